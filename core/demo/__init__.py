@@ -1,0 +1,1 @@
+"""A generated creature with a rig, for the demo and the tests."""

@@ -1,0 +1,1 @@
+"""From two prepared shapes to a point-to-point map."""

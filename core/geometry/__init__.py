@@ -1,0 +1,1 @@
+"""Plain functions on vertex and face arrays."""

@@ -1,0 +1,1 @@
+"""Eigenfunction matching by high-order moments, after Shtern and Kimmel."""

@@ -1,0 +1,1 @@
+"""The Laplace-Beltrami operator, its spectrum and the heat kernel."""

@@ -1,0 +1,1 @@
+"""From any mesh to one connected, oriented surface of moderate size."""

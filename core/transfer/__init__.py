@@ -1,0 +1,1 @@
+"""Carrying data across a finished match."""
