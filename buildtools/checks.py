@@ -1,0 +1,69 @@
+"""The test suites and the linters."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from . import ROOT, environments, extension
+from .environments import Environment
+
+Suite = tuple[Environment, list[str]]
+
+WITH_BLENDER = ["tests/addon", "tests/gui"]
+WITHOUT_BLENDER = ["tests", *(f"--ignore={folder}" for folder in WITH_BLENDER)]
+
+
+def lint() -> None:
+    linters = environments.linters()
+    linters.run("-m", "ruff", "check")
+    linters.run("-m", "ruff", "format", "--check")
+    with tempfile.TemporaryDirectory() as folder:
+        # mypy follows the add-on's `from ..core import` only in the staged layout.
+        linters.run("-m", "mypy", extension.stage(Path(folder)), "build.py", "buildtools")
+
+
+def test(*, every_version: bool) -> None:
+    """Run the suites side by side, the add-on's against the zip that users install."""
+    archive = extension.build(extension.this_platform())
+    suites = _suites(every_version)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        passed = list(pool.map(lambda suite: _run_suite(suite, archive), suites))
+    failed = [suite[0].name for suite, ok in zip(suites, passed, strict=True) if not ok]
+    if failed:
+        sys.exit(f"Tests failed in {', '.join(failed)}.")
+
+
+def _suites(every_version: bool) -> list[Suite]:
+    blender = environments.default_blender()
+    core = environments.first_available(environments.CORE_OLDEST, environments.CORE_NEWEST)
+    suites = [(blender, WITH_BLENDER), (core, WITHOUT_BLENDER)]
+    others = [
+        (environments.BLENDER_4_2, ["tests/addon"]),
+        (environments.BLENDER_5_2, ["tests/addon"]),
+        (environments.CORE_NEWEST, WITHOUT_BLENDER),
+    ]
+    for environment, arguments in others if every_version else []:
+        if not environment.is_available:
+            print(f"Skipping {environment.name}: Python {environment.python_version} not found.")
+        elif environment not in (blender, core):
+            suites.append((environment, arguments))
+    return suites
+
+
+def _run_suite(suite: Suite, archive: Path) -> bool:
+    environment, arguments = suite
+    process = subprocess.run(
+        [environment.python(), "-m", "pytest", "-q", "-p", "no:cacheprovider", *arguments],
+        cwd=ROOT,
+        env={**os.environ, "LBO_MATCH_ZIP": str(archive), "OPENBLAS_NUM_THREADS": "1"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+        timeout=environments.TIMEOUT_SECONDS,
+    )
+    print(f"\n=== {environment.name} ===\n{process.stdout}", flush=True)
+    return process.returncode == 0

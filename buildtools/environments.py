@@ -1,0 +1,98 @@
+"""The pinned virtual environments, each created under .venvs/ on first use."""
+
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from . import ROOT
+
+# Blender can hang at exit when an add-on leaves something registered.
+TIMEOUT_SECONDS = 1200
+
+
+@cache
+def find_python(version: str) -> str | None:
+    """A working interpreter of this minor version: the running one, on PATH, or in pyenv."""
+    if version == f"{sys.version_info.major}.{sys.version_info.minor}":
+        return sys.executable
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
+    candidates = [
+        shutil.which(f"python{version}"),
+        *map(str, pyenv.glob(f"versions/{version}.*/bin/python")),
+    ]
+    for python in filter(None, candidates):
+        if subprocess.run([python, "-c", "import ensurepip"], capture_output=True).returncode == 0:
+            return python
+    return None
+
+
+@dataclass(frozen=True)
+class Environment:
+    name: str
+    python_version: str
+    requirements: tuple[str, ...]
+
+    @property
+    def is_available(self) -> bool:
+        return find_python(self.python_version) is not None
+
+    def python(self) -> Path:
+        """The environment's interpreter, after setting it up if need be."""
+        folder = ROOT / ".venvs" / self.name
+        python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+        stamp = folder / "installed.txt"
+        wanted = "\n".join([str(ROOT), *self.requirements])
+        if stamp.exists() and stamp.read_text(encoding="utf-8") == wanted:
+            return python
+
+        base = find_python(self.python_version)
+        if base is None:
+            sys.exit(f"The {self.name} environment needs Python {self.python_version}.")
+        print(f"Setting up {folder.relative_to(ROOT)}", flush=True)
+        install = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        subprocess.run([base, "-m", "venv", "--clear", folder], check=True)
+        subprocess.run([*install, *self.requirements], check=True)
+        subprocess.run([*install, "--no-deps", "--editable", ROOT], check=True)
+        stamp.write_text(wanted, encoding="utf-8")
+        return python
+
+    def run(self, *arguments: str | Path) -> None:
+        subprocess.run([self.python(), *arguments], cwd=ROOT, check=True, timeout=TIMEOUT_SECONDS)
+
+
+PYTEST = ("pytest==9.2.0", "hypothesis==6.177.1")
+BUNDLED_SCIPY = "scipy==1.15.3"  # The newest release that imports on Blender 4.2's NumPy.
+
+# Like a real Blender, these have its NumPy and no SciPy.
+BLENDER_4_2 = Environment("blender-4.2", "3.11", ("bpy==4.2.23", "numpy==1.24.3", *PYTEST))
+BLENDER_4_5 = Environment("blender-4.5", "3.11", ("bpy==4.5.18", "numpy==1.26.4", *PYTEST))
+BLENDER_5_2 = Environment("blender-5.2", "3.13", ("bpy==5.2.4", "numpy==2.3.5", *PYTEST))
+
+# Extensions share one site-packages, so another extension's newer SciPy can replace ours.
+CORE_OLDEST = Environment("core-oldest", "3.11", ("numpy==1.24.3", BUNDLED_SCIPY, *PYTEST))
+CORE_NEWEST = Environment("core-newest", "3.13", ("numpy==2.5.5", "scipy==1.18.1", *PYTEST))
+
+LINT_TOOLS = ("ruff==0.17.8", "mypy==2.5.0", "fake-bpy-module-4.5==20260730", "numpy==1.26.4")
+
+
+def first_available(*environments: Environment) -> Environment:
+    for environment in environments:
+        if environment.is_available:
+            return environment
+    sys.exit("Blender's Python module needs Python 3.11 or 3.13, and neither was found.")
+
+
+def default_blender() -> Environment:
+    return first_available(BLENDER_4_5, BLENDER_5_2)
+
+
+def linters() -> Environment:
+    # NumPy 1.26 has no wheel for Python 3.13.
+    return first_available(
+        Environment("lint", "3.11", LINT_TOOLS),
+        Environment("lint-3.13", "3.13", (*LINT_TOOLS[:-1], "numpy==2.3.5")),
+    )

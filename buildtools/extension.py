@@ -1,0 +1,94 @@
+"""Stage the extension's files and pack them, with SciPy, into a zip that Blender accepts."""
+
+import json
+import platform
+import shutil
+import sys
+import tempfile
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+
+from . import ROOT
+from .environments import BUNDLED_SCIPY, default_blender
+
+DIST = ROOT / "dist"
+MANIFEST = "blender_manifest.toml"
+PLACEHOLDER = "# build.py adds `platforms` and `wheels` here.\n"
+PYTHON_VERSIONS = ("3.11", "3.13")
+WHEEL_TAGS = {
+    "linux-x64": "manylinux2014_x86_64",
+    "windows-x64": "win_amd64",
+    "macos-arm64": "macosx_12_0_arm64",
+    "macos-x64": "macosx_11_0_x86_64",
+}
+
+# Blender wants this file beside the manifest. In the checkout it would confuse pytest and mypy.
+ENTRY_POINT = """from .lbo_match_addon import register, unregister
+
+__all__ = ["register", "unregister"]
+"""
+
+
+def this_platform() -> str:
+    system = {"win32": "windows", "darwin": "macos"}.get(sys.platform, sys.platform)
+    machine = platform.machine().lower()
+    name = f"{system}-{'x64' if machine in ('x86_64', 'amd64') else machine}"
+    if name not in WHEEL_TAGS:
+        sys.exit(f"There is no build for {name}. Use --all for {', '.join(WHEEL_TAGS)}.")
+    return name
+
+
+def stage(folder: Path) -> Path:
+    """Lay out the extension, without wheels, as `folder`/lbo_match."""
+    staged = folder / "lbo_match"
+    for package in ("core", "lbo_match_addon"):
+        shutil.copytree(
+            ROOT / package, staged / package, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    for name in (MANIFEST, "LICENSE"):
+        shutil.copy(ROOT / name, staged)
+    (staged / "__init__.py").write_text(ENTRY_POINT, encoding="utf-8")
+    return staged
+
+
+def build(platform_name: str) -> Path:
+    """Write the zip for one platform to dist/, and have Blender validate it."""
+    version = tomllib.loads((ROOT / MANIFEST).read_text(encoding="utf-8"))["version"]
+    archive = DIST / f"lbo_match-{version}-{platform_name.replace('-', '_')}.zip"
+    DIST.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder:
+        staged = stage(Path(folder))
+        wheels = [_scipy_wheel(platform_name, python) for python in PYTHON_VERSIONS]
+        _bundle(staged, platform_name, wheels)
+        _extension_tool("build", "--source-dir", staged, "--output-filepath", archive)
+    _extension_tool("validate", archive)
+    return archive
+
+
+def _scipy_wheel(platform_name: str, python: str) -> Path:
+    folder = ROOT / "build" / "wheels" / f"{BUNDLED_SCIPY}-{platform_name}-{python}"
+    if not any(folder.glob("*.whl")):
+        default_blender().run(
+            *("-m", "pip", "download", "--quiet", "--disable-pip-version-check", "--no-deps"),
+            *("--only-binary=:all:", "--platform", WHEEL_TAGS[platform_name]),
+            *("--python-version", python, "--dest", folder, BUNDLED_SCIPY),
+        )
+    return next(folder.glob("*.whl"))
+
+
+def _bundle(staged: Path, platform_name: str, wheels: Sequence[Path]) -> None:
+    (staged / "wheels").mkdir()
+    for wheel in wheels:
+        shutil.copy(wheel, staged / "wheels")
+    paths = [f"./wheels/{wheel.name}" for wheel in wheels]
+    entries = f"platforms = {json.dumps([platform_name])}\nwheels = {json.dumps(paths)}\n"
+    manifest = (staged / MANIFEST).read_text(encoding="utf-8")
+    (staged / MANIFEST).write_text(manifest.replace(PLACEHOLDER, entries), encoding="utf-8")
+
+
+def _extension_tool(*arguments: str | Path) -> None:
+    """Run what `blender -c extension` runs; it is a plain script inside the bpy module."""
+    blender = default_blender()
+    tool = next(blender.python().parents[1].rglob("bl_pkg/cli/blender_ext.py"))
+    blender.run(tool, *arguments)

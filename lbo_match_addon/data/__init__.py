@@ -1,0 +1,1 @@
+"""Reading and writing Blender data. No operators, no panels."""

@@ -1,0 +1,56 @@
+"""A mesh's arrays, read with Blender's bulk calls."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+from bpy.types import Mesh, Object
+from numpy.typing import DTypeLike, NDArray
+
+
+def read_array(items: Any, field: str, dtype: DTypeLike, width: int = 1) -> NDArray[Any]:
+    """One field of every item, (n,) or (n, width). Only the field's native dtype is fast."""
+    values = np.empty(len(items) * width, dtype)
+    items.foreach_get(field, values)
+    return values if width == 1 else values.reshape(-1, width)
+
+
+def read_positions(mesh: Mesh, attribute: str = "position") -> NDArray[np.float64]:
+    """(n, 3) coordinates in the object's space."""
+    if not mesh.vertices:
+        return np.empty((0, 3))
+    return read_array(mesh.attributes[attribute].data, "vector", np.float32, 3).astype(np.float64)
+
+
+def read_corner_vertices(mesh: Mesh) -> NDArray[np.int32]:
+    """The vertex of each face corner."""
+    if not mesh.loops:
+        return np.empty(0, np.int32)
+    return read_array(mesh.attributes[".corner_vert"].data, "value", np.int32)
+
+
+def read_triangle_corners(mesh: Mesh) -> NDArray[np.int64]:
+    """(f, 3) face corners (loops) of each triangle.
+
+    Triangle i always lies in the same polygon, but where a polygon is cut depends on the pose.
+    """
+    return read_array(mesh.loop_triangles, "loops", np.uint32, 3).astype(np.int64)
+
+
+def read_triangles(mesh: Mesh) -> NDArray[np.int64]:
+    """(f, 3) vertices of each triangle."""
+    return read_corner_vertices(mesh)[read_triangle_corners(mesh)].astype(np.int64)
+
+
+def to_world(obj: Object, points: NDArray[np.float64]) -> NDArray[np.float64]:
+    matrix = np.array(obj.matrix_world)
+    with np.errstate(invalid="ignore"):  # The core reports non-finite coordinates.
+        return points @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def topology_fingerprint(mesh: Mesh) -> str:
+    """Changes when vertices or faces are added, removed, rewired or renumbered; not when moved."""
+    digest = hashlib.sha256(f"{len(mesh.vertices)} {len(mesh.polygons)} ".encode())
+    digest.update(read_array(mesh.polygons, "loop_start", np.uint32).tobytes())
+    digest.update(read_corner_vertices(mesh).tobytes())
+    return digest.hexdigest()[:32]

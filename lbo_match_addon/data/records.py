@@ -1,0 +1,123 @@
+"""What the add-on keeps in a .blend. docs/stored-matches.md describes it: never rename a field."""
+
+from typing import Any
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Mesh, Object, PropertyGroup
+
+FORMAT_VERSION = 1
+
+
+class PairFields:
+    """Ties data on a target to its source, and to the topology that both had at the time."""
+
+    version: IntProperty()
+    source: PointerProperty(type=Object)
+    source_topology: StringProperty()
+    target_topology: StringProperty()
+
+
+class Text(PropertyGroup):
+    """Holds nothing but the `name` that every group has."""
+
+
+class FunctionRow(PropertyGroup):
+    target_function: IntProperty()
+    sign: IntProperty()
+    source_eigenvalue: FloatProperty()
+    target_eigenvalue: FloatProperty()
+
+
+class Number(PropertyGroup):
+    value: FloatProperty()
+
+
+class MatchRecord(PairFields, PropertyGroup):
+    """The map is the bytes under the key "archive". These fields summarize it for the panel."""
+
+    method: StringProperty()
+    confidence: FloatProperty()
+    doubtful_share: FloatProperty()
+    candidate: IntProperty()
+    candidate_count: IntProperty()
+    mirrored: BoolProperty()
+    warnings: CollectionProperty(type=Text)
+    functions: CollectionProperty(type=FunctionRow)
+    costs: CollectionProperty(type=Number)
+
+
+class Landmark(PropertyGroup):
+    source_vertex: IntProperty(min=0)
+    target_vertex: IntProperty(min=0)
+
+
+class LandmarkRecord(PairFields, PropertyGroup):
+    pairs: CollectionProperty(type=Landmark)
+    active_index: IntProperty(name="Active Landmark", description="The selected landmark pair")
+
+
+class MarkerRecord(PropertyGroup):
+    """On a marker object, whose parent is the source or the target."""
+
+    target: PointerProperty(type=Object)
+    number: IntProperty()
+    vertex: IntProperty()
+    is_on_source: BoolProperty()
+    is_landmark: BoolProperty()
+
+
+class ColorRecord(PropertyGroup):
+    """On a mesh: the color attributes that are ours, and the one that was active before."""
+
+    attributes: CollectionProperty(type=Text)
+    previous_active: StringProperty()
+
+
+_CLASSES = (
+    Text,
+    FunctionRow,
+    Number,
+    MatchRecord,
+    Landmark,
+    LandmarkRecord,
+    MarkerRecord,
+    ColorRecord,
+)
+_PROPERTIES = (
+    (Object, "lbo_match", MatchRecord),
+    (Object, "lbo_match_landmarks", LandmarkRecord),
+    (Object, "lbo_match_marker", MarkerRecord),
+    (Mesh, "lbo_match_colors", ColorRecord),
+)
+
+
+def register() -> None:
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
+    for owner, name, cls in _PROPERTIES:
+        setattr(owner, name, PointerProperty(type=cls))
+
+
+def unregister() -> None:
+    for owner, name, _ in _PROPERTIES:
+        delattr(owner, name)
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)
+
+
+def find_record(owner: bpy.types.ID, name: str) -> Any:
+    """The record, or None. Plain attribute access would leave an empty one in the user's file."""
+    return getattr(owner, name) if owner.is_property_set(name) else None
+
+
+def match_record(target: Object | None) -> MatchRecord | None:
+    record = find_record(target, "lbo_match") if target else None
+    return record if record and record.version else None

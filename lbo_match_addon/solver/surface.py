@@ -1,0 +1,35 @@
+"""What the solver knows of an object."""
+
+from dataclasses import dataclass
+
+from ...core import Mesh
+from ...core.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Surface:
+    """An object's shape in world space, with triangles wound as Blender stores them.
+
+    own: the object's own vertices and triangles, posed. Results are given on these.
+    modified: what its modifiers make of it, where that has other vertices or faces.
+    own_rest, modified_rest: (n, 3) unposed coordinates, the second as the modifiers carried the
+        first along. They tell where a modified vertex came from. None if a modifier dropped them.
+    is_mirrored: the object has a negative scale, which turns its triangles inside out.
+    """
+
+    name: str
+    own: Mesh
+    is_mirrored: bool = False
+    modified: Mesh | None = None
+    own_rest: Floats | None = None
+    modified_rest: Floats | None = None
+
+    @property
+    def shown(self) -> Mesh:
+        """The mesh that gets matched."""
+        return self.own if self.modified is None else self.modified
+
+    def outward(self) -> Mesh:
+        """The shown mesh, wound the way it looks, so that left and right are as they appear."""
+        mesh = self.shown
+        return Mesh(mesh.vertices, mesh.faces[:, ::-1]) if self.is_mirrored else mesh

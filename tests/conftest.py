@@ -1,0 +1,64 @@
+"""Fixtures for every suite."""
+
+import os
+import shutil
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def blender_binary():
+    """The command in LBO_MATCH_BLENDER, which starts a real Blender.
+
+    It may be a wrapper that sees only the current folder and drops the environment, so put all
+    that Blender needs in one folder and run it there.
+    """
+    command = os.environ.get("LBO_MATCH_BLENDER")
+    if not command:
+        pytest.skip("set LBO_MATCH_BLENDER to a Blender binary to run this")
+    found = shutil.which(command)
+    assert found, f"LBO_MATCH_BLENDER names no program: {command}"
+    return str(Path(found).absolute())
+
+
+@pytest.fixture(scope="session")
+def extension_zip():
+    """The zip that users install, with SciPy in it."""
+    from buildtools import extension
+
+    return Path(os.environ.get("LBO_MATCH_ZIP") or extension.build(extension.this_platform()))
+
+
+@pytest.fixture(scope="session")
+def real_blender(blender_binary, extension_zip, tmp_path_factory):
+    """A real Blender with the extension installed and enabled, in a folder of its own."""
+    blender = RealBlender(blender_binary, tmp_path_factory.mktemp("blender"))
+    shutil.copy(extension_zip, blender.folder)
+    installed = blender.run(
+        "-c", "extension", "install-file", "-r", "user_default", "-e", extension_zip.name
+    )
+    assert installed.returncode == 0, installed.stdout + installed.stderr
+    return blender
+
+
+@dataclass
+class RealBlender:
+    binary: str
+    folder: Path
+
+    def run(self, *arguments, timeout=600):
+        """Run Blender in `folder`, which must hold every file that it reads or writes."""
+        settings = self.folder / "settings"
+        settings.mkdir(exist_ok=True)
+        return subprocess.run(
+            [self.binary, *map(str, arguments)],
+            cwd=self.folder,
+            env={**os.environ, "BLENDER_USER_RESOURCES": str(settings)},
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=timeout,
+        )
