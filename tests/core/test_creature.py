@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
-from scipy.spatial import KDTree
-
 from lbo_match.demo import body
 from lbo_match.demo.creature import POSES, SKELETON, creature
+from scipy.spatial import KDTree
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,55 @@
+"""Replacing doubtful values with a smooth blend of those around them."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..arrays import Bools, Floats
+from ..geometry.graphs import length_graph, nearest_seed, symmetric_graph
+from ..geometry.triangles import edge_lengths
+from .polygons import PolygonMesh
+
+SHORTEST_EDGE = 1e-3  # As a share of the mean, so that a collapsed edge has a finite weight.
+
+
+class HarmonicFill:
+    """Fills `doubtful` (n,) vertices along the surface, never across a gap.
+
+    Each becomes a weighted mean of its neighbors, so values stay within the range around them.
+    A loose part without a trusted vertex is left alone. `rows` are the vertices that get filled,
+    and `nearest_trusted` is the closest trusted vertex to each of them.
+    """
+
+    def __init__(self, mesh: PolygonMesh, doubtful: Bools) -> None:
+        count, welded = len(mesh.vertices), mesh.welded
+        trusted = np.flatnonzero(~doubtful & (welded == np.arange(count)))
+        seed = np.full(count, -1)
+        if len(trusted):
+            seed = nearest_seed(length_graph(mesh.vertices, mesh.edges), trusted)[0]
+        self.rows = np.flatnonzero((doubtful & (seed >= 0))[welded])
+        self.nearest_trusted = trusted[seed[welded[self.rows]]]
+        unknown, self._unknown_of_row = np.unique(welded[self.rows], return_inverse=True)
+
+        lengths = edge_lengths(mesh.vertices, mesh.edges)
+        closeness = 1 / np.maximum(lengths / lengths.mean(), SHORTEST_EDGE)
+        pull = symmetric_graph(mesh.edges, closeness, count)[unknown]
+        self._trusted, self._pull_of_trusted = trusted, pull[:, trusted]
+        if len(unknown):
+            laplacian = sparse.diags_array(pull.sum(axis=1)) - pull[:, unknown]
+            self._solver = splu(laplacian.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
+
+    def __call__(self, values: Floats) -> Floats:
+        """A copy of the (n, d) values, filled."""
+        filled = values.copy()
+        filled[self.rows] = self._solve(self._pull_of_trusted @ values[self._trusted])
+        return filled
+
+    def fill_sparse(self, table: sparse.csr_array) -> sparse.csr_array:
+        """The same for a sparse (n, d) table."""
+        filled = self._solve((self._pull_of_trusted @ table[self._trusted]).toarray())
+        order = np.arange(table.shape[0])
+        order[self.rows] = table.shape[0] + np.arange(len(self.rows))
+        return sparse.vstack([table, sparse.csr_array(filled)], format="csr")[order]
+
+    def _solve(self, pull: Floats) -> Floats:
+        return self._solver.solve(pull)[self._unknown_of_row] if len(self.rows) else pull

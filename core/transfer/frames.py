@@ -1,0 +1,57 @@
+"""How the surface is turned and scaled at each vertex, between two shapes of one mesh."""
+
+import numpy as np
+
+from ..arrays import Floats, dot, group_sums
+from ..geometry.graphs import symmetric_graph
+from .polygons import PolygonMesh
+
+# Frames are fitted over about 2% of the mesh's size, which evens out the noise of a map. Averaging
+# spreads as the square root of its rounds, so the rounds grow with the number of edges.
+EDGES_PER_ROUND = 7500
+FEWEST_ROUNDS, MOST_ROUNDS = 2, 60
+SCALE_RANGE = 4.0  # A local scale further than this from the overall one is a flaw of the map.
+FLAT = 1e-9  # Mean volume of the unit covariances below which a shape has no handedness.
+
+
+def local_similarities(before: Floats, mesh: PolygonMesh) -> Floats:
+    """(n, 3, 3) scaled rotations that best take the surface around `before` (n, 3) to the mesh's.
+
+    They are all reflections if the mesh is a mirror image. Face winding plays no part. A vertex
+    with no surface around it gets the similarity of the mesh as a whole.
+    """
+    tails, heads = mesh.edges.T
+    old, new = before[heads] - before[tails], mesh.vertices[heads] - mesh.vertices[tails]
+    products = np.column_stack([(new[:, :, None] * old[:, None, :]).reshape(-1, 9), dot(new, new)])
+    moments = _local_sums(products, mesh)
+    moments[~moments[:, :9].any(axis=1)] = products.sum(axis=0)
+    covariance, spread = moments[:, :9].reshape(-1, 3, 3), moments[:, 9]
+
+    left, singular, right = np.linalg.svd(covariance)
+    sign = np.sign(np.linalg.det(left @ right))
+    volumes = (singular / np.maximum(singular[:, :1], 1e-300)).prod(axis=1)
+    handedness = -1 if np.mean(sign * volumes) < -FLAT else 1
+    left[:, :, 2] *= (sign * handedness)[:, None]
+    singular[:, 2] *= sign * handedness
+
+    # The noise is in `before`, so regress it on the mesh and invert, or scales come out too small.
+    scale = spread / np.maximum(singular.sum(axis=1), 1e-100)
+    overall = spread.sum() / max(singular.sum(), 1e-100)
+    scale = np.clip(scale, overall / SCALE_RANGE, overall * SCALE_RANGE)
+    return scale[:, None, None] * (left @ right)
+
+
+def turned(similarities: Floats, vectors: Floats) -> Floats:
+    """Apply each of the (n, 3, 3) matrices to its own one of the (n, 3) vectors."""
+    return np.einsum("nij,nj->ni", similarities, vectors)
+
+
+def _local_sums(edge_values: Floats, mesh: PolygonMesh) -> Floats:
+    """(n, d) sums of the (e, d) values at each vertex, averaged over its surroundings."""
+    count = len(mesh.vertices)
+    sums = sum(group_sums(ends, edge_values, count) for ends in mesh.edges.T)
+    neighbors = symmetric_graph(mesh.edges, np.ones(len(mesh.edges)), count)
+    share = 1 / (1 + neighbors.sum(axis=1))[:, None]
+    for _ in range(np.clip(len(mesh.edges) // EDGES_PER_ROUND, FEWEST_ROUNDS, MOST_ROUNDS)):
+        sums = share * (sums + neighbors @ sums)
+    return np.asarray(sums)[mesh.welded]

@@ -1,0 +1,76 @@
+"""A polygon mesh as artists keep it, with data on its vertices, faces and face corners."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints, group_argmin
+from ..geometry.closest import SurfaceLocator
+from ..geometry.triangles import face_areas, unique_edges
+from ..surface.welding import proper_faces, weld
+
+MAX_WALKS = 40  # One walk takes a dozen steps, and a coarse face may cover hundreds of fine ones.
+
+
+@dataclass(frozen=True, eq=False)
+class PolygonMesh:
+    """`vertices` (n, 3), the vertex of each corner (c,), and a triangulation of the polygons:
+    the `triangle_corners` (t, 3) and the polygon of each triangle, `triangle_faces` (t,).
+    """
+
+    vertices: Floats
+    corner_vertices: Ints
+    triangle_corners: Ints
+    triangle_faces: Ints
+
+    @classmethod
+    def from_triangles(cls, vertices: Floats, faces: Ints) -> "PolygonMesh":
+        corners = np.arange(faces.size).reshape(-1, 3)
+        return cls(vertices, faces.ravel(), corners, np.arange(len(faces)))
+
+    @cached_property
+    def triangles(self) -> Ints:
+        """(t, 3) vertices of each triangle."""
+        return self.corner_vertices[self.triangle_corners]
+
+    @cached_property
+    def corner_faces(self) -> Ints:
+        """(c,) polygon of each corner."""
+        faces = np.zeros(len(self.corner_vertices), np.int64)
+        faces[self.triangle_corners] = self.triangle_faces[:, None]
+        return faces
+
+    @cached_property
+    def largest_triangles(self) -> Ints:
+        """(f,) the triangle that stands for each polygon."""
+        areas = face_areas(self.vertices, self.triangles)
+        return group_argmin(self.triangle_faces, -areas, int(self.triangle_faces.max()) + 1)
+
+    @cached_property
+    def welded(self) -> Ints:
+        """(n,) the vertex that stands for each vertex once split seams are closed."""
+        return weld(self.vertices, self.triangles)
+
+    @cached_property
+    def edges(self) -> Ints:
+        """(e, 2) edges of the welded triangles."""
+        triangles = self.welded[self.triangles]
+        return unique_edges(triangles[proper_faces(triangles)])
+
+    @cached_property
+    def locator(self) -> SurfaceLocator:
+        """Walks over the welded triangles."""
+        return SurfaceLocator(self.vertices, self.welded[self.triangles])
+
+
+def walk_far(locator: SurfaceLocator, points: Floats, start: Ints) -> tuple[Ints, Floats]:
+    """Walk from the triangles `start` until none of the points can be approached any further."""
+    triangle, barycentric = np.array(start), np.empty((len(points), 3))
+    walking = np.arange(len(points))
+    for _ in range(MAX_WALKS):
+        before = triangle[walking]
+        triangle[walking], barycentric[walking] = locator.walk(points[walking], before)
+        on_edge = (barycentric[walking] == 0).any(axis=1)
+        walking = walking[on_edge & (triangle[walking] != before)]
+    return triangle, barycentric

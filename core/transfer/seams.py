@@ -1,0 +1,86 @@
+"""Corner data, such as UVs, read so that no face takes values from both sides of a seam."""
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, dot, length
+from ..geometry.closest import SurfaceLocator, closest_on_triangles
+from ..geometry.graphs import face_components
+from ..geometry.triangles import border_edges, interpolate
+from .polygons import PolygonMesh, walk_far
+
+SAME_VALUE = 1e-5  # Corners that differ by less are not a seam; a tenth of a pixel at 8K.
+JUMP = 2.0  # A change this many times as fast as the triangles explain may have crossed a seam.
+
+
+class CutSurface:
+    """A mesh cut open wherever its (c, d) corner `values` are discontinuous.
+
+    Its vertices are wedges: the corners at one place that have the same value.
+    """
+
+    def __init__(self, mesh: PolygonMesh, values: Floats) -> None:
+        wedge_of_corner, corner_of_wedge = _wedges(mesh.welded[mesh.corner_vertices], values)
+        self.vertices = mesh.vertices[mesh.corner_vertices[corner_of_wedge]]
+        self.values = values[corner_of_wedge]
+        self.triangles = wedge_of_corner[mesh.triangle_corners]
+        self.island = face_components(self.triangles, len(self.vertices))[self.triangles[:, 0]]
+        self._slope = _slopes(self.vertices[self.triangles], self.values[self.triangles])
+
+    def beside(self, anchor: Ints, triangle: Ints, barycentric: Floats) -> tuple[Ints, Floats]:
+        """Move each point that a seam parts from its `anchor` triangle to the anchor's side of it.
+
+        The others stay where they are. Arguments and results have one row for each point.
+        """
+        triangle, barycentric = triangle.copy(), barycentric.copy()
+        rows = np.flatnonzero(triangle != anchor)
+        rows = rows[self._jumps(anchor[rows], triangle[rows], barycentric[rows])]
+        points = interpolate(self.vertices, self.triangles[triangle[rows]], barycentric[rows])
+        locator = SurfaceLocator(self.vertices, self.triangles)
+        triangle[rows], barycentric[rows] = walk_far(locator, points, anchor[rows])
+
+        # Where a seam ends, its two sides share a wedge, through which a walk can slip.
+        slipped = self._share_a_seam_wedge(anchor[rows], triangle[rows])
+        slipped &= self._jumps(anchor[rows], triangle[rows], barycentric[rows])
+        rows = rows[slipped]
+        triangle[rows] = anchor[rows]
+        barycentric[rows] = self._closest_in(anchor[rows], points[slipped])[0]
+        return triangle, barycentric
+
+    def _jumps(self, anchor: Ints, triangle: Ints, barycentric: Floats) -> Bools:
+        corners = self.triangles[triangle]
+        points = interpolate(self.vertices, corners, barycentric)
+        nearest, squared_gap = self._closest_in(anchor, points)
+        change = interpolate(self.values, corners, barycentric)
+        change -= interpolate(self.values, self.triangles[anchor], nearest)
+        explained = np.maximum(self._slope[anchor], self._slope[triangle]) * np.sqrt(squared_gap)
+        too_fast = length(change) > JUMP * explained + SAME_VALUE
+        return too_fast | (self.island[anchor] != self.island[triangle])
+
+    def _closest_in(self, triangle: Ints, points: Floats) -> tuple[Floats, Floats]:
+        return closest_on_triangles(points, *self.vertices[self.triangles[triangle].T])
+
+    def _share_a_seam_wedge(self, first: Ints, second: Ints) -> Bools:
+        wedges = self.triangles[first]
+        shared = (wedges[:, :, None] == self.triangles[second][:, None, :]).any(axis=2)
+        return (shared & np.isin(wedges, border_edges(self.triangles))).any(axis=1)
+
+
+def _wedges(corner_vertices: Ints, values: Floats) -> tuple[Ints, Ints]:
+    """The wedge of each corner, and one corner of each wedge."""
+    scrambled = values @ np.pi ** -np.arange(values.shape[1])  # One sort key for all columns.
+    order = np.lexsort((scrambled, corner_vertices))
+    is_new = np.ones(len(order), bool)
+    is_new[1:] = np.diff(corner_vertices[order]) != 0
+    is_new[1:] |= length(np.diff(values[order], axis=0)) > SAME_VALUE
+    wedge = np.empty(len(order), np.int64)
+    wedge[order] = np.cumsum(is_new) - 1
+    return wedge, order[is_new]
+
+
+def _slopes(corners: Floats, values: Floats) -> Floats:
+    """(t,) the largest change of value per unit length along each triangle's sides."""
+    sides = corners - np.roll(corners, 1, axis=1)
+    changes = values - np.roll(values, 1, axis=1)
+    squared_lengths = dot(sides, sides)
+    squared = dot(changes, changes) / np.where(squared_lengths > 0, squared_lengths, np.inf)
+    return np.sqrt(squared.max(axis=1))
