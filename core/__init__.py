@@ -1,0 +1,41 @@
+"""Dense correspondence between two meshes of a character, with no alignment or training.
+
+A map always answers: for this target vertex, where is it on the source? Only the names below
+are public.
+"""
+
+from .errors import Cancelled, LandmarkError, MatchFileError, MeshError
+from .heat import (
+    diffusion_distance,
+    diffusion_map,
+    heat_kernel,
+    heat_kernel_signature,
+    heat_kernel_signature_derivative,
+)
+from .matching import match, match_by_paper
+from .mesh import Mesh
+from .paper.cost import Costs
+from .paper.eigenfunctions import match_eigenfunctions
+from .result import EigenfunctionMatch, Match
+from .shape import PreparedShape, prepare
+
+__all__ = [
+    "Cancelled",
+    "Costs",
+    "EigenfunctionMatch",
+    "LandmarkError",
+    "Match",
+    "MatchFileError",
+    "Mesh",
+    "MeshError",
+    "PreparedShape",
+    "diffusion_distance",
+    "diffusion_map",
+    "heat_kernel",
+    "heat_kernel_signature",
+    "heat_kernel_signature_derivative",
+    "match",
+    "match_by_paper",
+    "match_eigenfunctions",
+    "prepare",
+]

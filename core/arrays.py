@@ -1,0 +1,47 @@
+"""Array types and the few vector helpers that NumPy lacks."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """Dot products along the last axis."""
+    return np.einsum("...i,...i->...", a, b)
+
+
+def length(vectors: Floats) -> Floats:
+    """Euclidean lengths along the last axis."""
+    return np.sqrt(dot(vectors, vectors))
+
+
+def normalized(vectors: Floats) -> Floats:
+    """Unit vectors along the last axis; a zero vector stays zero."""
+    lengths = length(vectors)[..., None]
+    return vectors / np.where(lengths > 0, lengths, 1)
+
+
+def group_sums(groups: Ints, values: Floats, count: int) -> Floats:
+    """(count, d) sums of the rows of `values` (n, d) that share a label in `groups` (n,)."""
+    return np.column_stack([np.bincount(groups, column, count) for column in values.T])
+
+
+def group_means(groups: Ints, values: Floats, weights: Floats, count: int) -> Floats:
+    """Weighted means, as `group_sums`; a group without weight gets zero."""
+    totals = np.bincount(groups, weights, count)[:, None]
+    return group_sums(groups, values * weights[:, None], count) / np.where(totals > 0, totals, 1)
+
+
+def group_argmin(groups: Ints, values: Floats, count: int) -> Ints:
+    """(count,) position of each group's smallest value, the first of equals; -1 if it is empty."""
+    smallest = np.full(count, np.inf)
+    np.minimum.at(smallest, groups, values)
+    winners = np.flatnonzero(values == smallest[groups])[::-1]
+    position = np.full(count, -1)
+    position[groups[winners]] = winners
+    return position

@@ -1,0 +1,148 @@
+"""Laying the target onto the source: closest points and rigid deformation in turn."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Ints, dot, group_sums, normalized
+from ..progress import Progress
+from .deformation import Deformer, turned
+from .descriptors import Descriptors
+from .landmarks import Pins
+from .pairing import Pairing, squared_distances
+from .patches import Patches
+
+# Stiffness falls, so that the fit first slides as a whole and then settles into the details.
+COARSE_STIFFNESS = [3e-3] * 4 + [1e-3] * 4 + [3e-4] * 4
+FINE_STIFFNESS = [1e-3] * 3 + [3e-4] * 3 + [1e-4] * 3 + [3e-5] * 3
+UNTWISTING_BLUR = (8, 6, 4, 2, 1, 1, 1, 1)  # Rings; thin limbs take their twist from the trunk.
+SOLVES_PER_PAIRING = 2
+TANGENTIAL_PULL = 0.3  # Goals pull fully along the normal, but let the surface slide.
+# What counts beside position when points look for partners, as lengths at unit area.
+COARSE_NORMAL_WEIGHT = 0.04
+FINE_NORMAL_WEIGHT = 0.02
+FINE_CURVATURE_WEIGHT = 0.0
+FUNCTION_WEIGHT = 0.02  # Keeps partners on the right limb where limbs touch.
+GUIDE_FUNCTIONS = 20
+NEIGHBORS = 8  # Looked at in one hop of the local search.
+HOPS, FIRST_HOPS = 2, 5
+PIN_MASS = 0.1  # As a share of the whole area.
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The target's patches, moved onto the source's working surface."""
+
+    points: Floats
+    rotations: Floats
+    pairing: Pairing
+
+
+class Fitter:
+    """Fits at one resolution; it keeps its factorizations from one candidate to the next."""
+
+    def __init__(self, source: Patches, target: Patches, pins: Pins) -> None:
+        self.source, self.target, self._pins = source, target, pins
+        self._pinned = target.of_vertex[pins.target_vertices]
+        pin_masses = PIN_MASS * np.bincount(self._pinned, minlength=len(target))
+        self.deformer = Deformer(target, target.areas + pin_masses)
+
+    def settle(self, fit: Fit, stiffnesses: list[float], pair: Callable[[Fit], Pairing]) -> Fit:
+        for stiffness in stiffnesses:
+            pairing = pair(fit)
+            goals, normals = self._partners(pairing)
+            points = fit.points
+            for _ in range(SOLVES_PER_PAIRING):
+                rotations = self.deformer.rotations(points, normals, blur=1)
+                offsets = goals - points
+                across = dot(offsets, normals)[:, None] * normals
+                pull = across + TANGENTIAL_PULL * (offsets - across)
+                points = self.move(rotations, points + pull, stiffness)
+            fit = Fit(points, rotations, pairing)
+        return Fit(fit.points, fit.rotations, pair(fit))
+
+    def move(self, rotations: Floats, goals: Floats, stiffness: float) -> Floats:
+        if len(self._pinned):
+            arms = self._pins.target_points - self.target.points[self._pinned]
+            goals = goals.copy()
+            goals[self._pinned] = self._pins.source_points - turned(arms, rotations[self._pinned])
+        return self.deformer.positions(rotations, goals, stiffness)
+
+    def _partners(self, pairing: Pairing) -> tuple[Floats, Floats]:
+        """Each target patch's goal and normal: a mean of its partner and those that chose it."""
+        source, target = self.source, self.target
+        table = np.column_stack([source.points, source.normals, np.ones(len(source))])
+        sums = table.take(pairing.to_source, axis=0) * target.areas[:, None]
+        sums += group_sums(pairing.to_target, table * source.areas[:, None], len(target))
+        return sums[:, :3] / sums[:, 6:], normalized(sums[:, 3:6])
+
+
+def coarse_fit(fitter: Fitter, source: Descriptors, target: Descriptors, start: Pairing) -> Fit:
+    points = goals = source.coarse.points[start.to_source]
+    for blur in UNTWISTING_BLUR:
+        rotations = fitter.deformer.rotations(points, blur=blur)
+        points = fitter.move(rotations, goals, COARSE_STIFFNESS[0])
+
+    guide = source.functions[:, :GUIDE_FUNCTIONS] * (FUNCTION_WEIGHT / GUIDE_FUNCTIONS**0.5)
+    ours = np.hstack([source.coarse.points, COARSE_NORMAL_WEIGHT * source.coarse.normals, guide])
+    basis = target.functions[:, : GUIDE_FUNCTIONS + 10]
+    analysis = basis.T * target.coarse.areas
+
+    def pair(fit: Fit) -> Pairing:
+        normals = COARSE_NORMAL_WEIGHT * turned(target.coarse.normals, fit.rotations)
+        smoothed = basis @ (analysis @ guide[fit.pairing.to_source])
+        return Pairing.cheapest(squared_distances(np.hstack([fit.points, normals, smoothed]), ours))
+
+    return fitter.settle(Fit(points, rotations, start), COARSE_STIFFNESS, pair)
+
+
+def fine_fit(
+    source: Descriptors, target: Descriptors, coarse: Fit, pins: Pins, progress: Progress
+) -> Fit:
+    fitter = Fitter(source.fine, target.fine, pins)
+    patch = target.coarse.of_vertex
+    rotations = coarse.rotations[patch]
+    arms = target.fine.points - target.coarse.points[patch]
+    points = coarse.points[patch] + turned(arms, rotations)
+    for _ in range(2):
+        points = fitter.move(rotations, points, FINE_STIFFNESS[0])
+        rotations = fitter.deformer.rotations(points, blur=2)
+    start = Pairing(
+        source.coarse.centers[coarse.pairing.to_source[patch]],
+        target.coarse.centers[coarse.pairing.to_target[source.coarse.of_vertex]],
+    )
+
+    def keys(points: Floats, normals: Floats, curvature: Floats) -> Floats:
+        parts = [points, FINE_NORMAL_WEIGHT * normals, FINE_CURVATURE_WEIGHT * curvature]
+        return np.hstack(parts, dtype=np.float32)
+
+    ours = keys(source.fine.points, source.fine.normals, source.curvature)
+    our_rings, their_rings = _rings(source.fine), _rings(target.fine)
+
+    def pair(fit: Fit) -> Pairing:
+        theirs = keys(fit.points, turned(target.fine.normals, fit.rotations), target.curvature)
+        hops = FIRST_HOPS if fit.pairing is start else HOPS
+        return Pairing(
+            _downhill(theirs, ours, our_rings, fit.pairing.to_source, hops),
+            _downhill(ours, theirs, their_rings, fit.pairing.to_target, hops),
+        )
+
+    return fitter.settle(Fit(points, rotations, start), FINE_STIFFNESS, pair)
+
+
+def _rings(patches: Patches) -> Ints:
+    """(m, NEIGHBORS) each patch and its neighbors, repeated to fill the row."""
+    table = sparse.csr_array(patches.adjacency() + sparse.eye_array(len(patches)))
+    slots = np.arange(NEIGHBORS) % np.diff(table.indptr)[:, None]
+    return table.indices[table.indptr[:-1, None] + slots]
+
+
+def _downhill(queries: Floats, sites: Floats, rings: Ints, nearest: Ints, hops: int) -> Ints:
+    """Improve each query's `nearest` site along the surface, so that none jumps to another limb."""
+    for _ in range(hops):
+        nearby = rings.take(nearest, axis=0)
+        offsets = sites.take(nearby, axis=0) - queries[:, None]
+        nearest = nearby[np.arange(len(nearby)), dot(offsets, offsets).argmin(axis=1)]
+    return nearest

@@ -1,0 +1,111 @@
+"""Pairs of vertices that the user says correspond."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import LandmarkError
+from ..geometry.triangles import heaviest_corner
+from ..shape import PreparedShape
+from .descriptors import Descriptors
+from .pairing import Pairing, squared_distances
+
+MAX_LANDMARKS = 2000  # They are compared with each other, pair by pair.
+# Two landmarks contradict each other if they are together on one mesh and apart on the other.
+TOGETHER_IN_SPACE, TOGETHER_ON_SURFACE, APART = 0.03, 0.1, 0.3
+STEERING_WEIGHT = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Pins:
+    """Landmarks on the working surfaces: the nearest vertices (k,) and exact points (k, 3)."""
+
+    source_vertices: Ints
+    source_points: Floats
+    target_vertices: Ints
+    target_points: Floats
+
+    def __len__(self) -> int:
+        return len(self.source_vertices)
+
+    def patches(self, source: Descriptors, target: Descriptors) -> tuple[Ints, Ints]:
+        ours, theirs = source.coarse.of_vertex, target.coarse.of_vertex
+        return ours[self.source_vertices], theirs[self.target_vertices]
+
+    def steering(self, source: Descriptors, target: Descriptors) -> Floats | None:
+        """(target patches, source patches) how much their distances to the landmarks differ."""
+        if len(self) == 0:
+            return None
+        ours, theirs = self.patches(source, target)
+        differences = squared_distances(target.distances[:, theirs], source.distances[:, ours])
+        return differences * np.float32(STEERING_WEIGHT / len(self))
+
+    def misses(self, source: Descriptors, target: Descriptors, pairing: Pairing) -> Floats:
+        """(k,) how far from each landmark's source the pairing puts its target."""
+        ours, theirs = self.patches(source, target)
+        return source.distances[ours, pairing.to_source[theirs]]
+
+
+def checked_landmarks(landmarks: ArrayLike | None, source_count: int, target_count: int) -> Ints:
+    """(k, 2) vertex numbers, or a `LandmarkError`."""
+    form = "Landmarks must be a list of (source vertex, target vertex) pairs of whole numbers."
+    try:
+        pairs = np.asarray([] if landmarks is None else landmarks)
+    except ValueError as error:
+        raise LandmarkError(form) from error
+    if pairs.size == 0:
+        return np.empty((0, 2), np.int64)
+    if pairs.shape[1:] != (2,) or pairs.dtype.kind not in "iuf" or (pairs != pairs.round()).any():
+        raise LandmarkError(form)
+    if len(pairs) > MAX_LANDMARKS:
+        raise LandmarkError(f"There are {len(pairs):,} landmarks. Keep {MAX_LANDMARKS:,} at most.")
+    counts = source_count, target_count
+    for row, side in np.argwhere((pairs < 0) | (pairs >= counts)):
+        name = ("source", "target")[side]
+        raise LandmarkError(
+            f"Landmark {row + 1} names {name} vertex {pairs[row, side]}, but the {name} has "
+            f"vertices 0 to {counts[side] - 1}. Give the source vertex first, and count from 0."
+        )
+    return pairs.astype(np.int64)
+
+
+def pinned(source: PreparedShape, target: PreparedShape, pairs: Ints) -> Pins:
+    """Place checked `pairs` on the working surfaces; `LandmarkError` if they cannot all be met."""
+    ours, theirs = (
+        source.clean.vertex_of_input[pairs[:, 0]],
+        target.clean.vertex_of_input[pairs[:, 1]],
+    )
+    for row in np.flatnonzero(~np.isin(ours, source.clean.faces) if len(pairs) else []):
+        raise LandmarkError(
+            f"Landmark {row + 1} is on source vertex {pairs[row, 0]}, which belongs to no face. "
+            "Move it onto the surface."
+        )
+    pins = Pins(*_placed(source, ours), *_placed(target, theirs))
+    our_patches, their_patches = pins.patches(source.descriptors, target.descriptors)
+    our_spans = source.descriptors.distances[np.ix_(our_patches, our_patches)]
+    their_spans = target.descriptors.distances[np.ix_(their_patches, their_patches)]
+    split = (theirs[:, None] == theirs) & (ours[:, None] != ours)
+    split |= _together(pins.target_points, their_spans) & (our_spans > APART)
+    merged = _together(pins.source_points, our_spans) & (their_spans > APART)
+    for clash, one, other in (split, "target", "source"), (merged, "source", "target"):
+        for first, second in np.argwhere(clash):
+            raise LandmarkError(
+                f"Landmarks {first + 1} and {second + 1} contradict each other: they are at one "
+                f"place on the {one} and at two on the {other}. Remove or move one of them."
+            )
+    return pins
+
+
+def _placed(shape: PreparedShape, clean_vertices: Ints) -> tuple[Ints, Floats]:
+    surface = shape.surface
+    nearest = heaviest_corner(
+        surface.anchor_corners[clean_vertices], surface.anchor_weights[clean_vertices]
+    )
+    return nearest, shape.clean.vertices[clean_vertices] * surface.scale
+
+
+def _together(points: Floats, spans: Floats) -> Bools:
+    return (cdist(points, points) < TOGETHER_IN_SPACE) & (spans < TOGETHER_ON_SURFACE)

@@ -1,0 +1,49 @@
+"""Patch-to-patch maps in both directions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints, dot
+from .descriptors import Descriptors
+
+DISTANCE_ROWS = slice(None, None, 4)  # Distances from every fourth patch say as much as from all.
+
+
+@dataclass(frozen=True, eq=False)
+class Pairing:
+    to_source: Ints  # For each target patch, its source patch.
+    to_target: Ints
+
+    @staticmethod
+    def cheapest(costs: Floats) -> "Pairing":
+        """Each patch with its best partner by `costs` (target patches, source patches)."""
+        return Pairing(costs.argmin(axis=1), costs.argmin(axis=0))
+
+    def mean(self, table: Floats, source: Descriptors, target: Descriptors) -> float:
+        """The area-weighted mean of `table` (target patches, source patches) over all pairs."""
+        forward = table[np.arange(len(self.to_source)), self.to_source]
+        backward = table[self.to_target, np.arange(len(self.to_target))]
+        return float(target.coarse.areas @ forward + source.coarse.areas @ backward) / 2
+
+    def distortion(self, source: Descriptors, target: Descriptors) -> float:
+        """The mean change of distances along the surface."""
+        forward = distance_changes(target, source, self.to_source).mean()
+        return float(forward + distance_changes(source, target, self.to_target).mean()) / 2
+
+    def separation(self, other: "Pairing", source: Descriptors) -> Floats:
+        """For each target patch, how far apart on the source the two pairings put it."""
+        return source.distances[self.to_source, other.to_source]
+
+
+def distance_changes(start: Descriptors, end: Descriptors, partners: Ints) -> Floats:
+    """For each patch of `start`, the mean change of its distances to the others."""
+    mapped = end.distances[partners[DISTANCE_ROWS]].take(partners, axis=1)
+    return np.abs(mapped - start.distances[DISTANCE_ROWS]).mean(axis=0)
+
+
+def squared_distances(rows: Floats, columns: Floats) -> Floats:
+    """(r, c) between `rows` (r, d) and `columns` (c, d), by one single-precision product."""
+    left = np.column_stack([rows, dot(rows, rows), np.ones(len(rows))])
+    right = np.column_stack([-2 * columns, np.ones(len(columns)), dot(columns, columns)])
+    return left.astype(np.float32) @ right.astype(np.float32).T

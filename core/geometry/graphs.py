@@ -1,0 +1,58 @@
+"""Distances, components and well-spread points along edges."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from ..arrays import Floats, Ints
+from .triangles import edge_lengths
+
+
+def symmetric_graph(edges: Ints, weights: Floats, count: int) -> sparse.csr_array:
+    """Sparse (n, n) with each of `weights` (e,) at both directions of its edge."""
+    tails, heads = edges.T.astype(np.int32)  # csgraph takes 32-bit indices only.
+    ends = np.concatenate([tails, heads]), np.concatenate([heads, tails])
+    return sparse.csr_array((np.tile(weights, 2), ends), (count, count))
+
+
+def length_graph(vertices: Floats, edges: Ints) -> sparse.csr_array:
+    """The graph of edge lengths, kept above zero so that no edge reads as missing."""
+    lengths = np.maximum(edge_lengths(vertices, edges), np.finfo(float).tiny)
+    return symmetric_graph(edges, lengths, len(vertices))
+
+
+def components(edges: Ints, count: int) -> Ints:
+    """(count,) labels from 0, equal for vertices that `edges` (e, 2) connect."""
+    graph = sparse.csr_array((np.ones(len(edges), bool), edges.T.astype(np.int32)), (count, count))
+    return connected_components(graph, directed=False)[1]
+
+
+def face_components(faces: Ints, vertex_count: int) -> Ints:
+    """(n,) labels of the connected parts; a vertex without faces is a part of its own."""
+    return components(faces[:, [0, 1, 0, 2]].reshape(-1, 2), vertex_count)
+
+
+def representatives(pairs: Ints, count: int) -> Ints:
+    """(count,) for each vertex, the lowest vertex that a chain of `pairs` (p, 2) joins it to."""
+    if len(pairs) == 0:
+        return np.arange(count)
+    labels = components(pairs, count)
+    return np.unique(labels, return_index=True)[1][labels]
+
+
+def nearest_seed(graph: sparse.csr_array, seeds: Ints) -> tuple[Ints, Floats]:
+    """For each vertex, the position in `seeds` of the nearest one (-1 if none) and its distance."""
+    distance, _, origin = dijkstra(graph, indices=seeds, min_only=True, return_predecessors=True)
+    position = np.full(len(distance) + 1, -1)
+    position[seeds] = np.arange(len(seeds))
+    return position[np.maximum(origin, -1)], distance
+
+
+def farthest_points(distances: Floats, first: Ints | list[int], count: int) -> Ints:
+    """Extend `first` to `count` points, each the farthest from the rest by `distances` (n, n)."""
+    chosen = list(first)
+    gap = distances[first].min(axis=0)
+    while len(chosen) < count and gap.max() > 0:
+        chosen.append(gap.argmax())
+        gap = np.minimum(gap, distances[chosen[-1]])
+    return np.array(chosen)

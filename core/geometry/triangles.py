@@ -1,0 +1,94 @@
+"""Areas, normals, edges and interpolation on `vertices` (n, 3) and `faces` (f, 3)."""
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Ints, length, normalized
+
+
+def area_vectors(vertices: Floats, faces: Ints) -> Floats:
+    """(f, 3) normals by the right-hand rule, as long as their faces are large."""
+    a, b, c = (vertices.take(corner, axis=0) for corner in faces.T)
+    return np.cross(b - a, c - a) / 2
+
+
+def face_areas(vertices: Floats, faces: Ints) -> Floats:
+    return length(area_vectors(vertices, faces))
+
+
+def face_normals(vertices: Floats, faces: Ints) -> Floats:
+    return normalized(area_vectors(vertices, faces))
+
+
+def face_centers(vertices: Floats, faces: Ints) -> Floats:
+    a, b, c = (vertices.take(corner, axis=0) for corner in faces.T)
+    return (a + b + c) / 3
+
+
+def sum_at_vertices(face_values: Floats, faces: Ints, vertex_count: int) -> Floats:
+    """For each vertex, the sum of `face_values` (f,) or (f, d) over the faces around it."""
+    return corner_matrix(faces, np.ones(faces.shape), vertex_count).T @ face_values
+
+
+def vertex_areas(vertices: Floats, faces: Ints) -> Floats:
+    """(n,) a third of the area around each vertex."""
+    return sum_at_vertices(face_areas(vertices, faces) / 3, faces, len(vertices))
+
+
+def vertex_normals(vertices: Floats, faces: Ints) -> Floats:
+    """(n, 3) area-weighted unit normals; zero at a vertex without faces."""
+    return normalized(sum_at_vertices(area_vectors(vertices, faces), faces, len(vertices)))
+
+
+def edge_uses(faces: Ints, vertex_count: int) -> sparse.csr_array:
+    """Sparse (n, n): entry (i, j) counts the faces that run from vertex i to vertex j."""
+    ends = faces.ravel(), faces[:, [1, 2, 0]].ravel()
+    return sparse.csr_array((np.ones(faces.size, np.int32), ends), (vertex_count, vertex_count))
+
+
+def edges_and_face_counts(faces: Ints) -> tuple[Ints, Ints]:
+    """(e, 2) edges, each once with the lower vertex first, and (e,) how many faces meet there."""
+    tails, heads = faces.ravel(), faces[:, [1, 2, 0]].ravel()
+    ends = np.minimum(tails, heads), np.maximum(tails, heads)
+    size = int(faces.max(initial=0)) + 1
+    table = sparse.csr_array((np.ones(faces.size, np.int32), ends), (size, size)).tocoo()
+    return np.column_stack([table.row, table.col]).astype(np.int64), table.data
+
+
+def unique_edges(faces: Ints) -> Ints:
+    return edges_and_face_counts(faces)[0]
+
+
+def border_edges(faces: Ints) -> Ints:
+    """(b, 2) the edges that have one face only."""
+    edges, face_counts = edges_and_face_counts(faces)
+    return edges[face_counts == 1]
+
+
+def edge_lengths(vertices: Floats, edges: Ints) -> Floats:
+    return length(vertices.take(edges[:, 0], axis=0) - vertices.take(edges[:, 1], axis=0))
+
+
+def corner_matrix(corners: Ints, weights: Floats, vertex_count: int) -> sparse.csr_array:
+    """Sparse (m, n): row r holds `weights[r]` in the columns `corners[r]`, both (m, 3)."""
+    starts = np.arange(0, corners.size + 1, 3)
+    shape = len(corners), vertex_count
+    return sparse.csr_array((weights.ravel(), corners.ravel(), starts), shape, copy=True)
+
+
+def interpolate(values: Floats, corners: Ints, barycentric: Floats) -> Floats:
+    """Blend per-vertex `values` (n, ...) at m points, given by `corners` and weights (m, 3)."""
+    flat = values.reshape(len(values), -1)
+    blended = corner_matrix(corners, barycentric, len(values)) @ flat
+    return blended.reshape(len(corners), *values.shape[1:])
+
+
+def heaviest_corner(corners: Ints, barycentric: Floats) -> Ints:
+    """(m,) for each point, the corner with the largest weight."""
+    return corners[np.arange(len(corners)), barycentric.argmax(axis=1)]
+
+
+def without_unused(faces: Ints, vertex_count: int) -> tuple[Ints, Ints]:
+    """The vertices that `faces` use, and the faces renumbered to index that list."""
+    used = np.bincount(faces.ravel(), minlength=vertex_count) > 0
+    return np.flatnonzero(used), (np.cumsum(used) - 1)[faces]

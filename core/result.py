@@ -1,0 +1,96 @@
+"""What matching returns."""
+
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .arrays import Floats, Ints
+from .files.atomic import atomic_path
+from .geometry.triangles import heaviest_corner, interpolate
+from .paper.cost import Costs
+
+
+@dataclass(frozen=True, eq=False)
+class EigenfunctionMatch:
+    """Matched function i is `signs[i]` times the target's function `permutation[i]`.
+
+    Functions and eigenvalues are those of the meshes scaled to unit area, and count from the
+    first that is not constant.
+    """
+
+    signs: Ints  # (count,)
+    permutation: Ints  # (count,)
+    source_functions: Floats  # (n_source, count)
+    target_functions: Floats  # (n_target, count), signed and ordered
+    source_eigenvalues: Floats  # (count,)
+    target_eigenvalues: Floats  # (count,), ordered
+    costs: Costs
+
+    @property
+    def unmatched_target_functions(self) -> Floats:
+        """(n_target, count) the target's functions as they were before matching."""
+        return (self.target_functions * self.signs)[:, np.argsort(self.permutation)]
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """For each target vertex, its point on the source."""
+
+    triangle: Ints  # (n_target,) a face of the source
+    barycentric: Floats  # (n_target, 3) the weights of that face's corners
+    corners: Ints  # (n_target, 3) the source vertices at those corners
+    source_vertex_count: int
+    confidence: float  # 0 to 1; below 0.5 means "check this"
+    vertex_confidence: Floats  # (n_target,)
+    warnings: list[str]
+    eigenfunctions: EigenfunctionMatch
+    markers: Ints  # (k, 2) source and target vertices: extremities first, then well spread
+    landmarks: Ints  # (k, 2) source and target vertices, as given
+    method: str = "auto"  # or "paper"
+    candidate: int = 0  # Which of the distinct maps this is; 0 is the best.
+    candidate_count: int = 1
+    mirrored: bool = False
+
+    @property
+    def nearest_vertex(self) -> Ints:
+        """(n_target,) the corner of each point's triangle that has the most weight."""
+        return heaviest_corner(self.corners, self.barycentric)
+
+    def transfer(self, values: ArrayLike) -> NDArray[Any]:
+        """Carry per-vertex `values` (n_source, ...) to the target (n_target, ...).
+
+        Floats are blended. Integers, booleans and text come from the nearest vertex.
+        """
+        values = np.asarray(values)
+        if values.shape[:1] != (self.source_vertex_count,):
+            raise ValueError(
+                f"Expected one value for each of the source's {self.source_vertex_count:,} "
+                f"vertices, not an array of shape {values.shape}."
+            )
+        if values.dtype.kind not in "fc":
+            return values[self.nearest_vertex]
+        return interpolate(values, self.corners, self.barycentric).astype(values.dtype, copy=False)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a versioned .npz file at exactly `path`."""
+        from .files.archive import save_match  # It imports this module.
+
+        save_match(self, path)
+
+    @staticmethod
+    def load(path: str | PathLike[str]) -> "Match":
+        """Read what `save` wrote; `MatchFileError` if the file is something else, or newer."""
+        from .files.archive import load_match
+
+        return load_match(path)
+
+    def save_text(self, path: str | PathLike[str], first_index: int = 0) -> None:
+        """Write each target vertex's nearest source vertex on a line, counted from 0 or 1."""
+        if first_index not in (0, 1):
+            raise ValueError(f"first_index must be 0 or 1, not {first_index!r}.")
+        lines = "\n".join(map(str, (self.nearest_vertex + first_index).tolist())) + "\n"
+        with atomic_path(path) as temporary:
+            temporary.write_bytes(lines.encode("ascii"))

@@ -1,0 +1,38 @@
+"""Gradients of functions that are linear on each triangle, and their cross products."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints, dot
+
+
+def edge_differences(values: Floats, faces: Ints) -> tuple[Floats, Floats]:
+    """The paper's D F: how `values` (n, k) change along each face's two first edges, (f, k) each."""
+    first, second, third = (values.take(corner, axis=0) for corner in faces.T)
+    return second - first, third - first
+
+
+def face_gradients(vertices: Floats, faces: Ints, values: Floats) -> Floats:
+    """(f, k, 3) gradients of `values` (n, k); zero on a face without area."""
+    edge_u, edge_v = edge_differences(vertices, faces)
+    normal = np.cross(edge_u, edge_v)
+    normal /= np.maximum(dot(normal, normal), np.finfo(float).tiny)[:, None]
+    along_u, along_v = np.cross(edge_v, normal), np.cross(normal, edge_u)
+    du, dv = edge_differences(values, faces)
+    return du[:, :, None] * along_u[:, None] + dv[:, :, None] * along_v[:, None]
+
+
+def cross_moments(faces: Ints, first: Floats, second: Floats, weights: Floats) -> Floats:
+    """(i, j, k) integrals of (grad first_i x grad second_j) . n times weights_k; all are (n, ·).
+
+    On a triangle, area times the cross product is (du_i dv_j - dv_i du_j) / 2, whatever its
+    shape, so no coordinates are needed.
+    """
+    first_u, first_v = edge_differences(first, faces)
+    second_u, second_v = edge_differences(second, faces)
+    face_weights = sum(weights.take(corner, axis=0) for corner in faces.T) / 6
+    return np.stack(
+        [
+            (du[:, None] * second_v - dv[:, None] * second_u).T @ face_weights
+            for du, dv in zip(first_u.T, first_v.T, strict=True)
+        ]
+    )

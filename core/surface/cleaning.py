@@ -1,0 +1,185 @@
+"""A private, repaired copy of a mesh at full resolution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import MeshError
+from ..geometry.graphs import face_components, representatives
+from ..geometry.sampling import curve_order
+from ..geometry.triangles import edges_and_face_counts, face_areas, sum_at_vertices
+from ..mesh import Mesh
+from .parts import body_parts, sizable_parts
+from .welding import WELD_DISTANCE, distinct_faces, gap_pairs, proper_faces, seam_pairs
+from .winding import inward_faces
+
+BODY, STRAY = 0, -1  # Values of `CleanMesh.part`; loose parts count from 1.
+GAP_DISTANCE = 0.008  # Borders of two parts this close (1 cm on a person) are one seam.
+NO_AREA_BELOW = 1e-12  # Of the squared extent: what rounding leaves of points on a line.
+FARTHEST_STRAY = 1e6  # Strays are pulled in to here, so that squared distances stay finite.
+
+
+@dataclass(frozen=True, eq=False)
+class CleanMesh:
+    """A mesh welded, wound outward, centered and scaled to unit area.
+
+    Vertices and faces are sorted in space. That makes later steps independent of the input's
+    numbering, and much faster on large meshes.
+    """
+
+    vertices: Floats  # (m, 3): (input - center) / size
+    faces: Ints  # (g, 3)
+    part: Ints  # (m,) BODY, STRAY or the number of a loose part
+    vertex_of_input: Ints  # (n,) the vertex that stands for each input vertex
+    input_vertex: Ints  # (m,) the input vertex that each vertex came from
+    input_face: Ints  # (g,) the input face that each face came from
+    reversed: Bools  # (g,) whether its corners run backward against that face's
+    center: Floats
+    size: float
+    repairs: list[str]  # Each completes a sentence that starts with the mesh's name.
+
+    @property
+    def body_faces(self) -> Ints:
+        return np.flatnonzero(self.part[self.faces[:, 0]] == BODY)
+
+    def on_input(self, face: Ints, barycentric: Floats) -> tuple[Ints, Floats]:
+        """The same points as input triangles and weights."""
+        weights = np.where(self.reversed[face, None], barycentric[:, ::-1], barycentric)
+        return self.input_face[face], weights
+
+
+def clean(mesh: Mesh, name: str) -> CleanMesh:
+    """Repair a checked mesh; `name` is what an error calls it."""
+    vertices, areas, center, size = _normalized(mesh, name)
+    repairs = _Repairs(vertices, mesh.faces, areas)
+    repairs.drop_doubled_faces()
+    repairs.close_seams_and_gaps()
+    if len(repairs.faces) == 0:
+        raise _no_area(name)
+    repairs.wind_outward()
+    part = repairs.find_body()
+    kept = repairs.vertex_of_input[repairs.sorted_inputs] == np.arange(len(vertices))
+    new_index = np.cumsum(kept) - 1
+    return CleanMesh(
+        vertices=repairs.vertices[kept],
+        faces=new_index[repairs.faces],
+        part=part[kept],
+        vertex_of_input=new_index[repairs.vertex_of_input],
+        input_vertex=repairs.sorted_inputs[kept],
+        input_face=repairs.input_face,
+        reversed=repairs.reversed,
+        center=center,
+        size=size,
+        repairs=repairs.notes,
+    )
+
+
+def _normalized(mesh: Mesh, name: str) -> tuple[Floats, Floats, Floats, float]:
+    """Vertices centered and scaled to unit area, their face areas, the center and the scale."""
+    used = np.bincount(mesh.faces.ravel(), minlength=len(mesh.vertices)) > 0
+    low, high = mesh.vertices[used].min(axis=0) / 2, mesh.vertices[used].max(axis=0) / 2
+    center, extent = low + high, float((high - low).max())
+    if extent == 0:
+        raise _no_area(name)
+    with np.errstate(over="ignore"):
+        vertices = ((mesh.vertices - center) / extent).clip(-FARTHEST_STRAY, FARTHEST_STRAY)
+    areas = face_areas(vertices, mesh.faces)
+    total = float(areas.sum())
+    if total < NO_AREA_BELOW:
+        raise _no_area(name)
+    return vertices / total**0.5, areas / total, center, extent * total**0.5
+
+
+def _no_area(name: str) -> MeshError:
+    return MeshError(
+        f"The {name} has no area: all its faces are collapsed to lines or points. "
+        "Check for a scale of zero."
+    )
+
+
+class _Repairs:
+    """The mesh while it is being repaired. Vertices keep their sorted numbers throughout."""
+
+    def __init__(self, vertices: Floats, faces: Ints, areas: Floats) -> None:
+        weights = sum_at_vertices(areas, faces, len(vertices))
+        self.sorted_inputs = curve_order(vertices, weights)
+        self.vertices = vertices[self.sorted_inputs]
+        self.vertex_of_input = np.empty(len(vertices), np.int64)
+        self.vertex_of_input[self.sorted_inputs] = np.arange(len(vertices))
+        a, b, c = self.vertex_of_input[faces.T]
+        low = np.minimum(np.minimum(a, b), c)
+        self.input_face = np.argsort(low * (3 * len(vertices)) + a + b + c, kind="stable")
+        self.faces = np.column_stack([a, b, c]).take(self.input_face, axis=0)
+        self.areas = areas[self.input_face]
+        self.notes: list[str] = []
+
+    def drop_doubled_faces(self) -> None:
+        proper = int(proper_faces(self.faces).sum())
+        self._keep(distinct_faces(self.vertices, self.faces))
+        self._note(proper - len(self.faces), "has doubled faces ({}); each was counted once.")
+        flat = len(self.input_face) - np.count_nonzero(self.areas > 1e-9 * self.areas.mean())
+        self._note(flat, "has faces without area ({}); they were given no weight.")
+
+    def close_seams_and_gaps(self) -> None:
+        border = self._survey_edges()
+        used = np.bincount(self.faces.ravel(), minlength=len(self.vertices)) > 0
+        if self._merge(seam_pairs(self.vertices, self.faces, border, WELD_DISTANCE)):
+            welded = used.sum() - len(np.unique(self.faces))
+            self._note(welded, "is split along seams; its doubled vertices ({}) were joined.")
+            self._keep(distinct_faces(self.vertices, self.faces))
+            border = self._survey_edges()
+        self.part = face_components(self.faces, len(self.vertices))
+        if len(border):
+            part_areas = np.bincount(self.part[self.faces[:, 0]], self.areas)
+            border = border[sizable_parts(part_areas)[self.part[border[:, 0]]]]
+            if self._merge(gap_pairs(self.vertices, border, self.part, GAP_DISTANCE)):
+                self.notes.append("has narrow gaps between its parts; they were bridged.")
+                self.part = face_components(self.faces, len(self.vertices))
+                self._survey_edges()
+        self._note(self.open_edges, "has holes or open borders ({} edges); check the map there.")
+        self._note(self.crowded_edges, "has edges with more than two faces ({}).")
+
+    def wind_outward(self) -> None:
+        self.reversed = inward_faces(self.vertices, self.faces, self.part)
+        self.faces[self.reversed] = self.faces[self.reversed, ::-1]
+        flipped = int(self.reversed.sum())
+        self._note(flipped, "has faces whose normals point inward ({}); they were read as flipped.")
+
+    def find_body(self) -> Ints:
+        """The values of `CleanMesh.part`."""
+        in_body = body_parts(self.vertices, self.faces, self.part)
+        has_faces = np.bincount(self.part[self.faces[:, 0]], minlength=len(in_body)) > 0
+        loose = has_faces & ~in_body
+        part = np.where(in_body, BODY, np.where(loose, np.cumsum(loose), STRAY))[self.part]
+        if in_body.sum() > 1:
+            self._note(in_body.sum(), "is built of {} parts; they were matched as one body.")
+        self._note(loose.sum(), "has loose parts ({}); they follow the body.")
+        strays = np.count_nonzero(part[self.vertex_of_input] == STRAY)
+        self._note(strays, "has vertices without faces ({}); they follow the nearest surface.")
+        return part
+
+    def _survey_edges(self) -> Ints:
+        """Count the irregular edges, and return the open ones."""
+        edges, face_counts = edges_and_face_counts(self.faces)
+        self.open_edges = np.count_nonzero(face_counts == 1)
+        self.crowded_edges = np.count_nonzero(face_counts > 2)
+        return edges[face_counts == 1]
+
+    def _merge(self, pairs: Ints) -> bool:
+        """Join the vertices in `pairs` (p, 2); return whether there were any."""
+        if (pairs[:, 0] == pairs[:, 1]).all():
+            return False
+        stand_in = representatives(pairs, len(self.vertices))
+        self.vertex_of_input, self.faces = stand_in[self.vertex_of_input], stand_in[self.faces]
+        self._keep(np.flatnonzero(proper_faces(self.faces)))
+        return True
+
+    def _keep(self, faces: Ints) -> None:
+        if len(faces) < len(self.faces):
+            self.faces, self.areas = self.faces[faces], self.areas[faces]
+            self.input_face = self.input_face[faces]
+
+    def _note(self, count: int, text: str) -> None:
+        if count:
+            self.notes.append(text.format(f"{count:,}"))

@@ -1,0 +1,95 @@
+"""Bringing a surface to an even, moderate resolution: finer where coarse, coarser where dense."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints, dot, group_argmin, group_means, length, normalized
+from ..geometry.graphs import components, length_graph, nearest_seed
+from ..geometry.sampling import cell_centers, even_seeds
+from ..geometry.triangles import area_vectors, sum_at_vertices, unique_edges
+from .welding import proper_faces
+
+MAX_ADDED_VERTICES = 200_000  # Thousands of long slivers would otherwise split without end.
+# A cell whose mean unit normal is shorter than this wraps around something thin, like a finger
+# or a tail, and is split so that the tube stays a tube.
+WRAPPED_BELOW = 0.8
+
+
+def split_long_edges(vertices: Floats, faces: Ints, longest: float) -> tuple[Floats, Ints]:
+    """Halve edges until none is longer than `longest`. Old vertices keep their numbers."""
+    limit = len(vertices) + MAX_ADDED_VERTICES
+    finished = []
+    while len(faces) and len(vertices) < limit:
+        a, b, c = (vertices.take(corner, axis=0) for corner in faces.T)
+        lengths = np.column_stack([length(b - a), length(c - b), length(a - c)])
+        is_long = lengths > longest
+        splits = is_long.any(axis=1)
+        finished.append(faces[~splits])
+        faces, lengths, is_long = faces[splits], lengths[splits], is_long[splits]
+        tails, heads = faces[is_long], faces[:, [1, 2, 0]][is_long]
+        keys = np.minimum(tails, heads) * len(vertices) + np.maximum(tails, heads)
+        _, first, edge = np.unique(keys, return_index=True, return_inverse=True)
+        midpoints = np.full(faces.shape, -1)
+        midpoints[is_long] = len(vertices) + edge
+        vertices = np.vstack([vertices, (vertices[tails[first]] + vertices[heads[first]]) / 2])
+        faces = _split_at(faces, midpoints, lengths)
+    return vertices, np.vstack([*finished, faces])
+
+
+def _split_at(faces: Ints, midpoints: Ints, lengths: Floats) -> Ints:
+    """Cut faces at the `midpoints` (f, 3) of their edges (-1 for none), longest edge first."""
+    finished = []
+    while len(faces):
+        turn = (np.where(midpoints >= 0, lengths, 0).argmax(axis=1)[:, None] + np.arange(3)) % 3
+        a, b, c = np.take_along_axis(faces, turn, axis=1).T
+        ab, bc, ca = np.take_along_axis(midpoints, turn, axis=1).T
+        none = np.full(len(faces), -1)
+        faces = np.hstack([[a, ab, c], [ab, b, c]]).T
+        midpoints = np.hstack([[none, none, ca], [none, bc, none]]).T
+        whole = (midpoints < 0).all(axis=1)
+        finished.append(faces[whole])
+        faces, midpoints = faces[~whole], midpoints[~whole]
+        lengths = np.ones(faces.shape)  # Each half has one midpoint left at most.
+    return np.vstack([*finished, faces])
+
+
+def coarsen(
+    vertices: Floats, faces: Ints, count: int, relaxations: int
+) -> tuple[Floats, Ints, Ints]:
+    """A mesh of about `count` vertices, and (n,) the new vertex that stands for each old one.
+
+    Vertices gather in cells along the surface, so limbs that touch stay apart. A face whose
+    corners lie in three cells becomes a face of the new mesh.
+    """
+    vectors = area_vectors(vertices, faces)
+    areas = sum_at_vertices(length(vectors), faces, len(vertices))
+    areas += 1e-9 * areas.mean()
+    normals = normalized(sum_at_vertices(vectors, faces, len(vertices)))
+    edges = unique_edges(faces)
+    graph = length_graph(vertices, edges)
+    seeds = even_seeds(vertices, areas, count)
+    cell, distance = nearest_seed(graph, seeds)
+    if (cell < 0).any():  # Small parts that got no seed.
+        unreached = np.flatnonzero(cell < 0)
+        part = components(edges, len(vertices))[unreached]
+        seeds = np.concatenate([seeds, unreached[np.unique(part, return_index=True)[1]]])
+        cell, distance = nearest_seed(graph, seeds)
+    for _ in range(relaxations):
+        wrapped = length(group_means(cell, normals, areas, len(seeds))) < WRAPPED_BELOW
+        added = group_argmin(cell, -distance, len(seeds))[wrapped][: count // 8]
+        centers = np.where(wrapped, seeds, cell_centers(cell, vertices, areas, len(seeds)))
+        seeds = np.union1d(centers, added)
+        cell, distance = nearest_seed(graph, seeds)
+
+    # A centroid lies under a curved surface; lifting it keeps thin limbs from shrinking.
+    centroids = group_means(cell, vertices, areas, len(seeds))
+    up = normalized(group_means(cell, normals, areas, len(seeds)))
+    middles = vertices[cell_centers(cell, vertices, areas, len(seeds))]
+    coarse = cell[faces]
+    return centroids + dot(middles - centroids, up)[:, None] * up, _once(coarse), cell
+
+
+def _once(faces: Ints) -> Ints:
+    """The proper faces without repeats. A face and its reverse both stay: they are a thin sheet."""
+    faces = faces[proper_faces(faces)]
+    turn = (faces.argmin(axis=1)[:, None] + np.arange(3)) % 3
+    return np.unique(np.take_along_axis(faces, turn, axis=1), axis=0)

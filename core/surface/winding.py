@@ -1,0 +1,71 @@
+"""Making all faces point outward. Left and right depend on it."""
+
+import numpy as np
+from scipy.sparse.csgraph import breadth_first_order
+
+from ..arrays import Bools, Floats, Ints, dot, group_means, group_sums, length
+from ..geometry.graphs import components, symmetric_graph
+from ..geometry.triangles import area_vectors, edge_uses, face_centers
+
+# Volume over area^1.5 is 0.094 for a ball, 0.03 for a person and 0 for a sheet. Below these
+# values an open patch does not tell its outside.
+CLEAR_VOLUME = 0.01
+CLEAR_VOLUME_OF_LARGEST = 0.002
+CLOSED_BELOW = 1e-6  # The area vectors of a closed patch cancel, up to this share of its area.
+
+
+def inward_faces(vertices: Floats, faces: Ints, part: Ints) -> Bools:
+    """(f,) the faces to reverse, given the connected `part` (n,) of each vertex."""
+    vectors = area_vectors(vertices, faces)
+    areas = length(vectors)
+    if edge_uses(faces, len(vertices)).max() == 1:
+        reverse, patch = np.zeros(len(faces), bool), part[faces[:, 0]]
+    else:
+        reverse, patch = _against_neighbors(faces, len(vertices))
+        reverse ^= (np.bincount(patch, np.where(reverse, areas, -areas)) > 0)[patch]
+        vectors[reverse] *= -1
+    return reverse ^ _inside_out(face_centers(vertices, faces), vectors, areas, patch)[patch]
+
+
+def _against_neighbors(faces: Ints, vertex_count: int) -> tuple[Bools, Ints]:
+    """Whether each face disagrees with the first of its patch, and that patch.
+
+    Agreement spreads along a spanning tree, so a surface with one side only gets a single seam.
+    """
+    neighbors, disagree = _face_pairs(faces, vertex_count)
+    patch = components(neighbors, len(faces))
+    root = len(faces)
+    firsts = np.unique(patch, return_index=True)[1]
+    links = np.vstack([neighbors, np.column_stack([firsts, np.full(len(firsts), root)])])
+    signs = np.concatenate([np.where(disagree, -1.0, 1.0), np.ones(len(firsts))])
+    graph = symmetric_graph(links, signs, root + 1)
+    parent = breadth_first_order(graph, root)[1]
+    parent[root] = root
+    reverse = graph[np.arange(root + 1), parent] < 0
+    while (parent != root).any():  # Each round doubles the steps that a face has accounted for.
+        reverse, parent = reverse ^ reverse[parent], parent[parent]
+    return reverse[:root], patch
+
+
+def _face_pairs(faces: Ints, vertex_count: int) -> tuple[Ints, Bools]:
+    """(p, 2) faces that are alone on an edge, and whether both run along it the same way."""
+    tails, heads = faces.ravel(), faces[:, [1, 2, 0]].ravel()
+    keys = np.minimum(tails, heads) * vertex_count + np.maximum(tails, heads)
+    order = np.argsort(keys)
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    starts = starts[np.diff(starts, append=len(keys)) == 2]
+    first, second = order[starts], order[starts + 1]
+    return np.column_stack([first, second]) // 3, tails[first] == tails[second]
+
+
+def _inside_out(centers: Floats, vectors: Floats, areas: Floats, patch: Ints) -> Bools:
+    """Per patch, whether it encloses a negative volume. Unclear patches follow the largest."""
+    patch_areas = np.bincount(patch, areas)
+    count, largest = len(patch_areas), patch_areas.argmax()
+    middles = group_means(patch, centers, areas, count)
+    volumes = np.bincount(patch, dot(centers - middles[patch], vectors)) / 3
+    threshold = np.full(count, CLEAR_VOLUME)
+    threshold[largest] = CLEAR_VOLUME_OF_LARGEST
+    threshold[length(group_sums(patch, vectors, count)) < CLOSED_BELOW * patch_areas] = 0
+    clear = np.abs(volumes) > threshold * patch_areas**1.5
+    return np.where(clear, volumes < 0, clear[largest] and volumes[largest] < 0)

@@ -1,0 +1,91 @@
+"""The working surface: the body alone, connected, at a few thousand vertices and unit area."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..arrays import Floats, Ints, dot, group_argmin
+from ..errors import MeshError
+from ..geometry.closest import SurfaceLocator
+from ..geometry.triangles import face_areas, interpolate, without_unused
+from .cleaning import CleanMesh
+from .fusing import fuse
+from .resampling import coarsen, split_long_edges
+
+# More vertices than this improve neither the low eigenfunctions nor the fit.
+MAX_VERTICES = 6500
+REDUCED_VERTICES = 5000
+MIN_VERTICES = 200  # Any real surface has ten times as many once its long edges are split.
+# Larger meshes get one rough reduction first, which spares them the relaxation at full size.
+ROUGH_ABOVE = 100_000
+ROUGH_VERTICES = 40_000
+RELAXATIONS = 3
+LONGEST_EDGE = 0.032  # Twice the edge of an even mesh of REDUCED_VERTICES and unit area.
+
+
+@dataclass(frozen=True, eq=False)
+class WorkingSurface:
+    """The surface that the mathematics runs on, and where each clean vertex sits on it."""
+
+    vertices: Floats  # (w, 3): clean coordinates times `scale`
+    faces: Ints
+    scale: float
+    anchor_corners: Ints  # (m, 3) with `anchor_weights`, the point under each clean vertex
+    anchor_weights: Floats
+    input_vertex: Ints  # (w,) the input vertex that is nearest to each working vertex
+
+    def carry(self, values: Floats) -> Floats:
+        """Per-vertex `values` (w, ...) at the clean vertices (m, ...)."""
+        return interpolate(values, self.anchor_corners, self.anchor_weights)
+
+
+def working_surface(mesh: CleanMesh, name: str) -> WorkingSurface:
+    body, faces = without_unused(mesh.faces[mesh.body_faces], len(mesh.vertices))
+    vertices, faces, stand_in = _resampled(mesh.vertices[body], faces)
+    used, faces = without_unused(faces, len(vertices))
+    if len(used) < MIN_VERTICES:
+        raise MeshError(f"The {name} is too thin or too scattered to have a surface. Remesh it.")
+    new_index = np.full(len(vertices), -1)
+    new_index[used] = np.arange(len(used))
+    vertices = vertices[used]
+
+    # Walking from a vertex's own stand-in keeps it on its own limb, however close the next is.
+    locator = SurfaceLocator(vertices, faces)
+    home = np.full(len(mesh.vertices), -1)
+    home[body] = new_index[stand_in]
+    start = locator.face_at(np.maximum(home, 0))
+    if (home < 0).any():
+        start[home < 0] = locator.closest(mesh.vertices[home < 0])[0]
+    triangle, weights = locator.walk(mesh.vertices, start)
+    scale = float(face_areas(vertices, faces).sum()) ** -0.5
+    nearest = _nearest_members(vertices, mesh.vertices[body], home[body])
+    input_vertex = mesh.input_vertex[body[nearest]]
+    return WorkingSurface(vertices * scale, faces, scale, faces[triangle], weights, input_vertex)
+
+
+def _nearest_members(vertices: Floats, points: Floats, home: Ints) -> Ints:
+    """For each vertex, the nearest of the `points` whose `home` it is, or of all if it has none."""
+    offsets = points - vertices.take(home, axis=0)
+    nearest = group_argmin(home + 1, dot(offsets, offsets), len(vertices) + 1)[1:]
+    missing = nearest < 0
+    if missing.any():
+        known = nearest[~missing]
+        nearest[missing] = known[KDTree(points[known]).query(vertices[missing])[1]]
+    return nearest
+
+
+def _resampled(vertices: Floats, faces: Ints) -> tuple[Floats, Ints, Ints]:
+    """Vertices, connected faces, and the new vertex that stands for each old one."""
+    stand_in = np.arange(len(vertices))
+    size = np.sqrt(face_areas(vertices, faces).sum())
+    vertices, faces = split_long_edges(vertices, faces, LONGEST_EDGE * size)
+    for above, count, relaxations in (
+        (ROUGH_ABOVE, ROUGH_VERTICES, 0),
+        (MAX_VERTICES, REDUCED_VERTICES, RELAXATIONS),
+    ):
+        if len(vertices) > above:
+            coarse_vertices, coarse_faces, cell = coarsen(vertices, faces, count, relaxations)
+            vertices, faces, stand_in = coarse_vertices, coarse_faces, cell[stand_in]
+    faces, merged = fuse(vertices, faces)
+    return vertices, faces, merged[stand_in]
