@@ -7,7 +7,15 @@ that register classes import the core, and any module that does, only inside fun
 from importlib import import_module
 
 # Named rather than imported, because the worker process loads this package without Blender.
-_PARTS = ("data.records",)
+_PARTS = (
+    "data.records",
+    "data.settings",
+    "running",
+    "operators",
+    "ui",
+    "transfer",
+    "batch",
+)
 
 
 def register() -> None:

@@ -1,14 +1,21 @@
 """Match objects and put the result in the scene. Operators and the batch command call this."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
+import bpy
 from bpy.types import Object
 
-from .. import core
+from ..core import Match
+from .data.clearing import remove_unpaired_colors
+from .data.landmarks import are_outdated, read_landmarks, write_landmarks
 from .data.pairs import check_objects
 from .data.storage import store_match
-from .data.surfaces import read_mesh
-from .errors import UserError
+from .data.surfaces import read_surface
+from .display import color_warnings, reveal, show_match
+from .solver.job import Job, Task
+from .solver.solve import solve
 
 
 def match_objects(
@@ -18,20 +25,45 @@ def match_objects(
     method: str = "AUTO",
     landmarks: Sequence[Sequence[int]] | None = None,
     display: bool = True,
-) -> core.Match:
+    **options: Any,
+) -> Match:
     """Match two objects, store the match on the target, and return it.
 
-    method: "AUTO" or "PAPER".
+    method: "AUTO" or "PAPER"; `options` go to the core's function for it.
     landmarks: (source vertex, target vertex) pairs; by default those stored on the target.
     display: also write the colors and markers.
     """
-    check_objects(source, [target])
-    try:
-        if method == "PAPER":
-            match = core.match_by_paper(read_mesh(source), read_mesh(target))
-        else:
-            match = core.match(read_mesh(source), read_mesh(target), landmarks=landmarks)
-    except (core.MeshError, core.LandmarkError) as error:
-        raise UserError(str(error)) from error
-    store_match(source, target, match)
-    return match
+    job = plan(source, [target], method, options)
+    if landmarks is not None:
+        pairs = [[int(vertex) for vertex in pair] for pair in landmarks]
+        job = replace(job, tasks=[replace(job.tasks[0], landmarks=pairs)])
+    return apply_matches(source, [target], solve(job), display=display)[0]
+
+
+def plan(source: Object, targets: Sequence[Object], method: str, options: dict[str, Any]) -> Job:
+    """Check the objects and read all that the solver needs of them."""
+    check_objects(source, targets)
+    tasks = [Task(read_surface(target), read_landmarks(source, target)) for target in targets]
+    return Job(read_surface(source), tasks, method, options)
+
+
+def apply_matches(
+    source: Object, targets: Sequence[Object], matches: Sequence[Match], *, display: bool = True
+) -> list[Match]:
+    """Replace each target's match. Returns the matches as stored, with the add-on's warnings."""
+    context = bpy.context
+    stored = []
+    for target, match in zip(targets, matches, strict=True):
+        warnings = color_warnings(source, target, match) if display else []
+        if are_outdated(source, target):
+            write_landmarks(source, target, [])
+            warnings.append("The landmarks were removed, because the topology has changed.")
+        stored.append(replace(match, warnings=[*match.warnings, *warnings]))
+        store_match(source, target, stored[-1])
+        if display:
+            show_match(context, source, target, match)
+    if display:
+        context.scene.lbo_match.last_target = targets[-1].name
+        remove_unpaired_colors()
+        reveal(context, matches[0].method.upper())
+    return stored

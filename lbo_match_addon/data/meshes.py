@@ -7,6 +7,15 @@ import numpy as np
 from bpy.types import Mesh, Object
 from numpy.typing import DTypeLike, NDArray
 
+# These move vertices and never add or remove any.
+DEFORMING_MODIFIERS = frozenset(
+    {
+        *("ARMATURE", "CAST", "CORRECTIVE_SMOOTH", "CURVE", "DISPLACE", "HOOK", "LAPLACIANDEFORM"),
+        *("LAPLACIANSMOOTH", "LATTICE", "MESH_CACHE", "MESH_DEFORM", "SHRINKWRAP", "SIMPLE_DEFORM"),
+        *("SMOOTH", "SURFACE_DEFORM", "WARP", "WAVE"),
+    }
+)
+
 
 def read_array(items: Any, field: str, dtype: DTypeLike, width: int = 1) -> NDArray[Any]:
     """One field of every item, (n,) or (n, width). Only the field's native dtype is fast."""
@@ -50,7 +59,11 @@ def to_world(obj: Object, points: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def topology_fingerprint(mesh: Mesh) -> str:
     """Changes when vertices or faces are added, removed, rewired or renumbered; not when moved."""
-    digest = hashlib.sha256(f"{len(mesh.vertices)} {len(mesh.polygons)} ".encode())
-    digest.update(read_array(mesh.polygons, "loop_start", np.uint32).tobytes())
+    digest = hashlib.sha256(read_array(mesh.polygons, "loop_start", np.uint32).tobytes())
     digest.update(read_corner_vertices(mesh).tobytes())
-    return digest.hexdigest()[:32]
+    return element_counts(mesh) + digest.hexdigest()[:32]
+
+
+def element_counts(mesh: Mesh) -> str:
+    """How a fingerprint starts: the part that is cheap enough to check while drawing."""
+    return f"{len(mesh.vertices)}-{len(mesh.polygons)}-"

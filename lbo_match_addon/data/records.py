@@ -1,5 +1,6 @@
 """What the add-on keeps in a .blend. docs/stored-matches.md describes it: never rename a field."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import bpy
@@ -14,6 +15,7 @@ from bpy.props import (
 from bpy.types import Mesh, Object, PropertyGroup
 
 FORMAT_VERSION = 1
+LOW_CONFIDENCE = 0.5  # Below this the core means "check this".
 
 
 class PairFields:
@@ -65,7 +67,7 @@ class LandmarkRecord(PairFields, PropertyGroup):
 
 
 class MarkerRecord(PropertyGroup):
-    """On a marker object, whose parent is the source or the target."""
+    """On a marker object, whose parent is the source or the target. Numbers start at 1."""
 
     target: PointerProperty(type=Object)
     number: IntProperty()
@@ -121,3 +123,12 @@ def find_record(owner: bpy.types.ID, name: str) -> Any:
 def match_record(target: Object | None) -> MatchRecord | None:
     record = find_record(target, "lbo_match") if target else None
     return record if record and record.version else None
+
+
+def landmark_record(source: Object, target: Object) -> LandmarkRecord | None:
+    record = find_record(target, "lbo_match_landmarks")
+    return record if record and record.source == source else None
+
+
+def all_markers(objects: Iterable[Object]) -> list[Object]:
+    return [obj for obj in objects if find_record(obj, "lbo_match_marker") and not obj.library]

@@ -11,9 +11,7 @@ from ...core import Match, MatchFileError
 from ...core.files.archive import match_from_arrays, match_to_arrays
 from ..errors import UserError
 from .pairs import changed_object, check_objects, check_version, stamp
-from .records import MatchRecord, match_record
-
-LOW_CONFIDENCE = 0.5
+from .records import LOW_CONFIDENCE, MatchRecord, match_record
 
 
 def store_match(source: Object, target: Object, match: Match) -> None:
@@ -33,7 +31,6 @@ def load_match(target: Object) -> tuple[Object, Match]:
     if record is None:
         raise UserError(f'"{target.name}" has no match. Match it to a source first')
     check_version(record, target)
-    # Deleting an object only takes it out of its collections while a record points to it.
     if record.source is None or not record.source.users_collection:
         raise UserError(f'The source of "{target.name}" was deleted. Choose one and match again')
     check_objects(record.source, [target])

@@ -9,16 +9,14 @@ from bpy.types import Object
 
 from ...core import Mesh
 from ..solver.surface import Surface
-from .meshes import read_positions, read_triangles, to_world, topology_fingerprint
-
-# These move vertices and never add or remove any.
-DEFORMING_MODIFIERS = frozenset(
-    {
-        *("ARMATURE", "CAST", "CORRECTIVE_SMOOTH", "CURVE", "DISPLACE", "HOOK", "LAPLACIANDEFORM"),
-        *("LAPLACIANSMOOTH", "LATTICE", "MESH_CACHE", "MESH_DEFORM", "SHRINKWRAP", "SIMPLE_DEFORM"),
-        *("SMOOTH", "SURFACE_DEFORM", "WARP", "WAVE"),
-    }
+from .meshes import (
+    DEFORMING_MODIFIERS,
+    read_positions,
+    read_triangles,
+    to_world,
+    topology_fingerprint,
 )
+
 # These wrap a surface in a second skin, which hides the shape that is to be matched.
 THICKENING_MODIFIERS = frozenset({"SOLIDIFY", "WIREFRAME"})
 

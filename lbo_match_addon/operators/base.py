@@ -2,8 +2,10 @@
 
 from typing import Any
 
-from bpy.types import Context, Operator
+from bpy.props import StringProperty
+from bpy.types import Context, Object, Operator
 
+from ..data.pairs import check_objects, current_objects, matched_targets
 from ..errors import UserError
 
 
@@ -25,3 +27,36 @@ class ReportingOperator(Operator):
     def refuse(self, error: UserError) -> set[Any]:
         self.report({"ERROR"}, str(error))
         return {"CANCELLED"}
+
+
+class TargetName:
+    target: StringProperty(
+        name="Target",
+        description="Name of the target object. If empty, the one in the panel or the selection",
+        options={"SKIP_SAVE", "HIDDEN"},
+    )
+
+    def matched_target(self, context: Context) -> Object:
+        targets = matched_targets(context, self.target)
+        if not targets:
+            raise UserError("There is no match yet. Press Match first")
+        return _only(targets)
+
+
+class ObjectNames(TargetName):
+    source: StringProperty(
+        name="Source",
+        description="Name of the source object. If empty, the one in the panel or the active one",
+        options={"SKIP_SAVE", "HIDDEN"},
+    )
+
+    def pair(self, context: Context) -> tuple[Object, Object]:
+        source, targets = current_objects(context, self.source, self.target)
+        check_objects(source, targets)
+        return source, _only(targets)
+
+
+def _only(targets: list[Object]) -> Object:
+    if len(targets) > 1:
+        raise UserError("This works on one target at a time. Select only one")
+    return targets[0]

@@ -1,6 +1,10 @@
 """What the solver knows of an object."""
 
+import hashlib
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from ...core import Mesh
 from ...core.arrays import Floats
@@ -11,10 +15,10 @@ class Surface:
     """An object's shape in world space, with triangles wound as Blender stores them.
 
     own: the object's own vertices and triangles, posed. Results are given on these.
+    is_mirrored: the object has a negative scale, which turns its triangles inside out.
     modified: what its modifiers make of it, where that has other vertices or faces.
     own_rest, modified_rest: (n, 3) unposed coordinates, the second as the modifiers carried the
         first along. They tell where a modified vertex came from. None if a modifier dropped them.
-    is_mirrored: the object has a negative scale, which turns its triangles inside out.
     """
 
     name: str
@@ -28,6 +32,24 @@ class Surface:
     def shown(self) -> Mesh:
         """The mesh that gets matched."""
         return self.own if self.modified is None else self.modified
+
+    @property
+    def own_chart(self) -> Floats:
+        """The own vertices, in the space where the own and the shown mesh agree best."""
+        return self.own.vertices if self.own_rest is None else self.own_rest
+
+    @property
+    def shown_chart(self) -> Floats:
+        """The shown vertices, in the space of `own_chart`."""
+        return self.shown.vertices if self.modified_rest is None else self.modified_rest
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for surfaces that give the same prepared shape."""
+        digest = hashlib.sha256(bytes([self.is_mirrored]))
+        digest.update(self.shown.vertices.tobytes())
+        digest.update(self.shown.faces.astype(np.int32).tobytes())
+        return digest.hexdigest()
 
     def outward(self) -> Mesh:
         """The shown mesh, wound the way it looks, so that left and right are as they appear."""

@@ -22,3 +22,34 @@ def empty_file():
 
     # read_factory_settings would disable the extension and delete its wheels.
     bpy.ops.wm.read_homefile(use_empty=True)
+
+
+@pytest.fixture
+def pair(empty_file):
+    """The objects "Source" and "Target", not yet matched."""
+    from .scenes import add_pair
+
+    return add_pair()
+
+
+@pytest.fixture(scope="session")
+def matched_file(tmp_path_factory):
+    import bpy
+
+    from .scenes import add_pair, match
+
+    bpy.ops.wm.read_homefile(use_empty=True)
+    add_pair()
+    match()
+    path = tmp_path_factory.mktemp("matched") / "matched.blend"
+    bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True)
+    return path
+
+
+@pytest.fixture
+def matched(matched_file, empty_file):
+    """The same objects, from a file in which they are matched."""
+    import bpy
+
+    bpy.ops.wm.open_mainfile(filepath=str(matched_file))
+    return bpy.data.objects["Source"], bpy.data.objects["Target"]

@@ -1,0 +1,53 @@
+"""Landmark pairs, kept on the target beside its match."""
+
+from collections.abc import Sequence
+
+from bpy.types import Object
+
+from ..errors import check_vertices
+from .markers import set_markers
+from .pairs import changed_object, check_version, stamp
+from .records import landmark_record
+
+
+def read_landmarks(source: Object, target: Object) -> list[list[int]]:
+    """The (source vertex, target vertex) pairs, if they were set for these meshes as they are."""
+    record = landmark_record(source, target)
+    if record is None or are_outdated(source, target):
+        return []
+    return [[pair.source_vertex, pair.target_vertex] for pair in record.pairs]
+
+
+def are_outdated(source: Object, target: Object) -> bool:
+    record = landmark_record(source, target)
+    if record is None:
+        return False
+    check_version(record, target)
+    return changed_object(record, target) is not None
+
+
+def write_landmarks(source: Object, target: Object, pairs: Sequence[Sequence[int]]) -> None:
+    for side, obj in enumerate((source, target)):
+        check_vertices(obj.name, len(obj.data.vertices), [pair[side] for pair in pairs])
+    target.property_unset("lbo_match_landmarks")
+    if pairs:
+        record = target.lbo_match_landmarks
+        stamp(record, source, target)
+        for source_vertex, target_vertex in pairs:
+            pair = record.pairs.add()
+            pair.source_vertex, pair.target_vertex = source_vertex, target_vertex
+        record.active_index = len(pairs) - 1
+    set_markers(source, target, pairs, are_landmarks=True)
+
+
+def add_landmarks(
+    source: Object,
+    target: Object,
+    added: Sequence[Sequence[int]],
+    replaced: Sequence[Sequence[int]] = (),
+) -> None:
+    """A new pair also replaces any that it contradicts by sharing a vertex."""
+    pairs = [pair for pair in read_landmarks(source, target) if pair not in map(list, replaced)]
+    for new in added:
+        pairs = [pair for pair in pairs if pair[0] != new[0] and pair[1] != new[1]] + [list(new)]
+    write_landmarks(source, target, pairs)

@@ -1,0 +1,83 @@
+"""Paired marker objects, on matching points and on landmarks."""
+
+from collections.abc import Iterable, Sequence
+
+import bpy
+from bpy.types import Object
+from mathutils import Matrix, Vector
+
+from ...core.colors import distinct_colors
+from .marker_assets import marker_collection, marker_material, marker_mesh, remove_unused_assets
+from .meshes import DEFORMING_MODIFIERS
+from .records import all_markers
+from .surfaces import read_mesh
+
+RADIUS = 0.011  # As a share of the diagonal of the object's bounding box.
+STRAY_RADII = 3  # A marker farther than this from its point has lost its vertex.
+
+
+def set_markers(
+    source: Object, target: Object, pairs: Sequence[Sequence[int]], *, are_landmarks: bool = False
+) -> None:
+    """Replace one kind of the target's markers, from (source vertex, target vertex) pairs."""
+    bpy.data.batch_remove(
+        [
+            marker
+            for marker in all_markers(bpy.data.objects)
+            if _is_orphan(marker)
+            or (
+                marker.lbo_match_marker.target == target
+                and marker.lbo_match_marker.is_landmark == are_landmarks
+            )
+        ]
+    )
+    colors = [(*color, 1.0) for color in distinct_colors(len(pairs))]
+    for side, parent in enumerate((source, target)):
+        markers = []
+        for number, (pair, color) in enumerate(zip(pairs, colors, strict=True), start=1):
+            marker = _new_marker(parent, number, color, are_landmarks)
+            record = marker.lbo_match_marker
+            record.target, record.number, record.vertex = target, number, int(pair[side])
+            record.is_on_source, record.is_landmark = side == 0, are_landmarks
+            markers.append(marker)
+        _attach(markers, parent)
+    remove_unused_assets()
+
+
+def _is_orphan(marker: Object) -> bool:
+    owners = marker.parent, marker.lbo_match_marker.target
+    return not all(owner and owner.users_collection for owner in owners)
+
+
+def _new_marker(parent: Object, number: int, color: Sequence[float], is_landmark: bool) -> Object:
+    name = f"LBO {'Landmark' if is_landmark else 'Marker'} {number:02} {parent.name}"
+    marker = bpy.data.objects.new(name, marker_mesh(is_landmark))
+    marker.color = color  # What viewports show in place of a color attribute.
+    marker.material_slots[0].link = "OBJECT"
+    marker.material_slots[0].material = marker_material(number, color)
+    marker.scale = [RADIUS * parent.dimensions.length] * 3
+    marker_collection(bpy.context.scene).objects.link(marker)
+    return marker
+
+
+def _attach(markers: Sequence[Object], parent: Object) -> None:
+    """Parent markers so that each is on its point while its location is zero."""
+    for marker in markers:
+        marker.parent, marker.parent_type = parent, "VERTEX"
+        marker.parent_vertices[0] = marker.lbo_match_marker.vertex
+    if markers and any(modifier.type not in DEFORMING_MODIFIERS for modifier in parent.modifiers):
+        _rescue_strays(markers, parent)
+
+
+def _rescue_strays(markers: Iterable[Object], parent: Object) -> None:
+    """A vertex parent fails if a modifier removes or copies the vertex: follow the object then."""
+    vertices = read_mesh(parent).vertices
+    evaluated = parent.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    to_local = parent.matrix_world.inverted_safe()
+    for marker in markers:
+        point = Vector(vertices[marker.lbo_match_marker.vertex])
+        if evaluated.is_evaluated:
+            point = parent.matrix_world @ evaluated.closest_point_on_mesh(to_local @ point)[1]
+        if (marker.matrix_world.translation - point).length > STRAY_RADII * marker.scale.x:
+            marker.parent_type = "OBJECT"
+            marker.matrix_parent_inverse = to_local @ Matrix.Translation(point)

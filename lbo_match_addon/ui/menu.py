@@ -1,0 +1,28 @@
+"""The Object > LBO Match menu, which also puts the operators in the search menu."""
+
+from bpy.types import Context, Menu
+
+GROUPS = (
+    ("match", "transfer", "fit"),
+    ("add_landmark", "remove_landmark", "keep_markers", "next_candidate", "swap_sides"),
+    ("import_map", "export_map"),
+    ("add_demo_pair", "clear"),
+)
+
+
+class LBO_MATCH_MT_object(Menu):
+    bl_label = "LBO Match"
+    bl_description = "Match meshes in different poses, and transfer data between them"
+
+    def draw(self, context: Context) -> None:
+        self.layout.operator_context = "INVOKE_DEFAULT"
+        for group in GROUPS:
+            if group != GROUPS[0]:
+                self.layout.separator()
+            for name in group:
+                self.layout.operator(f"lbo_match.{name}")
+
+
+def draw_in_object_menu(menu: Menu, context: Context) -> None:
+    menu.layout.separator()
+    menu.layout.menu("LBO_MATCH_MT_object")

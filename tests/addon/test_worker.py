@@ -1,0 +1,60 @@
+"""The worker process. tests/gui covers the operator that watches it."""
+
+from contextlib import closing
+
+import numpy as np
+import pytest
+from bl_ext.user_default.lbo_match.lbo_match_addon.errors import UserError
+from bl_ext.user_default.lbo_match.lbo_match_addon.matching import plan
+from bl_ext.user_default.lbo_match.lbo_match_addon.solver import shapes
+from bl_ext.user_default.lbo_match.lbo_match_addon.solver.solve import solve
+from bl_ext.user_default.lbo_match.lbo_match_addon.worker.process import Worker
+
+from . import scenes
+
+
+def finish(worker):
+    worker.process.wait(timeout=120)
+    return worker.matches()
+
+
+def test_it_gives_what_blender_s_own_process_gives_and_hands_back_the_shapes(pair):
+    source, target = pair
+    source.scale.x = -1
+    target.modifiers.new("Decimate", "DECIMATE").ratio = 0.8
+    job = plan(source, [target], "AUTO", {"count": 6})
+    shapes.forget_all()
+    with closing(Worker(job)) as worker:
+        (remote,) = finish(worker)
+        stage, fraction = worker.progress()
+    assert stage != "Starting" and fraction > 0.5
+    assert not worker.folder.path.exists()
+    assert all(shapes.recall(surface.key) for surface in job.surfaces)
+
+    (local,) = solve(job)
+    rest = scenes.model(*scenes.SOURCE).rest
+    assert np.allclose(remote.transfer(rest), local.transfer(rest), atol=1e-4)
+
+
+def test_it_uses_the_shapes_that_it_is_given(pair):
+    job = plan(pair[0], [pair[1]], "PAPER", {"count": 3})
+    solve(job)
+    # Had the worker prepared the target itself, the result would have the target's vertex count.
+    shapes.remember(job.tasks[0].target.key, shapes.recall(job.source.key))
+    try:
+        with closing(Worker(job)) as worker:
+            assert len(finish(worker)[0].triangle) == len(pair[0].data.vertices)
+    finally:
+        shapes.forget_all()
+
+
+def test_a_refusal_reaches_the_user(pair):
+    job = plan(pair[0], [scenes.mesh_object("Облако", np.eye(3), [])], "AUTO", {})
+    with closing(Worker(job)) as worker, pytest.raises(UserError, match=r'"Облако".*faces'):
+        finish(worker)
+
+
+def test_a_crash_is_reported(pair):
+    job = plan(pair[0], [pair[1]], "AUTO", {"unknown_option": 1})
+    with closing(Worker(job)) as worker, pytest.raises(UserError, match=r"failed.*TypeError"):
+        finish(worker)

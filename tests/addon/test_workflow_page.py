@@ -1,0 +1,18 @@
+import re
+import runpy
+
+import bpy
+
+from buildtools import ROOT
+
+PAGE = (ROOT / "docs" / "workflow.md").read_text(encoding="utf-8")
+
+
+def test_the_example_runs(tmp_path, monkeypatch):
+    (example,) = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+    script = tmp_path / "example.py"
+    script.write_text(example, encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(script))
+    lines = (tmp_path / "map.txt").read_text().splitlines()
+    assert len(lines) == len(bpy.data.objects["Demo Target"].data.vertices)

@@ -1,0 +1,129 @@
+"""What a user does in the window. Each function is a test, and starts from the demo pair."""
+
+import bpy
+from bl_ext.user_default.lbo_match.lbo_match_addon import running
+from window import (
+    assert_ends_without_result,
+    assert_no_trace_of,
+    click,
+    demo_pair,
+    drag,
+    finish_match,
+    invoke,
+    on_screen,
+    press,
+    search,
+    start_match,
+    until,
+    visible_vertex,
+)
+
+
+def match_from_the_search_menu_shows_progress_and_can_be_undone():
+    yield from search("LBO Match Match")
+    worker, seen = running.current.worker, []
+    while running.current:
+        seen.append((running.current.fraction, running.current.stage))
+        yield
+    fractions, stages = zip(*seen, strict=True)
+    assert len(set(stages)) >= 3 and list(fractions) == sorted(fractions), seen
+    assert demo_pair()[1].lbo_match.confidence >= 0.5
+    assert_no_trace_of(worker)
+
+    bpy.context.scene.lbo_match.show_lines = True
+    yield from press("Z", ctrl=True)
+    yield from assert_ends_without_result(worker)
+
+
+def escape_cancels():
+    worker = start_match()
+    yield from until(lambda: running.current.stage != "Starting")
+    yield from press("ESC")
+    assert running.current is None
+    assert worker.process.returncode != 0
+    yield from assert_ends_without_result(worker)
+
+
+def a_killed_worker():
+    worker = start_match()
+    worker.process.kill()
+    yield from assert_ends_without_result(worker)
+
+
+def a_deleted_target():
+    worker = start_match()
+    bpy.data.objects.remove(demo_pair()[1])
+    yield from assert_ends_without_result(worker)
+
+
+def an_edited_source():
+    worker = start_match()
+    demo_pair()[0].data.vertices.add(1)
+    yield from assert_ends_without_result(worker)
+
+
+def an_undo():
+    yield from press("H")
+    yield from press("H", alt=True)
+    worker = start_match()
+    yield from press("Z", ctrl=True)
+    assert running.current is None
+    yield from assert_ends_without_result(worker)
+
+
+def opening_another_file():
+    worker = start_match()
+    bpy.ops.wm.read_homefile()
+    yield from assert_ends_without_result(worker)
+
+
+def disabling_the_add_on():
+    worker, package = start_match(), running.__package__.rpartition(".")[0]
+    bpy.ops.preferences.addon_disable(module=package)
+    assert_no_trace_of(worker)
+    yield from press("LEFT_SHIFT")
+    bpy.ops.preferences.addon_enable(module=package)
+    yield from assert_ends_without_result(worker)
+
+
+def renaming_and_moving_do_not_disturb_a_match():
+    source, target = demo_pair()
+    start_match()
+    target.name, target.location.z = "Renamed", 1
+    yield from finish_match()
+    assert target.lbo_match.source == source
+
+
+def picking_landmarks():
+    source, target = demo_pair()
+    ends = [visible_vertex(source), visible_vertex(target)]
+    invoke(bpy.ops.lbo_match.add_landmark)
+    yield from click(None)  # Misses both meshes.
+    for _, point in reversed(ends):
+        yield from click(on_screen(point))
+    yield from click(on_screen(ends[0][1]))  # Is left without a partner.
+    yield from press("RET")
+    pairs = target.lbo_match_landmarks.pairs
+    assert [[each.source_vertex, each.target_vertex] for each in pairs] == [[i for i, _ in ends]]
+
+    yield from press("Z", ctrl=True)
+    assert not demo_pair()[1].is_property_set("lbo_match_landmarks")
+
+
+def dragging_a_marker_and_matching_again():
+    source, target = demo_pair()
+    start_match()
+    yield from finish_match()
+    partner, marker = (bpy.data.objects[f"LBO Marker 01 {obj.name}"] for obj in (source, target))
+    expected, (vertex, point) = partner.lbo_match_marker.vertex, visible_vertex(target)
+
+    invoke(bpy.ops.lbo_match.add_landmark)
+    yield from drag(on_screen(marker.matrix_world.translation), on_screen(point))
+    yield from press("ESC")
+    (pair,) = target.lbo_match_landmarks.pairs
+    assert (pair.source_vertex, pair.target_vertex) == (expected, vertex)
+
+    invoke(bpy.ops.lbo_match.remove_landmark)
+    invoke(bpy.ops.lbo_match.swap_sides)
+    yield from finish_match()
+    assert target.lbo_match.mirrored

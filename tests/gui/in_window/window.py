@@ -1,0 +1,156 @@
+"""A user's hands. Steps are generators: Blender handles events and redraws at each `yield`."""
+
+import time
+
+import bpy
+from bl_ext.user_default.lbo_match.lbo_match_addon import running
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+
+TICK_SECONDS = 0.05
+PATIENCE_SECONDS = 120
+
+
+def play(steps):
+    """Run a generator to its end, and quit."""
+
+    def tick():
+        finished = True
+        try:
+            finished = next(steps, "end") == "end"
+        finally:
+            if finished:
+                with in_viewport():
+                    bpy.ops.wm.quit_blender()
+        return None if finished else TICK_SECONDS
+
+    bpy.context.preferences.view.show_splash = False
+    bpy.context.preferences.view.use_save_prompt = False
+    bpy.context.preferences.view.smooth_view = 0
+    bpy.app.timers.register(tick, first_interval=1, persistent=True)
+
+
+def window():
+    return bpy.context.window_manager.windows[0]
+
+
+def viewport():
+    return next(area for area in window().screen.areas if area.type == "VIEW_3D")
+
+
+def region(kind="WINDOW"):
+    return next(each for each in viewport().regions if each.type == kind)
+
+
+def in_viewport():
+    return bpy.context.temp_override(window=window(), area=viewport(), region=region())
+
+
+def invoke(operator, **properties):
+    with in_viewport():
+        return operator("INVOKE_DEFAULT", True, **properties)
+
+
+def until(condition):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        yield
+
+
+def event(kind, value, at=None, **modifiers):
+    x, y = at or (region().x + 200, region().y + 100)
+    window().event_simulate(kind, value, x=round(x), y=round(y), **modifiers)
+
+
+def press(key, at=None, **modifiers):
+    event("MOUSEMOVE", "NOTHING", at)
+    yield
+    event(key, "PRESS", at, **modifiers)
+    event(key, "RELEASE", at)
+    yield
+    yield
+
+
+def click(at):
+    yield from press("LEFTMOUSE", at)
+
+
+def drag(start, end):
+    for kind, value, at in (
+        ("MOUSEMOVE", "NOTHING", start),
+        ("LEFTMOUSE", "PRESS", start),
+        ("MOUSEMOVE", "NOTHING", end),
+        ("LEFTMOUSE", "RELEASE", end),
+    ):
+        event(kind, value, at)
+        yield
+    yield
+
+
+def search(text):
+    yield from press("F3")
+    for letter in text:
+        event("A", "PRESS", unicode=letter)
+    yield
+    yield from press("RET")
+
+
+def on_screen(point):
+    x, y = location_3d_to_region_2d(region(), region().data, point)
+    return region().x + x, region().y + y
+
+
+def visible_vertex(obj):
+    """The number and place of the vertex nearest to the eye, which nothing can hide."""
+    mesh = obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    eye = region().data.view_matrix.inverted().translation
+    points = [obj.matrix_world @ vertex.co for vertex in mesh.vertices]
+    return min(enumerate(points), key=lambda item: (item[1] - eye).length)
+
+
+def open_sidebar():
+    viewport().spaces.active.show_region_ui = True
+    yield from until(lambda: region("UI").active_panel_category != "UNSUPPORTED")
+    region("UI").active_panel_category = "LBO Match"
+    region("UI").tag_redraw()
+    yield
+
+
+def start_afresh():
+    """An empty file but for the demo pair, with the sidebar open so that it is drawn throughout."""
+    yield from press("ESC")
+    bpy.ops.wm.read_homefile(use_empty=True)
+    yield
+    yield from open_sidebar()
+    invoke(bpy.ops.lbo_match.add_demo_pair)
+    yield
+
+
+def demo_pair():
+    return bpy.data.objects["Demo Source"], bpy.data.objects["Demo Target"]
+
+
+def start_match():
+    """Returns the worker."""
+    assert invoke(bpy.ops.lbo_match.match) == {"RUNNING_MODAL"}
+    return running.current.worker
+
+
+def finish_match():
+    yield from until(lambda: not window().modal_operators)
+
+
+def assert_no_trace_of(worker):
+    assert running.current is None
+    assert worker.process.poll() is not None
+    assert not worker.folder.path.exists()
+
+
+def assert_ends_without_result(worker):
+    yield from until(lambda: running.current is None)
+    yield from press("LEFT_SHIFT")
+    assert_no_trace_of(worker)
+    assert not window().modal_operators
+    assert not any(obj.is_property_set("lbo_match") for obj in bpy.data.objects)
+    assert not any(mesh.color_attributes for mesh in bpy.data.meshes)
+    assert "LBO Markers" not in bpy.data.collections

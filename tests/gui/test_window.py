@@ -1,0 +1,43 @@
+"""Runs the scenarios of in_window/ in one real Blender window, and reports each as a test."""
+
+import ast
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+SCRIPTS = Path(__file__).with_name("in_window")
+SCENARIOS = [
+    node.name
+    for node in ast.parse((SCRIPTS / "scenarios.py").read_text(encoding="utf-8")).body
+    if isinstance(node, ast.FunctionDef)
+]
+
+
+@pytest.fixture(scope="module")
+def session(real_blender, request):
+    """Each chosen scenario's traceback or None, and all that Blender printed."""
+    chosen = [
+        item.callspec.params["scenario"]
+        for item in request.session.items
+        if item.originalname == "test_scenario"
+    ]
+    shutil.copytree(SCRIPTS, real_blender.folder / SCRIPTS.name)
+    process = real_blender.run(
+        "--enable-event-simulate", "--python", "in_window/main.py", "--", *chosen
+    )
+    output = process.stdout + process.stderr
+    results = real_blender.folder / "results.json"
+    assert process.returncode == 0 and results.exists(), output
+    return json.loads(results.read_text(encoding="utf-8")), output
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+def test_scenario(session, scenario):
+    failure = session[0][scenario]
+    assert failure is None, failure
+
+
+def test_nothing_raised_while_drawing_or_handling_events(session):
+    assert "Traceback" not in session[1], session[1]
