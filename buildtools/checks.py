@@ -1,17 +1,19 @@
 """The test suites and the linters."""
 
 import os
+import shutil
 import subprocess
 import sys
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from . import ROOT, environments, extension
 from .environments import Environment
+from .stubs import write_stubs
 
 Suite = tuple[Environment, list[str]]
 
+TYPING = ROOT / "build" / "typing"
 WITH_BLENDER = ["tests/addon", "tests/gui"]
 WITHOUT_BLENDER = ["tests", *(f"--ignore={folder}" for folder in WITH_BLENDER)]
 
@@ -20,9 +22,10 @@ def lint() -> None:
     linters = environments.linters()
     linters.run("-m", "ruff", "check")
     linters.run("-m", "ruff", "format", "--check")
-    with tempfile.TemporaryDirectory() as folder:
-        # mypy follows the add-on's `from ..core import` only in the staged layout.
-        linters.run("-m", "mypy", extension.stage(Path(folder)), "build.py", "buildtools")
+    shutil.rmtree(TYPING, ignore_errors=True)
+    write_stubs(linters.python().parents[1], TYPING / "stubs")
+    # mypy follows the add-on's `from ..core import` only in the staged layout.
+    linters.run("-m", "mypy", extension.stage(TYPING / "staged"), "build.py", "buildtools")
 
 
 def test(*, every_version: bool) -> None:

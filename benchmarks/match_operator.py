@@ -1,0 +1,91 @@
+"""How much Blender's side adds to the core's time for a match.
+
+Run from the project's root, with a Python that has bpy and SciPy, or after `python3 build.py`:
+
+    .venvs/blender-4.5/bin/python -m benchmarks.match_operator --zip dist/lbo_match-*.zip
+"""
+
+import argparse
+import statistics
+import time
+from collections.abc import Callable
+from contextlib import closing
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from buildtools.install import PACKAGE, install
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--zip", type=Path, help="the built extension; by default the sources")
+    parser.add_argument("--vertices", type=int, default=200_000, help="of each mesh")
+    parser.add_argument("--repeats", type=int, default=5)
+    arguments = parser.parse_args()
+    install(arguments.zip)
+
+    source = _creature_object("Source", arguments.vertices, 0, "trot")
+    target = _creature_object("Target", arguments.vertices, 1, "rear")
+    routes = _routes(source, target)
+    rounds = [
+        {name: _time_from_scratch(route) for name, route in routes.items()}
+        for _ in range(arguments.repeats)
+    ]
+    print(f"{len(source.data.vertices):,} and {len(target.data.vertices):,} vertices, medians:")
+    for name in routes:
+        seconds = statistics.median(each[name] for each in rounds)
+        ratio = statistics.median(each[name] / each["core"] for each in rounds)
+        print(f"{name:<24}{seconds:6.2f} s{ratio:6.2f} x core")
+
+
+def _routes(source: Any, target: Any) -> dict[str, Callable[[], object]]:
+    import bpy
+
+    matching = _installed("lbo_match_addon.matching")
+    meshes = list(map(_installed("lbo_match_addon.data.surfaces").read_mesh, (source, target)))
+
+    def operator() -> None:
+        bpy.ops.lbo_match.match(source=source.name, target=target.name)
+        bpy.context.view_layer.update()
+
+    def through_worker() -> None:
+        """What the Match button does, without its timer."""
+        job = matching.plan(source, [target], "AUTO", {})
+        with closing(_installed("lbo_match_addon.worker.process").Worker(job)) as worker:
+            worker.process.wait()
+            matching.apply_matches(source, [target], worker.matches())
+        bpy.context.view_layer.update()
+
+    return {
+        "core": lambda: _installed("core").match(*meshes),
+        "operator": operator,
+        "operator with a worker": through_worker,
+    }
+
+
+def _time_from_scratch(route: Callable[[], object]) -> float:
+    import bpy
+
+    bpy.ops.lbo_match.clear()
+    _installed("lbo_match_addon.solver.shapes").forget_all()
+    bpy.context.view_layer.update()
+    start = time.perf_counter()
+    route()
+    return time.perf_counter() - start
+
+
+def _creature_object(name: str, vertex_count: int, seed: int, pose: str) -> Any:
+    import bpy
+
+    model = _installed("core.demo.creature").creature(vertex_count, seed)
+    add = _installed("lbo_match_addon.data.demo").mesh_object
+    return add(bpy.context.scene.collection, name, model.posed(pose), model.faces)
+
+
+def _installed(module: str) -> Any:
+    return import_module(f"{PACKAGE}.{module}")
+
+
+if __name__ == "__main__":
+    main()

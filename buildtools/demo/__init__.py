@@ -1,0 +1,1 @@
+"""`build.py demo`: match the demo pair in Blender, and draw the result."""
