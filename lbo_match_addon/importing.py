@@ -28,7 +28,8 @@ def import_match(source: Object, target: Object, path: Path) -> None:
             )
     if not _lies_on_faces(match, source.data):
         raise UserError(f'The map was made for other faces than those of "{source.name}"')
-    add_landmarks(source, target, match.landmarks.tolist())
+    if len(match.landmarks):
+        add_landmarks(source, target, match.landmarks.tolist())
     apply_matches(source, [target], [match])
 
 

@@ -39,7 +39,7 @@ class Run:
         context.workspace.status_text_set(
             f"LBO Match: {self.stage} ({self.fraction:.0%}). Esc to cancel"
         )
-        redraw(context)
+        redraw(context, sidebar_only=True)
 
     def objects(self) -> list[Object]:
         """The source and then the targets, under whatever names they have now."""

@@ -15,7 +15,7 @@ from . import materials
 CELL_PIXELS = 300
 FILL = 0.9  # Of a cell, which is one unit wide.
 LEFT_MARGIN, TOP_MARGIN = 0.45, 0.2
-MARKER_SCALE = 1.5
+MARKER_SCALE = 1.15
 THREE_QUARTER_VIEW = Euler((1.35, 0, 1.0))
 
 

@@ -12,8 +12,8 @@ from .meshes import DEFORMING_MODIFIERS
 from .records import all_markers
 from .surfaces import read_mesh
 
-RADIUS = 0.011  # As a share of the diagonal of the object's bounding box.
-STRAY_RADII = 3  # A marker farther than this from its point has lost its vertex.
+RADIUS = 0.015  # As a share of the diagonal of the object's bounding box.
+STRAY_RADII = 2  # A marker farther than this from its point has lost its vertex.
 
 
 def set_markers(
@@ -76,7 +76,7 @@ def _rescue_strays(markers: Iterable[Object], parent: Object) -> None:
     to_local = parent.matrix_world.inverted_safe()
     for marker in markers:
         point = Vector(vertices[marker.lbo_match_marker.vertex])
-        if evaluated.is_evaluated:
+        if parent.visible_get():
             point = parent.matrix_world @ evaluated.closest_point_on_mesh(to_local @ point)[1]
         if (marker.matrix_world.translation - point).length > STRAY_RADII * marker.scale.x:
             marker.parent_type = "OBJECT"

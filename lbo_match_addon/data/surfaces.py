@@ -28,7 +28,8 @@ def read_mesh(obj: Object) -> Mesh:
 
 def read_surface(obj: Object) -> Surface:
     evaluated = _evaluate(obj)
-    if evaluated.is_evaluated and _has_own_topology(evaluated, obj):
+    # Blender does not keep a hidden object's evaluated state up to date.
+    if obj.visible_get() and _has_own_topology(evaluated, obj):
         return Surface(obj.name, _world_mesh(evaluated), evaluated.matrix_world.is_negative)
     with _stand_in(obj) as stand_in:
         return _read_in_two_passes(stand_in, obj)

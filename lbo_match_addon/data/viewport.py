@@ -33,11 +33,12 @@ def hide_colors(context: Context) -> None:
     context.scene.lbo_match.show = "OFF"
 
 
-def redraw(context: Context) -> None:
-    for window in context.window_manager.windows:
-        for area in window.screen.areas:
-            if area.type == "VIEW_3D":
-                area.tag_redraw()
+def redraw(context: Context, *, sidebar_only: bool = False) -> None:
+    areas = (area for window in context.window_manager.windows for area in window.screen.areas)
+    for area in areas:
+        for region in area.regions if area.type == "VIEW_3D" else ():
+            if region.type == "UI" or not sidebar_only:
+                region.tag_redraw()
 
 
 def _shows_attributes(shading: View3DShading) -> bool:

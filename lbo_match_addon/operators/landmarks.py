@@ -49,6 +49,8 @@ class LBO_MATCH_OT_add_landmark(ObjectNames, ReportingOperator):
         except UserError as error:
             self.report({"WARNING"}, str(error))
             return {"RUNNING_MODAL"}
+        except ReferenceError:  # An object was removed from another window, or by a script.
+            return self._picker.close(context)
 
     def cancel(self, context: Context) -> None:
         self._picker.close(context)

@@ -25,7 +25,7 @@ def solve(job: Job, progress: Progress = lambda stage, fraction: None) -> list[c
     matches = []
     for index, task in enumerate(job.tasks):
         report = _part_of(progress, index / len(job.tasks), (index + 1) / len(job.tasks))
-        matches.append(_solve_task(job, source, task, report))
+        matches.append(_compact(_solve_task(job, source, task, report)))
     return matches
 
 
@@ -50,6 +50,17 @@ def _solve_task(job: Job, source: Bridge, task: Task, progress: Progress) -> cor
     except (core.MeshError, core.LandmarkError) as error:
         raise UserError(f'Cannot match "{task.target.name}": {error}') from error
     return replace(restate(match, source, target), landmarks=landmarks)
+
+
+def _compact(match: core.Match) -> core.Match:
+    """Eigenfunctions are most of what gets stored, and colors need no double precision."""
+    functions = match.eigenfunctions
+    functions = replace(
+        functions,
+        source_functions=functions.source_functions.astype(np.float32),
+        target_functions=functions.target_functions.astype(np.float32),
+    )
+    return replace(match, eigenfunctions=functions)
 
 
 def _prepared(surface: Surface, role: str) -> core.PreparedShape:

@@ -107,7 +107,7 @@ class LBO_MATCH_PT_eigenfunctions(SubPanel):
             if name in record.costs:
                 line = table.split(factor=0.64, align=True)
                 line.label(text=label)
-                line.label(text=f"{record.costs[name].value:.3g}")
+                line.label(text=f"{record.costs[name].value:.4g}")
 
 
 class LBO_MATCH_PT_parameters(SubPanel):

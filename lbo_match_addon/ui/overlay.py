@@ -18,6 +18,7 @@ from ..data.records import all_markers, find_record
 FONT = 0
 FONT_SIZE = 13
 LABEL_OFFSET = 8
+SPOT_SIZE = 3
 WHITE = (1.0, 1.0, 1.0, 1.0)
 HIGHLIGHT = (1.0, 0.75, 0.2, 1.0)
 
@@ -38,7 +39,7 @@ def visible_markers(context: Context) -> list[Object]:
 def _draw() -> None:
     context = bpy.context
     if pending and (point := _project(context, pending[0])):
-        _draw_cross(context, point)
+        _draw_cross(context, point, HIGHLIGHT, LABEL_OFFSET)
         _draw_label(context, point, pending[1], HIGHLIGHT)
     if not context.space_data.overlay.show_overlays:
         return
@@ -50,12 +51,14 @@ def _draw() -> None:
             pairs[record.target, record.is_landmark, record.number].append((marker, point))
     for (target, is_landmark, number), ends in pairs.items():
         points = [point for _, point in ends]
+        srgb = Color(ends[0][0].color[:3]).from_scene_linear_to_srgb()
+        color = srgb.r, srgb.g, srgb.b, 1.0
         if context.scene.lbo_match.show_lines and len(points) == 2:
-            color = Color(ends[0][0].color[:3]).from_scene_linear_to_srgb()
-            _draw_lines(context, points, (color.r, color.g, color.b, 0.8))
+            _draw_lines(context, points, color)
         text = f"L{number}" if is_landmark else str(number)
         is_active = is_landmark and _is_active_landmark(target, number)
         for point in points:
+            _draw_cross(context, point, color, SPOT_SIZE)  # Shows where a hidden marker is.
             _draw_label(context, point, text, HIGHLIGHT if is_active else WHITE)
 
 
@@ -80,10 +83,10 @@ def _draw_label(context: Context, point: Vector, text: str, color: Sequence[floa
     blf.disable(FONT, blf.SHADOW)
 
 
-def _draw_cross(context: Context, point: Vector) -> None:
-    arm = LABEL_OFFSET * context.preferences.system.ui_scale
+def _draw_cross(context: Context, point: Vector, color: Sequence[float], size: float) -> None:
+    arm = size * context.preferences.system.ui_scale
     ends = [point + Vector(step) for step in ((-arm, 0), (arm, 0), (0, -arm), (0, arm))]
-    _draw_lines(context, ends, HIGHLIGHT)
+    _draw_lines(context, ends, color)
 
 
 def _draw_lines(context: Context, ends: Sequence[Vector], color: Sequence[float]) -> None:

@@ -1,6 +1,7 @@
 """The worker's side: read the job, solve it, and leave the results beside it."""
 
 import json
+import sys
 from pathlib import Path
 
 from ..errors import UserError
@@ -15,6 +16,7 @@ def main(path: Path) -> None:
         with folder.progress.open("a", encoding="utf-8") as lines:
             lines.write(json.dumps([stage, float(fraction)]) + "\n")
 
+    sys.stdin.read()  # Returns once Blender has written the job.
     job = folder.read_job()
     folder.read_shapes(job)
     try:

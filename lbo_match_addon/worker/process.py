@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
 from ...core import Match
@@ -19,16 +20,17 @@ class Worker:
     def __init__(self, job: Job) -> None:
         self.job = job
         try:
-            self._scratch = tempfile.TemporaryDirectory(prefix="lbo-match-job-")
+            with ExitStack() as cleanup:
+                scratch = tempfile.TemporaryDirectory(prefix="lbo-match-job-")
+                self.folder = JobFolder(Path(cleanup.enter_context(scratch)))
+                self.process = cleanup.enter_context(_launch(self.folder))
+                cleanup.callback(self.process.kill)
+                # The worker loads SciPy meanwhile, and starts when its input is closed.
+                self.folder.write_job(job)
+                self.folder.write_shapes(job)
+                self.process.stdin.close()
+                self._cleanup = cleanup.pop_all()
         except OSError as error:
-            raise UserError(f"Cannot create a temporary folder: {error}") from error
-        self.folder = JobFolder(Path(self._scratch.name))
-        try:
-            self.folder.write_job(job)
-            self.folder.write_shapes(job)
-            self.process = _launch(self.folder)
-        except OSError as error:
-            self._scratch.cleanup()
             raise UserError(f"Cannot start the worker process: {error}") from error
 
     @property
@@ -54,9 +56,8 @@ class Worker:
         return self.folder.read_matches(self.job)
 
     def close(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        self._scratch.cleanup()
+        """Kill the process, wait for it, and delete its folder."""
+        self._cleanup.close()
 
     def _describe_failure(self) -> str:
         log = self.folder.log.read_text(encoding="utf-8", errors="replace").strip()
@@ -74,7 +75,7 @@ def _launch(folder: JobFolder) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
             [sys.executable, "-s", "-B", "-P", script, folder.path],
             env={**os.environ, "PYTHONPATH": search_path, "PYTHONIOENCODING": "utf-8"},
-            stdin=subprocess.DEVNULL,
+            stdin=subprocess.PIPE,
             stdout=log,
             stderr=log,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),

@@ -66,6 +66,25 @@ def test_shape_keys_and_transforms_are_read_even_when_hidden(pair):
     assert scenes.snapshot() == before
 
 
+def test_a_source_that_was_hidden_after_matching_is_read_as_it_is_now(matched):
+    source, _ = matched
+    bpy.context.scene.lbo_match.marker_count = 0
+    source.hide_viewport = True
+    bpy.context.view_layer.update()
+    source.location.z = 5
+    assert np.allclose(read_mesh(source).vertices, scenes.positions(source) + np.array([0, 0, 5]))
+
+
+def test_vertices_that_a_modifier_hides_are_not_trusted(pair):
+    _, target = pair
+    length = model(*TARGET).rest[:, 1]
+    target.vertex_groups.new(name="Kept").add(np.flatnonzero(length < 1.1).tolist(), 1, "REPLACE")
+    target.modifiers.new("Mask", "MASK").vertex_group = "Kept"
+    match()
+    confidence = stored(target).vertex_confidence
+    assert confidence[length > 1.5].max() == 0 < confidence[length < 0].mean()
+
+
 def test_quads_and_ngons(pair):
     source, target = pair
     for obj in pair:

@@ -1,5 +1,7 @@
 """The worker process. tests/gui covers the operator that watches it."""
 
+import sys
+import tempfile
 from contextlib import closing
 
 import numpy as np
@@ -52,6 +54,14 @@ def test_a_refusal_reaches_the_user(pair):
     job = plan(pair[0], [scenes.mesh_object("Облако", np.eye(3), [])], "AUTO", {})
     with closing(Worker(job)) as worker, pytest.raises(UserError, match=r'"Облако".*faces'):
         finish(worker)
+
+
+def test_a_worker_that_cannot_start_leaves_no_files(pair, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "no-python"))
+    with pytest.raises(UserError, match="Cannot start"):
+        Worker(plan(pair[0], [pair[1]], "AUTO", {}))
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_crash_is_reported(pair):

@@ -86,6 +86,12 @@ def disabling_the_add_on():
     yield from assert_ends_without_result(worker)
 
 
+def the_cancel_button():
+    worker = start_match()
+    invoke(bpy.ops.lbo_match.cancel)
+    yield from assert_ends_without_result(worker)
+
+
 def renaming_and_moving_do_not_disturb_a_match():
     source, target = demo_pair()
     start_match()
