@@ -24,9 +24,10 @@ def limit_influences(
 ) -> sparse.csr_array:
     """Drop the weakest `free` groups at `vertices`, down to `limit` with the `locked` ones."""
     table = weights.tocoo(copy=True)
-    priority = np.where(locked[table.col], np.inf, table.data * free[table.col])
+    # Weights are at most 1, so locked groups rank first, and rows stay apart in the sort.
+    priority = np.where(locked[table.col], 1.5, table.data * free[table.col])
     priority[table.data < NEGLIGIBLE_WEIGHT] = 0
-    order = np.lexsort((-priority, table.row))
+    order = np.argsort(2.0 * table.row - priority, kind="stable")
     rank = np.empty_like(order)
     rank[order] = np.arange(table.nnz) - weights.indptr[table.row[order]]
     table.data[(rank >= limit) & free[table.col] & vertices[table.row]] = 0

@@ -1,0 +1,177 @@
+"""Transferring attributes. Colors and UV maps are attributes too."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from bpy.types import Attribute, Mesh
+from numpy.typing import DTypeLike
+
+from ...core.transfer.masks import INSIDE, face_minimum, mixed
+from ..data.meshes import read_array
+from ..data.records import find_record
+from ..errors import UserError
+from .job import Job, Step
+from .options import label
+
+MAX_UV_MAPS = 8
+# Built-in attributes that describe the source's own geometry, or that another option covers.
+NOT_DATA = frozenset(
+    {"position", "material_index", "sharp_face", "sharp_edge", "custom_normal", "uv_seam"}
+)
+
+
+class Format(NamedTuple):
+    field: str
+    dtype: DTypeLike
+    width: int
+    blends: bool
+
+
+FORMATS = {
+    "FLOAT": Format("value", np.float32, 1, True),
+    "FLOAT2": Format("vector", np.float32, 2, True),
+    "FLOAT_VECTOR": Format("vector", np.float32, 3, True),
+    "FLOAT_COLOR": Format("color", np.float32, 4, True),
+    "BYTE_COLOR": Format("color", np.float32, 4, True),
+    "BOOLEAN": Format("value", bool, 1, False),
+    "INT8": Format("value", np.int32, 1, False),
+    "INT": Format("value", np.int32, 1, False),
+    "INT16_2D": Format("value", np.int32, 2, False),
+    "INT32_2D": Format("value", np.int32, 2, False),
+    "QUATERNION": Format("value", np.float32, 4, False),  # A mean of rotations is not a rotation.
+    "FLOAT4X4": Format("value", np.float32, 16, False),
+}
+
+
+def plan_uv_maps(job: Job) -> list[Step]:
+    source, target = job.source.data.uv_layers, job.target.data.uv_layers
+    names = _writable(job, "uv_maps")
+    total = len({*names, *target.keys()})
+    if total > max(MAX_UV_MAPS, len(target)):
+        raise UserError(
+            f'"{job.target.name}" would have {total} UV maps, and Blender allows {MAX_UV_MAPS}. '
+            "Remove some from the source or the target"
+        )
+    steps: list[Step] = [partial(_write, job, "uv_maps", name) for name in names]
+    # A material samples the map that is active for rendering, unless it names another.
+    if not target or (job.options.materials and job.mask.all()):
+        rendered = [name for name in names if source[name].active_render]
+        steps += [partial(_activate_uv_map, job.target.data, name) for name in rendered]
+    return steps
+
+
+def plan_colors(job: Job) -> list[Step]:
+    names = _writable(job, "colors")
+    steps: list[Step] = [partial(_write, job, "colors", name) for name in names]
+    if names and not _names(job.target.data, "colors"):
+        rendered = job.source.data.attributes.default_color_name
+        name = rendered if rendered in names else names[0]
+        steps.append(partial(_activate_color, job.target.data, name))
+    return steps
+
+
+def plan_attributes(job: Job) -> list[Step]:
+    return [partial(_write, job, "attributes", name) for name in _writable(job, "attributes")]
+
+
+def display_colors(mesh: Mesh) -> list[str]:
+    """The color attributes that show a match, and are not the user's."""
+    record = find_record(mesh, "lbo_match_colors")
+    return record.attributes.keys() if record else []
+
+
+def _names(mesh: Mesh, kind: str) -> list[str]:
+    ours = display_colors(mesh)
+    return [
+        attribute.name
+        for attribute in mesh.attributes
+        if _kind(mesh, attribute) == kind and attribute.name not in ours
+    ]
+
+
+def _kind(mesh: Mesh, attribute: Attribute) -> str | None:
+    if attribute.name.startswith(".") or attribute.name in NOT_DATA:
+        return None
+    if attribute.name in mesh.uv_layers:
+        return "uv_maps"
+    return "colors" if attribute.name in mesh.color_attributes else "attributes"
+
+
+def _writable(job: Job, kind: str) -> list[str]:
+    names = _names(job.source.data, kind)
+    if not names:
+        job.report.skip(label(kind), "the source has none")
+    return [name for name in names if _may_write(job, kind, job.source.data.attributes[name])]
+
+
+def _may_write(job: Job, kind: str, attribute: Attribute) -> bool:
+    what = f'{label(kind).removesuffix("s")} "{attribute.name}"'
+    form = FORMATS.get(attribute.data_type)
+    if form is None or attribute.domain == "EDGE":
+        job.report.skip(what, "it is on edges" if form else "it is not numeric")
+        return False
+    existing = job.target.data.attributes.get(attribute.name)
+    if existing is None:
+        if attribute.name in job.target.vertex_groups:
+            raise job.name_clash(what, "a vertex group")
+        return True
+    if not job.may_overwrite(what, can_mix=form.blends and kind != "uv_maps"):
+        return False
+    both_colors = {existing.data_type, attribute.data_type} <= {"FLOAT_COLOR", "BYTE_COLOR"}
+    if existing.domain != attribute.domain or not (
+        both_colors or existing.data_type == attribute.data_type
+    ):
+        raise job.name_clash(what, "another kind of attribute")
+    return True
+
+
+def _write(job: Job, kind: str, name: str) -> None:
+    attribute, layers = job.source.data.attributes[name], job.target.data.attributes
+    domain, form = attribute.domain, FORMATS[attribute.data_type]
+    new = _carried(job, domain, _read(attribute), form.blends)
+    if name not in layers:
+        added = layers.new(name, attribute.data_type, domain)
+        if added is None or added.name != name:
+            raise job.name_clash(f'attribute "{name}"', "a layer")
+    old = _read(layers[name])
+    mesh = job.carrier.target
+    if kind == "uv_maps":  # Half a face in each layout would smear.
+        values = np.where(face_minimum(mesh, job.mask)[mesh.corner_faces, None] >= INSIDE, new, old)
+    elif form.blends:
+        values = mixed(old, new, _on_domain(job, domain, job.strength))
+    else:
+        values = np.where(_on_domain(job, domain, job.mask)[:, None] >= INSIDE, new, old)
+    layers[name].data.foreach_set(form.field, values.astype(form.dtype).ravel())
+    job.report.wrote(kind, name)
+
+
+def _read(attribute: Attribute) -> np.ndarray:
+    form = FORMATS[attribute.data_type]
+    return read_array(attribute.data, form.field, form.dtype, form.width).reshape(-1, form.width)
+
+
+def _carried(job: Job, domain: str, values: np.ndarray, blend: bool) -> np.ndarray:
+    if domain == "FACE":
+        return job.carrier.face_values(values)
+    if domain == "CORNER":
+        return job.carrier.corner_values(values, blend=blend)
+    return job.carrier.vertex_values(values, blend=blend)
+
+
+def _on_domain(job: Job, domain: str, strength: np.ndarray) -> np.ndarray:
+    mesh = job.carrier.target
+    if domain == "FACE":
+        return face_minimum(mesh, strength)
+    return strength[mesh.corner_vertices] if domain == "CORNER" else strength
+
+
+def _activate_uv_map(mesh: Mesh, name: str) -> None:
+    mesh.uv_layers.active = mesh.uv_layers[name]
+    mesh.uv_layers[name].active_render = True
+
+
+def _activate_color(mesh: Mesh, name: str) -> None:
+    mesh.attributes.default_color_name = name
+    if not mesh.attributes.active_color_name:
+        mesh.attributes.active_color_name = name

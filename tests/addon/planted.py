@@ -1,0 +1,130 @@
+"""Flat sheets with a stored match that is known exactly, so that transferred data is too."""
+
+from dataclasses import replace
+from functools import cache
+
+import bpy
+import numpy as np
+from bl_ext.user_default.lbo_match import core
+from bl_ext.user_default.lbo_match.core.geometry.closest import SurfaceLocator
+from bl_ext.user_default.lbo_match.lbo_match_addon.data.meshes import read_triangles
+from bl_ext.user_default.lbo_match.lbo_match_addon.data.storage import store_match
+
+from .scenes import mesh_object, model, positions
+
+
+def sheet(name, cells):
+    """The unit square, in quads."""
+    x, y = np.mgrid[: cells + 1, : cells + 1].reshape(2, -1)
+    first = np.flatnonzero((x < cells) & (y < cells))[:, None]
+    quads = np.add(first, [0, cells + 1, cells + 2, 1])
+    return mesh_object(name, np.column_stack([x, y, 0 * x]) / cells, quads)
+
+
+def sheets():
+    source, target = sheet("Source", 4), sheet("Target", 7)
+    plant(source, target)
+    return source, target
+
+
+@cache
+def _real_match():
+    shape = core.prepare(core.Mesh(model(500).rest, model(500).faces))
+    return core.match_by_paper(shape, shape, count=2)
+
+
+def plant(source, target, places=None, confidence=1.0):
+    """Store a match that takes the target's vertices to `places`, by default their own."""
+    places = positions(target) if places is None else places
+    vertices, faces = positions(source), read_triangles(source.data)
+    triangle, barycentric = SurfaceLocator(vertices, faces).closest(places)
+    functions = replace(
+        _real_match().eigenfunctions,
+        source_functions=vertices[:, :2],
+        target_functions=places[:, :2],
+    )
+    match = replace(
+        _real_match(),
+        triangle=triangle,
+        barycentric=barycentric,
+        corners=faces[triangle],
+        source_vertex_count=len(vertices),
+        confidence=1.0,
+        vertex_confidence=np.ones(len(places)) * confidence,
+        eigenfunctions=functions,
+        markers=np.zeros((1, 2), int),
+    )
+    store_match(source, target, match)
+
+
+def transfer(**options):
+    options = {"target": "Target", "vertex_groups": False, **options}
+    assert bpy.ops.lbo_match.transfer(**options) == {"FINISHED"}
+
+
+def add_group(obj, name, weights):
+    group = obj.vertex_groups.new(name=name)
+    for vertex, weight in enumerate(np.broadcast_to(weights, len(obj.data.vertices))):
+        if weight:
+            group.add([vertex], float(weight), "REPLACE")
+    return group
+
+
+def members(obj, name):
+    index = obj.vertex_groups[name].index
+    pairs = ((vertex, each) for vertex in obj.data.vertices for each in vertex.groups)
+    return {vertex.index: each.weight for vertex, each in pairs if each.group == index}
+
+
+def weights(obj, name):
+    found = members(obj, name)
+    return np.array([found.get(vertex, 0) for vertex in range(len(obj.data.vertices))])
+
+
+def _field(attribute):
+    return next(name for name in ("color", "vector", "value") if hasattr(attribute.data[0], name))
+
+
+def add_layer(obj, name, data_type, domain, values):
+    attribute = obj.data.attributes.new(name, data_type, domain)
+    attribute.data.foreach_set(_field(attribute), np.ravel(values).tolist())
+
+
+def layer(obj, name):
+    attribute = obj.data.attributes[name]
+    return np.array([getattr(item, _field(attribute)) for item in attribute.data])
+
+
+def add_key(obj, name, offsets):
+    if not obj.data.shape_keys:
+        obj.shape_key_add(name="Basis")
+    key = obj.shape_key_add(name=name, from_mix=False)
+    key.data.foreach_set("co", (positions(obj) + offsets).ravel())
+    key.value = 0
+    return key
+
+
+def key_offsets(obj, name):
+    key = obj.data.shape_keys.key_blocks[name]
+    return np.array([point.co for point in key.data]) - positions(obj)
+
+
+def at_corners(obj, values):
+    return values[[loop.vertex_index for loop in obj.data.loops]]
+
+
+def face_centers(obj):
+    return np.array([polygon.center for polygon in obj.data.polygons])
+
+
+def contents(obj):
+    """All that a transfer can write."""
+    mesh = obj.data
+    names = [each.name for each in mesh.attributes if not each.name.startswith(".")]
+    keys = mesh.shape_keys.key_blocks if mesh.shape_keys else []
+    return {
+        "groups": {group.name: members(obj, group.name) for group in obj.vertex_groups},
+        "layers": {name: layer(obj, name).tolist() for name in names},
+        "keys": {key.name: key_offsets(obj, key.name).tolist() for key in keys},
+        "materials": [slot.name for slot in obj.material_slots],
+    }
