@@ -19,8 +19,8 @@ def read_landmarks(path: Path, first_index: int = 0) -> Ints:
     Lines without numbers may come first. If one of them names a source and a target column,
     those columns are read, in any order and among any others.
     """
-    columns, pairs = None, []
-    width = 2
+    pairs: list[list[int]] = []
+    columns, width = (0, 1), 2
     for line in read_lines(path):
         cells = _cells(line)
         if not any(cells):
@@ -29,12 +29,12 @@ def read_landmarks(path: Path, first_index: int = 0) -> Ints:
             if named := _named_columns(cells):
                 columns, width = named, len(cells)
             continue
-        if len(cells) > width or len(cells) <= max(columns or (0, 1)):
+        if len(cells) > width or len(cells) <= max(columns):
             raise line.error(
                 f"{quoted(line.text)} is not a source vertex and a target vertex. Give one pair "
                 'on a line, or a header with the columns "source" and "target"'
             )
-        pairs.append([_vertex(line, cells[column], first_index) for column in columns or (0, 1)])
+        pairs.append([_vertex(line, cells[column], first_index) for column in columns])
     if not pairs:
         raise TextFileError(f'"{path.name}" has no landmarks. Give two vertex numbers on each line')
     return np.array(pairs, np.int64)

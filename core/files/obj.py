@@ -47,7 +47,8 @@ def read_obj(path: Path) -> TextMesh:
         is_smooth=is_smooth,
     )
     if (uv != NO_UV).any():
-        mesh = replace(mesh, uv=np.array([[*row, 0][:2] for row in [*rows["vt"], [0, 0]]])[uv])
+        origin = [0.0, 0.0]  # Last, where NO_UV points.
+        mesh = replace(mesh, uv=np.array([*([*row, 0][:2] for row in rows["vt"]), origin])[uv])
     if any(materials):
         mesh = replace(mesh, materials=list(materials), face_materials=np.array(face_materials))
     return mesh

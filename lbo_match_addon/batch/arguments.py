@@ -1,0 +1,95 @@
+"""The command line. Scripts depend on every flag here."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ..transfer.options import KINDS
+
+SUCCESS, FAILURE, LOW_CONFIDENCE_EXIT = 0, 1, 3  # 2 is argparse's code for a usage error.
+
+# What each format of result can hold.
+FORMATS = {
+    "blend": KINDS,
+    "glb": ("uv_maps", "materials", "shape_keys", "colors"),
+    "obj": ("uv_maps", "colors"),
+    "ply": ("colors",),
+}
+
+
+def parse(argv: list[str]) -> Namespace:
+    parser = _parser()
+    arguments = parser.parse_intermixed_args(argv)
+    if len(arguments.landmarks) not in (0, 1, len(arguments.targets)):
+        parser.error("give --landmarks once for all targets, or once for each")
+    if arguments.landmarks and arguments.method == "paper":
+        parser.error("--method paper takes no landmarks")
+    if arguments.limit < 0:
+        parser.error("--limit must not be negative")
+
+    named = {
+        kind.strip().replace("-", "_") for kinds in arguments.transfer for kind in kinds.split(",")
+    }
+    if unknown := named - {*KINDS, "all"}:
+        parser.error(f"--transfer takes all or {', '.join(KINDS)}, not {min(unknown)!r}")
+    held = FORMATS[arguments.format]
+    if lost := named - {*held, "all"}:
+        parser.error(f"--format {arguments.format} cannot hold {min(lost)}. Use --format blend")
+    arguments.transfer = [kind for kind in held if named & {kind, "all"}]
+    return arguments
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="blender -c lbo_match",
+        description="Match a source mesh to each target, and carry its data across. "
+        "Reads .blend, glTF, FBX, OBJ, PLY, STL and OFF.",
+        epilog="Exit codes: 0 all is well, 1 a target failed, 2 bad arguments, "
+        "3 nothing failed but a match has low confidence.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("source", type=Path, metavar="SOURCE", help="the mesh that has the data")
+    add("targets", type=Path, metavar="TARGET", nargs="+", help="the meshes that get it")
+    add("--out", type=Path, metavar="DIR", required=True, help="the folder for the results")
+    add("--source-object", metavar="NAME", help="which mesh to use, if the file has several")
+    add("--target-object", metavar="NAME", help="the same for every target file")
+    add(
+        "--method",
+        type=str.lower,
+        choices=["auto", "paper"],
+        default="auto",
+        help="auto (the default), or the paper's rough method alone",
+    )
+    add(
+        "--landmarks",
+        type=Path,
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="source and target vertex pairs; once for all targets, or once for each in order",
+    )
+    add(
+        "--first-index",
+        type=int,
+        choices=[0, 1],
+        default=0,
+        help="the number of the first vertex in landmark files and text maps (default: 0)",
+    )
+    add(
+        "--transfer",
+        metavar="KINDS",
+        action="append",
+        default=[],
+        help=f"what to carry across, separated by commas: {', '.join(KINDS)}; "
+        "or all that the format can hold (default: nothing)",
+    )
+    add("--normalize", action="store_true", help="make each vertex's weights add up to one")
+    add("--limit", type=int, default=0, metavar="N", help="keep N weights for each vertex at most")
+    add("--fill", action="store_true", help="fill low-confidence areas from their surroundings")
+    add("--format", choices=FORMATS, default="blend", help="of the result meshes (default: blend)")
+    add(
+        "--skip-existing",
+        action="store_true",
+        help="skip targets that are already done, from the same files with the same options",
+    )
+    return parser
