@@ -48,7 +48,10 @@ def write_colors(obj: Object, name: str, colors: NDArray[np.float64]) -> None:
     if attribute and (attribute.data_type, attribute.domain) != ("FLOAT_COLOR", "POINT"):
         mesh.attributes.remove(attribute)
     if name not in mesh.attributes:
+        # Blender would make a mesh's first color attribute the one that materials render.
+        rendered = mesh.color_attributes.default_color_name
         mesh.color_attributes.new(name, "FLOAT_COLOR", "POINT")
+        mesh.color_attributes.default_color_name = rendered
     rgba = np.ones((len(colors), 4), np.float32)
     rgba[:, :3] = colors
     mesh.attributes[name].data.foreach_set("color", rgba.ravel())
@@ -79,7 +82,6 @@ def remove_colors(mesh: Mesh, keep: Collection[str] = ()) -> None:
         if name in mesh.color_attributes:
             mesh.color_attributes.remove(mesh.color_attributes[name])
         names.remove(names.find(name))
-    if active in mesh.color_attributes:
-        mesh.color_attributes.active_color = mesh.color_attributes[active]
+    mesh.color_attributes.active_color_name = active if active in mesh.color_attributes else ""
     if not names:
         mesh.property_unset("lbo_match_colors")

@@ -13,7 +13,7 @@ from ...core.demo.creature import SKELETON, Creature, creature
 
 SOURCE_VERTICES, SOURCE_POSE = 3000, "trot"
 TARGET_VERTICES, TARGET_POSE = 4000, "rear"
-TARGET_OFFSET = Vector((2.0, 2.2, 0))  # Side by side, as seen from Blender's first view.
+TARGET_OFFSET = Vector((1.0, 2.8, 0))  # Side by side, as seen from Blender's first view.
 TEXTURE_SIZE, TEXTURE_SQUARES = 512, 64
 CLEARANCE = 4.0  # From the objects that are already there.
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import bpy
 from bpy.types import Object
 
 from ..errors import check_vertices
@@ -38,6 +39,8 @@ def write_landmarks(source: Object, target: Object, pairs: Sequence[Sequence[int
             pair.source_vertex, pair.target_vertex = source_vertex, target_vertex
         record.active_index = len(pairs) - 1
     set_markers(source, target, pairs, are_landmarks=True)
+    # That may have removed the selected marker, which told the panel what pair to show.
+    bpy.context.scene.lbo_match.last_target = target.name
 
 
 def add_landmarks(

@@ -13,6 +13,7 @@ from gpu_extras.batch import batch_for_shader
 from mathutils import Color, Vector
 
 from ..data.marker_assets import find_collection
+from ..data.pairs import current_objects
 from ..data.records import all_markers, find_record
 
 FONT = 0
@@ -28,12 +29,17 @@ _handler: Any = None
 
 
 def visible_markers(context: Context) -> list[Object]:
+    """Only those of the targets at hand, if they have any: a source has a set for each target."""
     collection = find_collection(context.scene)
-    return [
+    if collection is None:
+        return []
+    markers = [
         marker
-        for marker in all_markers(collection.objects if collection else ())
+        for marker in all_markers(collection.objects)
         if marker.visible_get() and marker.parent and marker.parent.visible_get()
     ]
+    _, targets = current_objects(context)
+    return [marker for marker in markers if marker.lbo_match_marker.target in targets] or markers
 
 
 def _draw() -> None:

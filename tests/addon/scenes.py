@@ -88,6 +88,7 @@ def snapshot():
                 positions_bytes(mesh),
                 sorted(name for name in mesh.attributes.keys() if name[0] != "."),  # noqa: SIM118
                 mesh.color_attributes.active_color_name,
+                mesh.color_attributes.default_color_name,
                 mesh.is_property_set("lbo_match_colors"),
             )
             for mesh in bpy.data.meshes

@@ -51,6 +51,11 @@ def test_one_control_steps_both_objects_and_shows_them(matched):
     assert viewport_colors() == ["MATERIAL"]
 
 
+def test_materials_do_not_start_rendering_our_colors(pair):
+    scenes.match(method="PAPER", count=3)
+    assert [obj.data.color_attributes.default_color_name for obj in pair] == ["", ""]
+
+
 def test_the_switch_shows_the_target_before_matching(matched):
     source, target = matched
     match = stored(target)
