@@ -1,18 +1,20 @@
 """Paired marker objects, on matching points and on landmarks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import bpy
+import numpy as np
 from bpy.types import Object
 from mathutils import Matrix, Vector
 
 from ...core.colors import distinct_colors
+from ..solver.bridge import Bridge, size_of
 from .marker_assets import marker_collection, marker_material, marker_mesh, remove_unused_assets
-from .meshes import DEFORMING_MODIFIERS
+from .meshes import DEFORMING_MODIFIERS, read_positions, to_world
 from .records import all_markers
-from .surfaces import read_mesh
+from .surfaces import read_surface
 
-RADIUS = 0.015  # As a share of the diagonal of the object's bounding box.
+RADIUS = 0.016  # As a share of the object's size.
 STRAY_RADII = 2  # A marker farther than this from its point has lost its vertex.
 
 
@@ -32,10 +34,12 @@ def set_markers(
         ]
     )
     colors = [(*color, 1.0) for color in distinct_colors(len(pairs))]
+    radii = [_radius(parent) if pairs else 0.0 for parent in (source, target)]
     for side, parent in enumerate((source, target)):
         markers = []
         for number, (pair, color) in enumerate(zip(pairs, colors, strict=True), start=1):
             marker = _new_marker(parent, number, color, are_landmarks)
+            marker.scale = [radii[side]] * 3
             record = marker.lbo_match_marker
             record.target, record.number, record.vertex = target, number, int(pair[side])
             record.is_on_source, record.is_landmark = side == 0, are_landmarks
@@ -55,7 +59,6 @@ def _new_marker(parent: Object, number: int, color: Sequence[float], is_landmark
     marker.color = color  # What viewports show in place of a color attribute.
     marker.material_slots[0].link = "OBJECT"
     marker.material_slots[0].material = marker_material(number, color)
-    marker.scale = [RADIUS * parent.dimensions.length] * 3
     marker_collection(bpy.context.scene).objects.link(marker)
     return marker
 
@@ -69,15 +72,21 @@ def _attach(markers: Sequence[Object], parent: Object) -> None:
         _rescue_strays(markers, parent)
 
 
-def _rescue_strays(markers: Iterable[Object], parent: Object) -> None:
+def _rescue_strays(markers: Sequence[Object], parent: Object) -> None:
     """A vertex parent fails if a modifier removes or copies the vertex: follow the object then."""
-    vertices = read_mesh(parent).vertices
-    evaluated = parent.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    bridge = Bridge(read_surface(parent))
+    shown = bridge.shown_vertex(np.array([marker.lbo_match_marker.vertex for marker in markers]))
+    bpy.context.view_layer.update()
     to_local = parent.matrix_world.inverted_safe()
-    for marker in markers:
-        point = Vector(vertices[marker.lbo_match_marker.vertex])
-        if parent.visible_get():
-            point = parent.matrix_world @ evaluated.closest_point_on_mesh(to_local @ point)[1]
+    for marker, point in zip(
+        markers, map(Vector, bridge.surface.shown.vertices[shown]), strict=True
+    ):
         if (marker.matrix_world.translation - point).length > STRAY_RADII * marker.scale.x:
             marker.parent_type = "OBJECT"
             marker.matrix_parent_inverse = to_local @ Matrix.Translation(point)
+
+
+def _radius(obj: Object) -> float:
+    evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    points = read_positions(evaluated.data if evaluated.data.vertices else obj.data)
+    return RADIUS * size_of(to_world(evaluated, points))

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.arrays import Bools, Floats, Ints
+from ...core.arrays import Bools, Floats, Ints, dot
 from ...core.geometry.closest import SurfaceLocator
 from ...core.geometry.triangles import interpolate
 from .surface import Surface
@@ -14,6 +14,7 @@ from .surface import Surface
 POSE_WEIGHT = 0.2
 # Farther than this from each other, as a share of the object's size, two points are not the same.
 REACH = 0.06
+SIZE_SAMPLES = 5000
 
 
 class Bridge:
@@ -28,11 +29,13 @@ class Bridge:
         return values if self.is_identity else interpolate(values, *self._placement)
 
     def shown_vertex(self, own: Ints) -> Ints:
-        """The shown vertex that stands for each of these own vertices."""
+        """The shown vertex that stands for each of a few own vertices."""
         if self.is_identity:
             return own
-        corners, barycentric = self._placement
-        return corners[own, barycentric[own].argmax(axis=1)]
+        surface = self.surface
+        shown = np.hstack([surface.shown_chart, POSE_WEIGHT * surface.shown.vertices])
+        points = np.hstack([surface.own_chart[own], POSE_WEIGHT * surface.own.vertices[own]])
+        return np.array([dot(shown - each, shown - each).argmin() for each in points], np.int64)
 
     def own_vertex(self, shown: Ints) -> Ints:
         """The own vertex that each of these shown vertices came from."""
@@ -76,5 +79,10 @@ class Bridge:
 
 
 def _is_near(points: Floats, others: Floats, whole: Floats) -> Bools:
-    size = np.linalg.norm(np.ptp(whole, axis=0))
-    return np.linalg.norm(points - others, axis=1) <= REACH * size
+    return np.linalg.norm(points - others, axis=1) <= REACH * size_of(whole)
+
+
+def size_of(points: Floats) -> float:
+    """The diagonal of a box around (n, 3) points, but for a few strays."""
+    low, high = np.quantile(points[:: 1 + len(points) // SIZE_SAMPLES], [0.01, 0.99], axis=0)
+    return float(np.linalg.norm(high - low))

@@ -90,7 +90,7 @@ def test_markers_are_paired_on_matching_points(matched):
 def test_markers_follow_their_objects_and_are_sized_to_them(matched):
     _, target = matched
     size = markers(target)[0].dimensions.x
-    target.location, target.rotation_euler, target.scale = (5, 1, 2), (1, 2, 3), (100, 100, 100)
+    target.location, target.rotation_euler, target.scale = (5, 1, 2), (0, 0, np.pi), (100, 100, 100)
     target.data.vertices[markers(target)[0].lbo_match_marker.vertex].co.z += 0.1
     for marker in markers(target):
         point = target.matrix_world @ target.data.vertices[marker.lbo_match_marker.vertex].co
@@ -99,6 +99,14 @@ def test_markers_follow_their_objects_and_are_sized_to_them(matched):
     bpy.context.scene.lbo_match.marker_count = 5
     assert len(markers(target)) == 5
     assert markers(target)[0].dimensions.x == pytest.approx(100 * size, rel=0.05)
+
+
+def test_a_stray_vertex_does_not_blow_markers_up(matched):
+    _, target = matched
+    size = markers(target)[0].scale.x
+    target.data.vertices[0].co.x = 1000
+    bpy.context.scene.lbo_match.marker_count = 5
+    assert markers(target)[0].scale.x == pytest.approx(size, rel=0.05)
 
 
 def test_clear_removes_what_the_add_on_made_and_nothing_else(pair):

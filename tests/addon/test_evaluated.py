@@ -1,5 +1,7 @@
 """Poses, transforms and modifiers: what is matched is what is shown."""
 
+from itertools import pairwise
+
 import bmesh
 import bpy
 import numpy as np
@@ -114,6 +116,25 @@ def test_modifiers_that_change_the_vertex_count(pair, kind, side):
     assert map_error(pair[1]) < GOOD_ERROR
     assert_on_own_elements(*pair)
     assert modifier.show_viewport
+
+
+def test_geometry_nodes_that_subdivide_and_move_the_mesh(pair):
+    _, target = pair
+    tree = bpy.data.node_groups.new("Nodes", "GeometryNodeTree")
+    for direction in "INPUT", "OUTPUT":
+        tree.interface.new_socket("Geometry", in_out=direction, socket_type="NodeSocketGeometry")
+    kinds = "NodeGroupInput GeometryNodeSubdivideMesh GeometryNodeTransform NodeGroupOutput"
+    nodes = [tree.nodes.new(kind) for kind in kinds.split()]
+    offset = nodes[2].inputs["Translation"].default_value = Vector((0, 2, 1))
+    for first, second in pairwise(nodes):
+        tree.links.new(first.outputs[0], second.inputs[0])
+    target.modifiers.new("Nodes", "NODES").node_group = tree
+    match()
+    assert map_error(target) < GOOD_ERROR
+    assert len(scenes.markers(target)) == 12
+    for marker in scenes.markers(target):
+        point = target.matrix_world @ target.data.vertices[marker.lbo_match_marker.vertex].co
+        assert (marker.matrix_world.translation - point - offset).length < 0.1
 
 
 def test_a_mirror_modifier_on_the_target():
