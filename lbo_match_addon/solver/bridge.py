@@ -32,10 +32,7 @@ class Bridge:
         """The shown vertex that stands for each of a few own vertices."""
         if self.is_identity:
             return own
-        surface = self.surface
-        shown = np.hstack([surface.shown_chart, POSE_WEIGHT * surface.shown.vertices])
-        points = np.hstack([surface.own_chart[own], POSE_WEIGHT * surface.own.vertices[own]])
-        return np.array([dot(shown - each, shown - each).argmin() for each in points], np.int64)
+        return np.array([self._nearest_shown(vertex) for vertex in own], np.int64)
 
     def own_vertex(self, shown: Ints) -> Ints:
         """The own vertex that each of these shown vertices came from."""
@@ -62,6 +59,16 @@ class Bridge:
         placed = self.to_own(self.surface.shown.vertices)
         origins = interpolate(placed, own.faces[triangle], barycentric)
         return _is_near(origins, self.surface.shown.vertices[shown], own.vertices)
+
+    def _nearest_shown(self, vertex: int) -> int:
+        surface, shown = self.surface, self.surface.shown.vertices
+        in_chart = surface.shown_chart - surface.own_chart[vertex]
+        anchor = surface.own.vertices[vertex]
+        for _ in range(2):  # The second round is free of the pull of a modifier that moves things.
+            in_pose = POSE_WEIGHT * (shown - anchor)
+            nearest = int((dot(in_chart, in_chart) + dot(in_pose, in_pose)).argmin())
+            anchor = shown[nearest]
+        return nearest
 
     @cached_property
     def _own_locator(self) -> SurfaceLocator:
