@@ -1,24 +1,29 @@
 """The two ways from a pair of meshes to a `Match`."""
 
+from dataclasses import asdict, replace
+
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import linear_sum_assignment
 
-from .arrays import Floats, Ints, normalized
+from .arrays import Ints
 from .dense.candidates import find_candidates
-from .dense.fitting import Fit, fine_fit
-from .dense.landmarks import checked_landmarks, pinned
-from .dense.pairing import Pairing
+from .dense.confidence import judge_against
+from .dense.landmarks import checked_landmarks, meet_exactly, pinned
 from .dense.placement import place
-from .geometry.triangles import heaviest_corner, interpolate
+from .dense.plates import PlateFitter
+from .dense.solver import Solution, at_vertices, coarse_verdict, solve
+from .geometry.triangles import heaviest_corner
 from .mesh import Mesh
-from .paper.cost import automatic_alpha, costs
-from .paper.eigenfunctions import assemble, match_eigenfunctions
+from .paper.eigenfunctions import match_eigenfunctions
 from .paper.features import feature_points, nearest_by_signature
-from .paper.settings import Settings
+from .paper.readout import read_off
+from .paper.settings import Settings, require_integer
 from .progress import Progress, ProgressCallback
 from .result import EigenfunctionMatch, Match
 from .shape import PreparedShape, prepared, prepared_pair
+
+NO_LANDMARKS = np.empty((0, 2), np.int64)
+MAX_CANDIDATE = 2**31 - 1
 
 
 def match(
@@ -31,42 +36,29 @@ def match(
     candidate: int = 0,
     mirrored: bool = False,
 ) -> Match:
+    """Find, for each target vertex, its point on the source.
+
+    Args:
+        landmarks: (source vertex, target vertex) pairs. They steer the search and are met exactly.
+        progress: Called with the stage and the fraction done. Return False to raise `Cancelled`.
+        count: How many eigenfunctions the result reports, from 2 to 30. The map is the same.
+        candidate: 0 for the best map, 1 for the runner-up, and so on round `candidate_count`.
+        mirrored: Swap left and right, as if the target were seen in a mirror.
+    """
     settings, report = Settings(count), Progress(progress)
+    require_integer("candidate", candidate, 0, MAX_CANDIDATE)
     source, target = prepared_pair(source, target, report.between(0, 0.4))
     pairs = checked_landmarks(landmarks, len(source.mesh.vertices), len(target.mesh.vertices))
-    moving = target
-    if mirrored:
-        moving = prepared(
-            Mesh(target.mesh.vertices * [-1, 1, 1], target.mesh.faces[:, ::-1]), "target"
-        )
-    pins = pinned(source, moving, pairs)
-    candidates = find_candidates(source, moving, pins, report.between(0.4, 0.75))
-    candidate %= len(candidates)
-    report("Fitting the surfaces", 0.75)
-    fit = fine_fit(source.descriptors, moving.descriptors, candidates[candidate].fit, pins, report)
-    triangle, weights = place(source, moving, fit)
-    corners = source.mesh.faces[triangle]
-    nearest = heaviest_corner(corners, weights)
-    features = feature_points(target)
-    strain = candidates[candidate].strain[moving.descriptors.coarse.of_vertex]
-    local = moving.at_input_vertices(np.exp(-(strain**2)))
+    seen = _in_mirror(target, report.between(0.4, 0.5)) if mirrored else target
+    pins = pinned(source, seen, pairs)
+    solution = solve(source, seen, pins, candidate, not mirrored, report.between(0.5, 0.95))
+    meet_exactly(source, target, pairs, solution.triangle, solution.barycentric)
+
+    report("Matching the eigenfunctions", 0.95)
+    nearest = heaviest_corner(source.mesh.faces[solution.triangle], solution.barycentric)
+    found = _finished(source, target, solution, read_off(source, target, nearest, settings), pairs)
     report("Done", 1)
-    return Match(
-        triangle,
-        weights,
-        corners,
-        len(source.mesh.vertices),
-        float(local.mean()),
-        local,
-        _repairs(source, target),
-        _read_off(source, target, nearest, settings),
-        np.column_stack([nearest[features], features]),
-        pairs,
-        "auto",
-        candidate,
-        len(candidates),
-        mirrored,
-    )
+    return replace(found, mirrored=bool(mirrored))
 
 
 def match_by_paper(
@@ -81,64 +73,69 @@ def match_by_paper(
     threshold: float = Settings.threshold,
     alpha: float | None = None,
 ) -> Match:
-    settings, report = (
-        Settings(count, weighting_count, signature_count, heat_count, threshold),
-        Progress(progress),
-    )
-    source, target = prepared_pair(source, target, report.between(0, 0.7))
-    report("Searching the moments", 0.7)
-    found = match_eigenfunctions(source, target, alpha=alpha, **vars(settings))
-    partner = nearest_by_signature(source, target, found, settings)
-    fit = Fit(
-        source.surface.vertices[partner], np.zeros((len(partner), 3, 3)), Pairing(partner, partner)
-    )
-    triangle, weights = place(source, target, fit)
-    corners = source.mesh.faces[triangle]
-    features = feature_points(target)
-    spans = source.descriptors.coarse.of_vertex[partner[target.descriptors.coarse.centers]]
-    from .dense.pairing import distance_changes
+    """The map of the paper alone; the parameters are those of `match_eigenfunctions`.
 
-    change = distance_changes(target.descriptors, source.descriptors, spans)
-    local = target.at_input_vertices(
-        np.exp(-((change / 0.1) ** 2))[target.descriptors.coarse.of_vertex]
+    Each point goes to its nearest neighbor in the matched eigenfunctions and the signature
+    derivative. The paper cannot tell when it fails, so confidence comes from comparing the map
+    with the default method's best candidate.
+    """
+    settings = Settings(count, weighting_count, signature_count, heat_count, threshold)
+    report = Progress(progress)
+    source, target = prepared_pair(source, target, report.between(0, 0.5))
+    report("Searching the moments", 0.5)
+    functions = match_eigenfunctions(source, target, alpha=alpha, **asdict(settings))
+    partner = nearest_by_signature(source, target, functions, settings)
+
+    ours, theirs, pins = (
+        source.descriptors,
+        target.descriptors,
+        pinned(source, target, NO_LANDMARKS),
     )
+    plates = PlateFitter(ours, theirs, pins)
+    candidates = find_candidates(source, target, pins, plates, report.between(0.6, 0.9))
+    verdict = judge_against(
+        ours,
+        theirs,
+        ours.coarse.of_vertex[partner[theirs.coarse.centers]],
+        candidates[0].fit.pairing.to_source,
+        coarse_verdict(source, target, candidates),
+    )
+    report("Placing the vertices", 0.9)
+    turns = candidates[0].fit.rotations[theirs.coarse.of_vertex]  # For loose parts to ride on.
+    triangle, weights = place(source, target, partner, source.surface.vertices[partner], turns)
+    solution = Solution(triangle, weights, at_vertices(target, verdict))
+    found = _finished(source, target, solution, functions, NO_LANDMARKS.copy())
     report("Done", 1)
-    return Match(
-        triangle,
-        weights,
-        corners,
-        len(source.mesh.vertices),
-        float(local.mean()),
-        local,
-        _repairs(source, target),
-        found,
-        np.column_stack([heaviest_corner(corners, weights)[features], features]),
-        np.empty((0, 2), int),
-        "paper",
-    )
+    return replace(found, method="paper")
 
 
-def _repairs(source: PreparedShape, target: PreparedShape) -> list[str]:
+def _in_mirror(shape: PreparedShape, progress: Progress) -> PreparedShape:
+    mirror_image = Mesh(shape.mesh.vertices * [-1, 1, 1], shape.mesh.faces[:, ::-1])
+    return prepared(mirror_image, "target", progress)
+
+
+def _finished(
+    source: PreparedShape,
+    target: PreparedShape,
+    solution: Solution,
+    functions: EigenfunctionMatch,
+    landmarks: Ints,
+) -> Match:
+    corners, features = source.mesh.faces[solution.triangle], feature_points(target)
+    partners = heaviest_corner(corners[features], solution.barycentric[features])
     sides = ("source", source), ("target", target)
-    return [f"The {name} {repair}" for name, shape in sides for repair in shape.clean.repairs]
-
-
-def _read_off(
-    source: PreparedShape, target: PreparedShape, nearest: Ints, settings: Settings
-) -> EigenfunctionMatch:
-    """The signs and order under which the eigenfunctions agree best with a map."""
-    samples = target.surface.input_vertex
-    root_areas = np.sqrt(target.spectrum.vertex_areas)
-
-    def sampled(shape: PreparedShape, vertices: Ints) -> Floats:
-        at, surface = shape.clean.vertex_of_input[vertices], shape.surface
-        functions = shape.spectrum.eigenfunctions[:, : settings.count]
-        values = interpolate(functions, surface.anchor_corners[at], surface.anchor_weights[at])
-        return normalized(values.T * root_areas)
-
-    cosines = sampled(source, nearest[samples]) @ sampled(target, samples).T
-    rows, order = linear_sum_assignment(cosines**2, maximize=True)
-    signs = np.where(cosines[rows, order] < 0, -1, 1)
-    ours, theirs = source.moments_for(settings), target.moments_for(settings)
-    terms = costs(ours, theirs, signs, order, automatic_alpha(ours))
-    return assemble(source, target, signs, order, terms)
+    repairs = [f"The {name} {repair}" for name, shape in sides for repair in shape.clean.repairs]
+    return Match(
+        triangle=solution.triangle,
+        barycentric=solution.barycentric,
+        corners=corners,
+        source_vertex_count=len(source.mesh.vertices),
+        confidence=solution.verdict.confidence,
+        vertex_confidence=solution.verdict.local,
+        warnings=solution.verdict.warnings + repairs,
+        eigenfunctions=functions,
+        markers=np.column_stack([partners, features]),
+        landmarks=landmarks,
+        candidate=solution.candidate,
+        candidate_count=solution.candidate_count,
+    )

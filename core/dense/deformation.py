@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ..arrays import Floats, dot
 from ..geometry.rotations import nearest_rotations
+from ..geometry.triangles import edge_lengths
 from ..spectral.spectrum import factorize
 from .patches import Patches
 
@@ -21,21 +22,24 @@ def turned(vectors: Floats, rotations: Floats) -> Floats:
     return np.einsum("ni,nij->nj", vectors, rotations)
 
 
+def edge_weights(patches: Patches) -> Floats:
+    """(e,) weights that make squared changes of edges a strain; unlike cotangents, all positive."""
+    first, second = patches.areas[patches.edges.T]
+    squared = edge_lengths(patches.points, patches.edges) ** 2
+    return np.sqrt(first * second) / (3 * np.maximum(squared, SHORT_EDGE * (first + second)))
+
+
 class Deformer:
     """Minimizes stiffness * sum w_ij |x_i - x_j - (p_i - p_j) R_i|^2 + sum m_i |x_i - goal_i|^2."""
 
     def __init__(self, patches: Patches, masses: Floats) -> None:
         self.patches, self._masses = patches, masses
-        count, areas = len(patches), patches.areas
+        count = len(patches)
         self._tails, self._heads = tails, heads = np.vstack(
             [patches.edges, patches.edges[:, ::-1]]
         ).T
         self._spokes = patches.points[tails] - patches.points[heads]
-        # Unlike cotangents these are never negative. They make the energy a squared strain.
-        squared = np.maximum(
-            dot(self._spokes, self._spokes), SHORT_EDGE * (areas[tails] + areas[heads])
-        )
-        self._weights = np.sqrt(areas[tails] * areas[heads]) / (3 * squared)
+        self._weights = np.tile(edge_weights(patches), 2)
 
         rows = np.tile((3 * tails[:, None] + np.arange(3)).ravel(), 2)
         columns = np.repeat(np.concatenate([tails, heads]), 3)

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from ..arrays import Floats, Ints, dot, group_sums, normalized
-from ..progress import Progress
+from ..arrays import Floats, dot, group_sums, normalized
+from . import partners
 from .deformation import Deformer, turned
 from .descriptors import Descriptors
 from .landmarks import Pins
@@ -16,18 +15,15 @@ from .patches import Patches
 
 # Stiffness falls, so that the fit first slides as a whole and then settles into the details.
 COARSE_STIFFNESS = [3e-3] * 4 + [1e-3] * 4 + [3e-4] * 4
-FINE_STIFFNESS = [1e-3] * 3 + [3e-4] * 3 + [1e-4] * 3 + [3e-5] * 3
+FINE_STIFFNESS = [1e-4] * 2 + [3e-5] * 2
 UNTWISTING_BLUR = (8, 6, 4, 2, 1, 1, 1, 1)  # Rings; thin limbs take their twist from the trunk.
 SOLVES_PER_PAIRING = 2
-TANGENTIAL_PULL = 0.3  # Goals pull fully along the normal, but let the surface slide.
+# Goals pull fully along the normal, and by this share across it, so that the surface can slide.
+COARSE_GRIP, FINE_GRIP = 0.3, 0.05
 # What counts beside position when points look for partners, as lengths at unit area.
 COARSE_NORMAL_WEIGHT = 0.04
-FINE_NORMAL_WEIGHT = 0.02
-FINE_CURVATURE_WEIGHT = 0.0
 FUNCTION_WEIGHT = 0.02  # Keeps partners on the right limb where limbs touch.
 GUIDE_FUNCTIONS = 20
-NEIGHBORS = 8  # Looked at in one hop of the local search.
-HOPS, FIRST_HOPS = 2, 5
 PIN_MASS = 0.1  # As a share of the whole area.
 
 
@@ -49,7 +45,9 @@ class Fitter:
         pin_masses = PIN_MASS * np.bincount(self._pinned, minlength=len(target))
         self.deformer = Deformer(target, target.areas + pin_masses)
 
-    def settle(self, fit: Fit, stiffnesses: list[float], pair: Callable[[Fit], Pairing]) -> Fit:
+    def settle(
+        self, fit: Fit, stiffnesses: list[float], grip: float, pair: Callable[[Fit], Pairing]
+    ) -> Fit:
         for stiffness in stiffnesses:
             pairing = pair(fit)
             goals, normals = self._partners(pairing)
@@ -58,7 +56,7 @@ class Fitter:
                 rotations = self.deformer.rotations(points, normals, blur=1)
                 offsets = goals - points
                 across = dot(offsets, normals)[:, None] * normals
-                pull = across + TANGENTIAL_PULL * (offsets - across)
+                pull = across + grip * (offsets - across)
                 points = self.move(rotations, points + pull, stiffness)
             fit = Fit(points, rotations, pairing)
         return Fit(fit.points, fit.rotations, pair(fit))
@@ -79,6 +77,15 @@ class Fitter:
         return sums[:, :3] / sums[:, 6:], normalized(sums[:, 3:6])
 
 
+def closest_pairing(
+    source: Patches, points: Floats, normals: Floats, extra: Floats | float = 0.0
+) -> Pairing:
+    """Partners by position and normal for the target's coarse patches, with an `extra` cost."""
+    ours = np.hstack([source.points, COARSE_NORMAL_WEIGHT * source.normals])
+    theirs = np.hstack([points, COARSE_NORMAL_WEIGHT * normals])
+    return Pairing.cheapest(squared_distances(theirs, ours) + extra)
+
+
 def coarse_fit(fitter: Fitter, source: Descriptors, target: Descriptors, start: Pairing) -> Fit:
     points = goals = source.coarse.points[start.to_source]
     for blur in UNTWISTING_BLUR:
@@ -95,12 +102,10 @@ def coarse_fit(fitter: Fitter, source: Descriptors, target: Descriptors, start: 
         smoothed = basis @ (analysis @ guide[fit.pairing.to_source])
         return Pairing.cheapest(squared_distances(np.hstack([fit.points, normals, smoothed]), ours))
 
-    return fitter.settle(Fit(points, rotations, start), COARSE_STIFFNESS, pair)
+    return fitter.settle(Fit(points, rotations, start), COARSE_STIFFNESS, COARSE_GRIP, pair)
 
 
-def fine_fit(
-    source: Descriptors, target: Descriptors, coarse: Fit, pins: Pins, progress: Progress
-) -> Fit:
+def fine_fit(source: Descriptors, target: Descriptors, coarse: Fit, pins: Pins) -> Fit:
     fitter = Fitter(source.fine, target.fine, pins)
     patch = target.coarse.of_vertex
     rotations = coarse.rotations[patch]
@@ -114,35 +119,14 @@ def fine_fit(
         target.coarse.centers[coarse.pairing.to_target[source.coarse.of_vertex]],
     )
 
-    def keys(points: Floats, normals: Floats, curvature: Floats) -> Floats:
-        parts = [points, FINE_NORMAL_WEIGHT * normals, FINE_CURVATURE_WEIGHT * curvature]
-        return np.hstack(parts, dtype=np.float32)
-
-    ours = keys(source.fine.points, source.fine.normals, source.curvature)
-    our_rings, their_rings = _rings(source.fine), _rings(target.fine)
+    ours = partners.keys(source.fine.points, source.fine.normals)
 
     def pair(fit: Fit) -> Pairing:
-        theirs = keys(fit.points, turned(target.fine.normals, fit.rotations), target.curvature)
-        hops = FIRST_HOPS if fit.pairing is start else HOPS
+        theirs = partners.keys(fit.points, turned(target.fine.normals, fit.rotations))
+        hops = partners.FIRST_HOPS if fit.pairing is start else partners.HOPS
         return Pairing(
-            _downhill(theirs, ours, our_rings, fit.pairing.to_source, hops),
-            _downhill(ours, theirs, their_rings, fit.pairing.to_target, hops),
+            partners.downhill(theirs, ours, source.rings, fit.pairing.to_source, hops),
+            partners.downhill(ours, theirs, target.rings, fit.pairing.to_target, hops),
         )
 
-    return fitter.settle(Fit(points, rotations, start), FINE_STIFFNESS, pair)
-
-
-def _rings(patches: Patches) -> Ints:
-    """(m, NEIGHBORS) each patch and its neighbors, repeated to fill the row."""
-    table = sparse.csr_array(patches.adjacency() + sparse.eye_array(len(patches)))
-    slots = np.arange(NEIGHBORS) % np.diff(table.indptr)[:, None]
-    return table.indices[table.indptr[:-1, None] + slots]
-
-
-def _downhill(queries: Floats, sites: Floats, rings: Ints, nearest: Ints, hops: int) -> Ints:
-    """Improve each query's `nearest` site along the surface, so that none jumps to another limb."""
-    for _ in range(hops):
-        nearby = rings.take(nearest, axis=0)
-        offsets = sites.take(nearby, axis=0) - queries[:, None]
-        nearest = nearby[np.arange(len(nearby)), dot(offsets, offsets).argmin(axis=1)]
-    return nearest
+    return fitter.settle(Fit(points, rotations, start), FINE_STIFFNESS, FINE_GRIP, pair)

@@ -10,6 +10,7 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import LandmarkError
 from ..geometry.triangles import heaviest_corner
 from ..shape import PreparedShape
+from ..surface.cleaning import STRAY
 from .descriptors import Descriptors
 from .pairing import Pairing, squared_distances
 
@@ -43,10 +44,10 @@ class Pins:
         differences = squared_distances(target.distances[:, theirs], source.distances[:, ours])
         return differences * np.float32(STEERING_WEIGHT / len(self))
 
-    def misses(self, source: Descriptors, target: Descriptors, pairing: Pairing) -> Floats:
-        """(k,) how far from each landmark's source the pairing puts its target."""
+    def mean_miss(self, source: Descriptors, target: Descriptors, pairing: Pairing) -> float:
+        """How far from the landmarks' sources the pairing puts their targets; 0 without any."""
         ours, theirs = self.patches(source, target)
-        return source.distances[ours, pairing.to_source[theirs]]
+        return float(source.distances[ours, pairing.to_source[theirs]].sum()) / max(len(self), 1)
 
 
 def checked_landmarks(landmarks: ArrayLike | None, source_count: int, target_count: int) -> Ints:
@@ -78,7 +79,7 @@ def pinned(source: PreparedShape, target: PreparedShape, pairs: Ints) -> Pins:
         source.clean.vertex_of_input[pairs[:, 0]],
         target.clean.vertex_of_input[pairs[:, 1]],
     )
-    for row in np.flatnonzero(~np.isin(ours, source.clean.faces) if len(pairs) else []):
+    for row in np.flatnonzero(source.clean.part[ours] == STRAY):
         raise LandmarkError(
             f"Landmark {row + 1} is on source vertex {pairs[row, 0]}, which belongs to no face. "
             "Move it onto the surface."
@@ -97,6 +98,31 @@ def pinned(source: PreparedShape, target: PreparedShape, pairs: Ints) -> Pins:
                 f"place on the {one} and at two on the {other}. Remove or move one of them."
             )
     return pins
+
+
+def meet_exactly(
+    source: PreparedShape, target: PreparedShape, pairs: Ints, triangle: Ints, barycentric: Floats
+) -> None:
+    """Put each landmark on its very vertex, in place. The fit has brought its surroundings there."""
+    if len(pairs) == 0:
+        return
+    faces, clean = source.mesh.faces, source.clean
+    corner_at = np.full(len(source.mesh.vertices), -1)
+    corner_at[faces.ravel()] = np.arange(faces.size)
+    twin_corner_at = np.full(len(clean.vertices), -1)  # For a vertex whose faces use its twin.
+    twin_corner_at[clean.vertex_of_input[faces.ravel()]] = np.arange(faces.size)
+    own = corner_at[pairs[:, 0]]
+    corner = np.where(own >= 0, own, twin_corner_at[clean.vertex_of_input[pairs[:, 0]]])
+
+    landmark_at = np.full(len(target.clean.vertices), -1)
+    landmark_at[target.clean.vertex_of_input[pairs[:, 1]]] = np.arange(len(pairs))
+    landmark = landmark_at[target.clean.vertex_of_input]  # Both sides of a seam move together.
+    landmark[pairs[:, 1]] = np.arange(len(pairs))
+    moved = landmark >= 0
+    triangle[moved], barycentric[moved] = (
+        corner[landmark[moved]] // 3,
+        np.eye(3)[corner[landmark[moved]] % 3],
+    )
 
 
 def _placed(shape: PreparedShape, clean_vertices: Ints) -> tuple[Ints, Floats]:

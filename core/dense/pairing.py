@@ -36,6 +36,18 @@ class Pairing:
         return source.distances[self.to_source, other.to_source]
 
 
+def distinct(
+    pairings: list[Pairing], source: Descriptors, target: Descriptors, apart: float
+) -> list[int]:
+    """The positions of the pairings that are, on average, `apart` from every one kept before."""
+    kept: list[int] = []
+    for index, pairing in enumerate(pairings):
+        gaps = (target.coarse.areas @ pairing.separation(pairings[i], source) for i in kept)
+        if all(gap > apart for gap in gaps):
+            kept.append(index)
+    return kept
+
+
 def distance_changes(start: Descriptors, end: Descriptors, partners: Ints) -> Floats:
     """For each patch of `start`, the mean change of its distances to the others."""
     mapped = end.distances[partners[DISTANCE_ROWS]].take(partners, axis=1)

@@ -10,7 +10,6 @@ from ..geometry.triangles import interpolate, vertex_areas
 from ..shape import PreparedShape
 from ..surface.cleaning import BODY, CleanMesh
 from .deformation import turned
-from .fitting import Fit
 
 SHEET_WEIGHT = 0.01  # Normals, as a length, keep a point on its own side where limbs touch.
 PART_WEIGHT = 100.0  # Puts parts so far apart in the search that none is taken for another.
@@ -19,16 +18,22 @@ COUNTERPART_RATIO = 2.5  # The most by which the radii of counterparts may diffe
 RIGID_BELOW = 0.04  # A loose part of a smaller radius, like an eye, turns as one piece.
 
 
-def place(source: PreparedShape, target: PreparedShape, fit: Fit) -> tuple[Ints, Floats]:
-    """A source input triangle (n,) and weights (n, 3) for each of the target's input vertices."""
+def place(
+    source: PreparedShape, target: PreparedShape, partners: Ints, moved: Floats, turns: Floats
+) -> tuple[Ints, Floats]:
+    """A source input triangle (n,) and weights (n, 3) for each of the target's input vertices.
+
+    Each working vertex of the target has `moved` (w, 3) to near one of the source's, its entry in
+    `partners` (w,), and made `turns` (w, 3, 3) on the way.
+    """
     ours, theirs = source.surface, target.surface
     normals = source.descriptors.fine.normals
     working = SurfaceLocator(ours.vertices, ours.faces)
-    triangle, weights = working.walk(fit.points, working.face_at(fit.pairing.to_source))
+    triangle, weights = working.walk(moved, working.face_at(partners))
     landed = interpolate(np.hstack([ours.vertices, normals]), ours.faces[triangle], weights)
 
     # What the working surface leaves out (detail, loose parts) rides on it, turned with it.
-    rotations = theirs.carry(fit.rotations)
+    rotations = theirs.carry(turns)
     detail = target.clean.vertices * theirs.scale - theirs.carry(theirs.vertices)
     points = (theirs.carry(landed[:, :3]) + turned(detail, rotations)) / ours.scale
     part = _move_to_counterparts(source.clean, target.clean, points, rotations)

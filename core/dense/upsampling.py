@@ -4,13 +4,16 @@ import numpy as np
 
 from ..arrays import Floats, dot, normalized
 from ..geometry.rotations import nearest_orthonormal
+from ..progress import Progress
 from .descriptors import Descriptors
-from .pairing import Pairing, squared_distances
+from .pairing import Pairing, distinct, squared_distances
 from .seeds import SPARE_FUNCTIONS
 
 SIZES = (20, 24, 28, 32, 36, 40)
+# Beside a mean squared difference of the functions, which is 2 for unrelated points.
 ORIENTATION_WEIGHT = 0.15
 CURVATURE_WEIGHT = 0.05
+MERGED_BELOW = 0.015  # A third of a patch.
 
 
 class Upsampler:
@@ -27,12 +30,22 @@ class Upsampler:
     def pairing(self, functional_map: Floats) -> Pairing:
         return Pairing.cheapest(self._costs(functional_map))
 
-    def refined(self, pairing: Pairing) -> tuple[Pairing, float]:
-        """A better pairing, and its mean cost."""
-        for size in SIZES:
-            costs = self._costs(self._functional_map(pairing, size))
-            pairing = Pairing.cheapest(costs)
-        return pairing, pairing.mean(costs, self._source, self._target)
+    def prior_pairing(self) -> Pairing:
+        """By curvature and steering alone."""
+        return Pairing.cheapest(self._prior)
+
+    def refined(self, pairings: list[Pairing], progress: Progress) -> list[Pairing]:
+        """Better pairings, the cheapest first. Those that run together are followed only once."""
+        shapes = self._source, self._target
+        for step, size in enumerate(SIZES):
+            progress("Upsampling candidates", step / len(SIZES))
+            scored = []
+            for index in distinct(pairings, *shapes, MERGED_BELOW):
+                costs = self._costs(self._functional_map(pairings[index], size))
+                pairing = Pairing.cheapest(costs)
+                scored.append((pairing.mean(costs, *shapes), pairing))
+            pairings = [pairing for _, pairing in sorted(scored, key=lambda entry: entry[0])]
+        return pairings
 
     def _functional_map(self, pairing: Pairing, size: int) -> Floats:
         ours = self._source.functions[:, :size]

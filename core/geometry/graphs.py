@@ -48,7 +48,7 @@ def nearest_seed(graph: sparse.csr_array, seeds: Ints) -> tuple[Ints, Floats]:
     return position[np.maximum(origin, -1)], distance
 
 
-def farthest_points(distances: Floats, first: Ints | list[int], count: int) -> Ints:
+def farthest_points(distances: Floats, first: Ints, count: int) -> Ints:
     """Extend `first` to `count` points, each the farthest from the rest by `distances` (n, n)."""
     chosen = list(first)
     gap = distances[first].min(axis=0)

@@ -5,6 +5,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, group_argmin
+from ..dense.limbs import remoteness, tips
 from ..geometry.graphs import farthest_points, length_graph
 from ..result import EigenfunctionMatch
 from ..shape import PreparedShape
@@ -12,27 +13,19 @@ from .moments import standard_signatures
 from .settings import Settings
 
 FEATURE_COUNT = 32
-TIP_RADIUS = (
-    0.2  # An extremity is the most remote point within this distance: a hand, not a finger.
-)
 
 
 def feature_points(shape: PreparedShape) -> Ints:
     """Up to FEATURE_COUNT input vertices: the extremities, then points spread between them."""
     fine, coarse = shape.descriptors.fine, shape.descriptors.coarse
     distances = shape.descriptors.distances
-    remoteness = distances @ coarse.areas
-    highest_nearby = np.where(distances < TIP_RADIUS, remoteness, 0).max(axis=1)
-    tips = np.flatnonzero((remoteness == highest_nearby) & (remoteness >= np.median(remoteness)))
-    tips = tips[
-        farthest_points(distances[np.ix_(tips, tips)], [remoteness[tips].argmax()], len(tips))
-    ]
-    patches = farthest_points(distances, tips, FEATURE_COUNT)[:FEATURE_COUNT]
+    extremities = tips(shape.descriptors)
+    patches = farthest_points(distances, extremities, FEATURE_COUNT)[:FEATURE_COUNT]
 
-    middle = coarse.centers[remoteness.argmin()]
+    middle = coarse.centers[remoteness(shape.descriptors).argmin()]
     outward = dijkstra(length_graph(fine.points, fine.edges), indices=middle)
     outermost = group_argmin(coarse.of_vertex, -outward, len(coarse))
-    working = np.where(np.isin(patches, tips), outermost[patches], coarse.centers[patches])
+    working = np.where(np.isin(patches, extremities), outermost[patches], coarse.centers[patches])
     vertices = shape.surface.input_vertex[working]
     return vertices[np.sort(np.unique(vertices, return_index=True)[1])]
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, dot
+from ..geometry.triangles import corner_matrix, face_areas
 
 
 def edge_differences(values: Floats, faces: Ints) -> tuple[Floats, Floats]:
@@ -36,3 +37,14 @@ def cross_moments(faces: Ints, first: Floats, second: Floats, weights: Floats) -
             for du, dv in zip(first_u.T, first_v.T, strict=True)
         ]
     )
+
+
+def vertex_gradients(vertices: Floats, faces: Ints, values: Floats, at: Ints) -> Floats:
+    """(a, k, 3) gradients of `values` (n, k) at the distinct vertices `at`, as means by area."""
+    position = np.full(len(vertices), len(at))
+    position[at] = np.arange(len(at))
+    faces = faces[(position[faces] < len(at)).any(axis=1)]
+    areas = face_areas(vertices, faces)[:, None].repeat(3, axis=1) + np.finfo(float).tiny
+    around = corner_matrix(position[faces], areas, len(at) + 1).T
+    sums = around @ face_gradients(vertices, faces, values).reshape(len(faces), -1)
+    return (sums[:-1] / around.sum(axis=1)[:-1, None]).reshape(len(at), -1, 3)

@@ -43,6 +43,11 @@ class CleanMesh:
     def body_faces(self) -> Ints:
         return np.flatnonzero(self.part[self.faces[:, 0]] == BODY)
 
+    def to_clean(self, points: Floats) -> Floats:
+        """`points` (n, 3) from the input's coordinates to these."""
+        with np.errstate(over="ignore"):
+            return ((points - self.center) / self.size).clip(-FARTHEST_STRAY, FARTHEST_STRAY)
+
     def on_input(self, face: Ints, barycentric: Floats) -> tuple[Ints, Floats]:
         """The same points as input triangles and weights."""
         weights = np.where(self.reversed[face, None], barycentric[:, ::-1], barycentric)

@@ -1,0 +1,33 @@
+"""Nearest neighbors by short hops along the surface, so that none jumps to another limb."""
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Ints, dot
+from .patches import Patches
+
+NEIGHBORS = 8  # Looked at in one hop; few vertices have more.
+HOPS = 2  # A partner moves little from one step of a fit to the next.
+FIRST_HOPS = 5  # From a coarse patch's center to anywhere in it.
+NORMAL_WEIGHT = 0.02  # What a unit of difference in normals counts beside position.
+
+
+def rings(patches: Patches) -> Ints:
+    """(m, NEIGHBORS) each patch and its neighbors, repeated to fill the row."""
+    table = sparse.csr_array(patches.adjacency() + sparse.eye_array(len(patches)))
+    slots = np.arange(NEIGHBORS) % np.diff(table.indptr)[:, None]
+    return table.indices[table.indptr[:-1, None] + slots]
+
+
+def keys(points: Floats, normals: Floats) -> Floats:
+    """(m, 6) the space in which partners are near."""
+    return np.hstack([points, NORMAL_WEIGHT * normals], dtype=np.float32)
+
+
+def downhill(queries: Floats, sites: Floats, site_rings: Ints, nearest: Ints, hops: int) -> Ints:
+    """Improve each query's `nearest` site."""
+    for _ in range(hops):
+        nearby = site_rings.take(nearest, axis=0)
+        offsets = sites.take(nearby, axis=0) - queries[:, None]
+        nearest = nearby[np.arange(len(nearby)), dot(offsets, offsets).argmin(axis=1)]
+    return nearest
