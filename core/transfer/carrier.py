@@ -55,10 +55,6 @@ class Carrier:
         """(n_t, 3) where each target vertex lies on the source."""
         return interpolate(self.source.vertices, self.corners, self.barycentric)
 
-    @property
-    def filled_count(self) -> int:
-        return len(self._fill.rows) if self._fill else 0
-
     def vertex_values(self, values: np.ndarray, *, blend: bool = True) -> np.ndarray:
         """(n_s, d) to (n_t, d)."""
         if not blend:

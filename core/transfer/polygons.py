@@ -24,11 +24,6 @@ class PolygonMesh:
     triangle_corners: Ints
     triangle_faces: Ints
 
-    @classmethod
-    def from_triangles(cls, vertices: Floats, faces: Ints) -> "PolygonMesh":
-        corners = np.arange(faces.size).reshape(-1, 3)
-        return cls(vertices, faces.ravel(), corners, np.arange(len(faces)))
-
     @cached_property
     def triangles(self) -> Ints:
         """(t, 3) vertices of each triangle."""

@@ -10,7 +10,8 @@ from bpy.types import ID, Object
 
 from ..data.pairs import is_matchable
 from ..errors import UserError
-from .text_meshes import check_ply_size, import_obj, import_off
+from .text_meshes import import_obj, import_off
+from .truncation import check_ply, check_stl
 
 _KEPT_WITH_THE_FILE = ("window_managers", "workspaces", "screens", "shape_keys")
 
@@ -26,8 +27,10 @@ def load_object(path: Path, name: str | None, flag: str) -> Object:
     try:
         importer(path.absolute())
     except (RuntimeError, OSError) as error:
-        cause = str(error).strip().splitlines()[-1].removeprefix("Error: ")
-        raise UserError(f'Cannot read "{path.name}": {cause}') from error
+        cause = str(error).strip().rpartition("\n")[2].removeprefix("Error: ")
+        raise UserError(
+            f'Cannot read "{path.name}". Is it damaged or cut short? ({cause})'
+        ) from error
     added = all_data() - before
     _hold_pose(added)
     objects = [block for block in added if isinstance(block, Object) and not block.library]
@@ -86,8 +89,13 @@ def _append_blend(path: Path) -> None:
 
 
 def _import_ply(path: Path) -> None:
-    check_ply_size(path)
+    check_ply(path)
     bpy.ops.wm.ply_import(filepath=str(path))
+
+
+def _import_stl(path: Path) -> None:
+    check_stl(path)
+    bpy.ops.wm.stl_import(filepath=str(path))
 
 
 def _import_gltf(path: Path) -> None:
@@ -101,6 +109,6 @@ _IMPORTERS: dict[str, Callable[[Path], object]] = {
     ".fbx": lambda path: bpy.ops.import_scene.fbx(filepath=str(path), use_anim=False),
     ".obj": import_obj,
     ".ply": _import_ply,
-    ".stl": lambda path: bpy.ops.wm.stl_import(filepath=str(path)),
+    ".stl": _import_stl,
     ".off": import_off,
 }

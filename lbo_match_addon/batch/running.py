@@ -95,7 +95,7 @@ class Batch:
         return request | {option: getattr(self.arguments, option) for option in DECISIVE}
 
     def _is_done(self, entry: Entry, request: dict[str, Any]) -> bool:
-        if entry["status"] == "failed" or entry["request"] != request:
+        if entry.get("request") != request or entry["status"] == "failed":
             return False
         return all((self.out / name).is_file() for name in entry["files"].values())
 

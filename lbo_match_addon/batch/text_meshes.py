@@ -1,4 +1,4 @@
-"""OFF and OBJ files as objects, and the one check that Blender's PLY importer lacks."""
+"""OFF and OBJ files as objects."""
 
 import math
 import re
@@ -11,9 +11,6 @@ from bpy.types import Material, Object
 from ...core.files.obj import read_obj
 from ...core.files.off import read_off
 from ...core.files.text_mesh import TextMesh
-from ..errors import UserError
-
-PLY_HEADER_BYTES = 1 << 16
 
 
 def import_off(path: Path) -> None:
@@ -28,18 +25,6 @@ def import_obj(path: Path) -> None:
         materials = _import_materials(path)
         for name in contents.materials:
             obj.data.materials.append(materials.get(name))
-
-
-def check_ply_size(path: Path) -> None:
-    """Blender reserves memory for all that the header promises, and can crash trying."""
-    with path.open("rb") as file:
-        header = file.read(PLY_HEADER_BYTES).partition(b"end_header")[0]
-    promised = sum(map(int, re.findall(rb"element\s+\S+\s+(\d{1,30})", header)))
-    if promised > path.stat().st_size:
-        raise UserError(
-            f'The header of "{path.name}" promises {promised:,} elements, more than the file '
-            "holds. Is it cut short?"
-        )
 
 
 def _add_object(name: str, contents: TextMesh) -> Object:

@@ -8,8 +8,8 @@ from bpy.types import Attribute, Mesh
 from numpy.typing import DTypeLike
 
 from ...core.transfer.masks import INSIDE, face_minimum, mixed
+from ..data.colors import our_colors
 from ..data.meshes import read_array
-from ..data.records import find_record
 from ..errors import UserError
 from .job import Job, Step
 from .options import label
@@ -75,14 +75,8 @@ def plan_attributes(job: Job) -> list[Step]:
     return [partial(_write, job, "attributes", name) for name in _writable(job, "attributes")]
 
 
-def display_colors(mesh: Mesh) -> list[str]:
-    """The color attributes that show a match, and are not the user's."""
-    record = find_record(mesh, "lbo_match_colors")
-    return record.attributes.keys() if record else []
-
-
 def _names(mesh: Mesh, kind: str) -> list[str]:
-    ours = display_colors(mesh)
+    ours = our_colors(mesh)
     return [
         attribute.name
         for attribute in mesh.attributes
@@ -173,5 +167,4 @@ def _activate_uv_map(mesh: Mesh, name: str) -> None:
 
 def _activate_color(mesh: Mesh, name: str) -> None:
     mesh.attributes.default_color_name = name
-    if not mesh.attributes.active_color_name:
-        mesh.attributes.active_color_name = name
+    mesh.attributes.active_color_name = name

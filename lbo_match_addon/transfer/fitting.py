@@ -10,10 +10,10 @@ from ...core.arrays import Floats
 from ...core.transfer.fitting import fit_source, moved_rigidly_onto
 from ...core.transfer.frames import local_similarities, turned
 from ...core.transfer.polygons import PolygonMesh
+from ..data.colors import remove_colors
 from ..data.meshes import to_world
 from ..data.storage import load_match
 from ..data.surfaces import read_mesh
-from .attributes import display_colors
 from .materials import slot_materials
 from .reading import make_carrier, read_key, read_polygons, write_key
 from .shape_keys import add_key
@@ -64,10 +64,7 @@ def add_fitted_object(fitted: Fit, collection: Collection) -> Object:
 
     mesh = fitted.source.data.copy()
     mesh.name = name
-    for color in display_colors(mesh):
-        if color in mesh.attributes:
-            mesh.attributes.remove(mesh.attributes[color])
-    mesh.property_unset("lbo_match_colors")
+    remove_colors(mesh)
     for slot, material in enumerate(slot_materials(fitted.source)):
         mesh.materials[slot] = material
     mesh.attributes["position"].data.foreach_set("vector", vertices.astype(np.float32).ravel())

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import typing
 
 import bpy
 import numpy as np
@@ -19,6 +20,14 @@ def inputs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_off("source.off", SOURCE.rest, SOURCE.faces)
     write_off("target.off", TARGET.posed("trot"), TARGET.faces)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def release_the_gltf_exporter():
+    """Its annotations leave bpy classes in the caches of `typing`, and then bpy hangs at exit."""
+    yield
+    for clear in typing._cleanups:
+        clear()
 
 
 def run(*arguments, out="out"):
@@ -122,6 +131,8 @@ def test_bad_targets_do_not_stop_the_others(tmp_path):
     bad = {
         "short.off": ("OFF\n900 1800 0\n0 0 0\n", "line 2: the header promises"),
         "huge.ply": (ply, "promises 2,000,000,000"),
+        "text.stl": ("solid a\nfacet normal 0 0 1\nouter loop\n", "cut short"),
+        "binary.stl": (" " * 80 + "\2\0\0\0" + " " * 60, "promises 2 triangles"),
         "points.obj": ("v 0 0 0\n", "no faces"),
         "notes.txt": ("", "not a known format"),
         **{f"junk.{end}": ("junk", "junk") for end in ("blend", "glb", "fbx", "stl", "ply")},

@@ -98,9 +98,8 @@ def test_attributes_of_each_type_and_domain(pair):
         add_layer(source, " ".join(kind), *kind, values)
     add_layer(source, "id", "INT", "POINT", np.arange(25) * 1000)
     transfer(colors=True)
-    assert len(contents(target)["layers"].keys() & contents(source)["layers"].keys()) == 2 + len(
-        {"position", "sharp_face"} & contents(target)["layers"].keys()
-    )
+    assert target.data.color_attributes.keys() == ["FLOAT_COLOR POINT", "BYTE_COLOR CORNER"]
+    assert "id" not in target.data.attributes
     transfer(attributes=True)
     for kind, values in expected(target).items():
         attribute = target.data.attributes[" ".join(kind)]
@@ -175,6 +174,21 @@ def test_existing_shape_keys_follow_the_mode_and_their_locks(pair):
         assert close(key_offsets(target, "Locked"), [0, 0, -1])
 
 
+def test_absolute_shape_keys_go_only_to_a_target_without_relative_ones(pair, capfd):
+    source, target = pair
+    add_key(source, "Later", [0, 0, 1])
+    source.data.shape_keys.use_relative = False
+    add_key(target, "Own", [1, 0, 0])
+    transfer(shape_keys=True)
+    assert target.data.shape_keys.key_blocks.keys() == ["Basis", "Own"]
+    assert "the other absolute ones" in capfd.readouterr().out
+
+    target.shape_key_clear()
+    transfer(shape_keys=True)
+    assert not target.data.shape_keys.use_relative
+    assert close(key_offsets(target, "Later"), [0, 0, 1])
+
+
 def test_an_identical_copy_gets_identical_data():
     source, target = (
         scenes.creature_object(name, scenes.SOURCE, "rest") for name in ("Source", "Target")
@@ -196,3 +210,5 @@ def test_an_identical_copy_gets_identical_data():
         assert got["layers"][name] == given["layers"][name]
     assert close(got["keys"]["Noise"], given["keys"]["Noise"])
     assert layer(target, "LBO_Map").max() <= 1
+    assert target.data.attributes.active_color_name == "paint"
+    assert target.data.attributes.default_color_name == "paint"

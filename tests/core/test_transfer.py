@@ -12,7 +12,10 @@ from lbo_match.transfer.weights import limit_influences, mix_weights, normalize_
 from scipy import sparse
 from scipy.spatial.transform import Rotation
 
-triangles = PolygonMesh.from_triangles
+
+def triangles(vertices, faces):
+    corners = np.arange(faces.size).reshape(-1, 3)
+    return PolygonMesh(vertices, faces.ravel(), corners, np.arange(len(faces)))
 
 
 def sheet(cells):
