@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Ints
+from .blas import one_thread
 from .dense.candidates import find_candidates
 from .dense.confidence import judge_against
 from .dense.landmarks import checked_landmarks, meet_exactly, pinned
@@ -26,6 +27,7 @@ NO_LANDMARKS = np.empty((0, 2), np.int64)
 MAX_CANDIDATE = 2**31 - 1
 
 
+@one_thread()
 def match(
     source: Mesh | PreparedShape,
     target: Mesh | PreparedShape,
@@ -61,6 +63,7 @@ def match(
     return replace(found, mirrored=bool(mirrored))
 
 
+@one_thread()
 def match_by_paper(
     source: Mesh | PreparedShape,
     target: Mesh | PreparedShape,

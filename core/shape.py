@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .arrays import Floats
+from .blas import one_thread
 from .dense.descriptors import FUNCTION_COUNT, Descriptors, describe
 from .errors import MeshError
 from .mesh import Mesh, check, checked
@@ -55,6 +56,7 @@ class PreparedShape:
         return self._other_moments[settings]
 
 
+@one_thread()
 def prepare(mesh: Mesh | PreparedShape, *, name: str = "mesh") -> PreparedShape:
     """Do the work that depends on one mesh alone, once for any number of matches.
 

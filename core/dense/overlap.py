@@ -123,5 +123,5 @@ def _distances(points: Floats, vertices: Floats, faces: Ints) -> Floats:
     outside = length(points - points.clip(low, high))
     if np.quantile(outside, SHARES[0]) > LOOSE[0]:  # The usual case needs no search.
         return outside
-    triangle, weights = SurfaceLocator(vertices, faces).closest(points, tries=1)
+    triangle, weights = SurfaceLocator(vertices, faces).closest(points, quick=True)
     return length(interpolate(vertices, faces[triangle], weights) - points)

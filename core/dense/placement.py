@@ -40,7 +40,7 @@ def place(
 
     our_keys = _keys(ours.carry(normals), source.clean.part)
     locator = SurfaceLocator(source.clean.vertices, source.clean.faces, our_keys)
-    found = locator.closest(points, _keys(theirs.carry(landed[:, 3:]), part), tries=1)
+    found = locator.closest(points, _keys(theirs.carry(landed[:, 3:]), part), quick=True)
     triangle, weights = source.clean.on_input(*found)
     inputs = target.clean.vertex_of_input
     return triangle[inputs], weights.take(inputs, axis=0)

@@ -7,13 +7,15 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, dot
-from .triangles import corner_matrix, face_centers, interpolate
+from .triangles import chunks, corner_matrix, corner_points, interpolate, side_lengths
 
-CHUNK = 8192  # Points handled at once, so that temporaries stay in the cache.
+TRIES = 4  # Nearby faces, of which a walk starts from the closest.
+QUICK_SLACK = 1.0  # A quick search accepts a site up to twice as far as the nearest.
 MAX_STEPS = 12  # A walk starts next to its goal; a longer one is lost anyway.
 MAX_FAN = 24  # Faces tried around one vertex, so that a pole with thousands stays cheap.
 LONG_FACE = 3.0  # A face this many times the typical size needs more sites than its center.
 MAX_SITES_PER_FACE = 64
+DENSE_ABOVE = 200_000  # Faces. With more, the vertices alone are sites enough.
 
 
 def closest_on_triangles(points: Floats, a: Floats, b: Floats, c: Floats) -> tuple[Floats, Floats]:
@@ -24,23 +26,21 @@ def closest_on_triangles(points: Floats, a: Floats, b: Floats, c: Floats) -> tup
     def along(projection: Floats, squared_length: Floats) -> Floats:
         return np.clip(projection / np.maximum(squared_length, 1e-300), 0, 1)
 
-    def excess(u: Floats, v: Floats) -> Floats:
-        """The squared distance to a + u ab + v ac, less that to a."""
-        return u * (u * bb + 2 * (v * bc - pb)) + v * (v * cc - 2 * pc)
-
-    zero = np.zeros(len(points))
-    on_bc = along(pc - pb - bc + bb, bb - 2 * bc + cc)
-    u, v = along(pb, bb), zero
-    for other_u, other_v in (zero, along(pc, cc)), (1 - on_bc, on_bc):
-        better = excess(other_u, other_v) < excess(u, v)
-        u, v = np.where(better, other_u, u), np.where(better, other_v, v)
+    on_ab, on_ac, on_bc = along(pb, bb), along(pc, cc), along(pc - pb - bc + bb, bb - 2 * bc + cc)
+    # Squared distances to the three edges, less the squared distance to a.
+    to_ab, to_ac = on_ab * (on_ab * bb - 2 * pb), on_ac * (on_ac * cc - 2 * pc)
+    to_bc = bb - 2 * pb + on_bc * (on_bc * (bb - 2 * bc + cc) - 2 * (pc - pb - bc + bb))
+    at_bc = to_bc < np.minimum(to_ab, to_ac)
+    at_ac = ~at_bc & (to_ac < to_ab)
+    u = at_bc * (1 - on_bc) + ~(at_bc | at_ac) * on_ab
+    v = at_bc * on_bc + at_ac * on_ac
 
     determinant = bb * cc - bc * bc
     inner_u, inner_v = cc * pb - bc * pc, bb * pc - bc * pb
     inside = (inner_u > 0) & (inner_v > 0) & (inner_u + inner_v < determinant)
     inside &= determinant > 1e-12 * bb * cc
-    np.divide(inner_u, determinant, out=u, where=inside)
-    np.divide(inner_v, determinant, out=v, where=inside)
+    scale = inside / np.maximum(determinant, 1e-300)
+    u, v = u * ~inside + inner_u * scale, v * ~inside + inner_v * scale
 
     gap = ap - u[:, None] * ab - v[:, None] * ac
     return np.column_stack([np.maximum(1 - u - v, 0), u, v]), dot(gap, gap)
@@ -57,27 +57,25 @@ class SurfaceLocator:
         self.vertices, self.faces, self._features = vertices, faces, features
 
     def closest(
-        self, points: Floats, features: Floats | None = None, *, tries: int = 4
+        self, points: Floats, features: Floats | None = None, *, quick: bool = False
     ) -> tuple[Ints, Floats]:
         """The triangle (m,) and barycentric weights (m, 3) closest to each of `points` (m, 3).
 
-        The walk starts from the best of `tries` nearby faces. One is enough without split seams.
+        A `quick` search starts from any face that is about as near as the nearest. That is enough
+        where the walk can finish the job: on a mesh without split seams.
         """
         tree, site_faces = self._sites
         keys = points if features is None else np.hstack([points, features])
-        tries = min(tries, tree.n)
-        nearby = site_faces[tree.query(keys, k=tries)[1]].reshape(len(points), tries)
-        start = nearby[:, 0]
-        if tries > 1:
-            distances = np.column_stack([self._measure(points, faces)[1] for faces in nearby.T])
-            start = nearby[np.arange(len(points)), distances.argmin(axis=1)]
-        return self.walk(points, start)
+        if quick:
+            return self.walk(points, site_faces[tree.query(keys, eps=QUICK_SLACK)[1]])
+        nearby = site_faces[tree.query(keys, k=range(1, min(TRIES, tree.n) + 1))[1]]
+        distances = np.column_stack([self._measure(points, faces)[1] for faces in nearby.T])
+        return self.walk(points, nearby[np.arange(len(points)), distances.argmin(axis=1)])
 
     def walk(self, points: Floats, start: Ints) -> tuple[Ints, Floats]:
         """As `closest`, but downhill along the surface from the triangles `start` (m,)."""
         triangle, barycentric = np.array(start, np.int64), np.empty((len(points), 3))
-        for first in range(0, len(points), CHUNK):
-            rows = slice(first, first + CHUNK)
+        for rows in chunks(len(points)):
             barycentric[rows] = self._walk_in_place(points[rows], triangle[rows])
         return triangle, barycentric
 
@@ -87,17 +85,21 @@ class SurfaceLocator:
 
     def _walk_in_place(self, points: Floats, triangle: Ints) -> Floats:
         barycentric, distance = self._measure(points, triangle)
-        walking = np.flatnonzero((barycentric == 0).any(axis=1) & (distance > 0))
+        walking, tried = np.flatnonzero(distance > 0), np.full(len(points), -1)
         for _ in range(MAX_STEPS):
+            weights = barycentric[walking]
+            pivot = self.faces[triangle[walking], weights.argmax(axis=1)]
+            on_edge = weights[:, 0] * weights[:, 1] * weights[:, 2] < 1e-12
+            going = on_edge & (pivot != tried[walking])
+            walking, pivot = walking[going], pivot[going]
             if len(walking) == 0:
                 break
-            pivot = self.faces[triangle[walking], barycentric[walking].argmax(axis=1)]
+            tried[walking] = pivot
             faces, weights, nearest = self._best_around(points[walking], pivot)
             closer = nearest < distance[walking] * (1 - 1e-9)
-            walking, weights = walking[closer], weights[closer]
+            walking = walking[closer]
             triangle[walking], distance[walking] = faces[closer], nearest[closer]
-            barycentric[walking] = weights
-            walking = walking[(weights == 0).any(axis=1)]
+            barycentric[walking] = weights[closer]
         return barycentric
 
     def _best_around(self, points: Floats, pivot: Ints) -> tuple[Ints, Floats, Floats]:
@@ -114,9 +116,8 @@ class SurfaceLocator:
         return faces[best], weights[best], nearest
 
     def _measure(self, points: Floats, triangle: Ints) -> tuple[Floats, Floats]:
-        corners = self.faces.take(triangle, axis=0)
-        a, b, c = (self.vertices.take(corner, axis=0) for corner in corners.T)
-        return closest_on_triangles(points, a, b, c)
+        corners = corner_points(self.vertices, self.faces.take(triangle, axis=0))
+        return closest_on_triangles(points, *corners)
 
     @cached_property
     def _fans(self) -> sparse.csc_array:
@@ -129,18 +130,20 @@ class SurfaceLocator:
         keys = self.vertices
         if self._features is not None:
             keys = np.hstack([keys, self._features])
-        centers = face_centers(keys, self.faces)
-        faces, weights = self._extra_sites(centers[:, :3])
-        used = np.flatnonzero(np.diff(self._fans.indptr))  # So that a vertex finds itself exactly.
-        sites = np.vstack([centers, keys[used], interpolate(keys, self.faces[faces], weights)])
-        tree = KDTree(sites, leafsize=16, balanced_tree=False, compact_nodes=False)
-        return tree, np.concatenate([np.arange(len(centers)), self.face_at(used), faces])
+        used = np.flatnonzero(np.diff(self._fans.indptr))
+        faces, weights = self._inner_sites()
+        sites = np.vstack([keys[used], interpolate(keys, self.faces[faces], weights)])
+        tree = KDTree(sites, leafsize=16, balanced_tree=False)
+        return tree, np.concatenate([self.face_at(used), faces])
 
-    def _extra_sites(self, centers: Floats) -> tuple[Ints, Floats]:
-        """Points spread over long faces, whose centers would hide behind small neighbors."""
-        spokes = (self.vertices.take(corner, axis=0) - centers for corner in self.faces.T[:2])
-        size = np.maximum(*(dot(spoke, spoke) for spoke in spokes))
-        ratio = size / max(float(np.mean(np.sqrt(size))) ** 2, 1e-300)
+    def _inner_sites(self) -> tuple[Ints, Floats]:
+        """The centers of faces, and more points on long ones, which small neighbors would hide."""
+        size = side_lengths(self.vertices, self.faces) @ np.ones(3)
+        ratio = (size / max(size.mean(), 1e-300)) ** 2
         long = np.flatnonzero(ratio > LONG_FACE**2)
-        faces = np.repeat(long, np.minimum(ratio[long], MAX_SITES_PER_FACE).astype(int))
-        return faces, np.random.default_rng(0).dirichlet(np.ones(3), len(faces))
+        spread = np.repeat(long, np.minimum(ratio[long], MAX_SITES_PER_FACE).astype(int))
+        centered = long if len(self.faces) > DENSE_ABOVE else np.arange(len(self.faces))
+        weights = np.random.default_rng(0).dirichlet(np.ones(3), len(spread))
+        return np.concatenate([centered, spread]), np.vstack(
+            [np.full((len(centered), 3), 1 / 3), weights]
+        )

@@ -14,7 +14,7 @@ def curve_order(points: Floats, weights: Floats) -> Ints:
     centered = points - np.average(points, axis=0, weights=weights)
     local = centered @ np.linalg.eigh((centered.T * weights) @ centered)[1]
     local *= np.where(weights @ (local * local * local) < 0, -1, 1)
-    local -= local.min(axis=0)
+    local -= [axis.min() for axis in local.T]
     cells = (local * ((2**CURVE_BITS - 1) / local.max())).astype(np.int64)
     half = CURVE_BITS // 2
     spread = sum(((np.arange(2**half) >> bit) & 1) << 3 * bit for bit in range(half))

@@ -5,11 +5,25 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, length, normalized
 
+CHUNK = 8192  # Rows handled at once, so that temporaries stay in the cache.
+
+
+def chunks(count: int) -> list[slice]:
+    return [slice(first, first + CHUNK) for first in range(0, count, CHUNK)]
+
+
+def corner_points(vertices: Floats, faces: Ints) -> Floats:
+    """(3, f, d) the rows of `vertices` (n, d) at each face's first, second and third corner."""
+    return vertices.take(faces.T, axis=0)
+
 
 def area_vectors(vertices: Floats, faces: Ints) -> Floats:
     """(f, 3) normals by the right-hand rule, as long as their faces are large."""
-    a, b, c = (vertices.take(corner, axis=0) for corner in faces.T)
-    return np.cross(b - a, c - a) / 2
+    vectors = np.empty(faces.shape, np.result_type(vertices, 0.5))
+    for rows in chunks(len(faces)):
+        a, b, c = corner_points(vertices, faces[rows])
+        vectors[rows] = np.cross(b - a, c - a) / 2
+    return vectors
 
 
 def face_areas(vertices: Floats, faces: Ints) -> Floats:
@@ -21,8 +35,7 @@ def face_normals(vertices: Floats, faces: Ints) -> Floats:
 
 
 def face_centers(vertices: Floats, faces: Ints) -> Floats:
-    a, b, c = (vertices.take(corner, axis=0) for corner in faces.T)
-    return (a + b + c) / 3
+    return interpolate(vertices, faces, np.full(faces.shape, 1 / 3))
 
 
 def sum_at_vertices(face_values: Floats, faces: Ints, vertex_count: int) -> Floats:
@@ -67,6 +80,15 @@ def border_edges(faces: Ints) -> Ints:
 
 def edge_lengths(vertices: Floats, edges: Ints) -> Floats:
     return length(vertices.take(edges[:, 0], axis=0) - vertices.take(edges[:, 1], axis=0))
+
+
+def side_lengths(vertices: Floats, faces: Ints) -> Floats:
+    """(f, 3) the length of the edge from each corner to the next."""
+    lengths = np.empty(faces.shape)
+    for rows in chunks(len(faces)):
+        corners = corner_points(vertices, faces[rows])
+        lengths[rows] = length(corners[[1, 2, 0]] - corners).T
+    return lengths
 
 
 def corner_matrix(corners: Ints, weights: Floats, vertex_count: int) -> sparse.csr_array:

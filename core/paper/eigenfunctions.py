@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints
+from ..blas import one_thread
 from ..geometry.closest import SurfaceLocator
 from ..geometry.triangles import interpolate
 from ..mesh import Mesh
@@ -18,6 +19,7 @@ from .search import search
 from .settings import Settings
 
 
+@one_thread()
 def match_eigenfunctions(
     source: Mesh | PreparedShape,
     target: Mesh | PreparedShape,

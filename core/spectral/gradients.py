@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, dot
-from ..geometry.triangles import corner_matrix, face_areas
+from ..geometry.triangles import corner_matrix, corner_points, face_areas
 
 
 def edge_differences(values: Floats, faces: Ints) -> tuple[Floats, Floats]:
     """The paper's D F: how `values` (n, k) change along each face's two first edges, (f, k) each."""
-    first, second, third = (values.take(corner, axis=0) for corner in faces.T)
+    first, second, third = corner_points(values, faces)
     return second - first, third - first
 
 
@@ -30,7 +30,7 @@ def cross_moments(faces: Ints, first: Floats, second: Floats, weights: Floats) -
     """
     first_u, first_v = edge_differences(first, faces)
     second_u, second_v = edge_differences(second, faces)
-    face_weights = sum(weights.take(corner, axis=0) for corner in faces.T) / 6
+    face_weights = corner_points(weights, faces).sum(axis=0) / 6
     return np.stack(
         [
             (du[:, None] * second_v - dv[:, None] * second_u).T @ face_weights

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, length
+from ..arrays import Floats, Ints
+from ..geometry.triangles import side_lengths
 
 # Every edge grows by the same tiny amount until each triangle is at least this far, in mean
 # edges, from being flat (Sharp and Crane). Sound meshes are left as they are.
@@ -31,7 +32,7 @@ def laplacian(vertices: Floats, faces: Ints) -> tuple[sparse.csc_array, Floats]:
 
 def _triangle_measures(vertices: Floats, faces: Ints) -> tuple[Floats, Floats, Floats]:
     """Per corner (f, 3), the squared opposite edge and the cotangent; per face, the area."""
-    sides = length(vertices[faces[:, [1, 2, 0]]] - vertices[faces[:, [2, 0, 1]]])
+    sides = side_lengths(vertices, faces)[:, [1, 2, 0]]
     slack = (sides.sum(axis=1, keepdims=True) - 2 * sides).min()
     sides += max(0.0, FLATNESS_MARGIN * sides.mean() - slack)
     half = sides.sum(axis=1, keepdims=True) / 2

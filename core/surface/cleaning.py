@@ -37,6 +37,7 @@ class CleanMesh:
     reversed: Bools  # (g,) whether its corners run backward against that face's
     center: Floats
     size: float
+    body_share: float  # Of the area.
     repairs: list[str]  # Each completes a sentence that starts with the mesh's name.
 
     @property
@@ -76,6 +77,7 @@ def clean(mesh: Mesh, name: str) -> CleanMesh:
         reversed=repairs.reversed,
         center=center,
         size=size,
+        body_share=float(repairs.areas @ (part[repairs.faces[:, 0]] == BODY)),
         repairs=repairs.notes,
     )
 
@@ -83,7 +85,8 @@ def clean(mesh: Mesh, name: str) -> CleanMesh:
 def _normalized(mesh: Mesh, name: str) -> tuple[Floats, Floats, Floats, float]:
     """Vertices centered and scaled to unit area, their face areas, the center and the scale."""
     used = np.bincount(mesh.faces.ravel(), minlength=len(mesh.vertices)) > 0
-    low, high = mesh.vertices[used].min(axis=0) / 2, mesh.vertices[used].max(axis=0) / 2
+    coordinates = np.ascontiguousarray(mesh.vertices[used].T)
+    low, high = coordinates.min(axis=1) / 2, coordinates.max(axis=1) / 2
     center, extent = low + high, float((high - low).max())
     if extent == 0:
         raise _no_area(name)
@@ -109,12 +112,12 @@ class _Repairs:
     def __init__(self, vertices: Floats, faces: Ints, areas: Floats) -> None:
         weights = sum_at_vertices(areas, faces, len(vertices))
         self.sorted_inputs = curve_order(vertices, weights)
-        self.vertices = vertices[self.sorted_inputs]
+        self.vertices = vertices.take(self.sorted_inputs, axis=0)
         self.vertex_of_input = np.empty(len(vertices), np.int64)
         self.vertex_of_input[self.sorted_inputs] = np.arange(len(vertices))
         a, b, c = self.vertex_of_input[faces.T]
         low = np.minimum(np.minimum(a, b), c)
-        self.input_face = np.argsort(low * (3 * len(vertices)) + a + b + c, kind="stable")
+        self.input_face = np.argsort(low * (3 * len(vertices)) + a + b + c)
         self.faces = np.column_stack([a, b, c]).take(self.input_face, axis=0)
         self.areas = areas[self.input_face]
         self.notes: list[str] = []

@@ -5,10 +5,17 @@ import numpy as np
 from ..arrays import Floats, Ints, dot, group_argmin, group_means, length, normalized
 from ..geometry.graphs import components, length_graph, nearest_seed
 from ..geometry.sampling import cell_centers, even_seeds
-from ..geometry.triangles import area_vectors, sum_at_vertices, unique_edges
+from ..geometry.triangles import (
+    area_vectors,
+    side_lengths,
+    sum_at_vertices,
+    unique_edges,
+    vertex_areas,
+)
 from .welding import proper_faces
 
 MAX_ADDED_VERTICES = 200_000  # Thousands of long slivers would otherwise split without end.
+RELAXATIONS = 3
 # A cell whose mean unit normal is shorter than this wraps around something thin, like a finger
 # or a tail, and is split so that the tube stays a tube.
 WRAPPED_BELOW = 0.8
@@ -19,9 +26,10 @@ def split_long_edges(vertices: Floats, faces: Ints, longest: float) -> tuple[Flo
     limit = len(vertices) + MAX_ADDED_VERTICES
     finished = []
     while len(faces) and len(vertices) < limit:
-        a, b, c = (vertices.take(corner, axis=0) for corner in faces.T)
-        lengths = np.column_stack([length(b - a), length(c - b), length(a - c)])
+        lengths = side_lengths(vertices, faces)
         is_long = lengths > longest
+        if not is_long.any():
+            break
         splits = is_long.any(axis=1)
         finished.append(faces[~splits])
         faces, lengths, is_long = faces[splits], lengths[splits], is_long[splits]
@@ -52,9 +60,23 @@ def _split_at(faces: Ints, midpoints: Ints, lengths: Floats) -> Ints:
     return np.vstack([*finished, faces])
 
 
-def coarsen(
-    vertices: Floats, faces: Ints, count: int, relaxations: int
-) -> tuple[Floats, Ints, Ints]:
+def coarsen_roughly(vertices: Floats, faces: Ints, count: int) -> tuple[Floats, Ints, Ints]:
+    """As `coarsen`, in linear time and with ragged cells, for vertices that are sorted in space.
+
+    A cell is a connected piece of a run of consecutive vertices.
+    """
+    areas = vertex_areas(vertices, faces)
+    areas += 1e-9 * areas.mean()
+    run = (np.cumsum(areas) * (count / areas.sum())).astype(np.int32)
+    edges = faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+    ends = run[edges]
+    cell = components(edges[ends[:, 0] == ends[:, 1]], len(vertices)).astype(np.int64)
+    coarse = cell[faces]
+    centroids = group_means(cell, vertices, areas, cell.max() + 1)
+    return centroids, coarse[proper_faces(coarse)], cell
+
+
+def coarsen(vertices: Floats, faces: Ints, count: int) -> tuple[Floats, Ints, Ints]:
     """A mesh of about `count` vertices, and (n,) the new vertex that stands for each old one.
 
     Vertices gather in cells along the surface, so limbs that touch stay apart. A face whose
@@ -73,7 +95,7 @@ def coarsen(
         part = components(edges, len(vertices))[unreached]
         seeds = np.concatenate([seeds, unreached[np.unique(part, return_index=True)[1]]])
         cell, distance = nearest_seed(graph, seeds)
-    for _ in range(relaxations):
+    for _ in range(RELAXATIONS):
         wrapped = length(group_means(cell, normals, areas, len(seeds))) < WRAPPED_BELOW
         added = group_argmin(cell, -distance, len(seeds))[wrapped][: count // 8]
         centers = np.where(wrapped, seeds, cell_centers(cell, vertices, areas, len(seeds)))

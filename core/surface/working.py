@@ -11,7 +11,7 @@ from ..geometry.closest import SurfaceLocator
 from ..geometry.triangles import face_areas, interpolate, without_unused
 from .cleaning import CleanMesh
 from .fusing import fuse
-from .resampling import coarsen, split_long_edges
+from .resampling import coarsen, coarsen_roughly, split_long_edges
 
 # More vertices than this improve neither the low eigenfunctions nor the fit.
 MAX_VERTICES = 6500
@@ -19,8 +19,7 @@ REDUCED_VERTICES = 5000
 MIN_VERTICES = 200  # Any real surface has ten times as many once its long edges are split.
 # Larger meshes get one rough reduction first, which spares them the relaxation at full size.
 ROUGH_ABOVE = 100_000
-ROUGH_VERTICES = 40_000
-RELAXATIONS = 3
+ROUGH_VERTICES = 25_000
 LONGEST_EDGE = 0.032  # Twice the edge of an even mesh of REDUCED_VERTICES and unit area.
 
 
@@ -42,18 +41,14 @@ class WorkingSurface:
 
 def working_surface(mesh: CleanMesh, name: str) -> WorkingSurface:
     body, faces = without_unused(mesh.faces[mesh.body_faces], len(mesh.vertices))
-    vertices, faces, stand_in = _resampled(mesh.vertices[body], faces)
-    used, faces = without_unused(faces, len(vertices))
-    if len(used) < MIN_VERTICES:
+    vertices, faces, stand_in = _resampled(mesh.vertices[body], faces, mesh.body_share**0.5)
+    if len(vertices) < MIN_VERTICES:
         raise MeshError(f"The {name} is too thin or too scattered to have a surface. Remesh it.")
-    new_index = np.full(len(vertices), -1)
-    new_index[used] = np.arange(len(used))
-    vertices = vertices[used]
 
     # Walking from a vertex's own stand-in keeps it on its own limb, however close the next is.
     locator = SurfaceLocator(vertices, faces)
     home = np.full(len(mesh.vertices), -1)
-    home[body] = new_index[stand_in]
+    home[body] = stand_in
     start = locator.face_at(np.maximum(home, 0))
     if (home < 0).any():
         start[home < 0] = locator.closest(mesh.vertices[home < 0])[0]
@@ -75,17 +70,24 @@ def _nearest_members(vertices: Floats, points: Floats, home: Ints) -> Ints:
     return nearest
 
 
-def _resampled(vertices: Floats, faces: Ints) -> tuple[Floats, Ints, Ints]:
-    """Vertices, connected faces, and the new vertex that stands for each old one."""
+def _resampled(vertices: Floats, faces: Ints, size: float) -> tuple[Floats, Ints, Ints]:
+    """Vertices, connected faces, and the new vertex that stands for each old one, or -1."""
     stand_in = np.arange(len(vertices))
-    size = np.sqrt(face_areas(vertices, faces).sum())
     vertices, faces = split_long_edges(vertices, faces, LONGEST_EDGE * size)
-    for above, count, relaxations in (
-        (ROUGH_ABOVE, ROUGH_VERTICES, 0),
-        (MAX_VERTICES, REDUCED_VERTICES, RELAXATIONS),
+    for above, count, reduce in (
+        (ROUGH_ABOVE, ROUGH_VERTICES, coarsen_roughly),
+        (MAX_VERTICES, REDUCED_VERTICES, coarsen),
     ):
         if len(vertices) > above:
-            coarse_vertices, coarse_faces, cell = coarsen(vertices, faces, count, relaxations)
-            vertices, faces, stand_in = coarse_vertices, coarse_faces, cell[stand_in]
-    faces, merged = fuse(vertices, faces)
-    return vertices, faces, merged[stand_in]
+            vertices, faces, stand_in = _compacted(*reduce(vertices, faces, count), stand_in)
+    return _compacted(vertices, *fuse(vertices, faces), stand_in)
+
+
+def _compacted(
+    vertices: Floats, faces: Ints, step: Ints, stand_in: Ints
+) -> tuple[Floats, Ints, Ints]:
+    """Drop the vertices that a `step` left without faces, and follow `stand_in` through both."""
+    used, faces = without_unused(faces, len(vertices))
+    new_index = np.full(len(vertices), -1)
+    new_index[used] = np.arange(len(used))
+    return vertices[used], faces, np.append(new_index[step], -1)[stand_in]
