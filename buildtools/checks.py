@@ -32,6 +32,7 @@ def test(*, every_version: bool) -> None:
     """Run the suites side by side, the add-on's against the zip that users install."""
     archive = extension.build(extension.this_platform())
     suites = _suites(every_version)
+    print(f"Testing in {', '.join(environment.name for environment, _ in suites)}", flush=True)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         passed = list(pool.map(lambda suite: _run_suite(suite, archive), suites))
     failed = [suite[0].name for suite, ok in zip(suites, passed, strict=True) if not ok]

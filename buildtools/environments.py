@@ -76,7 +76,7 @@ BLENDER_5_2 = Environment("blender-5.2", "3.13", ("bpy==5.2.4", "numpy==2.3.5", 
 CORE_OLDEST = Environment("core-oldest", "3.11", ("numpy==1.24.3", BUNDLED_SCIPY, *PYTEST))
 CORE_NEWEST = Environment("core-newest", "3.13", ("numpy==2.5.5", "scipy==1.18.1", *PYTEST))
 
-LINT_TOOLS = ("ruff==0.17.8", "mypy==2.5.0", "fake-bpy-module-4.5==20260730", "numpy==1.26.4")
+LINT_TOOLS = ("ruff==0.17.8", "mypy==2.5.0", "fake-bpy-module-4.5==20260730", "numpy==2.3.5")
 
 
 def first_available(*environments: Environment) -> Environment:
@@ -91,8 +91,4 @@ def default_blender() -> Environment:
 
 
 def linters() -> Environment:
-    # NumPy 1.26 has no wheel for Python 3.13.
-    return first_available(
-        Environment("lint", "3.11", LINT_TOOLS),
-        Environment("lint-3.13", "3.13", (*LINT_TOOLS[:-1], "numpy==2.3.5")),
-    )
+    return first_available(*(Environment("lint", each, LINT_TOOLS) for each in ("3.11", "3.13")))

@@ -32,7 +32,7 @@ def is_taken(obj: Object, name: str) -> bool:
     return name in obj.data.attributes and name not in our_colors(obj.data)
 
 
-def write_colors(obj: Object, name: str, colors: NDArray[np.float64]) -> None:
+def write_colors(obj: Object, name: str, colors: NDArray[np.floating]) -> None:
     """Set an attribute from (n, 3) linear RGB, unless the mesh or the name is not ours to use."""
     mesh = obj.data
     if not can_color(mesh) or is_taken(obj, name):

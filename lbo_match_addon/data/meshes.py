@@ -51,7 +51,7 @@ def read_triangles(mesh: Mesh) -> NDArray[np.int64]:
     return read_corner_vertices(mesh)[read_triangle_corners(mesh)].astype(np.int64)
 
 
-def to_world(obj: Object, points: NDArray[np.float64]) -> NDArray[np.float64]:
+def to_world(obj: Object, points: NDArray[np.floating]) -> NDArray[np.float64]:
     matrix = np.array(obj.matrix_world)
     with np.errstate(invalid="ignore"):  # The core reports non-finite coordinates.
         return points @ matrix[:3, :3].T + matrix[:3, 3]

@@ -3,6 +3,7 @@
 import io
 import zipfile
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 from bpy.types import Object
@@ -17,7 +18,8 @@ from .records import LOW_CONFIDENCE, MatchRecord, match_record
 def store_match(source: Object, target: Object, match: Match) -> None:
     """Replace the target's match. It must be given on the objects' own vertices and triangles."""
     archive = io.BytesIO()
-    np.savez(archive, **match_to_arrays(match))
+    arrays: dict[str, Any] = match_to_arrays(match)
+    np.savez(archive, **arrays)
     target.property_unset("lbo_match")
     record = target.lbo_match
     stamp(record, source, target)

@@ -6,12 +6,31 @@ takes a second but needs SciPy in the environment. Either way tests import the i
     from bl_ext.user_default.lbo_match.lbo_match_addon.matching import match_objects
 """
 
+import atexit
 import os
+import sys
 from pathlib import Path
 
 import pytest
 
 from buildtools.install import install
+
+exit_status = None
+
+
+def pytest_sessionfinish(exitstatus):
+    global exit_status
+    exit_status = int(exitstatus)
+
+
+@atexit.register  # Before `install` registers its own clean-up, so that this runs after it.
+def skip_teardown():
+    """bpy 4.5 hangs at exit unless Python frees it, which a long test run does not ensure."""
+    if exit_status is not None:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(exit_status)
+
 
 install(Path(os.environ["LBO_MATCH_ZIP"]) if "LBO_MATCH_ZIP" in os.environ else None)
 
