@@ -14,6 +14,7 @@ from .deformation import turned
 from .descriptors import Descriptors
 from .fitting import Fit, Fitter, closest_pairing, coarse_fit
 from .landmarks import Pins
+from .mending import mended
 from .pairing import Pairing, distinct
 from .plates import Misfit, PlateFitter
 from .seeds import moment_maps
@@ -49,7 +50,8 @@ def find_candidates(
     guesses = [upsampler.pairing(matrix) for matrix in moment_maps(source, target)]
     if len(pins):
         guesses.append(upsampler.prior_pairing())
-    starts = upsampler.refined(guesses, progress.between(0.1, 0.45))
+    upsampled = upsampler.refined(guesses, progress.between(0.1, 0.45))
+    starts = [mended(pairing, ours, theirs) for pairing in upsampled]
     starts = [starts[index] for index in distinct(starts, ours, theirs, SAME_BELOW)[:FITTED]]
     starts += _present_alignment(ours, theirs)
 

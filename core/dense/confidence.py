@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .candidates import Candidate
 from .descriptors import Descriptors
+from .mending import attached
 from .pairing import Pairing, distance_changes
 from .plates import Misfit
 
@@ -154,4 +155,6 @@ def _evidence(
     round_trip = regions @ start.distances[np.arange(len(forward)), backward[forward]]
     change = regions @ distance_changes(start, end, forward)
     connected = np.minimum(_falling(round_trip, ROUND_TRIP), _falling(change, DISTANCE_CHANGE))
-    return _falling(starvation, STARVED), connected
+    return _falling(starvation, STARVED), np.minimum(
+        connected, regions @ attached(start, end, forward)
+    )

@@ -1,0 +1,36 @@
+"""Tears in a pairing, as when two paws have swapped legs, and closing them."""
+
+import numpy as np
+
+from ..arrays import Bools, Ints
+from ..geometry.graphs import components
+from .descriptors import Descriptors
+from .pairing import Pairing
+
+TORN_BEYOND = 0.22  # Neighbors land this far apart, five patches, only across a tear.
+NEARNESS = 0.05  # Keeps the weight of an adjacent anchor finite.
+
+
+def mended(pairing: Pairing, source: Descriptors, target: Descriptors) -> Pairing:
+    return Pairing(
+        _reattached(target, source, pairing.to_source),
+        _reattached(source, target, pairing.to_target),
+    )
+
+
+def attached(start: Descriptors, end: Descriptors, partners: Ints) -> Bools:
+    """Which patches of `start` belong to the largest piece that maps without a tear."""
+    edges = start.coarse.edges
+    whole = end.distances[partners[edges[:, 0]], partners[edges[:, 1]]] < TORN_BEYOND
+    piece = components(edges[whole], len(partners))
+    return piece == np.bincount(piece, start.coarse.areas).argmax()
+
+
+def _reattached(start: Descriptors, end: Descriptors, partners: Ints) -> Ints:
+    """Torn-off patches go where their distances to the rest are best kept, near ones above all."""
+    anchors = attached(start, end, partners)
+    own, mapped = start.distances[~anchors][:, anchors], end.distances[partners[anchors]]
+    weights = (own + NEARNESS) ** -2
+    partners = partners.copy()
+    partners[~anchors] = (weights @ mapped**2 - 2 * (weights * own) @ mapped).argmin(axis=1)
+    return partners
