@@ -2,10 +2,11 @@
 
 Run from the project's root, with a Python that has bpy and SciPy, or after `python3 build.py`:
 
-    .venvs/blender-4.5/bin/python -m benchmarks.match_operator --zip dist/lbo_match-*.zip
+    .venvs/blender-4.5/bin/python -m benchmarks.match_operator --zip dist/*linux_x64.zip
 """
 
 import argparse
+import os
 import statistics
 import time
 from collections.abc import Callable
@@ -34,9 +35,12 @@ def main() -> None:
     ]
     print(f"{len(source.data.vertices):,} and {len(target.data.vertices):,} vertices, medians:")
     for name in routes:
-        seconds = statistics.median(each[name] for each in rounds)
-        ratio = statistics.median(each[name] / each["core"] for each in rounds)
-        print(f"{name:<24}{seconds:6.2f} s{ratio:6.2f} x core")
+        line = f"{name:<24}"
+        for clock in "elapsed", "CPU":
+            seconds = statistics.median(each[name][clock] for each in rounds)
+            ratio = statistics.median(each[name][clock] / each["core"][clock] for each in rounds)
+            line += f"{clock:>10}{seconds:6.2f} s{ratio:5.2f} x core"
+        print(line)
 
 
 def _routes(source: Any, target: Any) -> dict[str, Callable[[], object]]:
@@ -64,15 +68,16 @@ def _routes(source: Any, target: Any) -> dict[str, Callable[[], object]]:
     }
 
 
-def _time_from_scratch(route: Callable[[], object]) -> float:
+def _time_from_scratch(route: Callable[[], object]) -> dict[str, float]:
+    """CPU time includes the worker's, and depends less on what else the machine is doing."""
     import bpy
 
     bpy.ops.lbo_match.clear()
     _installed("lbo_match_addon.solver.shapes").forget_all()
     bpy.context.view_layer.update()
-    start = time.perf_counter()
+    start, cpu_start = time.perf_counter(), sum(os.times()[:4])
     route()
-    return time.perf_counter() - start
+    return {"elapsed": time.perf_counter() - start, "CPU": sum(os.times()[:4]) - cpu_start}
 
 
 def _creature_object(name: str, vertex_count: int, seed: int, pose: str) -> Any:
