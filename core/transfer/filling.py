@@ -36,7 +36,9 @@ class HarmonicFill:
         self._trusted, self._pull_of_trusted = trusted, pull[:, trusted]
         if len(unknown):
             laplacian = sparse.diags_array(pull.sum(axis=1)) - pull[:, unknown]
-            self._solver = splu(laplacian.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
+            # Minimum degree ordering, which suits small meshes, stalls on large subdivided ones.
+            options = {"SymmetricMode": True}
+            self._solver = splu(laplacian.tocsc(), "COLAMD", diag_pivot_thresh=0, options=options)
 
     def __call__(self, values: Floats) -> Floats:
         """A copy of the (n, d) values, filled."""

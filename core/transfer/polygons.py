@@ -16,7 +16,7 @@ MAX_WALKS = 40  # One walk takes a dozen steps, and a coarse face may cover hund
 @dataclass(frozen=True, eq=False)
 class PolygonMesh:
     """`vertices` (n, 3), the vertex of each corner (c,), and a triangulation of the polygons:
-    the `triangle_corners` (t, 3) and the polygon of each triangle, `triangle_faces` (t,).
+    `triangle_corners` (t, 3) and, ascending, the polygon of each triangle, `triangle_faces` (t,).
     """
 
     vertices: Floats

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, dot, length
+from ..arrays import Bools, Floats, Ints, dot, group_argmin, length
 from ..geometry.closest import SurfaceLocator, closest_on_triangles
 from ..geometry.graphs import face_components
 from ..geometry.triangles import border_edges, interpolate
@@ -24,6 +24,7 @@ class CutSurface:
         self.values = values[corner_of_wedge]
         self.triangles = wedge_of_corner[mesh.triangle_corners]
         self.island = face_components(self.triangles, len(self.vertices))[self.triangles[:, 0]]
+        self._polygon = mesh.triangle_faces
         self._slope = _slopes(self.vertices[self.triangles], self.values[self.triangles])
 
     def beside(self, anchor: Ints, triangle: Ints, barycentric: Floats) -> tuple[Ints, Floats]:
@@ -32,18 +33,19 @@ class CutSurface:
         The others stay where they are. Arguments and results have one row for each point.
         """
         triangle, barycentric = triangle.copy(), barycentric.copy()
-        rows = np.flatnonzero(triangle != anchor)
-        rows = rows[self._jumps(anchor[rows], triangle[rows], barycentric[rows])]
+        rows = np.flatnonzero(self._polygon[triangle] != self._polygon[anchor])
         points = interpolate(self.vertices, self.triangles[triangle[rows]], barycentric[rows])
+        anchor = self._nearest_in_polygon(anchor[rows], points)
+        parted = self._jumps(anchor, triangle[rows], barycentric[rows])
+        rows, points, anchor = rows[parted], points[parted], anchor[parted]
         locator = SurfaceLocator(self.vertices, self.triangles)
-        triangle[rows], barycentric[rows] = walk_far(locator, points, anchor[rows])
+        triangle[rows], barycentric[rows] = walk_far(locator, points, anchor)
 
         # Where a seam ends, its two sides share a wedge, through which a walk can slip.
-        slipped = self._share_a_seam_wedge(anchor[rows], triangle[rows])
-        slipped &= self._jumps(anchor[rows], triangle[rows], barycentric[rows])
-        rows = rows[slipped]
-        triangle[rows] = anchor[rows]
-        barycentric[rows] = self._closest_in(anchor[rows], points[slipped])[0]
+        slipped = self._share_a_seam_wedge(anchor, triangle[rows])
+        slipped &= self._jumps(anchor, triangle[rows], barycentric[rows])
+        triangle[rows[slipped]] = anchor[slipped]
+        barycentric[rows[slipped]] = self._closest_in(anchor[slipped], points[slipped])[0]
         return triangle, barycentric
 
     def _jumps(self, anchor: Ints, triangle: Ints, barycentric: Floats) -> Bools:
@@ -55,6 +57,15 @@ class CutSurface:
         explained = np.maximum(self._slope[anchor], self._slope[triangle]) * np.sqrt(squared_gap)
         too_fast = length(change) > JUMP * explained + SAME_VALUE
         return too_fast | (self.island[anchor] != self.island[triangle])
+
+    def _nearest_in_polygon(self, anchor: Ints, points: Floats) -> Ints:
+        """Of the triangles in each anchor's polygon, which may be bent or concave, the nearest."""
+        first = np.searchsorted(self._polygon, self._polygon[anchor])
+        counts = np.searchsorted(self._polygon, self._polygon[anchor], side="right") - first
+        owner = np.repeat(np.arange(len(anchor)), counts)
+        triangles = np.arange(len(owner)) + (first + counts - np.cumsum(counts))[owner]
+        gaps = self._closest_in(triangles, points[owner])[1]
+        return triangles[group_argmin(owner, gaps, len(anchor))]
 
     def _closest_in(self, triangle: Ints, points: Floats) -> tuple[Floats, Floats]:
         return closest_on_triangles(points, *self.vertices[self.triangles[triangle].T])

@@ -98,6 +98,18 @@ def test_loose_triangles_give_a_welded_copy_their_exact_data():
     assert carrier.face_values(np.arange(4)).tolist() == [3, 2, 1, 0]
 
 
+def test_a_sharply_bent_quad_gives_a_renumbered_copy_its_exact_data():
+    vertices = np.array([[0, 0, 0], [0.6, 0.4, 0.1], [1, 1, 0], [2, -1, 0], [0.5, 0.5, 1]])
+    cuts, faces = np.array([[0, 1, 2], [0, 2, 3], [4, 5, 6]]), np.array([0, 0, 1])
+    corner_vertices = np.array([0, 1, 2, 3, 1, 0, 4])
+    source = PolygonMesh(vertices, corner_vertices, cuts, faces)
+    target = PolygonMesh(vertices[::-1], 4 - corner_vertices, cuts, faces)
+    triangle, corner = np.array([2, 1, 0, 2, 0]), np.array([2, 2, 2, 0, 0])
+    carrier = Carrier(source, target, triangle, source.triangles[triangle], np.eye(3)[corner])
+    values = np.random.default_rng(0).random((7, 2))
+    assert np.allclose(carrier.corner_values(values), values)
+
+
 def test_a_quad_cut_the_other_way_since_the_match_gives_the_same_values():
     square = np.array([[0.0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]])
     then, now = np.array([[0, 1, 2], [0, 2, 3]]), np.array([[0, 1, 3], [1, 2, 3]])
