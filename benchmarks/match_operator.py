@@ -8,6 +8,7 @@ Run from the project's root, with a Python that has bpy and SciPy, or after `pyt
 import argparse
 import os
 import statistics
+import sys
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -24,6 +25,7 @@ def main() -> None:
     parser.add_argument("--vertices", type=int, default=200_000, help="of each mesh")
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
+    sys.dont_write_bytecode = False  # As in Blender; otherwise each worker compiles SciPy anew.
     install(arguments.zip)
 
     source = _creature_object("Source", arguments.vertices, 0, "trot")

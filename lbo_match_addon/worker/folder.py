@@ -61,14 +61,17 @@ class JobFolder:
         return [match_from_arrays(self._read(f"match-{index}")) for index in range(len(job.tasks))]
 
     def _file(self, name: str) -> Path:
-        return self.path / f"{name}.npz"
+        return self.path / f"{name}.arrays"
 
     def _write(self, name: str, arrays: dict[str, Any]) -> None:
-        np.savez(self._file(name), **arrays)
+        """The keys and then each array, as .npy. The checksums of an .npz would take longer."""
+        with self._file(name).open("wb") as file:
+            for array in list(arrays), *arrays.values():
+                np.save(file, array, allow_pickle=False)
 
     def _read(self, name: str) -> dict[str, Any]:
-        with np.load(self._file(name)) as arrays:
-            return dict(arrays)
+        with self._file(name).open("rb") as file:
+            return {key: np.load(file) for key in np.load(file).tolist()}
 
 
 def _surface_to_arrays(surface: Surface) -> dict[str, Any]:

@@ -71,10 +71,12 @@ def _launch(folder: JobFolder) -> subprocess.Popen[bytes]:
     script = Path(__file__).with_name("launch.py")
     # With Blender's search path the worker finds the same NumPy and the bundled SciPy.
     search_path = os.pathsep.join(filter(None, sys.path))
+    # Blender ignores variables such as PYTHONHOME, which are meant for another Python.
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
     with folder.log.open("wb") as log:
         return subprocess.Popen(
             [sys.executable, "-s", "-B", "-P", script, folder.path],
-            env={**os.environ, "PYTHONPATH": search_path, "PYTHONIOENCODING": "utf-8"},
+            env={**inherited, "PYTHONPATH": search_path, "PYTHONIOENCODING": "utf-8"},
             stdin=subprocess.PIPE,
             stdout=log,
             stderr=log,

@@ -50,7 +50,8 @@ def test_it_uses_the_shapes_that_it_is_given(pair):
         shapes.forget_all()
 
 
-def test_a_refusal_reaches_the_user(pair):
+def test_a_refusal_reaches_the_user_whatever_python_the_shell_is_set_up_for(pair, monkeypatch):
+    monkeypatch.setenv("PYTHONHOME", "another-python")
     job = plan(pair[0], [scenes.mesh_object("Облако", np.eye(3), [])], "AUTO", {})
     with closing(Worker(job)) as worker, pytest.raises(UserError, match=r'"Облако".*faces'):
         finish(worker)
