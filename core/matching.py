@@ -75,6 +75,7 @@ def match_by_paper(
     heat_count: int = Settings.heat_count,
     threshold: float = Settings.threshold,
     alpha: float | None = None,
+    balance: bool = True,
 ) -> Match:
     """The map of the paper alone; the parameters are those of `match_eigenfunctions`.
 
@@ -86,7 +87,9 @@ def match_by_paper(
     report = Progress(progress)
     source, target = prepared_pair(source, target, report.between(0, 0.5))
     report("Searching the moments", 0.5)
-    functions = match_eigenfunctions(source, target, alpha=alpha, **asdict(settings))
+    functions = match_eigenfunctions(
+        source, target, alpha=alpha, balance=balance, **asdict(settings)
+    )
     partner = nearest_by_signature(source, target, functions, settings)
 
     ours, theirs, pins = (

@@ -20,7 +20,7 @@ TRUSTED = 0.5
 UNLIKE_SCORE = -1.6  # Of `Misfit.score`.
 SCORE_SPREAD = 0.08
 TIED_MARGIN = 0.05  # Of the runner-up's score over the winner's.
-RIVAL_SEPARATION = 0.08  # A runner-up that differs less than this is the same answer.
+RIVAL_SEPARATION, RIVAL_SHARE = 0.15, 0.05  # A runner-up is another answer if this much differs.
 REGION = 0.08  # Evidence is averaged over this radius: a hand.
 STARVED = 1.25  # The log of how much less area lands on a region than it has.
 ROUND_TRIP = 0.25  # The distance from a patch to its partner's partner.
@@ -84,34 +84,44 @@ def judge_fit(
     local = np.minimum.reduce([their_share, their_tears, our_share[pairing.to_source], fitted])
     local *= likeness**0.5  # Between unlike shapes, the parts that fit best should still stand out.
 
-    lead = 1.0
-    for other in others:
-        separation = pairing.separation(other.fit.pairing, source)
-        if target.coarse.areas @ separation > RIVAL_SEPARATION:
-            certainty = 1 - float(_falling(max(other.score - chosen.score, 0), TIED_MARGIN))
-            local = np.minimum(local, np.maximum(certainty, _falling(separation, RIVAL_SEPARATION)))
-            lead = min(lead, certainty)
-    outranked = any(other.score < chosen.score - TIED_MARGIN for other in others)
+    lead, undisputed = _lead(source, target, pairing, chosen, others)
 
-    # Unlike shapes set off the rest as well, so likeness alone is named for them.
     findings = {
         UNMATCHED.format("source", "target"): float(our_share.min()),
         UNMATCHED.format("target", "source"): float(their_share.min()),
         RECONNECTED: float(min(our_tears.min(), their_tears.min())),
-        OUTRANKED if outranked else TIED: lead,
+        TIED: lead,
     }
     warnings = [text for text, value in findings.items() if value < TRUSTED]
-    if likeness < TRUSTED and not outranked:
-        warnings = [UNLIKE]
-    elif likeness < TRUSTED:
+    if any(other.score < chosen.score - TIED_MARGIN for other in others) and lead < TRUSTED:
         warnings = [OUTRANKED]
-    return Verdict(min(likeness, *findings.values()), local, warnings)
+    elif likeness < TRUSTED or len(warnings) > 2:  # Unlike shapes set off the rest as well.
+        warnings = [UNLIKE]
+    return Verdict(min(likeness, *findings.values()), np.minimum(local, undisputed), warnings)
+
+
+def _lead(
+    source: Descriptors,
+    target: Descriptors,
+    pairing: Pairing,
+    chosen: Candidate,
+    others: list[Candidate],
+) -> tuple[float, Floats]:
+    """How clearly the chosen map beats its rivals: as a whole, and at each patch they dispute."""
+    lead, local = 1.0, np.ones(len(target.coarse))
+    for other in others:
+        separation = pairing.separation(other.fit.pairing, source)
+        if target.coarse.areas @ (separation > RIVAL_SEPARATION) > RIVAL_SHARE:
+            certainty = 1 - float(_falling(max(other.score - chosen.score, 0), TIED_MARGIN))
+            agreement = _falling(separation, RIVAL_SEPARATION)
+            lead, local = min(lead, certainty), np.minimum(local, np.maximum(certainty, agreement))
+    return lead, local
 
 
 def judge_projection(
     source: Descriptors, target: Descriptors, separation: tuple[Floats, Floats], distances: Floats
 ) -> Verdict:
-    """`separation` is that of both shapes' coarse patches; `distances` and `local` are per vertex."""
+    """`separation` is for both shapes' coarse patches; `distances` and `local` are per vertex."""
     our_rest = source.coarse.areas @ (separation[0] > OFF_SURFACE)
     their_rest = float(target.coarse.areas @ (separation[1] > OFF_SURFACE))
     warnings = []

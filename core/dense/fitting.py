@@ -106,7 +106,7 @@ def coarse_fit(fitter: Fitter, source: Descriptors, target: Descriptors, start: 
 
 
 def fine_fit(source: Descriptors, target: Descriptors, coarse: Fit, pins: Pins) -> Fit:
-    fitter = Fitter(source.fine, target.fine, pins)
+    fitter = Fitter(source.fine, target.fine, pins.widened(target))
     patch = target.coarse.of_vertex
     rotations = coarse.rotations[patch]
     arms = target.fine.points - target.coarse.points[patch]

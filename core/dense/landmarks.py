@@ -36,6 +36,14 @@ class Pins:
         ours, theirs = source.coarse.of_vertex, target.coarse.of_vertex
         return ours[self.source_vertices], theirs[self.target_vertices]
 
+    def widened(self, target: Descriptors) -> "Pins":
+        """Each pin holds the vertices around it too, since a single one would draw out a spike."""
+        held = target.rings[self.target_vertices].T.ravel()
+        pin = np.tile(np.arange(len(self)), target.rings.shape[1])
+        return Pins(
+            self.source_vertices[pin], self.source_points[pin], held, self.target_points[pin]
+        )
+
     def steering(self, source: Descriptors, target: Descriptors) -> Floats | None:
         """(target patches, source patches) how much their distances to the landmarks differ."""
         if len(self) == 0:
@@ -103,7 +111,7 @@ def pinned(source: PreparedShape, target: PreparedShape, pairs: Ints) -> Pins:
 def meet_exactly(
     source: PreparedShape, target: PreparedShape, pairs: Ints, triangle: Ints, barycentric: Floats
 ) -> None:
-    """Put each landmark on its very vertex, in place. The fit has brought its surroundings there."""
+    """Put each landmark on its very vertex, in place. The fit has brought the rest near."""
     if len(pairs) == 0:
         return
     faces, clean = source.mesh.faces, source.clean

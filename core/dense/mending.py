@@ -12,10 +12,12 @@ NEARNESS = 0.05  # Keeps the weight of an adjacent anchor finite.
 
 
 def mended(pairing: Pairing, source: Descriptors, target: Descriptors) -> Pairing:
-    return Pairing(
+    """The pairing with its torn-off pieces put back, if that keeps distances better."""
+    whole = Pairing(
         _reattached(target, source, pairing.to_source),
         _reattached(source, target, pairing.to_target),
     )
+    return min(whole, pairing, key=lambda each: each.distortion(source, target))
 
 
 def attached(start: Descriptors, end: Descriptors, partners: Ints) -> Bools:

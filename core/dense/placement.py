@@ -53,7 +53,7 @@ def _keys(normals: Floats, part: Ints) -> Floats:
 def _move_to_counterparts(
     source: CleanMesh, target: CleanMesh, points: Floats, rotations: Floats
 ) -> Ints:
-    """Put loose parts' `points` on their counterparts, in place; return each point's source part."""
+    """Move loose parts' `points` onto their counterparts; return each point's source part."""
     if source.part.max() == BODY or target.part.max() == BODY:
         return np.full(len(points), BODY)
     _, _, _, our_centers, our_radii = _loose_parts(source, source.vertices)

@@ -18,7 +18,7 @@ from .refinement import refine
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A source input triangle (n,), weights (n, 3) and a confidence for each target input vertex."""
+    """For each target input vertex: a source input triangle, its weights and a confidence."""
 
     triangle: Ints
     barycentric: Floats

@@ -9,7 +9,7 @@ from uuid import uuid4
 
 @contextmanager
 def atomic_path(path: str | PathLike[str]) -> Iterator[Path]:
-    """A fresh path beside `path`, with the same suffix, that replaces it when the block succeeds."""
+    """A fresh path beside `path`, with the same suffix, that replaces it if the block succeeds."""
     final = Path(path)
     temporary = final.with_name(f".partial-{uuid4().hex}{final.suffix}")
     try:

@@ -103,7 +103,7 @@ class SurfaceLocator:
         return barycentric
 
     def _best_around(self, points: Floats, pivot: Ints) -> tuple[Ints, Floats, Floats]:
-        """The closest of the faces around each point's `pivot` vertex, with weights and distance."""
+        """The closest of the faces around each point's `pivot`, with weights and distance."""
         fan_starts = self._fans.indptr[pivot]
         sizes = np.minimum(self._fans.indptr[pivot + 1] - fan_starts, MAX_FAN)
         starts = np.cumsum(sizes) - sizes

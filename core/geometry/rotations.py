@@ -39,7 +39,7 @@ def _inverse_norms(matrices: Floats) -> Floats:
 
 
 def best_similarity(points: Floats, goals: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """The scaled rotation (3, 3) and shift for which `points @ matrix + shift` best meets `goals`."""
+    """The scaled rotation and shift for which `points @ matrix + shift` best meets `goals`."""
     point_mean, goal_mean = (np.average(p, axis=0, weights=weights) for p in (points, goals))
     centered = points - point_mean
     left, spread, right = np.linalg.svd((centered.T * weights) @ (goals - goal_mean))

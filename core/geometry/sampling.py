@@ -1,16 +1,14 @@
 """Even samples of a surface that do not depend on its placement or numbering."""
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Ints, dot, group_argmin, group_means
-from .graphs import nearest_seed
 
 CURVE_BITS = 20  # Per axis; three of them fit one 64-bit key.
 
 
 def curve_order(points: Floats, weights: Floats) -> Ints:
-    """The order of `points` (n, 3) along a Z-shaped space-filling curve in their principal frame."""
+    """The order of `points` (n, 3) along a space-filling Z curve in their principal frame."""
     centered = points - np.average(points, axis=0, weights=weights)
     local = centered @ np.linalg.eigh((centered.T * weights) @ centered)[1]
     local *= np.where(weights @ (local * local * local) < 0, -1, 1)
@@ -32,12 +30,6 @@ def even_seeds(points: Floats, areas: Floats, count: int) -> Ints:
     """At most `count` distinct points, spread in proportion to `areas`."""
     order = curve_order(points, areas)
     return order[np.unique(even_picks(areas[order], count))]
-
-
-def recentered(graph: sparse.csr_array, points: Floats, areas: Floats, seeds: Ints) -> Ints:
-    """One step of Lloyd's relaxation: each seed moves to the middle of the cell it is nearest to."""
-    cell = nearest_seed(graph, seeds)[0]
-    return cell_centers(cell, points, areas, len(seeds))
 
 
 def cell_centers(cell: Ints, points: Floats, areas: Floats, count: int) -> Ints:

@@ -1,11 +1,13 @@
 """The paper's cost of a choice of signs and order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from .moments import Moments
+
+NEGLIGIBLE = 1e-12  # A tensor this much smaller than another is rounding error.
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,27 @@ def automatic_alpha(source: Moments) -> float:
     plain = _squared(source.triple) + len(source.triple) * _squared(source.signature)
     gradients = _squared(source.gradient) + _squared(source.gradient_signature)
     return plain / gradients if gradients > 0 else 0.0
+
+
+def balanced(source: Moments, target: Moments) -> tuple[Moments, Moments]:
+    """Both with their gradient tensors scaled to an equal say, keeping the source's sum of squares.
+
+    As printed, the term with signatures is a hundredth of the other, although it is the better
+    witness to left and right. The paper's alpha is the same before and after.
+    """
+    plain, mixed = _squared(source.gradient), _squared(source.gradient_signature)
+    if min(plain, mixed) <= NEGLIGIBLE * max(plain, mixed):
+        return source, target
+    half = (plain + mixed) / 2
+
+    def scaled(moments: Moments) -> Moments:
+        return replace(
+            moments,
+            gradient=moments.gradient * (half / plain) ** 0.5,
+            gradient_signature=moments.gradient_signature * (half / mixed) ** 0.5,
+        )
+
+    return scaled(source), scaled(target)
 
 
 def costs(source: Moments, target: Moments, signs: Ints, order: Ints, alpha: float) -> Costs:

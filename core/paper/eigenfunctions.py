@@ -13,7 +13,7 @@ from ..geometry.triangles import interpolate
 from ..mesh import Mesh
 from ..result import EigenfunctionMatch
 from ..shape import PreparedShape, prepared_pair
-from .cost import Costs, automatic_alpha, costs
+from .cost import Costs, automatic_alpha, balanced, costs
 from .moments import Moments, Weighting, compute_moments, soft_thresholds, standard_signatures
 from .search import search
 from .settings import Settings
@@ -30,6 +30,7 @@ def match_eigenfunctions(
     heat_count: int = Settings.heat_count,
     threshold: float = Settings.threshold,
     alpha: float | None = None,
+    balance: bool = True,
     signatures: tuple[ArrayLike, ArrayLike] | None = None,
     weightings: Sequence[Weighting] | None = None,
 ) -> EigenfunctionMatch:
@@ -42,6 +43,8 @@ def match_eigenfunctions(
         heat_count: h, the number of eigenfunctions in the heat signature.
         threshold: TH, for a surface of unit area.
         alpha: The weight of the gradient terms; by default it balances them with the others.
+        balance: Give the two gradient terms an equal say in the search. Without it, the search
+            minimizes `costs.total` as the paper prints it.
         signatures: Your own psi_q, used as given: arrays (n_source, Q) and (n_target, Q).
         weightings: Your own w_p: functions from an array of |phi| to weights of the same shape.
     """
@@ -56,7 +59,8 @@ def match_eigenfunctions(
         ours = _custom_moments(source, settings, given[0], weightings)
         theirs = _custom_moments(target, settings, given[1], weightings)
     alpha = automatic_alpha(ours) if alpha is None else alpha
-    best = search(ours, theirs, alpha)[0]
+    weighed = balanced(ours, theirs) if balance else (ours, theirs)
+    best = search(*weighed, alpha)[0]
     terms = costs(ours, theirs, best.signs, best.order, alpha)
     return assemble(source, target, best.signs, best.order, terms)
 

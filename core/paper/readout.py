@@ -15,7 +15,7 @@ from .settings import Settings
 def read_off(
     source: PreparedShape, target: PreparedShape, nearest: Ints, settings: Settings
 ) -> EigenfunctionMatch:
-    """The choice that agrees best with `nearest` (n_target,), each target vertex's source vertex."""
+    """The choice that agrees best with `nearest` (n_target,), a source vertex for each."""
     samples = target.surface.input_vertex
     root_areas = np.sqrt(target.spectrum.vertex_areas)
 

@@ -1,9 +1,10 @@
 """The paper's four-step search over signs and permutations."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations, product
+from operator import attrgetter
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from .moments import Moments
 
 ALL_SIGNS_UP_TO = 12  # Functions. Beyond it, step 3 tries the paper's quadruple sign changes.
 MAX_FLIPS = 4
-GOOD_SIGNS = 64  # Sign sequences that step 3 hands to step 4, for each permutation.
+GOOD_SIGNS = 64  # Sign sequences that step 3 hands to step 4.
 PRICED_AT_ONCE = 2048  # Bounds the memory of step 3.
 MIN_GAIN = 1e-9  # A smaller relative gain is rounding error.
 
@@ -29,32 +30,57 @@ class Choice:
 
 def search(source: Moments, target: Moments, alpha: float) -> list[Choice]:
     """The good choices, best first by the whole cost."""
-    diagonal = np.einsum("iii->i", source.triple) * np.einsum("iii->i", target.triple)
-    best = _cheapest(
-        source, target, np.where(diagonal < 0, -1.0, 1.0)[None], np.arange(len(diagonal))
+    # The paper starts from the given order alone. Wrong signs can trap it there; magnitudes cannot.
+    orders = np.unique(
+        [np.arange(len(source.triple)), _order_by_magnitudes(source, target)], axis=0
     )
-    good: dict[bytes, tuple[Floats, Ints]] = {}
-    while True:
-        before = best.cost
-        best = min(best, *_reorderings(source, target, best), key=lambda choice: choice.cost)
-        signs = _good_signs(source, target, best)
-        good[best.order.tobytes()] = signs, best.order
-        best = _cheapest(source, target, signs, best.order)
-        if best.cost >= before - MIN_GAIN * abs(before):
-            break
-
-    choices = [
-        Choice(row.astype(int), order, float(cost))
-        for signs, order in good.values()
-        for row, cost in zip(signs, total_costs(source, target, signs, order, alpha), strict=True)
-    ]
-    return sorted(choices, key=lambda choice: choice.cost)
+    best = min((_descend(source, target, order) for order in orders), key=attrgetter("cost"))
+    signs = _good_signs(source, target, best)
+    totals = total_costs(source, target, signs, best.order, alpha)
+    ranking = np.argsort(totals, kind="stable")
+    return [Choice(signs[row].astype(int), best.order, float(totals[row])) for row in ranking]
 
 
 @cache
 def all_signs(count: int) -> Floats:
     """(2^count, count) every sequence of +1 and -1."""
     return np.array(list(product((1.0, -1.0), repeat=count)))
+
+
+def _descend(source: Moments, target: Moments, order: Ints) -> Choice:
+    """Step 1, then steps 2 and 3 for as long as they lower C + C^S."""
+    skews = np.einsum("iii->i", source.triple) * np.einsum("iii->i", target.triple)[order]
+    best = _cheapest(source, target, np.where(skews < 0, -1.0, 1.0)[None], order)
+    while True:
+        before = best.cost
+        best = min(best, *_reorderings(source, target, best), key=attrgetter("cost"))
+        best = _cheapest(source, target, _good_signs(source, target, best), best.order)
+        if best.cost >= before - MIN_GAIN * abs(before):
+            return best
+
+
+def _order_by_magnitudes(source: Moments, target: Moments) -> Ints:
+    """Step 2 on the absolute values of the moments, which no sign affects."""
+    ours, theirs = (
+        replace(m, triple=abs(m.triple), signature=abs(m.signature)) for m in (source, target)
+    )
+    count = len(ours.triple)
+    plus = np.ones((1, count))
+    best = _cheapest(ours, theirs, plus, np.arange(count))
+    while True:
+        orders = (_moved(best.order, places, origins) for places, origins in _moves(count))
+        nearby = min(
+            (_cheapest(ours, theirs, plus, order) for order in orders), key=attrgetter("cost")
+        )
+        if nearby.cost >= best.cost - MIN_GAIN * abs(best.cost):
+            return best.order
+        best = nearby
+
+
+def _moved(order: Ints, places: list[int], origins: list[int]) -> Ints:
+    moved = order.copy()
+    moved[places] = order[origins]
+    return moved
 
 
 def _cheapest(source: Moments, target: Moments, signs: Floats, order: Ints) -> Choice:
@@ -66,11 +92,9 @@ def _cheapest(source: Moments, target: Moments, signs: Floats, order: Ints) -> C
 def _reorderings(source: Moments, target: Moments, current: Choice) -> Iterator[Choice]:
     """Step 2: each small change of order, with the best signs for the functions that it moves."""
     for places, origins in _moves(len(current.order)):
-        order = current.order.copy()
-        order[places] = current.order[origins]
         signs = np.tile(current.signs.astype(float), (2 ** len(places), 1))
         signs[:, places] = all_signs(len(places))
-        yield _cheapest(source, target, signs, order)
+        yield _cheapest(source, target, signs, _moved(current.order, places, origins))
 
 
 def _moves(count: int) -> Iterator[tuple[list[int], list[int]]]:
@@ -82,6 +106,7 @@ def _moves(count: int) -> Iterator[tuple[list[int], list[int]]]:
     for i in range(count - 2):
         yield [i, i + 1, i + 2], [i + 1, i + 2, i]
         yield [i, i + 1, i + 2], [i + 2, i, i + 1]
+        yield [i, i + 1, i + 2], [i + 2, i + 1, i]
 
 
 def _good_signs(source: Moments, target: Moments, current: Choice) -> Floats:

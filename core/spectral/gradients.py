@@ -7,7 +7,7 @@ from ..geometry.triangles import corner_matrix, corner_points, face_areas
 
 
 def edge_differences(values: Floats, faces: Ints) -> tuple[Floats, Floats]:
-    """The paper's D F: how `values` (n, k) change along each face's two first edges, (f, k) each."""
+    """The paper's D F: how `values` (n, k) change along each face's two first edges."""
     first, second, third = corner_points(values, faces)
     return second - first, third - first
 

@@ -10,6 +10,7 @@ from ..arrays import Floats
 
 SHIFT = 1.0  # Makes W + SHIFT A definite; small beside the first eigenvalue at unit area.
 SOLVER_TOLERANCE = 1e-8
+SPARE = 4  # Lanczos is late to find the second of two equal eigenvalues; these give it time.
 MAX_RESTARTS = 100
 MAX_RESIDUAL = 1e-4  # Of W phi - lambda A phi, relative to lambda A phi.
 
@@ -49,11 +50,11 @@ def solve_spectrum(stiffness: sparse.csc_array, vertex_areas: Floats, count: int
         inverse = LinearOperator(stiffness.shape, lambda x: root * solve(root * x), dtype=float)
         start = np.random.default_rng(0).normal(size=len(root))
         inverted, vectors = eigsh(
-            inverse, count + 1, v0=start, tol=SOLVER_TOLERANCE, maxiter=MAX_RESTARTS
+            inverse, count + 1 + SPARE, v0=start, tol=SOLVER_TOLERANCE, maxiter=MAX_RESTARTS
         )
     except (ArpackError, RuntimeError, TypeError) as error:
         raise ArithmeticError("the eigensolver failed") from error
-    order = np.argsort(-inverted)[1:]
+    order = np.argsort(-inverted)[1 : count + 1]
     eigenvalues, functions = 1 / inverted[order] - shift, vectors[:, order] / root[:, None]
     functions *= np.sign(functions[np.abs(functions).argmax(axis=0), np.arange(count)])
 

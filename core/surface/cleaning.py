@@ -117,7 +117,7 @@ class _Repairs:
         self.vertex_of_input[self.sorted_inputs] = np.arange(len(vertices))
         a, b, c = self.vertex_of_input[faces.T]
         low = np.minimum(np.minimum(a, b), c)
-        self.input_face = np.argsort(low * (3 * len(vertices)) + a + b + c)
+        self.input_face = np.argsort(low * (3 * len(vertices)) + a + b + c, kind="stable")
         self.faces = np.column_stack([a, b, c]).take(self.input_face, axis=0)
         self.areas = areas[self.input_face]
         self.notes: list[str] = []

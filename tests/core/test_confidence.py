@@ -1,0 +1,75 @@
+"""Pairs without a right answer get a finite result and a plain warning."""
+
+import numpy as np
+import pytest
+from lbo_match import Mesh, match
+from sample_shapes import (
+    TARGET,
+    cube,
+    cylinder,
+    errors,
+    part_of,
+    posed_mesh,
+    prepared_source,
+    rest_mesh,
+    says,
+    sheet,
+    sphere,
+    torus,
+    turned,
+    with_webbed_feet,
+)
+
+
+def assert_doubted(found, words):
+    assert np.isfinite(found.barycentric).all()
+    assert 0 <= found.vertex_confidence.min() <= found.vertex_confidence.max() <= 1
+    assert 0 <= found.confidence < 0.5
+    assert says(found, words), found.warnings
+
+
+@pytest.mark.parametrize(
+    ("source", "target"),
+    [
+        (sphere(900), sphere(700)),
+        (cube(), cube()),
+        (cylinder(32), cylinder(24)),
+        (torus(30), torus(24)),
+    ],
+    ids=["sphere", "cube", "cylinder", "torus"],
+)
+def test_shapes_with_no_single_answer(source, target):
+    found = match(source, turned(target))
+    assert_doubted(found, "Another map fits")
+    assert np.median(found.vertex_confidence) < 0.5
+
+
+@pytest.mark.parametrize(
+    "other", [sphere(900), torus(), sheet(10)], ids=["sphere", "torus", "sheet"]
+)
+def test_unrelated_shapes(other):
+    assert_doubted(match(prepared_source(), turned(other)), "differ too much")
+    assert_doubted(match(turned(other), prepared_source()), "differ too much")
+
+
+def has_hind_left_leg(rest):
+    x, y, z = rest.vertices.T
+    return (x > 0) & (y > 0) & (z < 0.55)
+
+
+def test_a_limb_missing_from_the_source():
+    source, _ = part_of(rest_mesh(), ~has_hind_left_leg(rest_mesh()))
+    found = match(source, posed_mesh())
+    assert_doubted(found, "Part of the target has no counterpart")
+    leg = has_hind_left_leg(rest_mesh(TARGET))
+    assert np.median(found.vertex_confidence[leg]) < 0.5 < np.median(found.vertex_confidence[~leg])
+
+
+def test_a_limb_missing_from_the_target():
+    target, _ = part_of(posed_mesh(), ~has_hind_left_leg(rest_mesh(TARGET)))
+    assert_doubted(match(prepared_source(), target), "Part of the source has no counterpart")
+
+
+def test_fused_limbs_are_right_or_doubted():
+    found = match(Mesh(rest_mesh().vertices, with_webbed_feet(rest_mesh())), posed_mesh())
+    assert errors(found).mean() < 2 or (found.confidence < 0.5 and len(found.warnings) > 2)
