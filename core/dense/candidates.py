@@ -16,14 +16,14 @@ from .fitting import Fit, Fitter, closest_pairing, coarse_fit
 from .landmarks import Pins
 from .mending import mended
 from .pairing import Pairing, distinct
-from .plates import Misfit, PlateFitter
+from .plates import Misfit, PlateFitter, Schedule
 from .seeds import moment_maps
 from .upsampling import Upsampler
 
-FITTED = 6
+FITTED = 6  # Between unlike shapes the right guess can be fourth after upsampling.
 CONTENDERS = 3
 CONTENTION = 0.12  # Coarse fits this close, in the log of their scores, are too close to call.
-TRIAL_STIFFNESS = np.geomspace(3e-3, 2e-3, 5)
+TRIAL = Schedule(steps=5)
 ALIGNED_WITHIN = 0.06  # The mean distance below which the objects' placement may mean something.
 SAME_BELOW = 0.02  # The mean distance on the source below which two maps are one.
 LANDMARK_PENALTY = 5.0  # Added to a score for each unit by which the landmarks are missed.
@@ -76,7 +76,7 @@ def find_candidates(
 def tried(candidate: Candidate, plates: PlateFitter) -> tuple[Fit, Misfit]:
     """The candidate after its first plate fit, which the contenders have had already."""
     if candidate.misfit is None:
-        return plates.fit(candidate.fit, TRIAL_STIFFNESS)
+        return plates.fit(candidate.fit, TRIAL)
     return candidate.fit, candidate.misfit
 
 

@@ -17,7 +17,7 @@ from .pairing import Pairing, distance_changes
 from .plates import Misfit
 
 TRUSTED = 0.5
-UNLIKE_SCORE = -1.6  # Of `Misfit.score`.
+UNLIKE_SCORE = -1.52  # Of `Misfit.score`.
 SCORE_SPREAD = 0.08
 TIED_MARGIN = 0.05  # Of the runner-up's score over the winner's.
 RIVAL_SEPARATION, RIVAL_SHARE = 0.15, 0.05  # A runner-up is another answer if this much differs.

@@ -9,7 +9,7 @@ from ..spectral.spectrum import factorize
 from .patches import Patches
 
 # Diffusion times at unit area; on a person, about the size of a fingertip, a nose and a knee.
-TIMES = (3e-5, 2e-4, 1.5e-3)
+TIMES = (1e-5, 7e-5, 1.5e-3)
 STRONG_CURVATURE = 10.0  # Beyond it, curvature counts logarithmically, lest fingers drown the rest.
 
 
@@ -23,7 +23,7 @@ def curvature_bands(
     )
     mean = dot(stiffness @ fine.points, fine.normals) / (2 * STRONG_CURVATURE)
     gaussian = _angle_defects(fine.points, faces) / STRONG_CURVATURE**2
-    bands = np.arcsinh(np.column_stack([middle(mean), broad(mean)]))
+    bands = np.arcsinh(np.column_stack([middle(areas * middle(areas * middle(mean))), broad(mean)]))
     # Details are smoothed twice, since the fit follows their gradients.
     details = np.column_stack([finest(areas * finest(mean)), middle(areas * middle(gaussian))])
     details = np.arcsinh(details)

@@ -1,8 +1,7 @@
 """The precise fit: each coarse patch is a rigid plate, tied to its neighbors by soft joints.
 
 Gauss-Newton steps on all positions and rotations at once let a whole limb slide or roll, which
-the alternating steps of `fitting` barely do. Joints give way under large strain, so bones stay
-rigid and the deformation gathers at elbows and knees.
+the alternating steps of `fitting` barely do.
 """
 
 from dataclasses import dataclass
@@ -14,24 +13,26 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Floats, Ints, dot, normalized
 from ..geometry.banded import BlockSystem, summing_matrix
 from . import partners
-from .deformation import edge_weights, turned
+from .deformation import turned
 from .descriptors import Descriptors
 from .fitting import PIN_MASS, Fit
+from .joints import FIRM, Hinge, Joints
 from .landmarks import Pins
 from .pairing import Pairing
 from .patches import Patches
 
-SAMPLES = slice(
-    None, None, 2
-)  # Vertices are sorted in space, so every other one is an even sample.
-# A joint resists like a spring up to about this stretch and this angle, and then like friction.
-GIVING_STRETCH = 0.05
-GIVING_ANGLE = 0.2
-BENDING = 0.5  # The stiffness against a turn of one radian, beside that against a stretch of 1.
 DETAIL_WEIGHT = 0.012  # What a unit of difference in curvature counts, as a length.
 DETAIL_TOLERANCE = 0.5  # A larger difference is the pose's doing, and counts less and less.
 NOISE_FLOORS = (2e-4, 0.02, 0.1)  # Of a `Misfit`: less than this is the meshing, not the shape.
 DAMPING = 0.003 * np.diag([1, 1, 1, 1e-3, 1e-3, 1e-3])  # Holds what nothing else does: a ball.
+
+
+@dataclass(frozen=True)
+class Schedule:
+    steps: int
+    stiffness: tuple[float, float] = (3e-3, 2e-3)  # At the first step and at the last.
+    hinge: Hinge = FIRM
+    stride: int = 2  # Vertices are sorted in space, so every other one is an even sample.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,7 @@ class _Contact:
     arms: Floats  # (w, 3) from the plate's center
     points: Floats
     normals: Floats
+    samples: slice
     pairing: Pairing
 
 
@@ -74,42 +76,44 @@ class PlateFitter:
         plates = target.coarse
         self._arms = target.fine.points - plates.points[plates.of_vertex]
         self._our_keys = partners.keys(source.fine.points, source.fine.normals)
-        self._our_areas = source.fine.areas[SAMPLES] / source.fine.areas[SAMPLES].sum()
-        self._their_areas = target.fine.areas[SAMPLES] / target.fine.areas[SAMPLES].sum()
-        self._halves = np.diff(plates.points[plates.edges], axis=1)[:, 0] / 2
-        self._spans = np.maximum(4 * dot(self._halves, self._halves), 1e-8)
-        self._joint_weights = edge_weights(plates)
+        self._joints = Joints(plates)
         self._system = BlockSystem(plates.edges, len(plates), 6)
 
-    def fit(self, start: Fit, stiffnesses: Floats) -> tuple[Fit, Misfit]:
-        """One step for each of `stiffnesses`."""
+    def fit(self, start: Fit, schedule: Schedule) -> tuple[Fit, Misfit]:
         ours, theirs = self._source.coarse, self._target.coarse
-        centers, rotations = start.points, start.rotations
-        guess = Pairing(
-            ours.centers[start.pairing.to_source[theirs.of_vertex[SAMPLES]]],
-            theirs.centers[start.pairing.to_target[ours.of_vertex[SAMPLES]]],
+        centers, rotations, samples = (
+            start.points,
+            start.rotations,
+            slice(None, None, schedule.stride),
         )
-        contact = self._contact(centers, rotations, guess, partners.FIRST_HOPS)
-        for stiffness in stiffnesses:
+        guess = Pairing(
+            ours.centers[start.pairing.to_source[theirs.of_vertex[samples]]],
+            theirs.centers[start.pairing.to_target[ours.of_vertex[samples]]],
+        )
+        contact = self._contact(centers, rotations, samples, guess, partners.FIRST_HOPS)
+        for stiffness in np.geomspace(*schedule.stiffness, schedule.steps):
             pulls = self._pull_equations(contact, centers, rotations)
-            step = self._system.solve(pulls, self._joint_equations(centers, rotations, stiffness))
+            joints = self._joints.equations(centers, rotations, stiffness, schedule.hinge)
+            step = self._system.solve(pulls, joints)
             centers = centers + step[:, :3]
             rotations = rotations @ Rotation.from_rotvec(-step[:, 3:]).as_matrix()
-            contact = self._contact(centers, rotations, contact.pairing, partners.HOPS)
+            contact = self._contact(centers, rotations, samples, contact.pairing, partners.HOPS)
         fit = Fit(centers, rotations, self._plate_pairing(contact, start.pairing))
-        return fit, self._misfit(contact, centers, rotations)
+        return fit, self._misfit(contact, self._joints.strain(centers, rotations))
 
-    def _contact(self, centers: Floats, rotations: Floats, guess: Pairing, hops: int) -> _Contact:
+    def _contact(
+        self, centers: Floats, rotations: Floats, samples: slice, guess: Pairing, hops: int
+    ) -> _Contact:
         source, target = self._source, self._target
         turns = rotations.take(target.coarse.of_vertex, axis=0)
         arms, normals = turned(self._arms, turns), turned(target.fine.normals, turns)
         points = centers.take(target.coarse.of_vertex, axis=0) + arms
         ours, theirs = self._our_keys, partners.keys(points, normals)
         pairing = Pairing(
-            partners.downhill(theirs[SAMPLES], ours, source.rings, guess.to_source, hops),
-            partners.downhill(ours[SAMPLES], theirs, target.rings, guess.to_target, hops),
+            partners.downhill(theirs[samples], ours, source.rings, guess.to_source, hops),
+            partners.downhill(ours[samples], theirs, target.rings, guess.to_target, hops),
         )
-        return _Contact(arms, points, normals, pairing)
+        return _Contact(arms, points, normals, samples, pairing)
 
     def _plate_pairing(self, contact: _Contact, start: Pairing) -> Pairing:
         source, target = self._source, self._target
@@ -124,25 +128,29 @@ class PlateFitter:
     def _gaps(self, contact: _Contact) -> _Pulls:
         """Point to plane, from the target's samples and from the source's."""
         source, target = self._source.fine, self._target.fine
-        ours = np.concatenate([contact.pairing.to_source, source.centers[SAMPLES]])
-        theirs = np.concatenate([target.centers[SAMPLES], contact.pairing.to_target])
+        ours = np.concatenate([contact.pairing.to_source, source.centers[contact.samples]])
+        theirs = np.concatenate([target.centers[contact.samples], contact.pairing.to_target])
         normals = normalized(
             source.normals.take(ours, axis=0) + contact.normals.take(theirs, axis=0)
         )
         offsets = source.points.take(ours, axis=0) - contact.points.take(theirs, axis=0)
-        areas = np.concatenate([self._their_areas, self._our_areas])
+        areas = np.concatenate([_shares(target, contact.samples), _shares(source, contact.samples)])
         return _Pulls(theirs, normals, dot(offsets, normals), areas)
 
     def _details(self, contact: _Contact) -> _Pulls:
         """Toward where the source is curved as each of the target's samples is."""
         source, target, partner = self._source, self._target, contact.pairing.to_source
         gradients = source.detail_gradients.take(partner, axis=0)
-        offsets = source.fine.points.take(partner, axis=0) - contact.points[SAMPLES]
-        lack = target.details[SAMPLES] - source.details[partner] + dot(gradients, offsets[:, None])
+        offsets = source.fine.points.take(partner, axis=0) - contact.points[contact.samples]
+        lack = (
+            target.details[contact.samples]
+            - source.details[partner]
+            + dot(gradients, offsets[:, None])
+        )
         count = lack.shape[1]
         vertices, areas = (
-            target.fine.centers[SAMPLES].repeat(count),
-            self._their_areas.repeat(count),
+            target.fine.centers[contact.samples].repeat(count),
+            _shares(target.fine, contact.samples).repeat(count),
         )
         return _Pulls(vertices, gradients.reshape(-1, 3), lack.ravel(), areas)
 
@@ -166,34 +174,7 @@ class PlateFitter:
             equations += _summed(pulls, arms.repeat(3, axis=0), plates)
         return equations
 
-    def _joints(self, centers: Floats, rotations: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """Per joint: both plates' arms to it (2, e, 3), its opening, its turn, its strain (e,)."""
-        first, second = self._target.coarse.edges.T
-        ours, theirs = rotations[first], rotations[second]
-        arms = np.stack([turned(self._halves, ours), turned(-self._halves, theirs)])
-        opening = centers[second] + arms[1] - centers[first] - arms[0]
-        turn = np.cross(ours, theirs).sum(axis=1) / 2
-        squared_angle = 3 - np.einsum("eij,eij->e", ours, theirs)
-        load = (
-            dot(opening, opening) / self._spans / GIVING_STRETCH**2
-            + squared_angle / GIVING_ANGLE**2
-        )
-        return arms, opening, turn, np.sqrt(1 + load)
-
-    def _joint_equations(self, centers: Floats, rotations: Floats, stiffness: float) -> Floats:
-        """(e, 12, 13) normal equations for the shifts and turns of both plates at each joint."""
-        arms, opening, turn, strain = self._joints(centers, rotations)
-        rows = np.zeros((len(opening), 6, 13), np.float32)
-        rows[:, :, :6], rows[:, :, 6:12] = np.eye(6), -np.eye(6)
-        rows[:, :3, 3:6] = np.cross(arms[0][:, None], np.eye(3))
-        rows[:, :3, 9:12] = np.cross(np.eye(3), arms[1][:, None])
-        rows[:, :3, 12], rows[:, 3:, 12] = opening, turn
-        weights = stiffness * self._joint_weights / strain
-        rows[:, :3] *= np.sqrt(2 * weights)[:, None, None]
-        rows[:, 3:] *= np.sqrt(BENDING * weights * self._spans)[:, None, None]
-        return np.ascontiguousarray(rows[:, :, :12].transpose(0, 2, 1)) @ rows
-
-    def _misfit(self, contact: _Contact, centers: Floats, rotations: Floats) -> Misfit:
+    def _misfit(self, contact: _Contact, strain: Floats) -> Misfit:
         plates = self._target.coarse
 
         def per_plate(plate: Ints, amounts: Floats) -> Floats:
@@ -201,13 +182,16 @@ class PlateFitter:
 
         gaps, details = self._gaps(contact), self._details(contact)
         mismatch = np.log1p((details.amounts / DETAIL_TOLERANCE) ** 2)
-        strain = (self._joints(centers, rotations)[3] - 1) * self._joint_weights * self._spans
         return Misfit(
             gap=per_plate(plates.of_vertex[gaps.vertices], np.abs(gaps.amounts) * gaps.weights / 2),
             detail=per_plate(plates.of_vertex[details.vertices], mismatch * details.weights / 2),
-            strain=per_plate(plates.edges.ravel(), strain.repeat(2) / 2),
+            strain=strain,
             areas=plates.areas,
         )
+
+
+def _shares(patches: Patches, samples: slice) -> Floats:
+    return patches.areas[samples] / patches.areas[samples].sum()
 
 
 def _summed(pulls: _Pulls, arms: Floats, plates: Patches) -> Floats:

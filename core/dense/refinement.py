@@ -6,13 +6,14 @@ from ..progress import Progress
 from .candidates import Candidate, tried
 from .descriptors import Descriptors
 from .fitting import Fit, fine_fit
+from .joints import SUPPLE
 from .landmarks import Pins
 from .limbs import find_limbs, grafted, rolled
-from .plates import Misfit, PlateFitter
+from .plates import Misfit, PlateFitter, Schedule
 
 ROLLS = (2 * np.pi / 3, -2 * np.pi / 3)  # A fit recovers from a sixth of a turn by itself.
-ROLL_STIFFNESS = np.geomspace(3e-3, 2e-3, 4)
-FINAL_STIFFNESS = np.geomspace(2e-3, 7e-4, 6)
+AFTER_ROLL = Schedule(steps=4)
+FINAL = Schedule(steps=6, stiffness=(1e-3, 5e-4), hinge=SUPPLE, stride=1)
 
 
 def refine(
@@ -29,11 +30,11 @@ def refine(
     limbs = find_limbs(target)
     if limbs:
         starts = (rolled(source, target, fit, limbs, angle) for angle in ROLLS)
-        trials = [(fit, misfit), *(plates.fit(each, ROLL_STIFFNESS) for each in starts)]
+        trials = [(fit, misfit), *(plates.fit(each, AFTER_ROLL) for each in starts)]
         for limb in limbs:
             scores = [left.score(limb.patches) for _, left in trials]
             fit = grafted(fit, trials[np.argmin(scores)][0], limb)
     progress("Fitting the surfaces", 0.45)
-    fit, misfit = plates.fit(fit, FINAL_STIFFNESS)
+    fit, misfit = plates.fit(fit, FINAL)
     progress("Fitting the surfaces", 0.75)
     return fine_fit(source, target, fit, pins), fit, misfit

@@ -4,11 +4,17 @@ import numpy as np
 
 from ..arrays import Floats, Ints, dot, group_argmin, group_means
 
+FAR = 100.0  # What lies beyond would use up the curve's resolution, and is left unsorted.
 CURVE_BITS = 20  # Per axis; three of them fit one 64-bit key.
 
 
 def curve_order(points: Floats, weights: Floats) -> Ints:
-    """The order of `points` (n, 3) along a space-filling Z curve in their principal frame."""
+    """The order of `points` (n, 3) along a space-filling Z curve in their principal frame.
+
+    They sample a surface of about unit area around the origin.
+    """
+    weights = weights * (dot(points, points) < FAR**2) + np.finfo(float).tiny
+    points = points.clip(-FAR, FAR)
     centered = points - np.average(points, axis=0, weights=weights)
     local = centered @ np.linalg.eigh((centered.T * weights) @ centered)[1]
     local *= np.where(weights @ (local * local * local) < 0, -1, 1)

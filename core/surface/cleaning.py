@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, length
 from ..errors import MeshError
 from ..geometry.graphs import face_components, representatives
-from ..geometry.sampling import curve_order
+from ..geometry.sampling import curve_order, even_picks
 from ..geometry.triangles import edges_and_face_counts, face_areas, sum_at_vertices
 from ..mesh import Mesh
 from .parts import body_parts, sizable_parts
@@ -17,6 +17,7 @@ from .winding import inward_faces
 BODY, STRAY = 0, -1  # Values of `CleanMesh.part`; loose parts count from 1.
 GAP_DISTANCE = 0.008  # Borders of two parts this close (1 cm on a person) are one seam.
 NO_AREA_BELOW = 1e-12  # Of the squared extent: what rounding leaves of points on a line.
+CENTER_SAMPLES = 101
 FARTHEST_STRAY = 1e6  # Strays are pulled in to here, so that squared distances stay finite.
 
 
@@ -96,7 +97,11 @@ def _normalized(mesh: Mesh, name: str) -> tuple[Floats, Floats, Floats, float]:
     total = float(areas.sum())
     if total < NO_AREA_BELOW:
         raise _no_area(name)
-    return vertices / total**0.5, areas / total, center, extent * total**0.5
+    # Later steps use single precision, so the origin must be in the bulk, whatever lies far off.
+    samples = vertices[mesh.faces[even_picks(areas, CENTER_SAMPLES), 0]]
+    bulk = samples[length(samples - np.median(samples, axis=0)).argmin()]
+    scale = total**0.5
+    return (vertices - bulk) / scale, areas / total, center + bulk * extent, extent * scale
 
 
 def _no_area(name: str) -> MeshError:

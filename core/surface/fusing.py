@@ -27,7 +27,7 @@ def fuse(vertices: Floats, faces: Ints) -> tuple[Ints, Ints]:
     """
     stand_in = np.arange(len(vertices))
     used, part = _parts(faces, len(vertices))
-    if part[used].min() == part[used].max():
+    if len(np.unique(part[used])) <= 1:
         return faces, stand_in
     edge = float(np.median(edge_lengths(vertices, unique_edges(faces))))
     visible = ~_hidden(vertices, faces, part)[faces].all(axis=1)

@@ -116,7 +116,7 @@ def says(found, words):
 
 
 def with_webbed_feet(rest):
-    """The faces of a creature at `rest`, and a band that joins its left hand and foot to the right."""
+    """The faces of a creature at `rest`, with bands that join its left paws to the right ones."""
     tree, band = KDTree(rest.vertices), []
     for y in -0.5, 0.6:
         rungs = [[(side * 0.2, y, z) for side in (1, -1)] for z in np.linspace(0.05, 0.25, 6)]

@@ -94,6 +94,12 @@ def test_any_unit(scale):
     assert errors(found).mean() < 0.8
 
 
+def test_a_loose_part_far_away_costs_no_precision():
+    found = match(joined(rest_mesh(), moved(cube(), 0.1, 1e5)), prepared_target())
+    assert found.nearest_vertex.max() < 2500
+    assert errors(found, np.vstack([rest_mesh().vertices, np.zeros((8, 3))])).mean() < 0.8
+
+
 def test_eyes_go_to_eyes():
     def with_eyes(spec, count, shift):
         eyes = [moved(sphere(count), 0.04, (x, -1.05 + shift, 1.55)) for x in (0.13, -0.13)]
