@@ -60,7 +60,7 @@ class Joints:
     def _state(
         self, centers: Floats, rotations: Floats, hinge: Hinge
     ) -> tuple[Floats, Floats, Floats, Floats]:
-        """Both plates' arms to each joint (2, e, 3), its opening, its turn and its load (from 1)."""
+        """Both plates' arms to each joint (2, e, 3), its opening, its turn and its load."""
         first, second = self._plates.edges.T
         ours, theirs = rotations[first], rotations[second]
         arms = np.stack([turned(self._halves, ours), turned(-self._halves, theirs)])
