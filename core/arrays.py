@@ -26,6 +26,11 @@ def normalized(vectors: Floats) -> Floats:
     return vectors / np.where(lengths > 0, lengths, 1)
 
 
+def group_totals(groups: Ints, values: Floats, count: int = 0) -> Floats:
+    """(at least count,) sums of the `values` (n,) that share a label in `groups` (n,)."""
+    return np.bincount(groups, values, count).astype(float, copy=False)
+
+
 def group_sums(groups: Ints, values: Floats, count: int) -> Floats:
     """(count, d) sums of the rows of `values` (n, d) that share a label in `groups` (n,)."""
     return np.column_stack([np.bincount(groups, column, count) for column in values.T])

@@ -23,7 +23,7 @@ COARSE_GRIP, FINE_GRIP = 0.3, 0.05
 # What counts beside position when points look for partners, as lengths at unit area.
 COARSE_NORMAL_WEIGHT = 0.04
 FUNCTION_WEIGHT = 0.02  # Keeps partners on the right limb where limbs touch.
-GUIDE_FUNCTIONS = 20
+GUIDE_FUNCTIONS, GUIDE_SPARE = 20, 10  # The source's, and how many more of the target's span them.
 PIN_MASS = 0.1  # As a share of the whole area.
 
 
@@ -87,6 +87,7 @@ def closest_pairing(
 
 
 def coarse_fit(fitter: Fitter, source: Descriptors, target: Descriptors, start: Pairing) -> Fit:
+    """Fit the coarse patches, from a pairing that need be right only along the limbs."""
     points = goals = source.coarse.points[start.to_source]
     for blur in UNTWISTING_BLUR:
         rotations = fitter.deformer.rotations(points, blur=blur)
@@ -94,7 +95,7 @@ def coarse_fit(fitter: Fitter, source: Descriptors, target: Descriptors, start: 
 
     guide = source.functions[:, :GUIDE_FUNCTIONS] * (FUNCTION_WEIGHT / GUIDE_FUNCTIONS**0.5)
     ours = np.hstack([source.coarse.points, COARSE_NORMAL_WEIGHT * source.coarse.normals, guide])
-    basis = target.functions[:, : GUIDE_FUNCTIONS + 10]
+    basis = target.functions[:, : GUIDE_FUNCTIONS + GUIDE_SPARE]
     analysis = basis.T * target.coarse.areas
 
     def pair(fit: Fit) -> Pairing:
@@ -106,12 +107,13 @@ def coarse_fit(fitter: Fitter, source: Descriptors, target: Descriptors, start: 
 
 
 def fine_fit(source: Descriptors, target: Descriptors, coarse: Fit, pins: Pins) -> Fit:
+    """Fit every working vertex, from a fit of the coarse patches."""
     fitter = Fitter(source.fine, target.fine, pins.widened(target))
     patch = target.coarse.of_vertex
     rotations = coarse.rotations[patch]
     arms = target.fine.points - target.coarse.points[patch]
-    points = coarse.points[patch] + turned(arms, rotations)
-    for _ in range(2):
+    points: Floats = coarse.points[patch] + turned(arms, rotations)
+    for _ in range(SOLVES_PER_PAIRING):  # Closes the cracks between the patches.
         points = fitter.move(rotations, points, FINE_STIFFNESS[0])
         rotations = fitter.deformer.rotations(points, blur=2)
     start = Pairing(

@@ -28,6 +28,7 @@ class Pins:
     source_points: Floats
     target_vertices: Ints
     target_points: Floats
+    target_inputs: Ints  # The input vertices that the user named.
 
     def __len__(self) -> int:
         return len(self.source_vertices)
@@ -40,9 +41,8 @@ class Pins:
         """Each pin holds the vertices around it too, since a single one would draw out a spike."""
         held = target.rings[self.target_vertices].T.ravel()
         pin = np.tile(np.arange(len(self)), target.rings.shape[1])
-        return Pins(
-            self.source_vertices[pin], self.source_points[pin], held, self.target_points[pin]
-        )
+        ours = self.source_vertices[pin], self.source_points[pin]
+        return Pins(*ours, held, self.target_points[pin], self.target_inputs[pin])
 
     def steering(self, source: Descriptors, target: Descriptors) -> Floats | None:
         """(target patches, source patches) how much their distances to the landmarks differ."""
@@ -92,7 +92,7 @@ def pinned(source: PreparedShape, target: PreparedShape, pairs: Ints) -> Pins:
             f"Landmark {row + 1} is on source vertex {pairs[row, 0]}, which belongs to no face. "
             "Move it onto the surface."
         )
-    pins = Pins(*_placed(source, ours), *_placed(target, theirs))
+    pins = Pins(*_placed(source, ours), *_placed(target, theirs), pairs[:, 1])
     our_patches, their_patches = pins.patches(source.descriptors, target.descriptors)
     our_spans = source.descriptors.distances[np.ix_(our_patches, our_patches)]
     their_spans = target.descriptors.distances[np.ix_(their_patches, their_patches)]

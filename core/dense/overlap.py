@@ -12,12 +12,15 @@ from ..surface.welding import position_twins
 from .fitting import Fit
 from .landmarks import Pins
 
-# Distances are in units of the larger mesh's size. One surface lies on the other if these shares
-# of it are within these distances. The second pair is what a moved hand fails.
+# Distances are in units of the geometric mean of the meshes' sizes. One surface lies on the other
+# if these shares of it are within these distances. The second is what a moved hand fails.
 SHARES = (0.9, 0.995)
 TIGHT = (0.005, 0.02)
 LOOSE = (0.015, 0.04)  # Enough when the search has found nothing that it trusts.
-IN_PLACE = 0.04
+UNRELATED_BEYOND = 100.0  # Meshes this far apart, or this many times off the mean size.
+IN_PLACE = 0.04  # A fit or a landmark that moves a point less agrees with the placement.
+DRAG_RADIUS = 2 * IN_PLACE  # Wide enough that no such landmark folds the map.
+DRAGGING = 4  # Landmarks that act on one point.
 COPY_RESIDUAL = 0.01  # A fit this close to a rigid motion may be that of a copy.
 COPY_STEPS = 8
 COPY_SAMPLES = 2000
@@ -26,8 +29,11 @@ COPY_DISTANCE = 1e-4  # What single precision leaves of a copy far from the orig
 
 def separation(source: PreparedShape, target: PreparedShape) -> tuple[Floats, Floats]:
     """The distance of each coarse patch to the other surface: the source's, then the target's."""
-    size = max(source.clean.size, target.clean.size)
+    size = source.clean.size**0.5 * target.clean.size**0.5
     shift = (target.clean.center - source.clean.center) / size
+    ratio = max(source.clean.size, target.clean.size) / size
+    if max(ratio, np.abs(shift).max()) > UNRELATED_BEYOND:
+        return np.ones(len(source.descriptors.coarse)), np.ones(len(target.descriptors.coarse))
     ours = source.surface.vertices * (source.clean.size / size / source.surface.scale)
     theirs = target.surface.vertices * (target.clean.size / size / target.surface.scale) + shift
     return (
@@ -80,15 +86,27 @@ def as_copy(source: PreparedShape, target: PreparedShape, fit: Fit) -> Floats | 
     return theirs.to_clean(target.mesh.vertices) @ matrix + shift
 
 
+def dragged(source: PreparedShape, pins: Pins, points: Floats) -> Floats:
+    """The target's `points` (n, 3), with each landmark's surroundings drawn toward its partner."""
+    if len(pins) == 0:
+        return points
+    starts = points[pins.target_inputs]
+    offsets = pins.source_points / source.surface.scale - starts
+    distances, nearby = KDTree(starts).query(points, k=range(1, min(len(pins), DRAGGING) + 1))
+    weights = np.exp(-((distances / DRAG_RADIUS) ** 2))
+    weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1)
+    return points + np.einsum("nk,nki->ni", weights, offsets[nearby])
+
+
 def project(
     source: PreparedShape, target: PreparedShape, points: Floats
 ) -> tuple[Ints, Floats, Floats]:
     """For the target's `points` (n, 3): source input triangles, weights and clean distances."""
     clean, order = source.clean, np.argsort(target.clean.vertex_of_input, kind="stable")
-    face, weights = np.empty(len(points), np.int64), np.empty((len(points), 3))
     locator = SurfaceLocator(clean.vertices, clean.faces)
-    face[order], weights[order] = locator.closest(points[order])  # Faster in spatial order.
-    triangle, weights = clean.on_input(face, weights)
+    found = clean.on_input(*locator.closest(points[order]))  # Faster in spatial order.
+    back = np.argsort(order)
+    triangle, weights = found[0][back], found[1][back]
     vertices, faces = clean.to_clean(source.mesh.vertices), source.mesh.faces
     distances = length(interpolate(vertices, faces[triangle], weights) - points)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, group_means, normalized
+from ..arrays import Floats, Ints, group_means, group_totals, normalized
 from ..geometry.graphs import length_graph, nearest_seed, symmetric_graph
 from ..geometry.sampling import cell_centers, even_seeds
 
@@ -47,7 +47,7 @@ def gather(fine: Patches, count: int) -> Patches:
     return Patches(
         points=fine.points[centers],
         normals=normalized(group_means(cell, fine.normals, fine.areas, len(centers))),
-        areas=np.bincount(cell, fine.areas),
+        areas=group_totals(cell, fine.areas),
         edges=np.column_stack(np.divmod(keys, len(centers))),
         centers=centers,
         of_vertex=cell,

@@ -41,19 +41,23 @@ def solve(
     candidates = find_candidates(source, target, pins, plates, progress.between(0, 0.55))
     separation = overlap.separation(source, target)
     overlapping = use_placement and _overlapping(source, target, pins, separation, candidates)
-    if overlapping:
-        candidates = [c for c in candidates if not overlap.stays_in_place(source, target, c.fit)]
-    count = len(candidates) + overlapping
+    offered = [
+        c for c in candidates if not (overlapping and overlap.stays_in_place(source, target, c.fit))
+    ]
+    count = len(offered) + overlapping
     rank = candidate % count
 
     if overlapping and rank == 0:
         progress("Finding closest points", 0.6)
-        solution = _projected(source, target, overlap.as_placed(source, target), separation)
-    else:
-        chosen = candidates.pop(rank - overlapping)
-        solution = _fitted(
-            source, target, pins, plates, chosen, candidates, progress.between(0.55, 1)
+        points = overlap.dragged(source, pins, overlap.as_placed(source, target))
+        triangle, weights, distances = overlap.project(source, target, points)
+        solution = Solution(
+            triangle, weights, judge_projection(ours, theirs, separation, distances)
         )
+    else:
+        chosen = offered[rank - overlapping]
+        others = [other for other in candidates if other is not chosen]
+        solution = _fitted(source, target, pins, plates, chosen, others, progress.between(0.55, 1))
     return replace(solution, candidate=rank, candidate_count=count)
 
 
@@ -84,14 +88,6 @@ def _overlapping(
     return roughly and coarse_verdict(source, target, candidates).confidence < TRUSTED
 
 
-def _projected(
-    source: PreparedShape, target: PreparedShape, points: Floats, separation: tuple[Floats, Floats]
-) -> Solution:
-    triangle, weights, distances = overlap.project(source, target, points)
-    verdict = judge_projection(source.descriptors, target.descriptors, separation, distances)
-    return Solution(triangle, weights, verdict)
-
-
 def _fitted(
     source: PreparedShape,
     target: PreparedShape,
@@ -111,7 +107,9 @@ def _fitted(
             source, target, fine.pairing.to_source, fine.points, fine.rotations
         )
     else:
-        triangle, weights, _ = overlap.project(source, target, copied)
+        triangle, weights, _ = overlap.project(
+            source, target, overlap.dragged(source, pins, copied)
+        )
     return Solution(triangle, weights, at_vertices(target, verdict))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, group_totals
 from ..geometry.triangles import side_lengths
 
 # Every edge grows by the same tiny amount until each triangle is at least this far, in mean
@@ -27,7 +27,7 @@ def laplacian(vertices: Floats, faces: Ints) -> tuple[sparse.csc_array, Floats]:
     obtuse = cotangents < 0
     halves_and_quarters = areas[:, None] * np.where(obtuse, 0.5, 0.25)
     mixed = np.where(obtuse.any(axis=1, keepdims=True), halves_and_quarters, voronoi)
-    return stiffness, np.bincount(faces.ravel(), mixed.ravel(), len(vertices))
+    return stiffness, group_totals(faces.ravel(), mixed.ravel(), len(vertices))
 
 
 def _triangle_measures(vertices: Floats, faces: Ints) -> tuple[Floats, Floats, Floats]:

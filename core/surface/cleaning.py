@@ -1,10 +1,11 @@
 """A private, repaired copy of a mesh at full resolution."""
 
 from dataclasses import dataclass
+from typing import SupportsInt
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, length
+from ..arrays import Bools, Floats, Ints, group_totals, length
 from ..errors import MeshError
 from ..geometry.graphs import face_components, representatives
 from ..geometry.sampling import curve_order, even_picks
@@ -118,7 +119,7 @@ class _Repairs:
         weights = sum_at_vertices(areas, faces, len(vertices))
         self.sorted_inputs = curve_order(vertices, weights)
         self.vertices = vertices.take(self.sorted_inputs, axis=0)
-        self.vertex_of_input = np.empty(len(vertices), np.int64)
+        self.vertex_of_input: Ints = np.empty(len(vertices), np.int64)
         self.vertex_of_input[self.sorted_inputs] = np.arange(len(vertices))
         a, b, c = self.vertex_of_input[faces.T]
         low = np.minimum(np.minimum(a, b), c)
@@ -144,7 +145,7 @@ class _Repairs:
             border = self._survey_edges()
         self.part = face_components(self.faces, len(self.vertices))
         if len(border):
-            part_areas = np.bincount(self.part[self.faces[:, 0]], self.areas)
+            part_areas = group_totals(self.part[self.faces[:, 0]], self.areas)
             border = border[sizable_parts(part_areas)[self.part[border[:, 0]]]]
             if self._merge(gap_pairs(self.vertices, border, self.part, GAP_DISTANCE)):
                 self.notes.append("has narrow gaps between its parts; they were bridged.")
@@ -193,6 +194,6 @@ class _Repairs:
             self.faces, self.areas = self.faces[faces], self.areas[faces]
             self.input_face = self.input_face[faces]
 
-    def _note(self, count: int, text: str) -> None:
-        if count:
-            self.notes.append(text.format(f"{count:,}"))
+    def _note(self, count: SupportsInt, text: str) -> None:
+        if int(count):
+            self.notes.append(text.format(f"{int(count):,}"))

@@ -58,8 +58,8 @@ def seam_pairs(vertices: Floats, faces: Ints, border: Ints, distance: float) -> 
     pairs = [np.empty((0, 2), int)]
     if unused.any():
         used_first = np.argsort(unused, kind="stable")
-        twin = used_first[position_twins(vertices[used_first])]
-        pairs.append(np.column_stack([used_first, twin])[unused[used_first]])
+        same_place = used_first[position_twins(vertices[used_first])]
+        pairs.append(np.column_stack([used_first, same_place])[unused[used_first]])
     if len(border):
         rim, shortest = _rim(vertices, border)
         twin = position_twins(vertices[rim])

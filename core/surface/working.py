@@ -72,7 +72,7 @@ def _nearest_members(vertices: Floats, points: Floats, home: Ints) -> Ints:
 
 def _resampled(vertices: Floats, faces: Ints, size: float) -> tuple[Floats, Ints, Ints]:
     """Vertices, connected faces, and the new vertex that stands for each old one, or -1."""
-    stand_in = np.arange(len(vertices))
+    stand_in: Ints = np.arange(len(vertices))
     vertices, faces = split_long_edges(vertices, faces, LONGEST_EDGE * size)
     for above, count, reduce in (
         (ROUGH_ABOVE, ROUGH_VERTICES, coarsen_roughly),

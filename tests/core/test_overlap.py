@@ -8,11 +8,13 @@ from sample_shapes import (
     TARGET,
     cached_creature,
     errors,
+    moved,
     part_of,
     prepared_source,
     rest_mesh,
     says,
     sphere,
+    vertex_near,
     with_webbed_feet,
 )
 
@@ -79,3 +81,24 @@ def test_a_moved_limb_is_followed_although_the_rest_overlaps():
         prepared_source(), Mesh(creature.rest + np.outer(swing, [0.7, 0, 0]), creature.faces)
     )
     assert errors(found)[swing > 0.2].mean() < 1.5
+
+
+def test_a_speck_on_the_surface_is_not_a_part_of_it():
+    speck = moved(rest_mesh(TARGET), 1e-3, rest_mesh().vertices[0])
+    assert errors(match(prepared_source(), speck)).mean() < 0.8
+
+
+def test_the_runner_up_to_closest_points_is_doubted():
+    found = match(prepared_source(), rest_mesh(TARGET), candidate=1)
+    assert errors(found).mean() > 2
+    assert found.confidence < 0.5
+
+
+def test_a_landmark_drags_its_surroundings_over_an_overlapping_mesh():
+    rest = rest_mesh(TARGET).vertices
+    ours, theirs = vertex_near((0.3, 0.08, 1.0)), vertex_near((0.3, 0, 1.0), TARGET)
+    found = match(prepared_source(), rest_mesh(TARGET), landmarks=[(ours, theirs)])
+    assert found.nearest_vertex[theirs] == ours
+    drag = found.transfer(rest_mesh().vertices) - rest
+    around = np.argsort(np.linalg.norm(rest - rest[theirs], axis=1))[1:7]
+    assert drag[around, 1].min() > 0.8 * drag[theirs, 1] > 0.03
