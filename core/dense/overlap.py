@@ -12,12 +12,15 @@ from ..surface.welding import position_twins
 from .fitting import Fit
 from .landmarks import Pins
 
-# Distances are in units of the geometric mean of the meshes' sizes. One surface lies on the other
-# if these shares of it are within these distances. The second is what a moved hand fails.
+# Distances are in units of the larger mesh's size, but at most this many times the smaller one's:
+# a speck is near the surface without lying on it.
+SMALL_PART_ALLOWANCE = 3.0
+# One surface lies on the other if these shares of it are within these distances. The second is
+# what a moved hand fails.
 SHARES = (0.9, 0.995)
 TIGHT = (0.005, 0.02)
 LOOSE = (0.015, 0.04)  # Enough when the search has found nothing that it trusts.
-UNRELATED_BEYOND = 100.0  # Meshes this far apart, or this many times off the mean size.
+UNRELATED_BEYOND = 100.0  # Meshes this far apart, or this large, need no closer look.
 IN_PLACE = 0.04  # A fit or a landmark that moves a point less agrees with the placement.
 DRAG_RADIUS = 2 * IN_PLACE  # Wide enough that no such landmark folds the map.
 DRAGGING = 4  # Landmarks that act on one point.
@@ -29,10 +32,10 @@ COPY_DISTANCE = 1e-4  # What single precision leaves of a copy far from the orig
 
 def separation(source: PreparedShape, target: PreparedShape) -> tuple[Floats, Floats]:
     """The distance of each coarse patch to the other surface: the source's, then the target's."""
-    size = source.clean.size**0.5 * target.clean.size**0.5
+    smaller, larger = sorted([source.clean.size, target.clean.size])
+    size = min(larger, SMALL_PART_ALLOWANCE * smaller)
     shift = (target.clean.center - source.clean.center) / size
-    ratio = max(source.clean.size, target.clean.size) / size
-    if max(ratio, np.abs(shift).max()) > UNRELATED_BEYOND:
+    if max(larger / size, np.abs(shift).max()) > UNRELATED_BEYOND:
         return np.ones(len(source.descriptors.coarse)), np.ones(len(target.descriptors.coarse))
     ours = source.surface.vertices * (source.clean.size / size / source.surface.scale)
     theirs = target.surface.vertices * (target.clean.size / size / target.surface.scale) + shift
