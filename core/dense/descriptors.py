@@ -68,7 +68,7 @@ def describe(surface: WorkingSurface, spectrum: Spectrum) -> Descriptors:
         coarse_curvature=group_means(coarse.of_vertex, curvature, areas, len(coarse)),
         band_moments=(bands.T * areas) @ functions,
         products=triple_moments(both.astype(np.float32), areas.astype(np.float32))[:, :, phi],
-        crossings=cross_moments(faces, calmed, calmed, calmed[:, phi]),
+        crossings=cross_moments(faces, calmed, calmed[:, phi]),
     )
 
 

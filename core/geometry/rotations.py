@@ -5,6 +5,13 @@ import numpy as np
 from ..arrays import Floats
 
 NEWTON_STEPS = 4  # With scaling, enough for singular values that differ a hundredfold.
+# Where, in a flattened 3 x 3 matrix, the a, b, c and d of each cofactor a b - c d are.
+_MINORS = np.array(
+    [
+        np.roll(np.arange(9).reshape(3, 3), shift, axis=(0, 1)).ravel()
+        for shift in ((2, 2), (1, 1), (2, 1), (1, 2))
+    ]
+)
 
 
 def nearest_orthonormal(matrix: Floats) -> Floats:
@@ -19,23 +26,18 @@ def nearest_rotations(matrices: Floats) -> Floats:
     Adding its cofactors to a matrix keeps its nearest rotation and, after a step or two, makes the
     determinant positive. This Newton iteration is ten times as fast as a batched SVD.
     """
-    current = np.ascontiguousarray(matrices.transpose(1, 2, 0))
-    cofactors = np.empty_like(current)
+    current = np.ascontiguousarray(matrices.reshape(-1, 9).T, np.float32)
+    current *= _inverse_norms(current)
     for _ in range(NEWTON_STEPS):
-        for row, column in np.ndindex(3, 3):
-            np.subtract(
-                current[row - 2, column - 2] * current[row - 1, column - 1],
-                current[row - 2, column - 1] * current[row - 1, column - 2],
-                out=cofactors[row, column],
-            )
-        current *= _inverse_norms(current)
+        a, b, c, d = current.take(_MINORS, axis=0)
+        cofactors = a * b - c * d
         current += cofactors * _inverse_norms(cofactors)
-    current *= 3**0.5 * _inverse_norms(current)
-    return np.ascontiguousarray(current.transpose(2, 0, 1))
+        current *= _inverse_norms(current)
+    return np.ascontiguousarray(current.T * 3**0.5, float).reshape(-1, 3, 3)
 
 
-def _inverse_norms(matrices: Floats) -> Floats:
-    return 1 / np.sqrt(np.einsum("ijn,ijn->n", matrices, matrices) + np.finfo(matrices.dtype).tiny)
+def _inverse_norms(columns: Floats) -> Floats:
+    return 1 / np.sqrt(np.einsum("in,in->n", columns, columns) + np.float32(1e-36))
 
 
 def best_similarity(points: Floats, goals: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -52,8 +52,11 @@ def soft_thresholds(count: int, threshold: float) -> list[Weighting]:
 
 def triple_moments(functions: Floats, vertex_areas: Floats) -> Floats:
     """(N, N, N) integrals of the products of three of `functions` (n, N)."""
-    weighted = functions * vertex_areas[:, None]
-    return np.stack([(weighted * column[:, None]).T @ functions for column in functions.T])
+    rows, weighted = np.ascontiguousarray(functions.T), functions * vertex_areas[:, None]
+    moments = np.empty((len(rows),) * 3, functions.dtype)
+    for i, row in enumerate(rows):
+        moments[i, i:] = moments[i:, i] = (row * rows[i:]) @ weighted
+    return moments
 
 
 def compute_moments(
@@ -67,7 +70,7 @@ def compute_moments(
     count = functions.shape[1]
     regions = np.stack([functions * w(np.abs(functions)) for w in weightings], axis=-1)
     both = np.hstack([functions, signatures])
-    crossed = cross_moments(faces, functions, both, regions.reshape(len(functions), -1))
+    crossed = cross_moments(faces, both, regions.reshape(len(functions), -1))[:count]
     crossed = crossed.reshape(count, both.shape[1], count, len(weightings))
     return Moments(
         triple=triple_moments(functions, vertex_areas),

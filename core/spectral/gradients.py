@@ -22,21 +22,18 @@ def face_gradients(vertices: Floats, faces: Ints, values: Floats) -> Floats:
     return du[:, :, None] * along_u[:, None] + dv[:, :, None] * along_v[:, None]
 
 
-def cross_moments(faces: Ints, first: Floats, second: Floats, weights: Floats) -> Floats:
-    """(i, j, k) integrals of (grad first_i x grad second_j) . n times weights_k; all are (n, ·).
+def cross_moments(faces: Ints, functions: Floats, weights: Floats) -> Floats:
+    """(i, i, k) integrals of (grad f_i x grad f_j) . n times w_k, for (n, i) and (n, k) values.
 
     On a triangle, area times the cross product is (du_i dv_j - dv_i du_j) / 2, whatever its
     shape, so no coordinates are needed.
     """
-    first_u, first_v = edge_differences(first, faces)
-    second_u, second_v = edge_differences(second, faces)
+    du, dv = (np.ascontiguousarray(change.T) for change in edge_differences(functions, faces))
     face_weights = corner_points(weights, faces).sum(axis=0) / 6
-    return np.stack(
-        [
-            (du[:, None] * second_v - dv[:, None] * second_u).T @ face_weights
-            for du, dv in zip(first_u.T, first_v.T, strict=True)
-        ]
-    )
+    upper = np.zeros((len(du), len(du), weights.shape[1]), face_weights.dtype)
+    for i in range(len(du) - 1):
+        upper[i, i + 1 :] = (du[i] * dv[i + 1 :] - dv[i] * du[i + 1 :]) @ face_weights
+    return upper - upper.transpose(1, 0, 2)
 
 
 def vertex_gradients(vertices: Floats, faces: Ints, values: Floats, at: Ints) -> Floats:
