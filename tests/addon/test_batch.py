@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import typing
 
 import bpy
 import numpy as np
@@ -20,14 +19,6 @@ def inputs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_off("source.off", SOURCE.rest, SOURCE.faces)
     write_off("target.off", TARGET.posed("trot"), TARGET.faces)
-
-
-@pytest.fixture(scope="module", autouse=True)
-def release_the_gltf_exporter():
-    """Its annotations leave bpy classes in the caches of `typing`, and then bpy hangs at exit."""
-    yield
-    for clear in typing._cleanups:
-        clear()
 
 
 def run(*arguments, out="out"):
