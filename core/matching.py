@@ -56,7 +56,7 @@ def match(
     solution = solve(source, seen, pins, candidate, not mirrored, report.between(0.5, 0.95))
     meet_exactly(source, target, pairs, solution.triangle, solution.barycentric)
 
-    report("Matching the eigenfunctions", 0.95)
+    report("Reading off the signs", 0.95)
     nearest = heaviest_corner(source.mesh.faces[solution.triangle], solution.barycentric)
     found = _finished(source, target, solution, read_off(source, target, nearest, settings), pairs)
     report("Done", 1)

@@ -14,7 +14,7 @@ from .deformation import turned
 from .descriptors import Descriptors
 from .fitting import Fit, Fitter, closest_pairing, coarse_fit
 from .landmarks import Pins
-from .mending import mended
+from .mending import mended, tearing
 from .pairing import Pairing, distinct
 from .plates import Misfit, PlateFitter, Schedule
 from .seeds import moment_maps
@@ -26,6 +26,8 @@ CONTENTION = 0.12  # Coarse fits this close, in the log of their scores, are too
 TRIAL = Schedule(steps=5)
 ALIGNED_WITHIN = 0.06  # The mean distance below which the objects' placement may mean something.
 SAME_BELOW = 0.02  # The mean distance on the source below which two maps are one.
+ELSEWHERE = 0.15  # Two maps disagree on a patch if they put it this far apart.
+VARIANT_SHARE = 0.3  # Disagreeing on less of the area, they differ by a pair of limbs at most.
 LANDMARK_PENALTY = 5.0  # Added to a score for each unit by which the landmarks are missed.
 
 
@@ -67,7 +69,8 @@ def find_candidates(
     progress("Choosing a candidate", 0.8)
     bar = candidates[0].score + CONTENTION
     close = sum(candidate.score < bar for candidate in candidates[:CONTENDERS])
-    contenders = _ranked([_rescored(c, plates) for c in candidates[:close]], ours, theirs)
+    contenders = [_rescored(candidate, plates) for candidate in candidates[:close]]
+    contenders = _ranked(_charged_for_tears(contenders, ours, theirs), ours, theirs)
     shift = contenders[0].score - candidates[0].score  # Puts both kinds of score on one scale.
     others = [replace(c, score=max(c.score, bar) + shift) for c in candidates[close:]]
     return contenders + others
@@ -83,6 +86,24 @@ def tried(candidate: Candidate, plates: PlateFitter) -> tuple[Fit, Misfit]:
 def _rescored(candidate: Candidate, plates: PlateFitter) -> Candidate:
     fit, misfit = tried(candidate, plates)
     return Candidate(fit, misfit.score() + candidate.penalty, candidate.penalty, misfit)
+
+
+def _charged_for_tears(
+    candidates: list[Candidate], source: Descriptors, target: Descriptors
+) -> list[Candidate]:
+    """Each scored worse by how much more it tears than the best of its variants.
+
+    Two legs swapped at the chest can strain the plates no more than the pose does, but they cross.
+    Between maps that differ everywhere, tears say little.
+    """
+    pairings = [candidate.fit.pairing for candidate in candidates]
+    tears = np.array([tearing(pairing, source, target) for pairing in pairings])
+    charged = []
+    for candidate, pairing, own in zip(candidates, pairings, tears, strict=True):
+        separations = np.array([pairing.separation(other, source) for other in pairings])
+        variants = (separations > ELSEWHERE) @ target.coarse.areas < VARIANT_SHARE
+        charged.append(replace(candidate, score=candidate.score + own - tears[variants].min()))
+    return charged
 
 
 def _present_alignment(source: Descriptors, target: Descriptors) -> list[Pairing]:

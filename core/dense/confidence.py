@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .candidates import Candidate
+from .candidates import ELSEWHERE, Candidate
 from .descriptors import Descriptors
 from .mending import attached
 from .pairing import Pairing, distance_changes
@@ -20,7 +20,7 @@ TRUSTED = 0.5
 UNLIKE_SCORE = -1.52  # Of `Misfit.score`.
 SCORE_SPREAD = 0.08
 TIED_MARGIN = 0.05  # Of the runner-up's score over the winner's.
-RIVAL_SEPARATION, RIVAL_SHARE = 0.15, 0.05  # A runner-up is another answer if this much differs.
+RIVAL_SHARE = 0.05  # A runner-up is another answer if it puts this much of the area elsewhere.
 REGION = 0.08  # Evidence is averaged over this radius: a hand.
 STARVED = 1.25  # The log of how much less area lands on a region than it has.
 ROUND_TRIP = 0.25  # The distance from a patch to its partner's partner.
@@ -111,9 +111,9 @@ def _lead(
     lead, local = 1.0, np.ones(len(target.coarse))
     for other in others:
         separation = pairing.separation(other.fit.pairing, source)
-        if target.coarse.areas @ (separation > RIVAL_SEPARATION) > RIVAL_SHARE:
+        if target.coarse.areas @ (separation > ELSEWHERE) > RIVAL_SHARE:
             certainty = 1 - float(_falling(max(other.score - chosen.score, 0), TIED_MARGIN))
-            agreement = _falling(separation, RIVAL_SEPARATION)
+            agreement = _falling(separation, ELSEWHERE)
             lead, local = min(lead, certainty), np.minimum(local, np.maximum(certainty, agreement))
     return lead, local
 

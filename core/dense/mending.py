@@ -28,6 +28,18 @@ def attached(start: Descriptors, end: Descriptors, partners: Ints) -> Bools:
     return piece == np.bincount(piece, start.coarse.areas).argmax()
 
 
+def tearing(pairing: Pairing, source: Descriptors, target: Descriptors) -> float:
+    """The log of how far apart neighbors land, by a fourth power that the worst dominate."""
+    spans = [
+        end.distances[tuple(partners[start.coarse.edges.T])]
+        for start, end, partners in (
+            (target, source, pairing.to_source),
+            (source, target, pairing.to_target),
+        )
+    ]
+    return float(np.log(np.mean(np.concatenate(spans) ** 4) + 1e-12)) / 4
+
+
 def _reattached(start: Descriptors, end: Descriptors, partners: Ints) -> Ints:
     """Torn-off patches go where their distances to the rest are best kept, near ones above all."""
     anchors = attached(start, end, partners)

@@ -9,7 +9,7 @@ from lbo_match.dense.candidates import Candidate
 from lbo_match.dense.fitting import Fit
 from lbo_match.dense.landmarks import checked_landmarks, pinned
 from lbo_match.dense.limbs import find_limbs, rolled
-from lbo_match.dense.mending import attached, mended
+from lbo_match.dense.mending import attached, mended, tearing
 from lbo_match.dense.pairing import Pairing
 from lbo_match.dense.plates import PlateFitter
 from lbo_match.dense.refinement import refine
@@ -193,6 +193,7 @@ def test_swapped_paws_are_put_back_on_their_legs():
     swapped = np.where(paws, KDTree(points).query(points * MIRROR)[1], identity)
     assert (attached(ours, ours, swapped) == ~paws).all()
     found = mended(Pairing(swapped, identity), ours, ours)
+    assert tearing(found, ours, ours) < tearing(Pairing(swapped, identity), ours, ours) - 0.2
     assert np.linalg.norm(points[found.to_source] - points, axis=1).max() < 0.06 * creature_size()
 
 
