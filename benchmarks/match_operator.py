@@ -12,11 +12,12 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import closing
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from buildtools.install import PACKAGE, install
+from buildtools.install import install
+
+from .scenes import creature_object, installed
 
 
 def main() -> None:
@@ -28,8 +29,8 @@ def main() -> None:
     sys.dont_write_bytecode = False  # As in Blender; otherwise each worker compiles SciPy anew.
     install(arguments.zip)
 
-    source = _creature_object("Source", arguments.vertices, 0, "trot")
-    target = _creature_object("Target", arguments.vertices, 1, "rear")
+    source = creature_object("Source", arguments.vertices, 0, "trot")
+    target = creature_object("Target", arguments.vertices, 1, "rear")
     routes = _routes(source, target)
     rounds = [
         {name: _time_from_scratch(route) for name, route in routes.items()}
@@ -48,8 +49,8 @@ def main() -> None:
 def _routes(source: Any, target: Any) -> dict[str, Callable[[], object]]:
     import bpy
 
-    matching = _installed("lbo_match_addon.matching")
-    meshes = list(map(_installed("lbo_match_addon.data.surfaces").read_mesh, (source, target)))
+    matching = installed("lbo_match_addon.matching")
+    meshes = list(map(installed("lbo_match_addon.data.surfaces").read_mesh, (source, target)))
 
     def operator() -> None:
         bpy.ops.lbo_match.match(source=source.name, target=target.name)
@@ -58,13 +59,13 @@ def _routes(source: Any, target: Any) -> dict[str, Callable[[], object]]:
     def through_worker() -> None:
         """What the Match button does, without its timer."""
         job = matching.plan(source, [target], "AUTO", {})
-        with closing(_installed("lbo_match_addon.worker.process").Worker(job)) as worker:
+        with closing(installed("lbo_match_addon.worker.process").Worker(job)) as worker:
             worker.process.wait()
             matching.apply_matches(source, [target], worker.matches())
         bpy.context.view_layer.update()
 
     return {
-        "core": lambda: _installed("core").match(*meshes),
+        "core": lambda: installed("core").match(*meshes),
         "operator": operator,
         "operator with a worker": through_worker,
     }
@@ -75,23 +76,11 @@ def _time_from_scratch(route: Callable[[], object]) -> dict[str, float]:
     import bpy
 
     bpy.ops.lbo_match.clear()
-    _installed("lbo_match_addon.solver.shapes").forget_all()
+    installed("lbo_match_addon.solver.shapes").forget_all()
     bpy.context.view_layer.update()
     start, cpu_start = time.perf_counter(), sum(os.times()[:4])
     route()
     return {"elapsed": time.perf_counter() - start, "CPU": sum(os.times()[:4]) - cpu_start}
-
-
-def _creature_object(name: str, vertex_count: int, seed: int, pose: str) -> Any:
-    import bpy
-
-    model = _installed("core.demo.creature").creature(vertex_count, seed)
-    add = _installed("lbo_match_addon.data.demo").mesh_object
-    return add(bpy.context.scene.collection, name, model.posed(pose), model.faces)
-
-
-def _installed(module: str) -> Any:
-    return import_module(f"{PACKAGE}.{module}")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ import numpy as np
 
 from buildtools.install import install
 
-from .match_operator import _creature_object, _installed
+from .scenes import creature_object, installed
 
 
 def main() -> None:
@@ -30,8 +30,8 @@ def main() -> None:
     install(arguments.zip)
     import bpy
 
-    source = _creature_object("Source", arguments.vertices, 0, "trot")
-    target = _creature_object("Target", arguments.vertices, 1, "rear")
+    source = creature_object("Source", arguments.vertices, 0, "trot")
+    target = creature_object("Target", arguments.vertices, 1, "rear")
     _add_groups(source, arguments.groups, arguments.influences)
     transfer = partial(bpy.ops.lbo_match.transfer, target=target.name)
     steps = {
@@ -42,7 +42,7 @@ def main() -> None:
     seconds: dict[str, list[float]] = {name: [] for name in steps}
     for _ in range(arguments.repeats):
         target.vertex_groups.clear()
-        _installed("lbo_match_addon.solver.shapes").forget_all()
+        installed("lbo_match_addon.solver.shapes").forget_all()
         for name, step in steps.items():
             start = perf_counter()
             step()
@@ -58,7 +58,7 @@ def _add_groups(obj: Any, count: int, influences: int) -> None:
     from scipy import sparse
     from scipy.spatial import KDTree
 
-    points = _installed("lbo_match_addon.data.meshes").read_positions(obj.data)
+    points = installed("lbo_match_addon.data.meshes").read_positions(obj.data)
     centers = np.random.default_rng(0).choice(points, count, replace=False)
     distances, groups = KDTree(centers).query(points, k=range(1, influences + 1))
     pull = 1 / (distances + 0.01)
@@ -67,7 +67,7 @@ def _add_groups(obj: Any, count: int, influences: int) -> None:
     table = sparse.csr_array((pull.ravel(), groups.ravel(), starts), (len(points), count))
     for number in range(count):
         obj.vertex_groups.new(name=f"Bone {number}")
-    write = _installed("lbo_match_addon.transfer.weight_table").write_weights
+    write = installed("lbo_match_addon.transfer.weight_table").write_weights
     write(obj, sparse.csr_array(table.shape), table, np.arange(len(points)))
 
 
