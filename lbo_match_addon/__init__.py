@@ -10,6 +10,7 @@ from importlib import import_module
 _PARTS = (
     "data.records",
     "data.settings",
+    "data.reseating",
     "running",
     "operators",
     "ui",

@@ -10,7 +10,7 @@ from ..core.colors import color_limit, confidence_colors, diverging_colors, patt
 from .data import colors, viewport
 from .data.markers import set_markers
 from .data.meshes import read_positions
-from .data.pairs import matched_targets
+from .data.pairs import is_matchable, matched_targets
 from .data.records import match_record
 from .data.storage import load_match
 from .errors import UserError
@@ -95,7 +95,7 @@ def _activate(context: Context) -> None:
     is_off = context.scene.lbo_match.show == "OFF"
     for target in _all_targets(context):
         name = None if is_off else _shown_name(context, target)
-        if source := target.lbo_match.source:
+        if is_matchable(source := target.lbo_match.source):
             colors.activate_color(source.data, colors.MAP if name == colors.CONFIDENCE else name)
         colors.activate_color(target.data, name)
     if is_off:
@@ -119,7 +119,7 @@ def _color_names(match: Match) -> list[str]:
 def _all_targets(context: Context) -> list[Object]:
     """The scene's matched objects. Those at hand come last, so that their colors stay."""
     at_hand = matched_targets(context)
-    targets = [obj for obj in context.scene.objects if match_record(obj)]
+    targets = [obj for obj in context.scene.objects if match_record(obj) and is_matchable(obj)]
     return sorted(targets, key=lambda target: target in at_hand)
 
 

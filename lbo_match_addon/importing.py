@@ -11,6 +11,9 @@ from .data.meshes import read_array, read_corner_vertices
 from .errors import UserError
 from .matching import apply_matches
 
+ROUGHNESS = 0.5  # Of the function's deviation. Between unrelated vertices it is about 1.1.
+FEWEST_EDGES = 500  # On a coarser mesh no function is smooth.
+
 
 def import_match(source: Object, target: Object, path: Path) -> None:
     try:
@@ -28,6 +31,8 @@ def import_match(source: Object, target: Object, path: Path) -> None:
             )
     if not _lies_on_faces(match, source.data):
         raise UserError(f'The map was made for other faces than those of "{source.name}"')
+    if not _is_smooth_on(match, target.data):
+        raise UserError(f'The map was made for another vertex order than that of "{target.name}"')
     if len(match.landmarks):
         add_landmarks(source, target, match.landmarks.tolist())
     apply_matches(source, [target], [match])
@@ -44,3 +49,12 @@ def _lies_on_faces(match: Match, mesh: Mesh) -> bool:
     present = corner_polygons * count + read_corner_vertices(mesh)
     needed = triangle_polygons[match.triangle, None] * count + match.corners
     return bool(np.isin(needed, present).all())
+
+
+def _is_smooth_on(match: Match, mesh: Mesh) -> bool:
+    """A map holds no target faces, but its first eigenfunction must vary little along edges."""
+    if len(mesh.edges) < FEWEST_EDGES:
+        return True
+    values = match.eigenfunctions.unmatched_target_functions[:, 0]
+    tails, heads = read_array(mesh.edges, "vertices", np.int32, 2).T
+    return bool(np.abs(values[tails] - values[heads]).mean() <= ROUGHNESS * values.std())

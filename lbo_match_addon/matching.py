@@ -30,14 +30,17 @@ def match_objects(
     """Match two objects, store the match on the target, and return it.
 
     method: "AUTO" or "PAPER"; `options` go to the core's function for it.
-    landmarks: (source vertex, target vertex) pairs; by default those stored on the target.
+    landmarks: (source vertex, target vertex) pairs to use and store; by default those stored.
     display: also write the colors and markers.
     """
     job = plan(source, [target], method, options)
+    pairs = [[int(vertex) for vertex in pair] for pair in landmarks or ()]
     if landmarks is not None:
-        pairs = [[int(vertex) for vertex in pair] for pair in landmarks]
         job = replace(job, tasks=[replace(job.tasks[0], landmarks=pairs)])
-    return apply_matches(source, [target], solve(job), display=display)[0]
+    matches = solve(job)
+    if pairs:
+        write_landmarks(source, target, pairs)
+    return apply_matches(source, [target], matches, display=display)[0]
 
 
 def plan(source: Object, targets: Sequence[Object], method: str, options: dict[str, Any]) -> Job:

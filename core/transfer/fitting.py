@@ -6,6 +6,7 @@ from ..arrays import Bools, Floats, Ints, dot, group_means, length, normalized
 from ..geometry.closest import SurfaceLocator
 from ..geometry.graphs import components, symmetric_graph
 from ..geometry.triangles import area_vectors, face_areas, interpolate, vertex_normals
+from ..mesh import Mesh
 from .carrier import Carrier
 from .frames import turned
 from .polygons import walk_far
@@ -15,10 +16,11 @@ AREA_RANGE = 4.0  # A face that shrinks or grows by more than this, beyond its r
 SMOOTHING_ROUNDS = 30
 
 
-def fit_source(carrier: Carrier) -> Floats:
+def fit_source(carrier: Carrier, finer: Mesh | None = None) -> Floats:
     """(n_s, 3) the source's vertices on the target's surface.
 
     A loose part that the target lacks, such as an eye, keeps its shape and rides on the surface.
+    If the target is only the cage of a `finer` surface, the vertices end on that.
     """
     source, target = carrier.source, carrier.target
     triangle, barycentric = _preimages(carrier)
@@ -31,6 +33,9 @@ def fit_source(carrier: Carrier) -> Floats:
     part = components(source.edges, len(source.vertices))[source.welded]
     reached = np.isin(part, part[carrier.corners[:, 0]])
     fitted = _smoothed_on_target(carrier, free, triangle, similarities, reached)
+    if finer is not None:
+        triangle, barycentric = SurfaceLocator(finer.vertices, finer.faces).closest(fitted)
+        fitted = interpolate(finer.vertices, finer.faces[triangle], barycentric)
     riding = _moved_by_part(source.vertices, free, similarities, part)
     return np.where(reached[:, None], fitted, riding)[source.welded]
 

@@ -1,9 +1,11 @@
 """Bringing the mesh of a file into the scene, with its vertices numbered as in the file."""
 
+import json
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import bpy
 from bpy.types import ID, Object
@@ -38,6 +40,15 @@ def load_object(path: Path, name: str | None, flag: str) -> Object:
     if chosen.data.library or chosen.data.users > 1:  # The copy is ours to write to.
         chosen.data = chosen.data.copy()
     return chosen
+
+
+def gltf_buffers(path: Path) -> list[Path]:
+    """The files that hold a .gltf file's geometry. Importing reports a file that is unreadable."""
+    if path.suffix.lower() == ".gltf":
+        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+            uris = [buffer["uri"] for buffer in json.loads(path.read_bytes())["buffers"]]
+            return [path.parent / unquote(uri) for uri in uris if not uri.startswith("data:")]
+    return []
 
 
 def all_data() -> set[ID]:

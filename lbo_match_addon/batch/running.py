@@ -16,13 +16,13 @@ from bpy.types import Object
 from ...core.files.landmarks import read_landmarks
 from ...core.files.text import TextFileError
 from ..data.records import LOW_CONFIDENCE
-from ..errors import UserError
+from ..errors import UserError, check_vertices
 from ..matching import match_objects
 from ..transfer.options import KINDS, Options, Report
 from ..transfer.running import transfer
 from . import results
 from .arguments import FAILURE, LOW_CONFIDENCE_EXIT, SUCCESS
-from .loading import discarding_new_data, load_object
+from .loading import discarding_new_data, gltf_buffers, load_object
 from .results import Entry
 from .saving import save_result
 
@@ -91,7 +91,10 @@ class Batch:
 
     def _request(self, target: Path, landmarks: Path | None) -> dict[str, Any]:
         paths = {"source": self.arguments.source, "target": target, "landmarks": landmarks}
-        request = {role: _stamp(path) for role, path in paths.items()}
+        request: dict[str, Any] = {role: _stamp(path) for role, path in paths.items()}
+        request["buffers"] = list(
+            map(_stamp, [*gltf_buffers(self.arguments.source), *gltf_buffers(target)])
+        )
         return request | {option: getattr(self.arguments, option) for option in DECISIVE}
 
     def _is_done(self, entry: Entry, request: dict[str, Any]) -> bool:
@@ -123,11 +126,14 @@ class Batch:
         results.check_not_inputs(files.values(), self.inputs)
         pairs = read_landmarks(landmarks, arguments.first_index).tolist() if landmarks else []
         target = load_object(path, arguments.target_object, "--target-object")
+        for side, obj in enumerate((self.source, target)):
+            vertices = [pair[side] for pair in pairs]
+            check_vertices(obj.name, len(obj.data.vertices), vertices, arguments.first_index)
         method = arguments.method.upper()
         match = match_objects(self.source, target, method=method, landmarks=pairs, display=False)
         report = transfer([target], self._options)[0] if arguments.transfer else Report()
 
-        save_result(target, files["mesh"])
+        save_result(self.source, target, report.written, files["mesh"])
         match.save(files["map"])
         match.save_text(files["text_map"], first_index=arguments.first_index)
         return asdict(report) | {

@@ -4,19 +4,36 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.types import Object
+from bpy.types import Mesh, Object
 
 from ...core.files.atomic import atomic_path
+from ..data.colors import remove_colors
+from ..transfer.attributes import activate_color, activate_uv_map
 
 
-def save_result(target: Object, path: Path) -> None:
+def save_result(source: Object, target: Object, written: dict[str, list[str]], path: Path) -> None:
     """A .blend holds both objects and their match. The other formats hold the target alone."""
+    remove_colors(target.data)  # Those of a match that the input was saved with.
+    if path.suffix != ".blend":
+        target.hide_viewport = target.hide_select = False  # Exporters write the selection.
+        bpy.context.view_layer.update()
+        _activate_written(source.data, target.data, written)
     for obj in bpy.context.view_layer.objects:
         obj.select_set(obj == target)
     bpy.context.view_layer.objects.active = target
     with atomic_path(path) as temporary:
         if _write(str(temporary), path.suffix) != {"FINISHED"}:
             raise OSError(f'Blender could not write "{path}"')
+
+
+def _activate_written(source: Mesh, target: Mesh, written: dict[str, list[str]]) -> None:
+    """These formats hold the active UV map and colors, which must be the transferred ones."""
+    if names := written.get("uv_maps"):
+        rendered = [name for name in names if source.uv_layers[name].active_render]
+        activate_uv_map(target, (rendered or names)[0])
+    if names := written.get("colors"):
+        preferred = source.attributes.default_color_name
+        activate_color(target, preferred if preferred in names else names[0])
 
 
 def _write(path: str, suffix: str) -> set[str]:

@@ -18,11 +18,7 @@ def clear_scene(context: Context) -> None:
     here = context.scene.objects
     clear_targets(
         context,
-        [
-            obj
-            for obj in bpy.data.objects
-            if _is_target(obj) and (obj.name in here or _is_gone(obj))
-        ],
+        [obj for obj in bpy.data.objects if is_target(obj) and (obj.name in here or _is_gone(obj))],
     )
 
 
@@ -31,9 +27,7 @@ def clear_targets(context: Context, targets: Sequence[Object]) -> None:
         for name in _RECORDS:
             target.property_unset(name)
     markers = all_markers(bpy.data.objects)
-    bpy.data.batch_remove(
-        [each for each in markers if not _is_target(each.lbo_match_marker.target)]
-    )
+    bpy.data.batch_remove([each for each in markers if not is_target(each.lbo_match_marker.target)])
     remove_unused_assets()
     remove_unpaired_colors()
     if not any(match_record(obj) for obj in context.scene.objects):
@@ -48,7 +42,7 @@ def remove_unpaired_colors() -> None:
         remove_colors(mesh)
 
 
-def _is_target(obj: Object | None) -> bool:
+def is_target(obj: Object | None) -> bool:
     return bool(obj and obj.is_editable and any(find_record(obj, name) for name in _RECORDS))
 
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import bpy
 from bpy.types import Object
 
-from ..errors import check_vertices
+from ..errors import UserError, check_vertices
 from .markers import set_markers
 from .pairs import changed_object, check_version, stamp
-from .records import landmark_record
+from .records import find_record, landmark_record
 
 
 def read_landmarks(source: Object, target: Object) -> list[list[int]]:
@@ -50,6 +50,12 @@ def add_landmarks(
     replaced: Sequence[Sequence[int]] = (),
 ) -> None:
     """A new pair also replaces any that it contradicts by sharing a vertex."""
+    record = find_record(target, "lbo_match_landmarks")
+    if record and record.source not in (source, None) and record.source.users_collection:
+        raise UserError(
+            f'"{target.name}" has landmarks for "{record.source.name}". '
+            "Choose that source, or Clear first"
+        )
     pairs = [pair for pair in read_landmarks(source, target) if pair not in map(list, replaced)]
     for new in added:
         pairs = [pair for pair in pairs if pair[0] != new[0] and pair[1] != new[1]] + [list(new)]

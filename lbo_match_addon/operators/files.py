@@ -11,10 +11,14 @@ from ..errors import UserError
 from .base import ObjectNames, ReportingOperator, TargetName
 
 SUFFIXES = {"NPZ": ".npz", "TEXT_0": ".txt", "TEXT_1": ".txt"}
+# From 4.5, Blender warns about a path that starts with // unless told that it is understood.
+PATH_OPTIONS: set[Any] = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
 
 class FileOperator(ReportingOperator):
-    filepath: StringProperty(name="File Path", description="The map file", subtype="FILE_PATH")
+    filepath: StringProperty(
+        name="File Path", description="The map file", subtype="FILE_PATH", options=PATH_OPTIONS
+    )
 
     def path(self) -> Path:
         if not self.filepath:
@@ -64,11 +68,17 @@ class LBO_MATCH_OT_export_map(TargetName, FileOperator):
 
         _, match = load_match(self.matched_target(context))
         path = self.path()
+        if path.is_dir():
+            raise UserError(f'"{path}" is a folder. Give the path of a file')
+        by_suffix = path.suffix == ".txt" and not self.properties.is_property_set(
+            "format", ghost=False
+        )
+        chosen = "TEXT_0" if by_suffix else self.format
         try:
-            if self.format == "NPZ":
+            if chosen == "NPZ":
                 match.save(path)
             else:
-                match.save_text(path, first_index=int(self.format == "TEXT_1"))
+                match.save_text(path, first_index=int(chosen == "TEXT_1"))
         except OSError as error:
             raise UserError(f'Cannot write "{path}": {error.strerror}') from error
         self.report({"INFO"}, f'Saved "{path.name}"')

@@ -1,5 +1,6 @@
 """Match, its two one-click corrections, and Cancel."""
 
+from math import isfinite
 from typing import Any
 
 from bpy.types import Context
@@ -30,6 +31,8 @@ class LBO_MATCH_OT_match(ObjectNames, Parameters, SolvingOperator):
         options = {"count": value("count")}
         if value("method") == "PAPER":
             options |= {name: value(name) for name in PAPER_OPTIONS}
+            if not all(map(isfinite, options.values())):
+                raise UserError("A parameter is not a number. Reset it in the Parameters panel")
             options["alpha"] = options["alpha"] or None
         choose = current_objects if interactive else chosen_objects
         source, targets = choose(context, self.source, self.target)

@@ -5,7 +5,7 @@ from bpy.props import StringProperty
 from bpy.types import Context, OperatorProperties
 
 from .. import running
-from ..data.clearing import clear_scene, clear_targets
+from ..data.clearing import clear_scene, clear_targets, is_target
 from ..data.colors import our_colors
 from ..data.pairs import find_object
 from ..errors import UserError
@@ -63,6 +63,9 @@ class LBO_MATCH_OT_clear(ReportingOperator):
             raise UserError("A matched mesh is in Edit Mode. Switch to Object Mode first")
         running.stop()
         if self.target:
-            clear_targets(context, [find_object(self.target)])
+            target = find_object(self.target)
+            if not is_target(target):
+                self.report({"WARNING"}, f'"{target.name}" is not the target of a match')
+            clear_targets(context, [target])
         else:
             clear_scene(context)

@@ -15,6 +15,8 @@ POSE_WEIGHT = 0.2
 # Farther than this from each other, as a share of the object's size, two points are not the same.
 REACH = 0.06
 SIZE_SAMPLES = 5000
+NOTABLE_SHARE = 0.1
+SHARE_SAMPLES = 1000
 
 
 class Bridge:
@@ -59,6 +61,11 @@ class Bridge:
         placed = self.to_own(self.surface.shown.vertices)
         origins = interpolate(placed, own.faces[triangle], barycentric)
         return _is_near(origins, self.surface.shown.vertices[shown], own.vertices)
+
+    def is_partly_copied(self, shown: Ints) -> bool:
+        """A notable share of these shown vertices is on surface that only modifiers make."""
+        sample = shown[:: max(1, len(shown) // SHARE_SAMPLES)]
+        return bool(1 - self.is_original(sample).mean() >= NOTABLE_SHARE)
 
     def _nearest_shown(self, vertex: int) -> int:
         surface, shown = self.surface, self.surface.shown.vertices

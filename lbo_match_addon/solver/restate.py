@@ -8,9 +8,6 @@ from ...core import Match
 from ...core.arrays import Ints
 from .bridge import Bridge
 
-NOTABLE_SHARE = 0.1  # Of the target, that lands on surface which only modifiers make.
-SHARE_SAMPLES = 1000
-
 
 def restate(match: Match, source: Bridge, target: Bridge) -> Match:
     if source.surface.is_mirrored:  # Undo the rewinding of `Surface.outward`.
@@ -48,8 +45,7 @@ def _marked_target_vertices(match: Match, source: Bridge, target: Bridge) -> Int
 
 
 def _copy_warning(match: Match, source: Bridge) -> list[str]:
-    sample = match.nearest_vertex[:: max(1, len(match.triangle) // SHARE_SAMPLES)]
-    if 1 - source.is_original(sample).mean() < NOTABLE_SHARE:
+    if not source.is_partly_copied(match.nearest_vertex):
         return []
     return [
         "Part of the source is made by a modifier, such as Mirror, and gives the data of the part "

@@ -57,7 +57,7 @@ def plan_uv_maps(job: Job) -> list[Step]:
     # A material samples the map that is active for rendering, unless it names another.
     if not target or (job.options.materials and job.mask.all()):
         rendered = [name for name in names if source[name].active_render]
-        steps += [partial(_activate_uv_map, job.target.data, name) for name in rendered]
+        steps += [partial(activate_uv_map, job.target.data, name) for name in rendered]
     return steps
 
 
@@ -67,7 +67,7 @@ def plan_colors(job: Job) -> list[Step]:
     if names and not _names(job.target.data, "colors"):
         rendered = job.source.data.attributes.default_color_name
         name = rendered if rendered in names else names[0]
-        steps.append(partial(_activate_color, job.target.data, name))
+        steps.append(partial(activate_color, job.target.data, name))
     return steps
 
 
@@ -160,11 +160,11 @@ def _on_domain(job: Job, domain: str, strength: np.ndarray) -> np.ndarray:
     return strength[mesh.corner_vertices] if domain == "CORNER" else strength
 
 
-def _activate_uv_map(mesh: Mesh, name: str) -> None:
+def activate_uv_map(mesh: Mesh, name: str) -> None:
     mesh.uv_layers.active = mesh.uv_layers[name]
     mesh.uv_layers[name].active_render = True
 
 
-def _activate_color(mesh: Mesh, name: str) -> None:
+def activate_color(mesh: Mesh, name: str) -> None:
     mesh.attributes.default_color_name = name
     mesh.attributes.active_color_name = name

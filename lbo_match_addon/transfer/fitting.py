@@ -13,10 +13,14 @@ from ...core.transfer.polygons import PolygonMesh
 from ..data.colors import remove_colors
 from ..data.meshes import to_world
 from ..data.storage import load_match
-from ..data.surfaces import read_mesh
+from ..data.surfaces import read_mesh, read_surface
+from ..errors import UserError
+from ..solver.bridge import Bridge, size_of
 from .materials import slot_materials
 from .reading import make_carrier, read_key, read_polygons, write_key
 from .shape_keys import add_key
+
+AT_REST = 1e-3  # As a share of the object's size.
 
 
 @dataclass(frozen=True)
@@ -36,11 +40,24 @@ class Fit:
 def fit(target: Object, in_place: bool = False) -> Fit:
     """Fit the source of the target's match to the target as it is posed now. Changes nothing."""
     source, match = load_match(target)
-    carrier = make_carrier(source, read_polygons(target, read_mesh(target).vertices), match)
-    vertices = fit_source(carrier)
+    bridge = Bridge(read_surface(target))
+    shown = bridge.surface.shown
+    if bridge.is_partly_copied(np.arange(len(shown.vertices))):
+        raise UserError(
+            f'Part of "{target.name}" is made by a modifier, such as Mirror. '
+            "Apply it and match again"
+        )
+    carrier = make_carrier(source, read_polygons(target, bridge.to_own(shown.vertices)), match)
+    vertices = fit_source(carrier, bridge.surface.modified)
     if in_place:
         vertices = moved_rigidly_onto(vertices, to_world(source, carrier.source.vertices))
     return Fit(source, target, source if in_place else target, carrier.source, vertices)
+
+
+def is_posed(fitted: Fit) -> bool:
+    """Whether modifiers or other keys move the source, and so would move a fitted key too."""
+    rest = to_world(fitted.source, fitted.basis.vertices)
+    return bool(np.abs(read_mesh(fitted.source).vertices - rest).max() > AT_REST * size_of(rest))
 
 
 def add_fitted_key(fitted: Fit) -> ShapeKey:
@@ -71,6 +88,8 @@ def add_fitted_object(fitted: Fit, collection: Collection) -> Object:
     for key in mesh.shape_keys.key_blocks if mesh.shape_keys else ():
         write_key(key, vertices + turned(similarities, read_key(key) - fitted.basis.vertices))
         key.value = 0
+    if mesh.shape_keys:  # Their animation would pull the mesh off the target again.
+        mesh.shape_keys.animation_data_clear()
     if np.linalg.det(similarities[0]) < 0:  # A mirror image would be inside out.
         mesh.flip_normals()
     mesh.update()

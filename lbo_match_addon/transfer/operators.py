@@ -88,12 +88,16 @@ class LBO_MATCH_OT_fit(AcrossMatchOperator):
     )
 
     def run(self, context: Context) -> None:
-        from .fitting import add_fitted_key, add_fitted_object, fit
+        from .fitting import add_fitted_key, add_fitted_object, fit, is_posed
 
         fits = [fit(target, self.in_place) for target in self.targets(context)]
         if self.result == "SHAPE_KEY":
             for fitted in fits:
                 check_writable(fitted.source)
+            if any(map(is_posed, fits)):
+                self.report(
+                    {"WARNING"}, "The source's pose adds to the key. See it in rest position"
+                )
             names = [add_fitted_key(fitted).name for fitted in fits]
             self.report({"INFO"}, f"Added to the source's shape keys: {', '.join(names)}")
         else:

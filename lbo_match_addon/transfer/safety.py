@@ -17,7 +17,9 @@ def check_writable(obj: Object) -> None:
             f'The mesh of "{obj.name}" is linked from another file. Make it local first'
         )
     for other in bpy.data.objects:
-        if other != obj and other.data == mesh:
+        # A deleted object lingers, in no collection, while a match or a marker points to it.
+        is_deleted = other.users and not (other.users_collection or other.use_fake_user)
+        if other != obj and other.data == mesh and not is_deleted:
             raise UserError(
                 f'"{obj.name}" shares its mesh with "{other.name}", which would change too. '
                 "Use Object > Relations > Make Single User first"

@@ -49,11 +49,42 @@ def _write_keys(job: Job, names: list[str]) -> None:
     # A key that is only partly overwritten is still the user's, and keeps its settings.
     is_whole = bool((job.strength == 1).all())
     fresh = [name for name in names if is_whole or name not in target.key_blocks]
+    own = [name for name in names if name in target.key_blocks]
+    # A driver would override the keyframes of a key that the target had already.
+    animated = own if _has_keyframes(target) else []
     for name in names:
         _write_shape(job, name)
     for name in fresh:
         _copy_settings(job, source.key_blocks[name], target.key_blocks[name])
-    _copy_drivers(job, names)
+    if source.use_relative:
+        for key in sorted((source.key_blocks[name] for name in fresh), key=_depth):
+            _rebase(job, key)
+    elif any(source.key_blocks[name].frame != target.key_blocks[name].frame for name in names):
+        job.report.warnings.append("The absolute keys have other frames than the source's")
+    _copy_drivers(job, names, kept=[name for name in own if name in animated or name not in fresh])
+
+
+def _has_keyframes(keys: Key) -> bool:
+    animation = keys.animation_data
+    return bool(animation and (animation.action or animation.nla_tracks))
+
+
+def _depth(key: ShapeKey) -> int:
+    """How many keys this one builds on."""
+    chain = [key]
+    while chain[-1].relative_key not in chain:
+        chain.append(chain[-1].relative_key)
+    return len(chain)
+
+
+def _rebase(job: Job, source: ShapeKey) -> None:
+    """Keep a key's offset from its relative key, which on the target may be the user's own."""
+    if source.relative_key in (source, job.source.data.shape_keys.reference_key):
+        return
+    key = job.target.data.shape_keys.key_blocks[source.name]
+    base = read_key(key.relative_key)
+    offsets = job.carrier.offsets(read_key(source) - read_key(source.relative_key))
+    write_key(key, mixed(base, base + offsets, job.strength))
 
 
 def _write_shape(job: Job, name: str) -> None:
@@ -83,12 +114,13 @@ def _copy_settings(job: Job, source: ShapeKey, target: ShapeKey) -> None:
         )
 
 
-def _copy_drivers(job: Job, names: list[str]) -> None:
+def _copy_drivers(job: Job, names: list[str], kept: list[str]) -> None:
+    """The keys in `kept` stay under the user's control."""
     source, target = job.source.data.shape_keys, job.target.data.shape_keys
     animation = source.animation_data
     if animation is None:
         return
-    if animation.action or animation.nla_tracks:
+    if _has_keyframes(source):
         job.report.skip("the shape keys' keyframes", "assign the source's action to share them")
     owners = {f"{source.key_blocks[name].path_from_id()}.": name for name in names}
     for driver in animation.drivers:
@@ -101,6 +133,8 @@ def _copy_drivers(job: Job, names: list[str]) -> None:
         drivers = (target.animation_data or target.animation_data_create()).drivers
         if drivers.find(driver.data_path):
             job.report.skip(what, "the target has its own")
+        elif name in kept:
+            job.report.skip(what, "the target's key keeps its own value")
         else:
             _retarget(drivers.from_existing(src_driver=driver), job, target)
             job.report.wrote("drivers", name or driver.data_path)

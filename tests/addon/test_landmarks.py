@@ -90,3 +90,29 @@ def test_a_click_on_a_subdivided_mesh_picks_an_own_vertex(pair):
     vertex = vertex_near(SOURCE, FLANK)
     hit = cast_ray(source, source.data.vertices[vertex].co + Vector((2, 0, 0)), Vector((-1, 0, 0)))
     assert vertex_at(hit) == vertex
+
+
+@pytest.mark.parametrize("command", ["transform_apply", "origin_set"])
+def test_markers_stay_put_when_the_objects_origin_moves(matched, command):
+    _, target = matched
+    before = [marker.matrix_world.translation.copy() for marker in markers(target)]
+    scenes.select(target)
+    getattr(bpy.ops.object, command)(
+        **({"type": "ORIGIN_CURSOR"} if command == "origin_set" else {})
+    )
+    bpy.context.view_layer.update()
+    assert target.location.length == 0
+    for marker, place in zip(markers(target), before, strict=True):
+        assert (marker.matrix_world.translation - place).length < 1e-4
+    with pytest.raises(RuntimeError, match="No marker has been moved"):
+        bpy.ops.lbo_match.keep_markers(**NAMES)
+
+
+def test_landmarks_for_another_source_are_not_wiped(pair):
+    add(1, 2)
+    scenes.creature_object("Other", SOURCE, "rest")
+    with pytest.raises(RuntimeError, match='has landmarks for "Source"'):
+        bpy.ops.lbo_match.add_landmark(
+            source="Other", target="Target", source_vertex=3, target_vertex=4
+        )
+    assert read_landmarks(*pair) == [[1, 2]]

@@ -127,3 +127,20 @@ def test_files_that_do_not_fit_are_refused(matched, tmp_path):
     with pytest.raises(RuntimeError, match="Cannot write"):
         bpy.ops.lbo_match.export_map(target="Target", filepath=str(junk / "map.npz"))
     assert scenes.snapshot() == before
+
+
+def test_a_map_is_refused_for_a_renumbered_target(matched, tmp_path):
+    path = str(tmp_path / "map.npz")
+    bpy.ops.lbo_match.export_map(target="Target", filepath=path)
+    model = scenes.model(*scenes.TARGET)
+    order = np.random.default_rng(0).permutation(len(model.rest))
+    scenes.mesh_object("Other", model.rest[order], np.argsort(order)[model.faces])
+    with pytest.raises(RuntimeError, match="another vertex order"):
+        bpy.ops.lbo_match.import_map(source="Source", target="Other", filepath=path)
+
+
+def test_export_follows_a_txt_suffix_and_refuses_a_folder(matched, tmp_path):
+    bpy.ops.lbo_match.export_map(target="Target", filepath=str(tmp_path / "map.txt"))
+    assert (np.loadtxt(tmp_path / "map.txt") == stored(matched[1]).nearest_vertex).all()
+    with pytest.raises(RuntimeError, match="is a folder"):
+        bpy.ops.lbo_match.export_map(target="Target", filepath=".")

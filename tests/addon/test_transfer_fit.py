@@ -70,3 +70,38 @@ def test_a_matched_creature_takes_the_pose_of_the_target_right_side_out(mirrored
     faces = [polygon.vertices for polygon in fitted.data.polygons]
     assert np.linalg.det(positions(fitted)[np.array(faces)]).sum() > 0
     assert not fitted.data.color_attributes
+
+
+def test_a_fitted_object_drops_the_animation_of_the_keys(pair):
+    key = add_key(pair[0], "Up", [0, 0, 1])
+    key.value = 1
+    key.keyframe_insert("value", frame=1)
+    bpy.ops.lbo_match.fit(target="Target")
+    bpy.context.scene.frame_set(2)
+    assert bpy.data.objects["Target Fitted"].data.shape_keys.key_blocks["Up"].value == 0
+    assert key.value == 1
+
+
+def test_a_key_on_a_posed_source_comes_with_a_warning(pair, capfd):
+    bpy.ops.lbo_match.fit(target="Target", result="SHAPE_KEY")
+    assert "pose adds" not in capfd.readouterr().out
+    pair[0].modifiers.new("Lift", "DISPLACE")
+    bpy.ops.lbo_match.fit(target="Target", result="SHAPE_KEY")
+    assert "pose adds" in capfd.readouterr().out
+
+
+def test_the_fit_lies_on_the_subdivided_surface_and_not_on_its_cage():
+    _, target = scenes.add_pair()
+    target.modifiers.new("Smooth", "SUBSURF").levels = 2
+    scenes.match()
+    bpy.ops.lbo_match.fit(target="Target")
+    bpy.context.view_layer.update()
+    for vertex in bpy.data.objects["Target Fitted"].data.vertices:
+        assert (target.closest_point_on_mesh(vertex.co)[1] - vertex.co).length < 2e-3
+
+
+def test_a_target_that_is_half_mirror_image_is_refused(pair):
+    pair[1].modifiers.new("Mirror", "MIRROR")
+    with pytest.raises(RuntimeError, match="made by a modifier"):
+        bpy.ops.lbo_match.fit(target="Target")
+    assert "Target Fitted" not in bpy.data.objects
