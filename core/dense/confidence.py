@@ -141,7 +141,7 @@ def judge_against(
     separation = source.distances[partners, reference]
     agreement = float(_falling(target.coarse.areas @ separation, ASTRAY))
     local = np.minimum(trust.local, _falling(separation, ASTRAY))
-    warnings = trust.warnings or ([DISPUTED] if agreement < TRUSTED else [])
+    warnings = ([DISPUTED] if agreement < TRUSTED else []) + trust.warnings
     return Verdict(min(agreement, trust.confidence), local, warnings)
 
 

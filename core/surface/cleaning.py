@@ -18,6 +18,7 @@ from .winding import inward_faces
 BODY, STRAY = 0, -1  # Values of `CleanMesh.part`; loose parts count from 1.
 GAP_DISTANCE = 0.008  # Borders of two parts this close (1 cm on a person) are one seam.
 NO_AREA_BELOW = 1e-12  # Of the squared extent: what rounding leaves of points on a line.
+FLAT_BELOW = 1e-9  # Of the mean face's area.
 CENTER_SAMPLES = 101
 FARTHEST_STRAY = 1e6  # Strays are pulled in to here, so that squared distances stay finite.
 
@@ -130,9 +131,9 @@ class _Repairs:
 
     def drop_doubled_faces(self) -> None:
         proper = int(proper_faces(self.faces).sum())
+        flat = np.count_nonzero(self.areas < FLAT_BELOW * self.areas.mean())
         self._keep(distinct_faces(self.vertices, self.faces))
         self._note(proper - len(self.faces), "has doubled faces ({}); each was counted once.")
-        flat = len(self.input_face) - np.count_nonzero(self.areas > 1e-9 * self.areas.mean())
         self._note(flat, "has faces without area ({}); they were given no weight.")
 
     def close_seams_and_gaps(self) -> None:
