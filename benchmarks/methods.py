@@ -29,7 +29,9 @@ def default(source: Shape, target: Shape, landmarks: Landmarks) -> Outcome:
 def paper(source: Shape, target: Shape, landmarks: Landmarks) -> Outcome:
     """Nearest neighbors in the ten matched eigenfunctions."""
     found = lbo_match.match_eigenfunctions(lbo_match.Mesh(*source), lbo_match.Mesh(*target))
-    return Outcome(KDTree(found.source_functions).query(found.target_functions)[1], found)
+    # The same neighbors as SciPy's default tree, which takes ten times as long on dense hands.
+    tree = KDTree(found.source_functions, leafsize=64, compact_nodes=False, balanced_tree=False)
+    return Outcome(tree.query(found.target_functions)[1], found)
 
 
 def pyfm(source: Shape, target: Shape, landmarks: Landmarks) -> Outcome:
