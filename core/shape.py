@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import sparse
 
 from .arrays import Floats
 from .blas import one_thread
@@ -39,7 +40,7 @@ class PreparedShape:
         known = len(self.spectrum.eigenvalues)
         if count <= known:
             return self.spectrum.first(count)
-        more = _spectrum(self.surface, count, "mesh")
+        more = _spectrum(*laplacian(self.surface.vertices, self.surface.faces), count, "mesh")
         # The first functions must stay exactly as they are, since moments refer to them.
         return Spectrum(
             np.concatenate([self.spectrum.eigenvalues, more.eigenvalues[known:]]),
@@ -74,10 +75,12 @@ def prepared(mesh: Mesh | PreparedShape, name: str, progress: Progress = SILENT)
     progress(f"Resampling the {name}", 0.2)
     surface = working_surface(cleaned, name)
     progress(f"Analyzing the {name}", 0.5)
-    spectrum = _spectrum(surface, FUNCTION_COUNT, name)
+    stiffness, areas = laplacian(surface.vertices, surface.faces)
+    spectrum = _spectrum(stiffness, areas, FUNCTION_COUNT, name)
     progress(f"Measuring the {name}", 0.75)
     moments = standard_moments(surface.faces, spectrum, Settings())
-    return PreparedShape(mesh, cleaned, surface, spectrum, moments, describe(surface, spectrum))
+    descriptors = describe(surface, stiffness, spectrum)
+    return PreparedShape(mesh, cleaned, surface, spectrum, moments, descriptors)
 
 
 def prepared_pair(
@@ -92,9 +95,9 @@ def prepared_pair(
     )
 
 
-def _spectrum(surface: WorkingSurface, count: int, name: str) -> Spectrum:
+def _spectrum(stiffness: sparse.csc_array, areas: Floats, count: int, name: str) -> Spectrum:
     try:
-        return solve_spectrum(*laplacian(surface.vertices, surface.faces), count)
+        return solve_spectrum(stiffness, areas, count)
     except ArithmeticError as error:
         raise MeshError(
             f"The {name} has no usable surface ({error}). Remesh it and match again."

@@ -4,7 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints
-from ..geometry.triangles import vertex_normals
+from ..geometry.triangles import edge_uses, vertex_normals
+from ..surface.welding import proper_faces
 
 CANDIDATE_SHARE = 0.25  # The share of edges, cheapest first, that may collapse in one round.
 BEND_COST = 1.5  # Keeps edges short where the normal turns, so that ears and paws survive.
@@ -16,7 +17,7 @@ def coarsen(
 ) -> tuple[Floats, Ints]:
     """One round of edge collapses that do not touch each other, leaving `vertex_count` or more."""
     edges = _cheap_edges(vertices, faces, random)
-    neighbors = _adjacency(faces, len(vertices))
+    neighbors = edge_uses(faces, len(vertices))
     shared = neighbors[edges[:, 0]].multiply(neighbors[edges[:, 1]]).sum(axis=1)
     edges = edges[shared == 2]  # A third shared neighbor would pinch the surface.
     kept, removed = _independent(edges, neighbors)[: len(vertices) - vertex_count].T
@@ -27,7 +28,7 @@ def coarsen(
     number = np.cumsum(survives) - 1
     number[removed] = number[kept]
     faces = number[faces]
-    return vertices[survives], faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
+    return vertices[survives], faces[proper_faces(faces)]
 
 
 def subdivide(vertices: Floats, faces: Ints) -> tuple[Floats, Ints]:
@@ -44,15 +45,10 @@ def subdivide(vertices: Floats, faces: Ints) -> tuple[Floats, Ints]:
 
 def relax(vertices: Floats, faces: Ints) -> Floats:
     """Slide each vertex in its tangent plane, most of the way to the mean of its neighbors."""
-    neighbors = _adjacency(faces, len(vertices))
+    neighbors = edge_uses(faces, len(vertices))
     step = neighbors @ vertices / neighbors.sum(axis=1)[:, None] - vertices
     normals = vertex_normals(vertices, faces)
     return vertices + 0.7 * (step - normals * (step * normals).sum(axis=1, keepdims=True))
-
-
-def _adjacency(faces: Ints, vertex_count: int) -> sparse.csr_array:
-    sides = (faces.ravel(), np.roll(faces, -1, axis=1).ravel())
-    return sparse.csr_array((np.ones(faces.size), sides), shape=(vertex_count, vertex_count))
 
 
 def _cheap_edges(vertices: Floats, faces: Ints, random: np.random.Generator) -> Ints:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, Ints, dot, group_means, normalized
@@ -11,7 +12,6 @@ from ..geometry.triangles import unique_edges, vertex_normals
 from ..paper.moments import standard_signatures, triple_moments
 from ..paper.settings import Settings
 from ..spectral.gradients import cross_moments, vertex_gradients
-from ..spectral.laplacian import laplacian
 from ..spectral.spectrum import Spectrum
 from ..surface.working import WorkingSurface
 from .curvature import curvature_bands
@@ -41,13 +41,14 @@ class Descriptors:
     crossings: Floats  # The same shape: E[nu(g, g) phi], with the growth by frequency taken out
 
 
-def describe(surface: WorkingSurface, spectrum: Spectrum) -> Descriptors:
+def describe(
+    surface: WorkingSurface, stiffness: sparse.csc_array, spectrum: Spectrum
+) -> Descriptors:
     vertices, faces, areas = surface.vertices, surface.faces, spectrum.vertex_areas
     each = np.arange(len(vertices))
     normals = vertex_normals(vertices, faces)
     fine = Patches(vertices, normals, areas, unique_edges(faces), each, each)
     coarse = gather(fine, PATCH_COUNT)
-    stiffness = laplacian(vertices, faces)[0]
     curvature, details = curvature_bands(fine, faces, stiffness)
     curvature = _standardized(curvature, areas)
     heat = _standardized(standard_signatures(spectrum, Settings())[:, HEAT_BANDS], areas)

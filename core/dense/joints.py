@@ -17,9 +17,7 @@ GIVING_STRETCH = 0.05
 
 @dataclass(frozen=True)
 class Hinge:
-    bending: (
-        float  # The stiffness against a turn of one radian, beside that against a stretch of 1.
-    )
+    bending: float  # The stiffness against a turn of one radian, beside that against stretching.
     giving_angle: float
 
 

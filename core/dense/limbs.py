@@ -15,9 +15,7 @@ from .descriptors import Descriptors
 from .fitting import Fit, closest_pairing
 from .pairing import Pairing
 
-TIP_RADIUS = (
-    0.2  # An extremity is the most remote point within this distance: a hand, not a finger.
-)
+TIP_RADIUS = 0.2  # An extremity is the most remote point within this: a hand, not a finger.
 TRUNK_GIRTH = 0.4  # A limb ends where it gets this thick: on a person, a thigh but no arm.
 SHORTEST_LIMB, LONGEST_LIMB = 0.15, 0.7
 SECTION = 0.04  # The length over which girth and center line are averaged.

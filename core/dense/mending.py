@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Floats, Ints
 from ..geometry.graphs import components
 from .descriptors import Descriptors
 from .pairing import Pairing
@@ -22,22 +22,21 @@ def mended(pairing: Pairing, source: Descriptors, target: Descriptors) -> Pairin
 
 def attached(start: Descriptors, end: Descriptors, partners: Ints) -> Bools:
     """Which patches of `start` belong to the largest piece that maps without a tear."""
-    edges = start.coarse.edges
-    whole = end.distances[partners[edges[:, 0]], partners[edges[:, 1]]] < TORN_BEYOND
-    piece = components(edges[whole], len(partners))
+    whole = _spans(start, end, partners) < TORN_BEYOND
+    piece = components(start.coarse.edges[whole], len(partners))
     return piece == np.bincount(piece, start.coarse.areas).argmax()
 
 
 def tearing(pairing: Pairing, source: Descriptors, target: Descriptors) -> float:
     """The log of how far apart neighbors land, by a fourth power that the worst dominate."""
-    spans = [
-        end.distances[tuple(partners[start.coarse.edges.T])]
-        for start, end, partners in (
-            (target, source, pairing.to_source),
-            (source, target, pairing.to_target),
-        )
-    ]
+    spans = _spans(target, source, pairing.to_source), _spans(source, target, pairing.to_target)
     return float(np.log(np.mean(np.concatenate(spans) ** 4) + 1e-12)) / 4
+
+
+def _spans(start: Descriptors, end: Descriptors, partners: Ints) -> Floats:
+    """(e,) how far apart on `end` the two patches of each edge of `start` land."""
+    first, second = partners[start.coarse.edges.T]
+    return end.distances[first, second]
 
 
 def _reattached(start: Descriptors, end: Descriptors, partners: Ints) -> Ints:

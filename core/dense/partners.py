@@ -1,7 +1,6 @@
 """Nearest neighbors by short hops along the surface, so that none jumps to another limb."""
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Ints, dot
 from .patches import Patches
@@ -14,7 +13,7 @@ NORMAL_WEIGHT = 0.02  # What a unit of difference in normals counts beside posit
 
 def rings(patches: Patches) -> Ints:
     """(m, NEIGHBORS) each patch and its neighbors, repeated to fill the row."""
-    table = sparse.csr_array(patches.adjacency() + sparse.eye_array(len(patches)))
+    table = patches.neighborhoods()
     slots = np.arange(NEIGHBORS) % np.diff(table.indptr)[:, None]
     return table.indices[table.indptr[:-1, None] + slots]
 

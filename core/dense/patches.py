@@ -26,12 +26,14 @@ class Patches:
     def __len__(self) -> int:
         return len(self.points)
 
-    def adjacency(self) -> sparse.csr_array:
-        return symmetric_graph(self.edges, np.ones(len(self.edges)), len(self))
+    def neighborhoods(self) -> sparse.csr_array:
+        """Sparse (m, m) with a 1 at each patch and its neighbors."""
+        adjacency = symmetric_graph(self.edges, np.ones(len(self.edges)), len(self))
+        return sparse.csr_array(adjacency + sparse.eye_array(len(self)))
 
     def averaging(self) -> sparse.csr_array:
         """Sparse (m, m) that replaces each value by the mean over its patch and the neighbors."""
-        ring = self.adjacency() + sparse.eye_array(len(self))
+        ring = self.neighborhoods()
         return sparse.csr_array(sparse.diags_array(1 / ring.sum(axis=1)) @ ring)
 
 

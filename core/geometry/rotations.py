@@ -20,6 +20,13 @@ def nearest_orthonormal(matrix: Floats) -> Floats:
     return left @ right
 
 
+def nearest_rotation(matrix: Floats) -> Floats:
+    """The rotation nearest to one (3, 3) matrix, in full precision."""
+    left, _, right = np.linalg.svd(matrix)
+    left[:, 2] *= np.sign(np.linalg.det(left @ right))
+    return left @ right
+
+
 def nearest_rotations(matrices: Floats) -> Floats:
     """The rotation nearest to each of `matrices` (n, 3, 3), also where one is flat or mirrors.
 
@@ -44,8 +51,7 @@ def best_similarity(points: Floats, goals: Floats, weights: Floats) -> tuple[Flo
     """The scaled rotation and shift for which `points @ matrix + shift` best meets `goals`."""
     point_mean, goal_mean = (np.average(p, axis=0, weights=weights) for p in (points, goals))
     centered = points - point_mean
-    left, spread, right = np.linalg.svd((centered.T * weights) @ (goals - goal_mean))
-    keep_handedness = np.array([1, 1, np.sign(np.linalg.det(left @ right))])
-    scale = spread @ keep_handedness / (weights @ centered**2).sum()
-    matrix = scale * (left * keep_handedness) @ right
+    covariance = (centered.T * weights) @ (goals - goal_mean)
+    rotation = nearest_rotation(covariance)
+    matrix = rotation * np.vdot(covariance, rotation) / (weights @ centered**2).sum()
     return matrix, goal_mean - point_mean @ matrix

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, length, normalized
+from ..arrays import Bools, Floats, Ints, length, normalized
 
 CHUNK = 8192  # Rows handled at once, so that temporaries stay in the cache.
 
@@ -28,10 +28,6 @@ def area_vectors(vertices: Floats, faces: Ints) -> Floats:
 
 def face_areas(vertices: Floats, faces: Ints) -> Floats:
     return length(area_vectors(vertices, faces))
-
-
-def face_normals(vertices: Floats, faces: Ints) -> Floats:
-    return normalized(area_vectors(vertices, faces))
 
 
 def face_centers(vertices: Floats, faces: Ints) -> Floats:
@@ -110,7 +106,12 @@ def heaviest_corner(corners: Ints, barycentric: Floats) -> Ints:
     return corners[np.arange(len(corners)), barycentric.argmax(axis=1)]
 
 
+def used_vertices(faces: Ints, vertex_count: int) -> Bools:
+    """(n,) whether a vertex has a face."""
+    return np.bincount(faces.ravel(), minlength=vertex_count) > 0
+
+
 def without_unused(faces: Ints, vertex_count: int) -> tuple[Ints, Ints]:
     """The vertices that `faces` use, and the faces renumbered to index that list."""
-    used = np.bincount(faces.ravel(), minlength=vertex_count) > 0
+    used = used_vertices(faces, vertex_count)
     return np.flatnonzero(used), (np.cumsum(used) - 1)[faces]

@@ -9,7 +9,7 @@ from ..arrays import Bools, Floats, Ints, group_totals, length
 from ..errors import MeshError
 from ..geometry.graphs import face_components, representatives
 from ..geometry.sampling import curve_order, even_picks
-from ..geometry.triangles import edges_and_face_counts, face_areas, sum_at_vertices
+from ..geometry.triangles import edges_and_face_counts, face_areas, sum_at_vertices, used_vertices
 from ..mesh import Mesh
 from .parts import body_parts, sizable_parts
 from .welding import WELD_DISTANCE, distinct_faces, gap_pairs, proper_faces, seam_pairs
@@ -87,7 +87,7 @@ def clean(mesh: Mesh, name: str) -> CleanMesh:
 
 def _normalized(mesh: Mesh, name: str) -> tuple[Floats, Floats, Floats, float]:
     """Vertices centered and scaled to unit area, their face areas, the center and the scale."""
-    used = np.bincount(mesh.faces.ravel(), minlength=len(mesh.vertices)) > 0
+    used = used_vertices(mesh.faces, len(mesh.vertices))
     coordinates = np.ascontiguousarray(mesh.vertices[used].T)
     low, high = coordinates.min(axis=1) / 2, coordinates.max(axis=1) / 2
     center, extent = low + high, float((high - low).max())
@@ -138,7 +138,7 @@ class _Repairs:
 
     def close_seams_and_gaps(self) -> None:
         border = self._survey_edges()
-        used = np.bincount(self.faces.ravel(), minlength=len(self.vertices)) > 0
+        used = used_vertices(self.faces, len(self.vertices))
         if self._merge(seam_pairs(self.vertices, self.faces, border, WELD_DISTANCE)):
             welded = used.sum() - len(np.unique(self.faces))
             self._note(welded, "is split along seams; its doubled vertices ({}) were joined.")

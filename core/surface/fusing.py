@@ -9,8 +9,8 @@ from ..geometry.triangles import (
     border_edges,
     edge_lengths,
     unique_edges,
+    used_vertices,
     vertex_normals,
-    without_unused,
 )
 from .welding import gap_pairs, nearest_in_other_part, proper_faces
 
@@ -44,7 +44,7 @@ def fuse(vertices: Floats, faces: Ints) -> tuple[Ints, Ints]:
 
 
 def _parts(faces: Ints, vertex_count: int) -> tuple[Ints, Ints]:
-    return without_unused(faces, vertex_count)[0], face_components(faces, vertex_count)
+    return np.flatnonzero(used_vertices(faces, vertex_count)), face_components(faces, vertex_count)
 
 
 def _hidden(vertices: Floats, faces: Ints, part: Ints) -> Bools:

@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints
 from ..geometry.graphs import representatives
-from ..geometry.triangles import border_edges, edge_lengths, face_areas
+from ..geometry.triangles import border_edges, edge_lengths, face_areas, used_vertices
 
 # Distances are in units of the square root of the area, about 1.35 m for a person.
 WELD_DISTANCE = 1e-5  # Rounding error; far below any modeled gap.
@@ -54,7 +54,7 @@ def seam_pairs(vertices: Floats, faces: Ints, border: Ints, distance: float) -> 
     The inside of a surface is never welded, so lips and thighs stay apart even if they touch.
     Vertices without faces join any vertex at their exact position.
     """
-    unused = np.bincount(faces.ravel(), minlength=len(vertices)) == 0
+    unused = ~used_vertices(faces, len(vertices))
     pairs = [np.empty((0, 2), int)]
     if unused.any():
         used_first = np.argsort(unused, kind="stable")

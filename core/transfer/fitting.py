@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, dot, group_means, length, normalized
 from ..geometry.closest import SurfaceLocator
 from ..geometry.graphs import components, symmetric_graph
+from ..geometry.rotations import nearest_rotation
 from ..geometry.triangles import area_vectors, face_areas, interpolate, vertex_normals
 from ..mesh import Mesh
 from .carrier import Carrier
@@ -43,9 +44,7 @@ def fit_source(carrier: Carrier, finer: Mesh | None = None) -> Floats:
 def moved_rigidly_onto(points: Floats, goal: Floats) -> Floats:
     """The (n, 3) points, turned and shifted as a whole to lie nearest to their (n, 3) goals."""
     centered, center = points - points.mean(axis=0), goal.mean(axis=0)
-    left, _, right = np.linalg.svd(centered.T @ (goal - center))
-    left[:, 2] *= np.sign(np.linalg.det(left @ right))
-    return centered @ left @ right + center
+    return centered @ nearest_rotation(centered.T @ (goal - center)) + center
 
 
 def _preimages(carrier: Carrier) -> tuple[Ints, Floats]:

@@ -8,7 +8,7 @@ from bpy.types import Mesh, Object
 
 from ...core.files.atomic import atomic_path
 from ..data.colors import remove_colors
-from ..transfer.attributes import activate_color, activate_uv_map
+from ..transfer.attributes import activate_carried_color, activate_uv_map
 
 
 def save_result(source: Object, target: Object, written: dict[str, list[str]], path: Path) -> None:
@@ -32,8 +32,7 @@ def _activate_written(source: Mesh, target: Mesh, written: dict[str, list[str]])
         rendered = [name for name in names if source.uv_layers[name].active_render]
         activate_uv_map(target, (rendered or names)[0])
     if names := written.get("colors"):
-        preferred = source.attributes.default_color_name
-        activate_color(target, preferred if preferred in names else names[0])
+        activate_carried_color(source, target, names)
 
 
 def _write(path: str, suffix: str) -> set[str]:

@@ -65,9 +65,7 @@ def plan_colors(job: Job) -> list[Step]:
     names = _writable(job, "colors")
     steps: list[Step] = [partial(_write, job, "colors", name) for name in names]
     if names and not _names(job.target.data, "colors"):
-        rendered = job.source.data.attributes.default_color_name
-        name = rendered if rendered in names else names[0]
-        steps.append(partial(activate_color, job.target.data, name))
+        steps.append(partial(activate_carried_color, job.source.data, job.target.data, names))
     return steps
 
 
@@ -165,6 +163,9 @@ def activate_uv_map(mesh: Mesh, name: str) -> None:
     mesh.uv_layers[name].active_render = True
 
 
-def activate_color(mesh: Mesh, name: str) -> None:
-    mesh.attributes.default_color_name = name
-    mesh.attributes.active_color_name = name
+def activate_carried_color(source: Mesh, target: Mesh, names: list[str]) -> None:
+    """Of the color attributes in `names`, the one that the source renders, or else the first."""
+    rendered = source.attributes.default_color_name
+    name = rendered if rendered in names else names[0]
+    target.attributes.default_color_name = name
+    target.attributes.active_color_name = name

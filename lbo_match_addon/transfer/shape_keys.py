@@ -48,10 +48,10 @@ def _write_keys(job: Job, names: list[str]) -> None:
     target.use_relative = source.use_relative
     # A key that is only partly overwritten is still the user's, and keeps its settings.
     is_whole = bool((job.strength == 1).all())
-    fresh = [name for name in names if is_whole or name not in target.key_blocks]
     own = [name for name in names if name in target.key_blocks]
-    # A driver would override the keyframes of a key that the target had already.
-    animated = own if _has_keyframes(target) else []
+    fresh = [name for name in names if is_whole or name not in own]
+    # Nor may a driver override such a key, or one that the target animates.
+    kept = own if not is_whole or _has_keyframes(target) else []
     for name in names:
         _write_shape(job, name)
     for name in fresh:
@@ -61,7 +61,7 @@ def _write_keys(job: Job, names: list[str]) -> None:
             _rebase(job, key)
     elif any(source.key_blocks[name].frame != target.key_blocks[name].frame for name in names):
         job.report.warnings.append("The absolute keys have other frames than the source's")
-    _copy_drivers(job, names, kept=[name for name in own if name in animated or name not in fresh])
+    _copy_drivers(job, names, kept)
 
 
 def _has_keyframes(keys: Key) -> bool:
