@@ -4,6 +4,7 @@ A map always answers: for this target vertex, where is it on the source? Only th
 are public.
 """
 
+from .eigenfunctions import match_eigenfunctions
 from .errors import Cancelled, LandmarkError, MatchFileError, MeshError
 from .heat import (
     diffusion_distance,
@@ -12,12 +13,12 @@ from .heat import (
     heat_kernel_signature,
     heat_kernel_signature_derivative,
 )
-from .matching import match, match_by_paper
+from .matching import match
 from .mesh import Mesh
 from .paper.cost import Costs
-from .paper.eigenfunctions import match_eigenfunctions
+from .paper_map import match_by_paper
 from .result import EigenfunctionMatch, Match
-from .shape import PreparedShape, prepare
+from .shape.preparation import PreparedShape, prepare
 
 __all__ = [
     "Cancelled",

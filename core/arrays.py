@@ -50,3 +50,10 @@ def group_argmin(groups: Ints, values: Floats, count: int) -> Ints:
     position = np.full(count, -1)
     position[groups[winners]] = winners
     return position
+
+
+def squared_distances(rows: Floats, columns: Floats) -> Floats:
+    """(r, c) between `rows` (r, d) and `columns` (c, d), by one single-precision product."""
+    left = np.column_stack([rows, dot(rows, rows), np.ones(len(rows))])
+    right = np.column_stack([-2 * columns, np.ones(len(columns)), dot(columns, columns)])
+    return left.astype(np.float32) @ right.astype(np.float32).T

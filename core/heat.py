@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats
 from .mesh import Mesh
-from .paper.settings import MAX_HEAT_COUNT, Settings, require_integer
-from .shape import PreparedShape, prepare
+from .paper.parameters import MAX_HEAT_COUNT, Settings, require_integer
+from .shape.preparation import PreparedShape, prepare
 from .spectral import signatures
 from .spectral.spectrum import Spectrum
 

@@ -1,13 +1,15 @@
 """What matching returns."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Floats, Ints
+from .files import archive
 from .files.atomic import atomic_path
 from .geometry.triangles import heaviest_corner, interpolate
 from .paper.cost import Costs
@@ -76,16 +78,13 @@ class Match:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a versioned .npz file at exactly `path`."""
-        from .files.archive import save_match  # It imports this module.
-
-        save_match(self, path)
+        archive.write_archive(match_to_arrays(self), path)
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "Match":
         """Read what `save` wrote; `MatchFileError` if the file is something else, or newer."""
-        from .files.archive import load_match
-
-        return load_match(path)
+        name = f"'{Path(path).name}'"
+        return match_from_arrays(archive.read_archive(path, name), name)
 
     def save_text(self, path: str | PathLike[str], first_index: int = 0) -> None:
         """Write each target vertex's nearest source vertex on a line, counted from 0 or 1."""
@@ -94,3 +93,27 @@ class Match:
         lines = "\n".join(map(str, (self.nearest_vertex + first_index).tolist())) + "\n"
         with atomic_path(path) as temporary:
             temporary.write_bytes(lines.encode("ascii"))
+
+
+def match_to_arrays(match: Match) -> dict[str, NDArray[Any]]:
+    return {
+        "format": np.array(archive.FORMAT_NAME),
+        "version": np.array(archive.FORMAT_VERSION),
+        **{name: np.asarray(getattr(match, name)) for name in archive.MATCH_ARRAYS},
+        **{name: getattr(match.eigenfunctions, name) for name in archive.EIGENFUNCTION_ARRAYS},
+        "confidence": np.array(match.confidence, float),
+        "warnings": np.array(match.warnings, str),
+        "costs": np.array(astuple(match.eigenfunctions.costs), float),
+    }
+
+
+def match_from_arrays(arrays: archive.Arrays, name: str = "The match") -> Match:
+    """Check and rebuild a match; `name` is what a `MatchFileError` calls it."""
+    archive.check_archive(arrays, name)
+    functions = {key: arrays[key] for key in archive.EIGENFUNCTION_ARRAYS}
+    fields: dict[str, Any] = {
+        key: arrays[key] if shape and kinds != "U" else arrays[key].tolist()
+        for key, (kinds, shape) in archive.MATCH_ARRAYS.items()
+    }
+    costs = Costs(*arrays["costs"].tolist())
+    return Match(eigenfunctions=EigenfunctionMatch(costs=costs, **functions), **fields)

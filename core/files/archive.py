@@ -3,7 +3,6 @@
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import astuple
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -12,16 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import MatchFileError
-from ..paper.cost import Costs
-from ..result import EigenfunctionMatch, Match
 from .atomic import atomic_path
 
 FORMAT_NAME = "lbo_match"
 FORMAT_VERSION = 1
 
+Arrays: TypeAlias = Mapping[str, NDArray[Any]]
+
 # Each array's kinds of type and its shape. A letter stands for the same size wherever it appears.
 Layout: TypeAlias = dict[str, tuple[str, tuple[int | str, ...]]]
-_MATCH: Layout = {
+MATCH_ARRAYS: Layout = {
     "triangle": ("iu", ("t",)),
     "barycentric": ("f", ("t", 3)),
     "corners": ("iu", ("t", 3)),
@@ -36,7 +35,7 @@ _MATCH: Layout = {
     "candidate_count": ("iu", ()),
     "mirrored": ("b", ()),
 }
-_EIGENFUNCTIONS: Layout = {
+EIGENFUNCTION_ARRAYS: Layout = {
     "signs": ("i", ("k",)),
     "permutation": ("iu", ("k",)),
     "source_functions": ("f", ("s", "k")),
@@ -44,23 +43,28 @@ _EIGENFUNCTIONS: Layout = {
     "source_eigenvalues": ("f", ("k",)),
     "target_eigenvalues": ("f", ("k",)),
 }
-_LAYOUT: Layout = {**_MATCH, **_EIGENFUNCTIONS, "costs": ("f", (5,))}
+_LAYOUT: Layout = {**MATCH_ARRAYS, **EIGENFUNCTION_ARRAYS, "costs": ("f", (5,))}
 
 
-def match_to_arrays(match: Match) -> dict[str, NDArray[Any]]:
-    return {
-        "format": np.array(FORMAT_NAME),
-        "version": np.array(FORMAT_VERSION),
-        **{name: np.asarray(getattr(match, name)) for name in _MATCH},
-        **{name: getattr(match.eigenfunctions, name) for name in _EIGENFUNCTIONS},
-        "confidence": np.array(match.confidence, float),
-        "warnings": np.array(match.warnings, str),
-        "costs": np.array(astuple(match.eigenfunctions.costs), float),
-    }
+def write_archive(arrays: Mapping[str, Any], path: str | PathLike[str]) -> None:
+    with atomic_path(path) as temporary, temporary.open("wb") as file:
+        np.savez(file, **arrays)
 
 
-def match_from_arrays(arrays: Mapping[str, NDArray[Any]], name: str = "The match") -> Match:
-    """Check and rebuild a match; `name` is what a `MatchFileError` calls it."""
+def read_archive(path: str | PathLike[str], name: str) -> Arrays:
+    """The arrays of an .npz file, unchecked; `name` is what a `MatchFileError` calls it."""
+    with Path(path).open("rb") as file:
+        try:
+            with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+                return {key: np.asarray(archive[key]) for key in archive.files}
+        except (ValueError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
+            raise MatchFileError(
+                f"{name} is damaged, or is not a map saved by LBO Match. Export it again."
+            ) from error
+
+
+def check_archive(arrays: Arrays, name: str) -> None:
+    """Raise a `MatchFileError` unless the arrays are a whole match that this version can read."""
     if str(arrays.get("format")) != FORMAT_NAME or not str(arrays.get("version")).isdecimal():
         raise MatchFileError(
             f"{name} is not a map saved by LBO Match. Choose an exported .npz file."
@@ -73,35 +77,9 @@ def match_from_arrays(arrays: Mapping[str, NDArray[Any]], name: str = "The match
     faulty = _faulty_layout(arrays) or _faulty_values(arrays)
     if faulty:
         raise MatchFileError(f"{name} is damaged: '{faulty}' is missing or wrong. Export it again.")
-    functions = {key: arrays[key] for key in _EIGENFUNCTIONS}
-    fields: dict[str, Any] = {
-        key: arrays[key] if shape and kinds != "U" else arrays[key].tolist()
-        for key, (kinds, shape) in _MATCH.items()
-    }
-    costs = Costs(*arrays["costs"].tolist())
-    return Match(eigenfunctions=EigenfunctionMatch(costs=costs, **functions), **fields)
 
 
-def save_match(match: Match, path: str | PathLike[str]) -> None:
-    arrays: dict[str, Any] = match_to_arrays(match)
-    with atomic_path(path) as temporary, temporary.open("wb") as file:
-        np.savez(file, **arrays)
-
-
-def load_match(path: str | PathLike[str]) -> Match:
-    name = f"'{Path(path).name}'"
-    with Path(path).open("rb") as file:
-        try:
-            with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
-                arrays = {key: np.asarray(archive[key]) for key in archive.files}
-        except (ValueError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
-            raise MatchFileError(
-                f"{name} is damaged, or is not a map saved by LBO Match. Export it again."
-            ) from error
-    return match_from_arrays(arrays, name)
-
-
-def _faulty_layout(arrays: Mapping[str, NDArray[Any]]) -> str | None:
+def _faulty_layout(arrays: Arrays) -> str | None:
     sizes: dict[int | str, int] = {}
     for key, (kinds, shape) in _LAYOUT.items():
         array = arrays.get(key)
@@ -115,7 +93,7 @@ def _faulty_layout(arrays: Mapping[str, NDArray[Any]]) -> str | None:
     return None
 
 
-def _faulty_values(arrays: Mapping[str, NDArray[Any]]) -> str | None:
+def _faulty_values(arrays: Arrays) -> str | None:
     counts = np.array([int(arrays["source_vertex_count"]), len(arrays["triangle"])])
     if len(arrays["source_functions"]) != counts[0]:
         return "source_vertex_count"

@@ -55,3 +55,8 @@ def best_similarity(points: Floats, goals: Floats, weights: Floats) -> tuple[Flo
     rotation = nearest_rotation(covariance)
     matrix = rotation * np.vdot(covariance, rotation) / (weights @ centered**2).sum()
     return matrix, goal_mean - point_mean @ matrix
+
+
+def transformed(vectors: Floats, matrices: Floats) -> Floats:
+    """Each of `vectors` (n, 3) times its own one of `matrices` (n, 3, 3): `vector @ matrix`."""
+    return np.einsum("ni,nij->nj", vectors, matrices)

@@ -10,7 +10,7 @@ from ..arrays import Floats, Ints
 from ..spectral.gradients import cross_moments
 from ..spectral.signatures import heat_signature_derivative, signature_times
 from ..spectral.spectrum import Spectrum
-from .settings import Settings
+from .parameters import Settings
 
 Weighting: TypeAlias = Callable[[Floats], Floats]
 

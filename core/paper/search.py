@@ -61,16 +61,17 @@ def _descend(source: Moments, target: Moments, order: Ints) -> Choice:
 
 def _order_by_magnitudes(source: Moments, target: Moments) -> Ints:
     """Step 2 on the absolute values of the moments, which no sign affects."""
-    ours, theirs = (
+    source_sizes, target_sizes = (
         replace(m, triple=abs(m.triple), signature=abs(m.signature)) for m in (source, target)
     )
-    count = len(ours.triple)
+    count = len(source_sizes.triple)
     plus = np.ones((1, count))
-    best = _cheapest(ours, theirs, plus, np.arange(count))
+    best = _cheapest(source_sizes, target_sizes, plus, np.arange(count))
     while True:
         orders = (_moved(best.order, places, origins) for places, origins in _moves(count))
         nearby = min(
-            (_cheapest(ours, theirs, plus, order) for order in orders), key=attrgetter("cost")
+            (_cheapest(source_sizes, target_sizes, plus, order) for order in orders),
+            key=attrgetter("cost"),
         )
         if nearby.cost >= best.cost - MIN_GAIN * abs(best.cost):
             return best.order

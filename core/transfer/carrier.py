@@ -6,9 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, length
+from ..geometry.rotations import transformed
 from ..geometry.triangles import corner_matrix, face_centers, heaviest_corner, interpolate
 from .filling import HarmonicFill
-from .frames import local_similarities, turned
+from .frames import local_similarities
 from .polygons import PolygonMesh, walk_far
 from .seams import CutSurface
 
@@ -69,7 +70,7 @@ class Carrier:
     def offsets(self, offsets: Floats) -> Floats:
         """(n_s, 3) displacements to (n_t, 3), turned and scaled as the surface is."""
         carried = interpolate(offsets, self.corners, self.barycentric)
-        return self._filled(turned(self.similarities, carried))
+        return self._filled(transformed(carried, self.similarities))
 
     def face_values(self, values: np.ndarray) -> np.ndarray:
         """(f_s, ...) to (f_t, ...), from the face that also gives the corners their island."""

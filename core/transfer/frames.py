@@ -38,12 +38,7 @@ def local_similarities(before: Floats, mesh: PolygonMesh) -> Floats:
     scale = spread / np.maximum(singular.sum(axis=1), 1e-100)
     overall = spread.sum() / max(singular.sum(), 1e-100)
     scale = np.clip(scale, overall / SCALE_RANGE, overall * SCALE_RANGE)
-    return scale[:, None, None] * (left @ right)
-
-
-def turned(similarities: Floats, vectors: Floats) -> Floats:
-    """Apply each of the (n, 3, 3) matrices to its own one of the (n, 3) vectors."""
-    return np.einsum("nij,nj->ni", similarities, vectors)
+    return scale[:, None, None] * (left @ right).transpose(0, 2, 1)
 
 
 def _local_sums(edge_values: Floats, mesh: PolygonMesh) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...core import Match, MatchFileError
-from ...core.files.archive import match_from_arrays, match_to_arrays
+from ...core.result import match_from_arrays, match_to_arrays
 from ..errors import UserError
 from .pairs import changed_object, check_objects, check_version, stamp
 from .records import LOW_CONFIDENCE, MatchRecord, match_record

@@ -7,8 +7,9 @@ import numpy as np
 from bpy.types import Collection, Object, ShapeKey
 
 from ...core.arrays import Floats
-from ...core.transfer.fitting import fit_source, moved_rigidly_onto
-from ...core.transfer.frames import local_similarities, turned
+from ...core.geometry.rotations import transformed
+from ...core.transfer.frames import local_similarities
+from ...core.transfer.inverse_map import fit_source, moved_rigidly_onto
 from ...core.transfer.polygons import PolygonMesh
 from ..data.colors import remove_colors
 from ..data.meshes import to_world
@@ -86,7 +87,7 @@ def add_fitted_object(fitted: Fit, collection: Collection) -> Object:
         mesh.materials[slot] = material
     mesh.attributes["position"].data.foreach_set("vector", vertices.astype(np.float32).ravel())
     for key in mesh.shape_keys.key_blocks if mesh.shape_keys else ():
-        write_key(key, vertices + turned(similarities, read_key(key) - fitted.basis.vertices))
+        write_key(key, vertices + transformed(read_key(key) - fitted.basis.vertices, similarities))
         key.value = 0
     if mesh.shape_keys:  # Their animation would pull the mesh off the target again.
         mesh.shape_keys.animation_data_clear()

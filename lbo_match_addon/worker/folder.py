@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...core import Match, Mesh
-from ...core.files.archive import match_from_arrays, match_to_arrays
-from ...core.files.shape_arrays import shape_from_arrays, shape_to_arrays
+from ...core.result import match_from_arrays, match_to_arrays
+from ...core.shape.serializing import shape_from_arrays, shape_to_arrays
 from ..solver import shapes
 from ..solver.job import Job, Task
 from ..solver.surface import Surface

@@ -1,1 +1,0 @@
-"""From two prepared shapes to a point-to-point map."""

@@ -1,0 +1,1 @@
+"""Laying the target onto the source, from a pairing of their patches."""

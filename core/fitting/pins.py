@@ -1,0 +1,127 @@
+"""Pairs of vertices that the user says correspond."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
+
+from ..arrays import Bools, Floats, Ints, squared_distances
+from ..errors import LandmarkError
+from ..geometry.triangles import heaviest_corner
+from ..shape.descriptors import Descriptors
+from ..shape.preparation import PreparedShape
+from ..surface.cleaning import STRAY
+from .pairing import Pairing
+
+MAX_LANDMARKS = 2000  # They are compared with each other, pair by pair.
+# Two landmarks contradict each other if they are together on one mesh and apart on the other.
+TOGETHER_IN_SPACE, TOGETHER_ON_SURFACE, APART = 0.03, 0.1, 0.3
+STEERING_WEIGHT = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Pins:
+    """Landmarks on the working surfaces: the nearest vertices (k,) and exact points (k, 3)."""
+
+    source_vertices: Ints
+    source_points: Floats
+    target_vertices: Ints
+    target_points: Floats
+    target_inputs: Ints  # The input vertices that the user named.
+
+    def __len__(self) -> int:
+        return len(self.source_vertices)
+
+    def patches(self, source: Descriptors, target: Descriptors) -> tuple[Ints, Ints]:
+        return source.coarse.of_vertex[self.source_vertices], target.coarse.of_vertex[
+            self.target_vertices
+        ]
+
+    def widened(self, target: Descriptors) -> "Pins":
+        """Each pin holds the vertices around it too, since a single one would draw out a spike."""
+        held = target.rings[self.target_vertices].T.ravel()
+        pin = np.tile(np.arange(len(self)), target.rings.shape[1])
+        on_source = self.source_vertices[pin], self.source_points[pin]
+        return Pins(*on_source, held, self.target_points[pin], self.target_inputs[pin])
+
+    def steering(self, source: Descriptors, target: Descriptors) -> Floats | None:
+        """(target patches, source patches) how much their distances to the landmarks differ."""
+        if len(self) == 0:
+            return None
+        source_patches, target_patches = self.patches(source, target)
+        differences = squared_distances(
+            target.distances[:, target_patches], source.distances[:, source_patches]
+        )
+        return differences * np.float32(STEERING_WEIGHT / len(self))
+
+    def mean_miss(self, source: Descriptors, target: Descriptors, pairing: Pairing) -> float:
+        """How far from the landmarks' sources the pairing puts their targets; 0 without any."""
+        source_patches, target_patches = self.patches(source, target)
+        return float(
+            source.distances[source_patches, pairing.to_source[target_patches]].sum()
+        ) / max(len(self), 1)
+
+
+def checked_landmarks(landmarks: ArrayLike | None, source_count: int, target_count: int) -> Ints:
+    """(k, 2) vertex numbers, or a `LandmarkError`."""
+    form = "Landmarks must be a list of (source vertex, target vertex) pairs of whole numbers."
+    try:
+        pairs = np.asarray([] if landmarks is None else landmarks)
+    except ValueError as error:
+        raise LandmarkError(form) from error
+    if pairs.size == 0:
+        return np.empty((0, 2), np.int64)
+    if pairs.shape[1:] != (2,) or pairs.dtype.kind not in "iuf" or (pairs != pairs.round()).any():
+        raise LandmarkError(form)
+    if len(pairs) > MAX_LANDMARKS:
+        raise LandmarkError(f"There are {len(pairs):,} landmarks. Keep {MAX_LANDMARKS:,} at most.")
+    counts = source_count, target_count
+    for row, side in np.argwhere((pairs < 0) | (pairs >= counts)):
+        name = ("source", "target")[side]
+        raise LandmarkError(
+            f"Landmark {row + 1} names {name} vertex {pairs[row, side]}, but the {name} has "
+            f"vertices 0 to {counts[side] - 1}. Give the source vertex first, and count from 0."
+        )
+    return pairs.astype(np.int64)
+
+
+def pinned(source: PreparedShape, target: PreparedShape, pairs: Ints) -> Pins:
+    """Place checked `pairs` on the working surfaces; `LandmarkError` if they cannot all be met."""
+    source_vertices, target_vertices = (
+        source.clean.vertex_of_input[pairs[:, 0]],
+        target.clean.vertex_of_input[pairs[:, 1]],
+    )
+    for row in np.flatnonzero(source.clean.part[source_vertices] == STRAY):
+        raise LandmarkError(
+            f"Landmark {row + 1} is on source vertex {pairs[row, 0]}, which belongs to no face. "
+            "Move it onto the surface."
+        )
+    pins = Pins(*_placed(source, source_vertices), *_placed(target, target_vertices), pairs[:, 1])
+    source_patches, target_patches = pins.patches(source.descriptors, target.descriptors)
+    source_spans = source.descriptors.distances[np.ix_(source_patches, source_patches)]
+    target_spans = target.descriptors.distances[np.ix_(target_patches, target_patches)]
+    split = (target_vertices[:, None] == target_vertices) & (
+        source_vertices[:, None] != source_vertices
+    )
+    split |= _together(pins.target_points, target_spans) & (source_spans > APART)
+    merged = _together(pins.source_points, source_spans) & (target_spans > APART)
+    for clash, one, other in (split, "target", "source"), (merged, "source", "target"):
+        for first, second in np.argwhere(clash):
+            raise LandmarkError(
+                f"Landmarks {first + 1} and {second + 1} contradict each other: they are at one "
+                f"place on the {one} and at two on the {other}. Remove or move one of them."
+            )
+    return pins
+
+
+def _placed(shape: PreparedShape, clean_vertices: Ints) -> tuple[Ints, Floats]:
+    surface = shape.surface
+    nearest = heaviest_corner(
+        surface.anchor_corners[clean_vertices], surface.anchor_weights[clean_vertices]
+    )
+    return nearest, shape.clean.vertices[clean_vertices] * surface.scale
+
+
+def _together(points: Floats, spans: Floats) -> Bools:
+    return (cdist(points, points) < TOGETHER_IN_SPACE) & (spans < TOGETHER_ON_SURFACE)

@@ -1,0 +1,53 @@
+"""Trying each limb at another roll.
+
+A limb is nearly a tube, so a fit can settle with a forearm rolled and the palm on the back of the
+hand. No small step leaves that state; a fresh start a third of a turn away does.
+"""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arrays import normalized
+from ..geometry.rotations import transformed
+from ..shape.descriptors import Descriptors
+from ..shape.limbs import Limb, cross_sections
+from .elastic import Fit, closest_pairing
+from .pairing import Pairing
+
+RAMP = 0.55  # The share of a limb, from its root, over which a roll builds up.
+PARTNER_REACH = 0.2  # A rolled patch finds its new partner within this distance of the old one.
+
+
+def rolled(
+    source: Descriptors, target: Descriptors, fit: Fit, limbs: list[Limb], angle: float
+) -> Fit:
+    """The fit with each of the target's `limbs` rolled about its center line."""
+    points, rotations = fit.points.copy(), fit.rotations.copy()
+    for limb in limbs:
+        own, along = limb.patches, limb.from_tip
+        nearby = cross_sections(along, along) * target.coarse.areas[own]
+        nearby /= nearby.sum(axis=1, keepdims=True)
+        centers = nearby @ points[own]
+        axes = normalized((nearby * (along - (nearby @ along)[:, None])) @ points[own])
+        share = np.clip((1 - along / limb.length) / RAMP, 0, 1)
+        rolls = Rotation.from_rotvec(axes * (angle * share)[:, None]).as_matrix()
+        points[own] = centers + transformed(points[own] - centers, rolls)
+        rotations[own] = rotations[own] @ rolls
+
+    normals = transformed(target.coarse.normals, rotations)
+    too_far = (source.distances[fit.pairing.to_source] > PARTNER_REACH).astype(np.float32)
+    return Fit(points, rotations, closest_pairing(source.coarse, points, normals, too_far))
+
+
+def grafted(fit: Fit, other: Fit, limb: Limb) -> Fit:
+    """`fit`, with one limb taken from `other`."""
+    taken = np.isin(np.arange(len(fit.points)), limb.patches)
+    kept, offered = fit.pairing, other.pairing
+    return Fit(
+        np.where(taken[:, None], other.points, fit.points),
+        np.where(taken[:, None, None], other.rotations, fit.rotations),
+        Pairing(
+            np.where(taken, offered.to_source, kept.to_source),
+            np.where(taken[offered.to_target], offered.to_target, kept.to_target),
+        ),
+    )

@@ -1,0 +1,95 @@
+"""Distinct whole-body maps, best first.
+
+Each round is dearer than the last and keeps fewer: coarse fits, then plate fits.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import dot, length
+from ..fitting.elastic import Fit, Fitter, coarse_fit
+from ..fitting.pairing import ELSEWHERE, SAME_BELOW, Pairing, distinct
+from ..fitting.plates import Misfit
+from ..fitting.refinement import fit_plates_once
+from ..fitting.shape_pair import ShapePair
+from ..fitting.tears import tearing
+from ..geometry.rotations import transformed
+from ..progress import Progress
+from ..shape.descriptors import Descriptors
+
+CONTENDERS = 3
+CONTENTION = 0.12  # Coarse fits this close, in the log of their scores, are too close to call.
+VARIANT_SHARE = 0.3  # Disagreeing on less of the area, they differ by a pair of limbs at most.
+LANDMARK_PENALTY = 5.0  # Added to a score for each unit by which the landmarks are missed.
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    fit: Fit
+    score: float  # A logarithm; lower is better. Only differences mean anything.
+    penalty: float  # The part of it that comes from landmarks.
+    misfit: Misfit | None = None  # Known once the plates have been fitted.
+
+
+def rank_candidates(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Candidate]:
+    source, target = pair.descriptors
+    fitter = Fitter(source.coarse, target.coarse, pair.pins)
+    candidates = []
+    for index, start in enumerate(starts):
+        progress("Fitting candidates", 0.65 * index / len(starts))
+        fit = coarse_fit(fitter, source, target, start)
+        penalty = LANDMARK_PENALTY * pair.pins.mean_miss(source, target, start)
+        candidates.append(Candidate(fit, _coarse_score(fitter, fit) + penalty, penalty))
+    candidates = _ranked(candidates, source, target)
+
+    progress("Choosing a candidate", 0.65)
+    bar = candidates[0].score + CONTENTION
+    close = sum(candidate.score < bar for candidate in candidates[:CONTENDERS])
+    contenders = [_rescored(pair, candidate) for candidate in candidates[:close]]
+    contenders = _ranked(_charged_for_tears(contenders, source, target), source, target)
+    shift = contenders[0].score - candidates[0].score  # Puts both kinds of score on one scale.
+    others = [replace(c, score=max(c.score, bar) + shift) for c in candidates[close:]]
+    return contenders + others
+
+
+def _rescored(pair: ShapePair, candidate: Candidate) -> Candidate:
+    fit, misfit = fit_plates_once(pair, candidate.fit, candidate.misfit)
+    return Candidate(fit, misfit.score() + candidate.penalty, candidate.penalty, misfit)
+
+
+def _charged_for_tears(
+    candidates: list[Candidate], source: Descriptors, target: Descriptors
+) -> list[Candidate]:
+    """Each scored worse by how much more it tears than the best of its variants.
+
+    Two legs swapped at the chest can strain the plates no more than the pose does, but they cross.
+    Between maps that differ everywhere, tears say little.
+    """
+    pairings = [candidate.fit.pairing for candidate in candidates]
+    tears = np.array([tearing(pairing, source, target) for pairing in pairings])
+    charged = []
+    for candidate, pairing, own in zip(candidates, pairings, tears, strict=True):
+        separations = np.array([pairing.separation(other, source) for other in pairings])
+        variants = (separations > ELSEWHERE) @ target.coarse.areas < VARIANT_SHARE
+        charged.append(replace(candidate, score=candidate.score + own - tears[variants].min()))
+    return charged
+
+
+def _coarse_score(fitter: Fitter, fit: Fit) -> float:
+    """Strain, bending and disagreement of normals. A body back to front strains little."""
+    source, target, pairing = fitter.source, fitter.target, fit.pairing
+    strain = target.areas @ fitter.deformer.strain(fit.points)
+    bending = length(np.diff(fit.rotations.reshape(-1, 9)[target.edges], axis=1)).mean()
+    normals = transformed(target.normals, fit.rotations)
+    agreement = target.areas @ dot(normals, source.normals[pairing.to_source])
+    agreement += source.areas @ dot(normals[pairing.to_target], source.normals)
+    return float(np.log(np.maximum([strain, bending, 1 - agreement / 2], 1e-3)).mean())
+
+
+def _ranked(
+    candidates: list[Candidate], source: Descriptors, target: Descriptors
+) -> list[Candidate]:
+    ordered = sorted(candidates, key=lambda candidate: candidate.score)
+    pairings = [candidate.fit.pairing for candidate in ordered]
+    return [ordered[index] for index in distinct(pairings, source, target, SAME_BELOW)]

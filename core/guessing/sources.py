@@ -1,0 +1,24 @@
+"""Every source of guesses, and the starts that come of them."""
+
+from ..fitting.pairing import SAME_BELOW, Pairing, distinct
+from ..fitting.shape_pair import ShapePair
+from ..fitting.tears import mended
+from ..progress import Progress
+from .from_landmarks import landmark_guesses
+from .from_moments import moment_guesses
+from .from_placement import placement_guesses
+from .upsampling import Upsampler
+
+SOURCES = (moment_guesses, landmark_guesses, placement_guesses)
+UPSAMPLED_STARTS = 6  # Between unlike shapes the right guess can be fourth after upsampling.
+
+
+def guess_pairings(pair: ShapePair, progress: Progress) -> list[Pairing]:
+    """Pairings that are worth a fit."""
+    progress("Searching the moments")
+    guesses = [guess for source_of_guesses in SOURCES for guess in source_of_guesses(pair)]
+    rough = [guess.pairing for guess in guesses if guess.is_rough]
+    upsampled = Upsampler(pair).refined(rough, progress.between(0.2, 1))
+    whole = [mended(pairing, *pair.descriptors) for pairing in upsampled]
+    kept = distinct(whole, *pair.descriptors, SAME_BELOW)[:UPSAMPLED_STARTS]
+    return [whole[index] for index in kept] + [g.pairing for g in guesses if not g.is_rough]

@@ -1,0 +1,1 @@
+"""Which map to take, and how far to trust it."""

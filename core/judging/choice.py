@@ -1,0 +1,44 @@
+"""Which of the maps on offer to take: closest points, or one of the candidates."""
+
+from dataclasses import dataclass
+
+from ..arrays import Floats
+from ..fitting.shape_pair import ShapePair
+from ..guessing.candidates import Candidate
+from . import overlap
+from .confidence import TRUSTED, judge_best
+
+
+@dataclass(frozen=True, eq=False)
+class MapChoice:
+    candidate: Candidate | None  # None stands for closest points, as the meshes lie.
+    rivals: list[Candidate]
+    rank: int
+    count: int  # Of the maps on offer.
+    gaps: tuple[Floats, Floats]  # See `overlap.surface_gaps`.
+
+
+def choose_map(
+    pair: ShapePair, candidates: list[Candidate], rank: int, *, use_placement: bool
+) -> MapChoice:
+    """The map of `rank`, which wraps around. Closest points come first where the meshes overlap."""
+    gaps = overlap.surface_gaps(pair.source, pair.target)
+    offered: list[Candidate | None] = list(candidates)
+    if use_placement and _is_in_place(pair, gaps, candidates):
+        offered = [None]
+        offered += [
+            c for c in candidates if not overlap.stays_in_place(pair.source, pair.target, c.fit)
+        ]
+    rank %= len(offered)
+    rivals = [other for other in candidates if other is not offered[rank]]
+    return MapChoice(offered[rank], rivals, rank, len(offered), gaps)
+
+
+def _is_in_place(pair: ShapePair, gaps: tuple[Floats, Floats], candidates: list[Candidate]) -> bool:
+    """Whether the present placement is the answer, and the landmarks agree."""
+    if not overlap.pins_in_place(pair.source, pair.target, pair.pins):
+        return False
+    if any(overlap.lies_on(distances, overlap.TIGHT) for distances in gaps):
+        return True
+    roughly = any(overlap.lies_on(distances, overlap.LOOSE) for distances in gaps)
+    return roughly and judge_best(pair, candidates).confidence < TRUSTED

@@ -1,0 +1,71 @@
+"""Whether two meshes lie on each other as they stand."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints, length
+from ..fitting.elastic import Fit
+from ..fitting.pins import Pins
+from ..geometry.closest import SurfaceLocator
+from ..geometry.triangles import interpolate
+from ..shape.preparation import PreparedShape
+
+# Distances are in units of the larger mesh's size, but at most this many times the smaller one's:
+# a speck is near the surface without lying on it.
+SMALL_PART_ALLOWANCE = 3.0
+# One surface lies on the other if these shares of it are within these distances. The second is
+# what a moved hand fails.
+SHARES = (0.9, 0.995)
+TIGHT = (0.005, 0.02)
+LOOSE = (0.015, 0.04)  # Enough when the search has found nothing that it trusts.
+UNRELATED_BEYOND = 100.0  # Meshes this far apart, or this large, need no closer look.
+IN_PLACE = 0.04  # A fit or a landmark that moves a point less agrees with the placement.
+
+
+def surface_gaps(source: PreparedShape, target: PreparedShape) -> tuple[Floats, Floats]:
+    """The distance of each coarse patch to the other surface: the source's, then the target's."""
+    smaller, larger = sorted([source.clean.size, target.clean.size])
+    size = min(larger, SMALL_PART_ALLOWANCE * smaller)
+    shift = (target.clean.center - source.clean.center) / size
+    if max(larger / size, np.abs(shift).max()) > UNRELATED_BEYOND:
+        return np.ones(len(source.descriptors.coarse)), np.ones(len(target.descriptors.coarse))
+    source_points = source.surface.vertices * (source.clean.size / size / source.surface.scale)
+    target_points = (
+        target.surface.vertices * (target.clean.size / size / target.surface.scale) + shift
+    )
+    return (
+        _distances(
+            source_points[source.descriptors.coarse.centers], target_points, target.surface.faces
+        ),
+        _distances(
+            target_points[target.descriptors.coarse.centers], source_points, source.surface.faces
+        ),
+    )
+
+
+def lies_on(distances: Floats, limits: tuple[float, float]) -> bool:
+    return bool((np.quantile(distances, SHARES) < limits).all())
+
+
+def stays_in_place(source: PreparedShape, target: PreparedShape, fit: Fit) -> bool:
+    """Whether a coarse fit leaves the target about where it stands."""
+    patches = target.descriptors.coarse
+    return bool(patches.areas @ _travel(source, target, patches.points, fit.points) < IN_PLACE)
+
+
+def pins_in_place(source: PreparedShape, target: PreparedShape, pins: Pins) -> bool:
+    return bool((_travel(source, target, pins.target_points, pins.source_points) < IN_PLACE).all())
+
+
+def _travel(source: PreparedShape, target: PreparedShape, starts: Floats, ends: Floats) -> Floats:
+    """The distances from working points of the target to those of the source, as both stand."""
+    placed = starts * (target.clean.size / target.surface.scale) + target.clean.center
+    return length(source.clean.to_clean(placed) - ends / source.surface.scale)
+
+
+def _distances(points: Floats, vertices: Floats, faces: Ints) -> Floats:
+    low, high = vertices.min(axis=0), vertices.max(axis=0)
+    outside = length(points - points.clip(low, high))
+    if np.quantile(outside, SHARES[0]) > LOOSE[0]:  # The usual case needs no search.
+        return outside
+    triangle, weights = SurfaceLocator(vertices, faces).closest(points, quick=True)
+    return length(interpolate(vertices, faces[triangle], weights) - points)

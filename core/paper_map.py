@@ -1,0 +1,88 @@
+"""The map of the paper alone."""
+
+from dataclasses import asdict, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .arrays import Floats, Ints
+from .blas import one_thread
+from .eigenfunctions import match_eigenfunctions
+from .fitting.pins import pinned
+from .fitting.shape_pair import ShapePair
+from .guessing.candidates import rank_candidates
+from .guessing.sources import guess_pairings
+from .judging.confidence import at_vertices, judge_against, judge_best
+from .mesh import Mesh
+from .paper.moments import standard_signatures
+from .paper.parameters import Settings
+from .placing.carrying import carry_detail
+from .progress import Progress, ProgressCallback
+from .reporting.assembly import assemble_match
+from .result import EigenfunctionMatch, Match
+from .shape.preparation import PreparedShape, prepared_pair
+
+NO_LANDMARKS = np.empty((0, 2), np.int64)
+
+
+@one_thread()
+def match_by_paper(
+    source: Mesh | PreparedShape,
+    target: Mesh | PreparedShape,
+    *,
+    progress: ProgressCallback | None = None,
+    count: int = Settings.count,
+    weighting_count: int = Settings.weighting_count,
+    signature_count: int = Settings.signature_count,
+    heat_count: int = Settings.heat_count,
+    threshold: float = Settings.threshold,
+    alpha: float | None = None,
+    balance: bool = True,
+) -> Match:
+    """The map of the paper alone; the parameters are those of `match_eigenfunctions`.
+
+    Each point goes to its nearest neighbor in the matched eigenfunctions and the signature
+    derivative. The paper cannot tell when it fails, so confidence comes from comparing the map
+    with the default method's best candidate.
+    """
+    settings = Settings(count, weighting_count, signature_count, heat_count, threshold)
+    report = Progress(progress)
+    source, target = prepared_pair(source, target, report.between(0, 0.5))
+    report("Searching the moments", 0.5)
+    functions = match_eigenfunctions(
+        source, target, alpha=alpha, balance=balance, **asdict(settings)
+    )
+    partner = _nearest_by_signature(source, target, functions, settings)
+
+    pair = ShapePair(source, target, pinned(source, target, NO_LANDMARKS))
+    starts = guess_pairings(pair, report.between(0.6, 0.75))
+    candidates = rank_candidates(pair, starts, report.between(0.75, 0.9))
+    best, patches = candidates[0].fit, target.descriptors.coarse
+    landed = source.descriptors.coarse.of_vertex[partner[patches.centers]]
+    trust = judge_best(pair, candidates)
+    verdict = judge_against(*pair.descriptors, landed, best.pairing.to_source, trust)
+    report("Placing the vertices", 0.9)
+    turns = best.rotations[patches.of_vertex]  # For loose parts to ride on.
+    placement = carry_detail(source, target, partner, source.surface.vertices[partner], turns)
+    found = assemble_match(
+        source, target, placement, at_vertices(target, verdict), functions, NO_LANDMARKS.copy()
+    )
+    report("Done", 1)
+    return replace(found, method="paper")
+
+
+def _nearest_by_signature(
+    source: PreparedShape, target: PreparedShape, found: EigenfunctionMatch, settings: Settings
+) -> Ints:
+    """For each working vertex of the target, the source's that is nearest in the combined space.
+
+    The matched eigenfunctions give the overall place, the signature derivative the local detail.
+    """
+
+    def embedding(shape: PreparedShape, order: Ints, signs: Ints) -> Floats:
+        spectrum = shape.spectrum_of(settings.spectrum_size)
+        functions = spectrum.eigenfunctions[:, order] * signs
+        return np.hstack([functions, standard_signatures(spectrum, settings)])
+
+    source_points = embedding(source, np.arange(settings.count), np.ones(settings.count, int))
+    return KDTree(source_points).query(embedding(target, found.permutation, found.signs))[1]

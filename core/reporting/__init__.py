@@ -1,0 +1,1 @@
+"""What a `Match` says beside the map: eigenfunctions, markers and warnings."""

@@ -1,0 +1,1 @@
+"""All that describes one shape, whatever it is matched to."""

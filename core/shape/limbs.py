@@ -1,0 +1,53 @@
+"""Extremities, and the limbs that end in them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .descriptors import Descriptors
+
+TIP_RADIUS = 0.2  # An extremity is the most remote point within this: a hand, not a finger.
+TRUNK_GIRTH = 0.4  # A limb ends where it gets this thick: on a person, a thigh but no arm.
+SHORTEST_LIMB, LONGEST_LIMB = 0.15, 0.7
+SECTION = 0.04  # The length over which girth and center line are averaged.
+
+
+@dataclass(frozen=True, eq=False)
+class Limb:
+    patches: Ints
+    from_tip: Floats  # Each patch's distance.
+    length: float
+
+
+def remoteness(shape: Descriptors) -> Floats:
+    """(m,) each coarse patch's mean distance to the rest of the surface."""
+    return shape.distances @ shape.coarse.areas
+
+
+def tips(shape: Descriptors) -> Ints:
+    """The coarse patches at the extremities, the most remote first."""
+    remote = remoteness(shape)
+    highest_nearby = np.where(shape.distances < TIP_RADIUS, remote, 0).max(axis=1)
+    found = np.flatnonzero((remote == highest_nearby) & (remote >= np.median(remote)))
+    return found[np.argsort(-remote[found])]
+
+
+def find_limbs(shape: Descriptors) -> list[Limb]:
+    from_tips = shape.distances[tips(shape)]
+    stations = np.arange(SECTION, LONGEST_LIMB, SECTION / 2)
+    limbs = []
+    for index, from_tip in enumerate(from_tips):
+        girths = cross_sections(stations, from_tip) @ shape.coarse.areas
+        length = float(stations[girths > TRUNK_GIRTH].min(initial=LONGEST_LIMB))
+        patches = np.flatnonzero((from_tip < length) & (from_tips.argmin(axis=0) == index))
+        if length > SHORTEST_LIMB:
+            limbs.append(Limb(patches, from_tip[patches], length))
+    return limbs
+
+
+def cross_sections(stations: Floats, along: Floats) -> Floats:
+    """(s, m) a bell curve of unit integral around each station."""
+    return np.exp(-0.5 * ((along - stations[:, None]) / SECTION) ** 2) / (
+        SECTION * (2 * np.pi) ** 0.5
+    )

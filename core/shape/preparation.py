@@ -1,0 +1,104 @@
+"""The work that depends on one shape alone."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats
+from ..blas import one_thread
+from ..errors import MeshError
+from ..mesh import Mesh, check, checked
+from ..paper.moments import Moments, standard_moments
+from ..paper.parameters import Settings
+from ..progress import SILENT, Progress
+from ..spectral.laplacian import laplacian
+from ..spectral.spectrum import Spectrum, solve_spectrum
+from ..surface.cleaning import CleanMesh, clean
+from ..surface.working import WorkingSurface, working_surface
+from .descriptors import FUNCTION_COUNT, Descriptors, describe
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PreparedShape:
+    """What `prepare` returns. Only `mesh`, a checked copy of the input, is public."""
+
+    mesh: Mesh
+    clean: CleanMesh
+    surface: WorkingSurface
+    spectrum: Spectrum
+    moments: Moments  # With the default settings.
+    descriptors: Descriptors
+    _other_moments: dict[Settings, Moments] = field(default_factory=dict, init=False)
+
+    def at_input_vertices(self, values: Floats) -> Floats:
+        """`values` (w, ...) on the working surface, carried to the input's vertices (n, ...)."""
+        return self.surface.carry(values).take(self.clean.vertex_of_input, axis=0)
+
+    def spectrum_of(self, count: int) -> Spectrum:
+        """The first `count` eigenpairs, solved for again only if there are too few."""
+        known = len(self.spectrum.eigenvalues)
+        if count <= known:
+            return self.spectrum.first(count)
+        more = _spectrum(*laplacian(self.surface.vertices, self.surface.faces), count, "mesh")
+        # The first functions must stay exactly as they are, since moments refer to them.
+        return Spectrum(
+            np.concatenate([self.spectrum.eigenvalues, more.eigenvalues[known:]]),
+            np.hstack([self.spectrum.eigenfunctions, more.eigenfunctions[:, known:]]),
+            more.vertex_areas,
+        )
+
+    def moments_for(self, settings: Settings) -> Moments:
+        if settings == Settings():
+            return self.moments
+        if settings not in self._other_moments:
+            spectrum = self.spectrum_of(settings.spectrum_size)
+            self._other_moments[settings] = standard_moments(self.surface.faces, spectrum, settings)
+        return self._other_moments[settings]
+
+
+@one_thread()
+def prepare(mesh: Mesh | PreparedShape, *, name: str = "mesh") -> PreparedShape:
+    """Do the work that depends on one mesh alone, once for any number of matches.
+
+    The result is accepted wherever a `Mesh` is. `name` is what a `MeshError` calls the mesh.
+    """
+    return prepared(mesh, name)
+
+
+def prepared(mesh: Mesh | PreparedShape, name: str, progress: Progress = SILENT) -> PreparedShape:
+    if isinstance(mesh, PreparedShape):
+        return mesh
+    progress(f"Cleaning the {name}")
+    mesh = checked(mesh, name)
+    cleaned = clean(mesh, name)
+    progress(f"Resampling the {name}", 0.2)
+    surface = working_surface(cleaned, name)
+    progress(f"Analyzing the {name}", 0.5)
+    stiffness, areas = laplacian(surface.vertices, surface.faces)
+    spectrum = _spectrum(stiffness, areas, FUNCTION_COUNT, name)
+    progress(f"Measuring the {name}", 0.75)
+    moments = standard_moments(surface.faces, spectrum, Settings())
+    descriptors = describe(surface, stiffness, spectrum)
+    return PreparedShape(mesh, cleaned, surface, spectrum, moments, descriptors)
+
+
+def prepared_pair(
+    source: Mesh | PreparedShape, target: Mesh | PreparedShape, progress: Progress = SILENT
+) -> tuple[PreparedShape, PreparedShape]:
+    if not isinstance(target, PreparedShape) and not isinstance(source, PreparedShape):
+        check(source, "source")
+        check(target, "target")  # Refuse before the long work on the source.
+    return (
+        prepared(source, "source", progress.between(0, 0.5)),
+        prepared(target, "target", progress.between(0.5, 1)),
+    )
+
+
+def _spectrum(stiffness: sparse.csc_array, areas: Floats, count: int, name: str) -> Spectrum:
+    try:
+        return solve_spectrum(stiffness, areas, count)
+    except ArithmeticError as error:
+        raise MeshError(
+            f"The {name} has no usable surface ({error}). Remesh it and match again."
+        ) from error

@@ -1,0 +1,44 @@
+"""Fits recover from the faults that a guess typically has."""
+
+import numpy as np
+from lbo_match import blas
+from lbo_match.fitting.elastic import Fit
+from lbo_match.fitting.pairing import Pairing
+from lbo_match.fitting.pins import checked_landmarks, pinned
+from lbo_match.fitting.refinement import refine
+from lbo_match.fitting.rolling import rolled
+from lbo_match.fitting.shape_pair import ShapePair
+from lbo_match.fitting.tears import attached, mended, tearing
+from lbo_match.progress import SILENT
+from lbo_match.shape.limbs import find_limbs
+from sample_shapes import creature_size, prepared_source
+from scipy.spatial import KDTree
+
+MIRROR = np.array([-1, 1, 1])
+
+
+def test_swapped_paws_are_put_back_on_their_legs():
+    prepared = prepared_source()
+    shape, rest = prepared.descriptors, prepared.mesh.vertices[prepared.surface.input_vertex]
+    points, identity = rest[shape.coarse.centers], np.arange(len(shape.coarse))
+    paws = (points[:, 2] < 0.25) & (points[:, 1] < 0)
+    swapped = np.where(paws, KDTree(points).query(points * MIRROR)[1], identity)
+    assert (attached(shape, shape, swapped) == ~paws).all()
+    found = mended(Pairing(swapped, identity), shape, shape)
+    assert tearing(found, shape, shape) < tearing(Pairing(swapped, identity), shape, shape) - 0.2
+    assert np.linalg.norm(points[found.to_source] - points, axis=1).max() < 0.06 * creature_size()
+
+
+@blas.one_thread()
+def test_a_limb_rolled_half_a_turn_is_rolled_back():
+    shape = prepared_source().descriptors
+    identity = np.arange(len(shape.coarse))
+    still = Fit(
+        shape.coarse.points, np.tile(np.eye(3), (len(identity), 1, 1)), Pairing(identity, identity)
+    )
+    twisted = rolled(shape, shape, still, find_limbs(shape), np.pi)
+    assert np.linalg.norm(twisted.points - still.points, axis=1).max() > 0.05
+    pins = pinned(prepared_source(), prepared_source(), checked_landmarks(None, 1, 1))
+    pair = ShapePair(prepared_source(), prepared_source(), pins)
+    fit = refine(pair, twisted, None, SILENT).plates
+    assert np.linalg.norm(fit.points - still.points, axis=1).max() < 0.02

@@ -1,0 +1,64 @@
+"""The geometric building blocks, against slower and plainer ways to the same answer."""
+
+import numpy as np
+import pytest
+from lbo_match.geometry.banded import BlockSystem
+from lbo_match.geometry.closest import SurfaceLocator, closest_on_triangles
+from lbo_match.geometry.rotations import best_similarity, nearest_rotations
+from lbo_match.geometry.triangles import (
+    interpolate,
+    unique_edges,
+)
+from sample_shapes import rest_mesh, sphere
+from scipy.optimize import nnls
+from scipy.spatial.transform import Rotation
+
+
+def test_closest_points_on_triangles_solve_the_constrained_problem():
+    points, a, b, c = np.random.default_rng(0).normal(size=(4, 200, 3))
+    b[:20], c[10:30] = a[:20], a[10:30]  # Lines and points.
+    weights, squared = closest_on_triangles(points, a, b, c)
+    for row, point in enumerate(points):
+        corners = np.column_stack([a[row], b[row], c[row]])
+        best = nnls(np.vstack([corners, np.full(3, 1e4)]), [*point, 1e4])[0]
+        assert corners @ weights[row] == pytest.approx(corners @ best, abs=1e-5)
+        assert squared[row] == pytest.approx(((corners @ best - point) ** 2).sum(), abs=1e-5)
+
+
+def test_the_locator_finds_what_trying_every_face_finds():
+    mesh, random = rest_mesh(), np.random.default_rng(0)
+    points = mesh.vertices[::25] + random.normal(size=(100, 3)) * 0.02
+    triangle, weights = SurfaceLocator(mesh.vertices, mesh.faces).closest(points)
+    found = ((interpolate(mesh.vertices, mesh.faces[triangle], weights) - points) ** 2).sum(axis=1)
+    corners = mesh.vertices[mesh.faces.T]
+    best = [closest_on_triangles(p + 0 * corners[0], *corners)[1].min() for p in points]
+    assert found == pytest.approx(best, abs=1e-5)
+
+
+@pytest.mark.parametrize("stretch", [(1, 1, 1), (2, 1, 0), (3, 1, -0.3)])
+def test_nearest_rotations_undo_a_stretch_even_if_flat_or_mirroring(stretch):
+    left, right = (Rotation.random(20, seed).as_matrix() for seed in (0, 1))
+    assert nearest_rotations(left * stretch @ right) == pytest.approx(left @ right, abs=1e-3)
+
+
+def test_best_similarity_recovers_a_motion():
+    points, matrix = sphere(30).vertices, 2.5 * Rotation.from_rotvec([1, 2, 0]).as_matrix()
+    found, shift = best_similarity(points, points @ matrix + [1, 2, 3], np.ones(30))
+    assert found == pytest.approx(matrix)
+    assert shift == pytest.approx([1, 2, 3])
+
+
+def test_the_block_system_solves_the_least_squares_problem():
+    random, edges = np.random.default_rng(0), unique_edges(sphere(15).faces)
+    node_rows, edge_rows = random.normal(size=(15, 4, 3)), random.normal(size=(len(edges), 3, 5))
+    dense = []
+    for nodes, rows in [
+        *zip(np.arange(15)[:, None], node_rows, strict=True),
+        *zip(edges, edge_rows, strict=True),
+    ]:
+        full = np.zeros((len(rows), 31))
+        full[:, [*(2 * nodes[:, None] + [0, 1]).ravel(), 30]] = rows
+        dense.extend(full)
+    expected = np.linalg.lstsq(np.array(dense)[:, :30], np.array(dense)[:, 30], rcond=None)[0]
+    normal = [rows[:, :, :-1].transpose(0, 2, 1) @ rows for rows in (node_rows, edge_rows)]
+    assert BlockSystem(edges, 15, 2).solve(*normal).ravel() == pytest.approx(expected, abs=1e-4)
