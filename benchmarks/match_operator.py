@@ -49,8 +49,10 @@ def main() -> None:
 def _routes(source: Any, target: Any) -> dict[str, Callable[[], object]]:
     import bpy
 
-    matching = installed("lbo_match_addon.matching")
-    meshes = list(map(installed("lbo_match_addon.data.surfaces").read_mesh, (source, target)))
+    matching = installed("lbo_match_addon.actions.match_objects")
+    meshes = list(
+        map(installed("lbo_match_addon.scene.evaluated_shape").read_mesh, (source, target))
+    )
 
     def operator() -> None:
         bpy.ops.lbo_match.match(source=source.name, target=target.name)
@@ -58,8 +60,8 @@ def _routes(source: Any, target: Any) -> dict[str, Callable[[], object]]:
 
     def through_worker() -> None:
         """What the Match button does, without its timer."""
-        job = matching.plan(source, [target], "AUTO", {})
-        with closing(installed("lbo_match_addon.worker.process").Worker(job)) as worker:
+        job = matching.read_job(source, [target], "AUTO", {})
+        with closing(installed("lbo_match_addon.worker.worker_process").Worker(job)) as worker:
             worker.process.wait()
             matching.apply_matches(source, [target], worker.matches())
         bpy.context.view_layer.update()
@@ -76,7 +78,7 @@ def _time_from_scratch(route: Callable[[], object]) -> dict[str, float]:
     import bpy
 
     bpy.ops.lbo_match.clear()
-    installed("lbo_match_addon.solver.shapes").forget_all()
+    installed("lbo_match_addon.solver.shape_cache").forget_all()
     bpy.context.view_layer.update()
     start, cpu_start = time.perf_counter(), sum(os.times()[:4])
     route()

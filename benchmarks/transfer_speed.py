@@ -42,7 +42,7 @@ def main() -> None:
     seconds: dict[str, list[float]] = {name: [] for name in steps}
     for _ in range(arguments.repeats):
         target.vertex_groups.clear()
-        installed("lbo_match_addon.solver.shapes").forget_all()
+        installed("lbo_match_addon.solver.shape_cache").forget_all()
         for name, step in steps.items():
             start = perf_counter()
             step()
@@ -58,7 +58,7 @@ def _add_groups(obj: Any, count: int, influences: int) -> None:
     from scipy import sparse
     from scipy.spatial import KDTree
 
-    points = installed("lbo_match_addon.data.meshes").read_positions(obj.data)
+    points = installed("lbo_match_addon.scene.mesh_arrays").read_positions(obj.data)
     centers = np.random.default_rng(0).choice(points, count, replace=False)
     distances, groups = KDTree(centers).query(points, k=range(1, influences + 1))
     pull = 1 / (distances + 0.01)
@@ -67,7 +67,7 @@ def _add_groups(obj: Any, count: int, influences: int) -> None:
     table = sparse.csr_array((pull.ravel(), groups.ravel(), starts), (len(points), count))
     for number in range(count):
         obj.vertex_groups.new(name=f"Bone {number}")
-    write = installed("lbo_match_addon.transfer.weight_table").write_weights
+    write = installed("lbo_match_addon.scene.weight_table").write_weights
     write(obj, sparse.csr_array(table.shape), table, np.arange(len(points)))
 
 

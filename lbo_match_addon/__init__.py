@@ -8,13 +8,12 @@ from importlib import import_module
 
 # Named rather than imported, because the worker process loads this package without Blender.
 _PARTS = (
-    "data.records",
-    "data.settings",
-    "data.reseating",
-    "running",
+    "scene.records",
+    "scene.marker_reattachment",
+    "actions.background_match",
+    "settings",
     "operators",
     "ui",
-    "transfer",
     "batch",
 )
 

@@ -13,7 +13,7 @@ def main(argv: list[str]) -> int:
         arguments = parse(argv)
     except SystemExit as stop:  # After --help or a usage error.
         return int(stop.code or 0)
-    from .running import run
+    from .batch_run import run
 
     return run(arguments)
 

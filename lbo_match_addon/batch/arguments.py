@@ -3,13 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..transfer.options import KINDS
+from ..transfer.kinds import KINDS
 
 SUCCESS, FAILURE, LOW_CONFIDENCE_EXIT = 0, 1, 3  # 2 is argparse's code for a usage error.
 
 # What each format of result can hold.
 FORMATS = {
-    "blend": KINDS,
+    "blend": tuple(KINDS),
     "glb": ("uv_maps", "materials", "shape_keys", "colors"),
     "obj": ("uv_maps", "colors"),
     "ply": ("colors",),

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ..errors import UserError
+from ..user_error import UserError
 
 HEADER_BYTES = 1 << 16
 STL_HEADER_BYTES, STL_TRIANGLE_BYTES = 84, 50

@@ -2,20 +2,28 @@
 
 import bpy
 
-from . import files, landmarks, match, scene
+from . import (
+    landmark_operators,
+    map_file_operators,
+    match_operators,
+    scene_operators,
+    transfer_operators,
+)
 
 register, unregister = bpy.utils.register_classes_factory(
     (
-        match.LBO_MATCH_OT_match,
-        match.LBO_MATCH_OT_next_candidate,
-        match.LBO_MATCH_OT_swap_sides,
-        match.LBO_MATCH_OT_cancel,
-        landmarks.LBO_MATCH_OT_add_landmark,
-        landmarks.LBO_MATCH_OT_remove_landmark,
-        landmarks.LBO_MATCH_OT_keep_markers,
-        files.LBO_MATCH_OT_export_map,
-        files.LBO_MATCH_OT_import_map,
-        scene.LBO_MATCH_OT_add_demo_pair,
-        scene.LBO_MATCH_OT_clear,
+        match_operators.LBO_MATCH_OT_match,
+        match_operators.LBO_MATCH_OT_next_candidate,
+        match_operators.LBO_MATCH_OT_swap_sides,
+        match_operators.LBO_MATCH_OT_cancel,
+        landmark_operators.LBO_MATCH_OT_add_landmark,
+        landmark_operators.LBO_MATCH_OT_remove_landmark,
+        landmark_operators.LBO_MATCH_OT_keep_markers,
+        map_file_operators.LBO_MATCH_OT_export_map,
+        map_file_operators.LBO_MATCH_OT_import_map,
+        transfer_operators.LBO_MATCH_OT_transfer,
+        transfer_operators.LBO_MATCH_OT_fit,
+        scene_operators.LBO_MATCH_OT_add_demo_pair,
+        scene_operators.LBO_MATCH_OT_clear,
     )
 )

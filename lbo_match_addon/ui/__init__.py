@@ -2,28 +2,30 @@
 
 import bpy
 
-from . import details, menu, overlay, panel
+from . import detail_panels, main_panel, marker_overlay, object_menu, transfer_panels
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     (
-        panel.LBO_MATCH_PT_main,
-        details.LBO_MATCH_UL_landmarks,
-        details.LBO_MATCH_PT_corrections,
-        details.LBO_MATCH_PT_eigenfunctions,
-        details.LBO_MATCH_PT_parameters,
-        details.LBO_MATCH_PT_files,
-        menu.LBO_MATCH_MT_object,
+        main_panel.LBO_MATCH_PT_main,
+        detail_panels.LBO_MATCH_UL_landmarks,
+        detail_panels.LBO_MATCH_PT_corrections,
+        detail_panels.LBO_MATCH_PT_eigenfunctions,
+        detail_panels.LBO_MATCH_PT_parameters,
+        detail_panels.LBO_MATCH_PT_files,
+        transfer_panels.LBO_MATCH_PT_transfer,
+        transfer_panels.LBO_MATCH_PT_transfer_options,
+        object_menu.LBO_MATCH_MT_object,
     )
 )
 
 
 def register() -> None:
     _register_classes()
-    bpy.types.VIEW3D_MT_object.append(menu.draw_in_object_menu)
-    overlay.register()
+    bpy.types.VIEW3D_MT_object.append(object_menu.draw_in_object_menu)
+    marker_overlay.register()
 
 
 def unregister() -> None:
-    overlay.unregister()
-    bpy.types.VIEW3D_MT_object.remove(menu.draw_in_object_menu)
+    marker_overlay.unregister()
+    bpy.types.VIEW3D_MT_object.remove(object_menu.draw_in_object_menu)
     _unregister_classes()

@@ -4,9 +4,9 @@ import json
 import sys
 from pathlib import Path
 
-from ..errors import UserError
-from ..solver.solve import solve
-from .folder import JobFolder
+from ..solver.solve_job import solve
+from ..user_error import UserError
+from .job_folder import JobFolder
 
 
 def main(path: Path) -> None:

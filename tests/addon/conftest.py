@@ -3,7 +3,7 @@
 With LBO_MATCH_ZIP set, as build.py does, that zip is installed. Without it the sources are, which
 takes a second but needs SciPy in the environment. Either way tests import the installed modules:
 
-    from bl_ext.user_default.lbo_match.lbo_match_addon.matching import match_objects
+    from bl_ext.user_default.lbo_match.lbo_match_addon.actions.match_objects import match_objects
 """
 
 import atexit

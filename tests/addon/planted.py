@@ -7,8 +7,8 @@ import bpy
 import numpy as np
 from bl_ext.user_default.lbo_match import core
 from bl_ext.user_default.lbo_match.core.geometry.closest import SurfaceLocator
-from bl_ext.user_default.lbo_match.lbo_match_addon.data.meshes import read_triangles
-from bl_ext.user_default.lbo_match.lbo_match_addon.data.storage import store_match
+from bl_ext.user_default.lbo_match.lbo_match_addon.scene.mesh_arrays import read_triangles
+from bl_ext.user_default.lbo_match.lbo_match_addon.scene.stored_match import store_match
 
 from .scenes import mesh_object, model, positions
 

@@ -5,7 +5,7 @@ from functools import cache
 import bpy
 import numpy as np
 from bl_ext.user_default.lbo_match.core.demo.creature import creature
-from bl_ext.user_default.lbo_match.lbo_match_addon.data.storage import load_match
+from bl_ext.user_default.lbo_match.lbo_match_addon.scene.stored_match import load_match
 
 SOURCE, TARGET = (900, 0), (1100, 1)  # Vertex count and seed.
 # Mean distance at rest, where the creature is 3 long and its legs are 0.5 apart.

@@ -8,7 +8,7 @@ import zipfile
 
 import bpy
 import pytest
-from bl_ext.user_default.lbo_match.lbo_match_addon.ui.menu import GROUPS
+from bl_ext.user_default.lbo_match.lbo_match_addon.ui.object_menu import GROUPS
 
 from buildtools import ROOT
 from buildtools.install import PACKAGE

@@ -1,7 +1,7 @@
 """What a user does in the window. Each function is a test, and starts from the demo pair."""
 
 import bpy
-from bl_ext.user_default.lbo_match.lbo_match_addon import running
+from bl_ext.user_default.lbo_match.lbo_match_addon.actions import background_match
 from window import (
     assert_ends_without_result,
     assert_no_trace_of,
@@ -21,9 +21,9 @@ from window import (
 
 def match_from_the_search_menu_shows_progress_and_can_be_undone():
     yield from search("LBO Match Match")
-    worker, seen = running.current.worker, []
-    while running.current:
-        seen.append((running.current.fraction, running.current.stage))
+    worker, seen = background_match.current.worker, []
+    while background_match.current:
+        seen.append((background_match.current.fraction, background_match.current.stage))
         yield
     fractions, stages = zip(*seen, strict=True)
     assert len(set(stages)) >= 3 and list(fractions) == sorted(fractions), seen
@@ -37,9 +37,9 @@ def match_from_the_search_menu_shows_progress_and_can_be_undone():
 
 def escape_cancels():
     worker = start_match()
-    yield from until(lambda: running.current.stage != "Starting")
+    yield from until(lambda: background_match.current.stage != "Starting")
     yield from press("ESC")
-    assert running.current is None
+    assert background_match.current is None
     assert worker.process.returncode != 0
     yield from assert_ends_without_result(worker)
 
@@ -67,7 +67,7 @@ def an_undo():
     yield from press("H", alt=True)
     worker = start_match()
     yield from press("Z", ctrl=True)
-    assert running.current is None
+    assert background_match.current is None
     yield from assert_ends_without_result(worker)
 
 
@@ -78,7 +78,7 @@ def opening_another_file():
 
 
 def disabling_the_add_on():
-    worker, package = start_match(), running.__package__.rpartition(".")[0]
+    worker, package = start_match(), background_match.__package__.rpartition(".")[0]
     bpy.ops.preferences.addon_disable(module=package)
     assert_no_trace_of(worker)
     yield from press("LEFT_SHIFT")

@@ -3,7 +3,7 @@
 import time
 
 import bpy
-from bl_ext.user_default.lbo_match.lbo_match_addon import running
+from bl_ext.user_default.lbo_match.lbo_match_addon.actions import background_match
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 
 TICK_SECONDS = 0.05
@@ -133,7 +133,7 @@ def demo_pair():
 def start_match():
     """Returns the worker."""
     assert invoke(bpy.ops.lbo_match.match) == {"RUNNING_MODAL"}
-    return running.current.worker
+    return background_match.current.worker
 
 
 def finish_match():
@@ -141,13 +141,13 @@ def finish_match():
 
 
 def assert_no_trace_of(worker):
-    assert running.current is None
+    assert background_match.current is None
     assert worker.process.poll() is not None
     assert not worker.folder.path.exists()
 
 
 def assert_ends_without_result(worker):
-    yield from until(lambda: running.current is None)
+    yield from until(lambda: background_match.current is None)
     yield from press("LEFT_SHIFT")
     assert_no_trace_of(worker)
     assert not window().modal_operators

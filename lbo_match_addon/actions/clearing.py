@@ -1,0 +1,50 @@
+"""Remove what the add-on made, and nothing else."""
+
+from collections.abc import Sequence
+
+import bpy
+from bpy.types import Context, Object
+
+from ..scene.color_layers import remove_colors
+from ..scene.marker_assets import remove_unused_assets
+from ..scene.records import all_markers, find_record, match_record
+from ..scene.viewport import restore_shading
+
+_RECORDS = ("lbo_match", "lbo_match_landmarks")
+
+
+def clear_scene(context: Context) -> None:
+    """Clear every target in this scene, and those that were deleted. Other scenes keep theirs."""
+    here = context.scene.objects
+    clear_targets(
+        context,
+        [obj for obj in bpy.data.objects if is_target(obj) and (obj.name in here or _is_gone(obj))],
+    )
+
+
+def clear_targets(context: Context, targets: Sequence[Object]) -> None:
+    for target in targets:
+        for name in _RECORDS:
+            target.property_unset(name)
+    markers = all_markers(bpy.data.objects)
+    bpy.data.batch_remove([each for each in markers if not is_target(each.lbo_match_marker.target)])
+    remove_unused_assets()
+    remove_unpaired_colors()
+    if not any(match_record(obj) for obj in context.scene.objects):
+        restore_shading(context)
+
+
+def remove_unpaired_colors() -> None:
+    """Take our colors off every mesh that is no longer part of a match."""
+    targets = [obj for obj in bpy.data.objects if match_record(obj)]
+    paired = {obj.data for target in targets for obj in (target, target.lbo_match.source) if obj}
+    for mesh in set(bpy.data.meshes) - paired:
+        remove_colors(mesh)
+
+
+def is_target(obj: Object | None) -> bool:
+    return bool(obj and obj.is_editable and any(find_record(obj, name) for name in _RECORDS))
+
+
+def _is_gone(obj: Object) -> bool:
+    return not obj.users_scene

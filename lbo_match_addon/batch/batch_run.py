@@ -1,0 +1,192 @@
+"""A batch run: each target is loaded, matched, written and discarded in turn."""
+
+import sys
+import time
+import traceback
+from argparse import Namespace
+from contextlib import suppress
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TextIO
+
+import bpy
+from bpy.types import Object
+
+from ...core.files.landmarks import read_landmarks
+from ...core.files.text import TextFileError
+from ..actions.match_objects import match_objects
+from ..actions.transfer_data import transfer
+from ..scene.records import LOW_CONFIDENCE
+from ..transfer.transfer_options import Options, Report
+from ..user_error import UserError, check_vertices
+from . import output_folder
+from .arguments import FAILURE, LOW_CONFIDENCE_EXIT, SUCCESS
+from .input_files import discarding_new_data, gltf_buffers, load_object
+from .output_folder import Entry
+from .result_meshes import save_result
+
+EXPECTED_ERRORS = (UserError, TextFileError, OSError)
+# The options that decide a result, so that --skip-existing can tell when one is out of date.
+DECISIVE = (
+    "source_object",
+    "method",
+    "first_index",
+    "transfer",
+    "normalize",
+    "limit",
+    "fill",
+    "format",
+)
+
+
+def run(arguments: Namespace) -> int:
+    try:
+        statuses = Batch(arguments).run()
+    except EXPECTED_ERRORS as error:
+        _say(f"Error: {error}", sys.stderr)
+        return FAILURE
+    _say(", ".join(f"{statuses.count(each)} {each}" for each in dict.fromkeys(statuses)))
+    if "failed" in statuses:
+        return FAILURE
+    return LOW_CONFIDENCE_EXIT if "low_confidence" in statuses else SUCCESS
+
+
+class Batch:
+    def __init__(self, arguments: Namespace) -> None:
+        self.arguments, self.out = arguments, arguments.out.absolute()
+        given = arguments.source, *arguments.targets, *arguments.landmarks
+        self.inputs = {path.resolve() for path in given}
+        output_folder.check_not_inputs([self.out / output_folder.REPORT], self.inputs)
+        self.source = _load_source(arguments.source, arguments.source_object)
+
+    def run(self) -> list[str]:
+        """The status of each target. One that fails does not stop the others."""
+        targets, files = self.arguments.targets, self.arguments.landmarks or [None]
+        self.out.mkdir(parents=True, exist_ok=True)
+        statuses = []
+        try:
+            for index, target in enumerate(targets):
+                entry = self._settle(target, files[index % len(files)])
+                _announce(f"[{index + 1}/{len(targets)}] {target}", entry)
+                statuses.append(entry["status"])
+        finally:
+            output_folder.write_report(self.out)
+        return statuses
+
+    def _settle(self, target: Path, landmarks: Path | None) -> Entry:
+        try:
+            folder = output_folder.claim_folder(self.out, target, self.arguments.target_object)
+            output_folder.check_not_inputs([folder / output_folder.REPORT], self.inputs)
+            request = self._request(target, landmarks)
+            earlier = output_folder.read_entry(folder)
+            if self.arguments.skip_existing and earlier and self._is_done(earlier, request):
+                return {**earlier, "is_skipped": True}
+            (folder / output_folder.REPORT).unlink(
+                missing_ok=True
+            )  # Its files are about to change.
+            entry = {**self._attempt(target, landmarks, folder), "request": request}
+            output_folder.write_entry(folder, entry)
+        except EXPECTED_ERRORS as error:
+            return {"status": "failed", "error": str(error)}
+        return entry
+
+    def _request(self, target: Path, landmarks: Path | None) -> dict[str, Any]:
+        paths = {"source": self.arguments.source, "target": target, "landmarks": landmarks}
+        request: dict[str, Any] = {role: _stamp(path) for role, path in paths.items()}
+        request["buffers"] = list(
+            map(_stamp, [*gltf_buffers(self.arguments.source), *gltf_buffers(target)])
+        )
+        return request | {option: getattr(self.arguments, option) for option in DECISIVE}
+
+    def _is_done(self, entry: Entry, request: dict[str, Any]) -> bool:
+        if entry.get("request") != request or entry["status"] == "failed":
+            return False
+        return all((self.out / name).is_file() for name in entry["files"].values())
+
+    def _attempt(self, target: Path, landmarks: Path | None, folder: Path) -> Entry:
+        started = time.perf_counter()
+        entry: Entry = {"target": str(target.absolute()), "status": "failed", "error": None}
+        entry |= {"confidence": None, "warnings": [], "written": {}, "skipped": [], "files": {}}
+        try:
+            with discarding_new_data():
+                entry |= self._process(target, landmarks, folder)
+        except EXPECTED_ERRORS as error:
+            entry["error"] = str(error)
+        except Exception as error:  # A fault of ours or of an importer must not end the batch.
+            traceback.print_exc()
+            entry["error"] = f"{type(error).__name__}: {error}"
+        return entry | {"seconds": round(time.perf_counter() - started, 3)}
+
+    def _process(self, path: Path, landmarks: Path | None, folder: Path) -> Entry:
+        arguments = self.arguments
+        files = {
+            "mesh": folder / f"{path.stem}.{arguments.format}",
+            "map": folder / "map.npz",
+            "text_map": folder / "map.txt",
+        }
+        output_folder.check_not_inputs(files.values(), self.inputs)
+        pairs = read_landmarks(landmarks, arguments.first_index).tolist() if landmarks else []
+        target = load_object(path, arguments.target_object, "--target-object")
+        for side, obj in enumerate((self.source, target)):
+            vertices = [pair[side] for pair in pairs]
+            check_vertices(obj.name, len(obj.data.vertices), vertices, arguments.first_index)
+        method = arguments.method.upper()
+        match = match_objects(self.source, target, method=method, landmarks=pairs, display=False)
+        report = transfer([target], self._options)[0] if arguments.transfer else Report()
+
+        save_result(self.source, target, report.written, files["mesh"])
+        match.save(files["map"])
+        match.save_text(files["text_map"], first_index=arguments.first_index)
+        return asdict(report) | {
+            "status": "ok" if match.confidence >= LOW_CONFIDENCE else "low_confidence",
+            "confidence": float(match.confidence),
+            "warnings": [*match.warnings, *report.warnings],
+            "files": {kind: file.relative_to(self.out).as_posix() for kind, file in files.items()},
+        }
+
+    @cached_property
+    def _options(self) -> Options:
+        given = self.arguments
+        return Options(
+            tuple(given.transfer), normalize=given.normalize, limit=given.limit, fill=given.fill
+        )
+
+
+def _load_source(path: Path, name: str | None) -> Object:
+    bpy.ops.wm.read_homefile(use_empty=True)
+    source = load_object(path, name, "--source-object")
+    for obj in list(bpy.data.objects):
+        if obj.is_editable:  # Leaves the targets their own names, which may be the same.
+            obj.name = f"Source {obj.name}"
+    return source
+
+
+def _stamp(path: Path | None) -> dict[str, Any] | None:
+    """Enough to notice that a file was replaced or edited."""
+    with suppress(OSError):
+        if path:
+            status = path.stat()
+            return {
+                "path": str(path.resolve()),
+                "bytes": status.st_size,
+                "modified": status.st_mtime,
+            }
+    return None
+
+
+def _announce(title: str, entry: Entry) -> None:
+    if entry["status"] == "failed":
+        _say(f"{title}: failed: {entry['error']}", sys.stderr)
+        return
+    time_taken = "already done" if entry.get("is_skipped") else f"{entry['seconds']:.1f} s"
+    _say(f"{title}: {entry['status']}, confidence {entry['confidence']:.2f}, {time_taken}")
+    for note in (*entry["warnings"], *(f"Skipped {what}" for what in entry["skipped"])):
+        _say(f"    {note}")
+
+
+def _say(text: str, stream: TextIO | None = None) -> None:
+    """Print at once, for a farm's log, even where the console cannot show a file's name."""
+    stream = stream or sys.stdout
+    encoding = stream.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)

@@ -1,0 +1,125 @@
+"""Bringing the mesh of a file into the scene, with its vertices numbered as in the file."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+import bpy
+from bpy.types import ID, Object
+
+from ..scene.choosing import is_matchable
+from ..user_error import UserError
+from .text_mesh_objects import import_obj, import_off
+from .truncation import check_ply, check_stl
+
+_KEPT_WITH_THE_FILE = ("window_managers", "workspaces", "screens", "shape_keys")
+
+
+def load_object(path: Path, name: str | None, flag: str) -> Object:
+    """Import the file and return its only mesh, or the one that `flag` names as `name`."""
+    importer = _IMPORTERS.get(path.suffix.lower())
+    if importer is None:
+        raise UserError(f'"{path.name}" is not a known format. Use one of {" ".join(_IMPORTERS)}')
+    if not path.is_file():
+        raise UserError(f'There is no file "{path}"')
+    before = all_data()
+    try:
+        importer(path.absolute())
+    except (RuntimeError, OSError) as error:
+        cause = str(error).strip().rpartition("\n")[2].removeprefix("Error: ")
+        raise UserError(
+            f'Cannot read "{path.name}". Is it damaged or cut short? ({cause})'
+        ) from error
+    added = all_data() - before
+    _hold_pose(added)
+    objects = [block for block in added if isinstance(block, Object) and not block.library]
+    chosen = _choose(path, [obj for obj in objects if is_matchable(obj)], name, flag)
+    if chosen.data.library or chosen.data.users > 1:  # The copy is ours to write to.
+        chosen.data = chosen.data.copy()
+    return chosen
+
+
+def gltf_buffers(path: Path) -> list[Path]:
+    """The files that hold a .gltf file's geometry. Importing reports a file that is unreadable."""
+    if path.suffix.lower() == ".gltf":
+        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+            uris = [buffer["uri"] for buffer in json.loads(path.read_bytes())["buffers"]]
+            return [path.parent / unquote(uri) for uri in uris if not uri.startswith("data:")]
+    return []
+
+
+def all_data() -> set[ID]:
+    """Every data-block that an import can add."""
+    names = [each.identifier for each in bpy.data.bl_rna.properties if each.type == "COLLECTION"]
+    kinds = [name for name in names if name not in (*_KEPT_WITH_THE_FILE, "all_ids")]
+    return {block for kind in kinds for block in getattr(bpy.data, kind)}
+
+
+@contextmanager
+def discarding_new_data() -> Iterator[None]:
+    before = all_data()
+    try:
+        yield
+    finally:
+        bpy.data.batch_remove(all_data() - before)
+
+
+def _choose(path: Path, meshes: list[Object], name: str | None, flag: str) -> Object:
+    if not meshes:
+        raise UserError(f'"{path.name}" has no mesh that Blender can read')
+    has_names = path.suffix.lower() in (".blend", ".gltf", ".glb", ".fbx")
+    chosen = [obj for obj in meshes if obj.name == name] if name and has_names else meshes
+    if len(chosen) == 1:
+        return chosen[0]
+    names = ", ".join(sorted(f'"{obj.name}"' for obj in meshes))
+    problem = f'no mesh "{name}"' if name else "several meshes"
+    raise UserError(f'"{path.name}" has {problem}. Give {flag} one of {names}')
+
+
+def _hold_pose(blocks: set[ID]) -> None:
+    """Keep the pose that was saved, or it would depend on this scene's frame."""
+    keys = [block.shape_keys for block in blocks if isinstance(block, bpy.types.Mesh)]
+    for block in (*blocks, *keys):
+        animation = getattr(block, "animation_data", None)
+        if animation and block.is_editable:
+            animation.use_tweak_mode = False
+            if animation.action and animation.action.is_editable:
+                animation.action.use_fake_user = True
+            animation.action, animation.use_nla = None, False
+
+
+def _append_blend(path: Path) -> None:
+    libraries: Any = bpy.data.libraries  # The stubs do not know that `load` is a context manager.
+    with libraries.load(str(path)) as (available, wanted):
+        wanted.objects = list(available.objects)
+    for obj in filter(None, wanted.objects):
+        bpy.context.scene.collection.objects.link(obj)
+
+
+def _import_ply(path: Path) -> None:
+    check_ply(path)
+    bpy.ops.wm.ply_import(filepath=str(path))
+
+
+def _import_stl(path: Path) -> None:
+    check_stl(path)
+    bpy.ops.wm.stl_import(filepath=str(path))
+
+
+def _import_gltf(path: Path) -> None:
+    bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True)
+
+
+_IMPORTERS: dict[str, Callable[[Path], object]] = {
+    ".blend": _append_blend,
+    ".gltf": _import_gltf,
+    ".glb": _import_gltf,
+    ".fbx": lambda path: bpy.ops.import_scene.fbx(filepath=str(path), use_anim=False),
+    ".obj": import_obj,
+    ".ply": _import_ply,
+    ".stl": _import_stl,
+    ".off": import_off,
+}

@@ -1,0 +1,52 @@
+"""Writing a result mesh."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Mesh, Object
+
+from ...core.files.atomic import atomic_path
+from ..scene.color_layers import remove_colors
+from ..transfer.kinds.color_attributes import activate_carried_color
+from ..transfer.kinds.uv_maps import activate_uv_map
+
+
+def save_result(source: Object, target: Object, written: dict[str, list[str]], path: Path) -> None:
+    """A .blend holds both objects and their match. The other formats hold the target alone."""
+    remove_colors(target.data)  # Those of a match that the input was saved with.
+    if path.suffix != ".blend":
+        target.hide_viewport = target.hide_select = False  # Exporters write the selection.
+        bpy.context.view_layer.update()
+        _activate_written(source.data, target.data, written)
+    for obj in bpy.context.view_layer.objects:
+        obj.select_set(obj == target)
+    bpy.context.view_layer.objects.active = target
+    with atomic_path(path) as temporary:
+        if _write(str(temporary), path.suffix) != {"FINISHED"}:
+            raise OSError(f'Blender could not write "{path}"')
+
+
+def _activate_written(source: Mesh, target: Mesh, written: dict[str, list[str]]) -> None:
+    """These formats hold the active UV map and colors, which must be the transferred ones."""
+    if names := written.get("uv_maps"):
+        rendered = [name for name in names if source.uv_layers[name].active_render]
+        activate_uv_map(target, (rendered or names)[0])
+    if names := written.get("colors"):
+        activate_carried_color(source, target, names)
+
+
+def _write(path: str, suffix: str) -> set[str]:
+    if suffix == ".blend":
+        return bpy.ops.wm.save_as_mainfile(filepath=path, copy=True, compress=True)
+    if suffix == ".glb":
+        return bpy.ops.export_scene.gltf(
+            filepath=path, use_selection=True, export_vertex_color="ACTIVE"
+        )
+    # Modifiers would add vertices, and so would the UV seams and normals of a PLY.
+    common: dict[str, Any] = {"export_selected_objects": True, "apply_modifiers": False}
+    if suffix == ".obj":
+        return bpy.ops.wm.obj_export(
+            filepath=path, **common, export_materials=False, export_colors=True
+        )
+    return bpy.ops.wm.ply_export(filepath=path, **common, export_uv=False, export_normals=False)

@@ -1,0 +1,120 @@
+"""Add, remove and drag landmarks."""
+
+from typing import Any
+
+import bpy
+from bpy.props import IntProperty
+from bpy.types import Context, Event, RegionView3D
+from mathutils import Matrix, Vector
+
+from ..scene.records import all_markers, landmark_record
+from ..user_error import UserError
+from .operator_bases import ObjectNames, ReportingOperator
+
+
+class LBO_MATCH_OT_add_landmark(ObjectNames, ReportingOperator):
+    """Click a point on each mesh to pair them, or drag a wrong marker to its place"""
+
+    bl_idname = "lbo_match.add_landmark"
+    bl_label = "Pick Landmarks"
+    bl_options = {"UNDO"}
+
+    source_vertex: IntProperty(
+        name="Source Vertex", description="The source's vertex", default=-1, options={"SKIP_SAVE"}
+    )
+    target_vertex: IntProperty(
+        name="Target Vertex", description="The target's vertex", default=-1, options={"SKIP_SAVE"}
+    )
+
+    def run(self, context: Context) -> None:
+        from ..scene.stored_landmarks import add_landmarks
+
+        add_landmarks(*self.pair(context), [[self.source_vertex, self.target_vertex]])
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        if bpy.app.background or self.properties.is_property_set("source_vertex"):
+            return self.execute(context)
+        from .landmark_picker import Picker
+
+        try:
+            self._picker = Picker(context, *self.pair(context))
+        except UserError as error:
+            return self.refuse(error)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Context, event: Event) -> set[Any]:
+        try:
+            return self._picker.handle(context, event)
+        except UserError as error:
+            self.report({"WARNING"}, str(error))
+            return {"RUNNING_MODAL"}
+        except ReferenceError:  # An object was removed from another window, or by a script.
+            return self._picker.close(context)
+
+    def cancel(self, context: Context) -> None:
+        self._picker.close(context)
+
+
+class LBO_MATCH_OT_remove_landmark(ObjectNames, ReportingOperator):
+    """Remove the selected landmark pair"""
+
+    bl_idname = "lbo_match.remove_landmark"
+    bl_label = "Remove Landmark"
+    bl_options = {"UNDO"}
+
+    index: IntProperty(
+        name="Index",
+        description="Which pair, counted from 0. If negative, the one selected in the list",
+        default=-1,
+        options={"SKIP_SAVE"},
+    )
+
+    def run(self, context: Context) -> None:
+        from ..scene.stored_landmarks import are_outdated, read_landmarks, write_landmarks
+
+        source, target = self.pair(context)
+        record = landmark_record(source, target)
+        index = record.active_index if record and self.index < 0 else self.index
+        if record is None or not 0 <= index < len(record.pairs):
+            raise UserError("There is no such landmark. Select one in the list")
+        if are_outdated(source, target):
+            self.report({"WARNING"}, "All landmarks were removed, because the topology has changed")
+        pairs = read_landmarks(source, target)
+        write_landmarks(source, target, pairs[:index] + pairs[index + 1 :])
+
+
+class LBO_MATCH_OT_keep_markers(ObjectNames, ReportingOperator):
+    """Turn each marker that you have moved, and its partner, into a landmark pair"""
+
+    bl_idname = "lbo_match.keep_markers"
+    bl_label = "Keep Moved Markers"
+    bl_options = {"UNDO"}
+
+    def run(self, context: Context) -> None:
+        from ..scene.picking import keep_as_landmarks, landing_place
+
+        source, target = self.pair(context)
+        context.view_layer.update()
+        moved = [
+            marker
+            for marker in all_markers(context.scene.objects)
+            if marker.lbo_match_marker.target == target
+            and marker.parent in (source, target)
+            and marker.location.length > 0
+        ]
+        if not moved:
+            raise UserError("No marker has been moved. Select a wrong one and move it with G")
+        view = getattr(context.space_data, "region_3d", None)
+        hits = {
+            marker: landing_place(marker, view and _line_of_sight(view, marker.matrix_world))
+            for marker in moved
+        }
+        keep_as_landmarks(source, target, hits)
+        self.report({"INFO"}, "Kept as landmarks. Match again to use them")
+
+
+def _line_of_sight(view: RegionView3D, placement: Matrix) -> Vector:
+    if view.is_perspective:
+        return (placement.translation - view.view_matrix.inverted().translation).normalized()
+    return view.view_rotation @ Vector((0, 0, -1))

@@ -1,0 +1,89 @@
+"""Match, its two one-click corrections, and Cancel."""
+
+from math import isfinite
+from typing import Any
+
+from bpy.types import Context
+
+from ..actions import background_match
+from ..scene.choosing import chosen_objects, current_objects
+from ..scene.records import MatchRecord
+from ..settings.match_settings import PAPER_OPTIONS, Parameters
+from ..user_error import UserError
+from .operator_bases import ObjectNames, ReportingOperator, TargetName
+from .solving_operator import Request, SolvingOperator
+
+
+class LBO_MATCH_OT_match(ObjectNames, Parameters, SolvingOperator):
+    """Find which point of the source each vertex of the target corresponds to"""
+
+    bl_idname = "lbo_match.match"
+    bl_label = "Match"
+
+    def request(self, context: Context, *, interactive: bool) -> Request:
+        def value(name: str) -> Any:
+            """Scripts get the defaults. Buttons and menus get what the panel shows."""
+            from_panel = interactive and not self.properties.is_property_set(name, ghost=False)
+            return getattr(context.scene.lbo_match if from_panel else self, name)
+
+        options = {"count": value("count")}
+        if value("method") == "PAPER":
+            options |= {name: value(name) for name in PAPER_OPTIONS}
+            if not all(map(isfinite, options.values())):
+                raise UserError("A parameter is not a number. Reset it in the Parameters panel")
+            options["alpha"] = options["alpha"] or None
+        choose = current_objects if interactive else chosen_objects
+        source, targets = choose(context, self.source, self.target)
+        return Request(source, targets, value("method"), options)
+
+
+class Correction(TargetName, SolvingOperator):
+    """Solves a finished match again, with other options."""
+
+    def changes(self, record: MatchRecord) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def request(self, context: Context, *, interactive: bool) -> Request:
+        from ..scene.stored_match import load_match
+
+        target = self.matched_target(context)
+        source, match = load_match(target)
+        if match.method != "auto":
+            raise UserError("Only the Automatic method can be corrected. Match with it first")
+        options = {
+            "count": len(match.eigenfunctions.signs),
+            "candidate": match.candidate,
+            "mirrored": match.mirrored,
+        }
+        return Request(source, [target], "AUTO", options | self.changes(target.lbo_match))
+
+
+class LBO_MATCH_OT_next_candidate(Correction):
+    """Replace the match with the next most likely one. After the last comes the best again"""
+
+    bl_idname = "lbo_match.next_candidate"
+    bl_label = "Try Next Candidate"
+
+    def changes(self, record: MatchRecord) -> dict[str, Any]:
+        return {"candidate": record.candidate + 1}
+
+
+class LBO_MATCH_OT_swap_sides(Correction):
+    """Replace the match with its mirror image, in which left and right change places"""
+
+    bl_idname = "lbo_match.swap_sides"
+    bl_label = "Swap Sides"
+
+    def changes(self, record: MatchRecord) -> dict[str, Any]:
+        return {"mirrored": not record.mirrored}
+
+
+class LBO_MATCH_OT_cancel(ReportingOperator):
+    """Stop the running match (Esc)"""
+
+    bl_idname = "lbo_match.cancel"
+    bl_label = "Cancel Match"
+    bl_options = {"INTERNAL"}
+
+    def run(self, context: Context) -> None:
+        background_match.stop()

@@ -1,0 +1,87 @@
+"""The add-on's color attributes. A layer of the user's is never touched, whatever its name."""
+
+from collections.abc import Collection
+
+import numpy as np
+from bpy.types import Mesh, Object
+from numpy.typing import NDArray
+
+from .records import find_record
+
+MAP = "LBO_Map"
+CONFIDENCE = "LBO_Confidence"
+
+
+def function_name(number: int) -> str:
+    return f"LBO_{number:02}"
+
+
+def can_color(mesh: Mesh) -> bool:
+    return mesh.is_editable and not mesh.override_library and not mesh.is_editmode
+
+
+def added_colors(mesh: Mesh) -> list[str]:
+    record = find_record(mesh, "lbo_match_colors")
+    return record.attributes.keys() if record else []
+
+
+def is_taken(obj: Object, name: str) -> bool:
+    """The user has a layer of this name. Vertex groups share their names with attributes."""
+    if name in obj.vertex_groups:
+        return True
+    return name in obj.data.attributes and name not in added_colors(obj.data)
+
+
+def write_colors(obj: Object, name: str, colors: NDArray[np.floating]) -> None:
+    """Set an attribute from (n, 3) linear RGB, unless the mesh or the name is not added to use."""
+    mesh = obj.data
+    if not can_color(mesh) or is_taken(obj, name):
+        return
+    added = added_colors(mesh)
+    active = mesh.color_attributes.active_color_name
+    if name not in added:
+        mesh.lbo_match_colors.attributes.add().name = name
+    if active not in added:
+        mesh.lbo_match_colors.previous_active = active
+
+    attribute = mesh.attributes.get(name)
+    if attribute and (attribute.data_type, attribute.domain) != ("FLOAT_COLOR", "POINT"):
+        mesh.attributes.remove(attribute)
+    if name not in mesh.attributes:
+        # Blender would make a mesh's first color attribute the one that materials render.
+        rendered = mesh.color_attributes.default_color_name
+        mesh.color_attributes.new(name, "FLOAT_COLOR", "POINT")
+        mesh.color_attributes.default_color_name = rendered
+    rgba = np.ones((len(colors), 4), np.float32)
+    rgba[:, :3] = colors
+    mesh.attributes[name].data.foreach_set("color", rgba.ravel())
+    mesh.update_tag()
+
+
+def activate_color(mesh: Mesh, name: str | None) -> None:
+    """Make one of our attributes the one that viewports show; None goes back to the user's."""
+    added = added_colors(mesh)
+    if not added or not can_color(mesh):
+        return
+    record, colors = mesh.lbo_match_colors, mesh.color_attributes
+    if colors.active_color_name not in added:
+        record.previous_active = colors.active_color_name
+    wanted = name if name in added else record.previous_active
+    if wanted in colors:
+        colors.active_color = colors[wanted]
+
+
+def remove_colors(mesh: Mesh, keep: Collection[str] = ()) -> None:
+    added = added_colors(mesh)
+    if not added or not can_color(mesh):
+        return
+    activate_color(mesh, None)
+    active = mesh.color_attributes.active_color_name
+    names = mesh.lbo_match_colors.attributes
+    for name in set(added) - set(keep):
+        if name in mesh.color_attributes:
+            mesh.color_attributes.remove(mesh.color_attributes[name])
+        names.remove(names.find(name))
+    mesh.color_attributes.active_color_name = active if active in mesh.color_attributes else ""
+    if not names:
+        mesh.property_unset("lbo_match_colors")

@@ -1,0 +1,82 @@
+"""An object's evaluated shape (pose, shape keys, modifiers) in world space."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import bpy
+from bpy.types import Object
+
+from ...core import Mesh
+from ..solver.object_surface import Surface
+from .mesh_arrays import (
+    DEFORMING_MODIFIERS,
+    read_positions,
+    read_triangles,
+    to_world,
+    topology_fingerprint,
+)
+
+# These wrap a surface in a second skin, which hides the shape that is to be matched.
+THICKENING_MODIFIERS = frozenset({"SOLIDIFY", "WIREFRAME"})
+
+
+def read_mesh(obj: Object) -> Mesh:
+    """The object's own vertices, posed and in world space, and its own triangles."""
+    return read_surface(obj).own
+
+
+def read_surface(obj: Object) -> Surface:
+    evaluated = _evaluate(obj)
+    # Blender does not keep a hidden object's evaluated state up to date.
+    if obj.visible_get() and _has_own_topology(evaluated, obj):
+        return Surface(obj.name, _world_mesh(evaluated), evaluated.matrix_world.is_negative)
+    with _stand_in(obj) as stand_in:
+        return _read_in_two_passes(stand_in, obj)
+
+
+def _read_in_two_passes(stand_in: Object, obj: Object) -> Surface:
+    """Evaluate once for the shape that is shown, and once for the own vertices in their pose."""
+    for modifier in stand_in.modifiers:
+        modifier.show_viewport &= modifier.type not in THICKENING_MODIFIERS
+    evaluated = _evaluate(stand_in)
+    surface = Surface(obj.name, _world_mesh(evaluated), evaluated.matrix_world.is_negative)
+    if _has_own_topology(evaluated, obj):
+        return surface
+
+    surface = replace(surface, modified=surface.own)
+    if "rest_position" in evaluated.data.attributes:
+        surface = replace(
+            surface,
+            own_rest=to_world(evaluated, read_positions(obj.data)),
+            modified_rest=to_world(evaluated, read_positions(evaluated.data, "rest_position")),
+        )
+    for modifier in stand_in.modifiers:
+        modifier.show_viewport &= modifier.type in DEFORMING_MODIFIERS
+    return replace(surface, own=_world_mesh(_evaluate(stand_in)))
+
+
+@contextmanager
+def _stand_in(obj: Object) -> Iterator[Object]:
+    """A short-lived copy that is evaluated even if `obj` is hidden, and is ours to change."""
+    copy = obj.copy()
+    try:
+        copy.hide_viewport = False
+        copy.add_rest_position_attribute = True
+        bpy.context.scene.collection.objects.link(copy)
+        yield copy
+    finally:
+        bpy.data.objects.remove(copy)
+
+
+def _evaluate(obj: Object) -> Object:
+    return obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+
+
+def _has_own_topology(evaluated: Object, obj: Object) -> bool:
+    return topology_fingerprint(evaluated.data) == topology_fingerprint(obj.data)
+
+
+def _world_mesh(evaluated: Object) -> Mesh:
+    mesh = evaluated.data
+    return Mesh(to_world(evaluated, read_positions(mesh)), read_triangles(mesh))

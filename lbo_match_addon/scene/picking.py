@@ -1,0 +1,96 @@
+"""From rays and moved markers to vertices."""
+
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+from bpy.types import Object
+from mathutils import Vector
+
+from ..solver.modifier_map import ModifierMap
+from ..user_error import UserError
+from .evaluated_shape import read_surface
+from .mesh_arrays import topology_fingerprint
+from .records import all_markers
+from .stored_landmarks import add_landmarks
+
+ON_SURFACE_RADII = 1.0  # A marker that touches the surface is where the user wants it.
+
+
+@dataclass(frozen=True)
+class Hit:
+    """A point, in world space, on a face of an object's evaluated mesh."""
+
+    obj: Object
+    point: Vector
+    face: int
+
+
+def cast_ray(obj: Object, origin: Vector, direction: Vector) -> Hit | None:
+    if not obj.visible_get():
+        return None
+    to_local = obj.matrix_world.inverted_safe()
+    found, point, _, face = obj.ray_cast(to_local @ origin, to_local.to_3x3() @ direction)
+    return Hit(obj, obj.matrix_world @ point, face) if found else None
+
+
+def closest_hit(obj: Object, point: Vector) -> Hit:
+    if not obj.visible_get():
+        raise UserError(f'"{obj.name}" is hidden. Show it first')
+    found, closest, _, face = obj.closest_point_on_mesh(obj.matrix_world.inverted_safe() @ point)
+    if not found:
+        raise UserError(f'"{obj.name}" has no faces')
+    return Hit(obj, obj.matrix_world @ closest, face)
+
+
+def vertex_at(hit: Hit) -> int:
+    """The own vertex that is nearest to a hit."""
+    mesh = hit.obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    if topology_fingerprint(mesh) == topology_fingerprint(hit.obj.data):
+        return min(
+            mesh.polygons[hit.face].vertices,
+            key=lambda index: (hit.obj.matrix_world @ mesh.vertices[index].co - hit.point).length,
+        )
+    modifier_map = ModifierMap(read_surface(hit.obj))
+    distances = np.linalg.norm(modifier_map.surface.shown.vertices - np.array(hit.point), axis=1)
+    shown = distances.argmin(keepdims=True)
+    if not len(modifier_map.surface.own.faces) or not modifier_map.is_original(shown)[0]:
+        raise UserError("That part is made by a modifier. Pick on the original, or apply it")
+    return int(modifier_map.own_vertex(shown)[0])
+
+
+def keep_as_landmarks(source: Object, target: Object, hits: dict[Object, Hit]) -> None:
+    """Make a landmark of each pair that has a marker in `hits`, with that marker at its hit."""
+    moved = {_pair_key(marker) for marker in hits}
+    before = {key: [-1, -1] for key in moved}
+    after = {key: [-1, -1] for key in sorted(moved)}
+    spent = []
+    for marker in all_markers(bpy.context.scene.objects):
+        record, key = marker.lbo_match_marker, _pair_key(marker)
+        if record.target == target and key in moved:
+            side = 0 if record.is_on_source else 1
+            before[key][side] = record.vertex
+            after[key][side] = vertex_at(hits[marker]) if marker in hits else record.vertex
+            spent += [] if record.is_landmark else [marker]
+    if any(-1 in pair for pair in after.values()):
+        raise UserError("The partner of a moved marker was deleted. Match again to restore it")
+    add_landmarks(source, target, list(after.values()), replaced=list(before.values()))
+    bpy.data.batch_remove(spent)
+
+
+def landing_place(marker: Object, view_direction: Vector | None) -> Hit:
+    """Where a marker that was moved by hand belongs.
+
+    Moving in the plane of the view leaves it in front of or behind the place that it covers.
+    """
+    position = marker.matrix_world.translation
+    closest = closest_hit(marker.parent, position)
+    is_on_surface = (closest.point - position).length <= ON_SURFACE_RADII * marker.scale.x
+    if is_on_surface or view_direction is None:
+        return closest
+    outside = position - 2 * marker.parent.dimensions.length * view_direction
+    return cast_ray(marker.parent, outside, view_direction) or closest
+
+
+def _pair_key(marker: Object) -> tuple[bool, int]:
+    return marker.lbo_match_marker.is_landmark, marker.lbo_match_marker.number

@@ -1,0 +1,69 @@
+"""A match kept on its target object, so that it is saved, renamed and undone along with it."""
+
+import io
+import zipfile
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from bpy.types import Object
+
+from ...core import Match, MatchFileError
+from ...core.result import match_from_arrays, match_to_arrays
+from ..user_error import UserError
+from .choosing import changed_object, check_objects, check_version, stamp
+from .records import LOW_CONFIDENCE, MatchRecord, match_record
+
+
+def store_match(source: Object, target: Object, match: Match) -> None:
+    """Replace the target's match. It must be given on the objects' own vertices and triangles."""
+    archive = io.BytesIO()
+    arrays: dict[str, Any] = match_to_arrays(match)
+    np.savez(archive, **arrays)
+    target.property_unset("lbo_match")
+    record = target.lbo_match
+    stamp(record, source, target)
+    record["archive"] = archive.getvalue()
+    _summarize(record, match)
+
+
+def load_match(target: Object) -> tuple[Object, Match]:
+    """The source and the match, or a UserError if there is none that still fits both meshes."""
+    record = match_record(target)
+    if record is None:
+        raise UserError(f'"{target.name}" has no match. Match it to a source first')
+    check_version(record, target)
+    if record.source is None or not record.source.users_collection:
+        raise UserError(f'The source of "{target.name}" was deleted. Choose one and match again')
+    check_objects(record.source, [target])
+    if changed := changed_object(record, target):
+        raise UserError(f'The topology of "{changed.name}" has changed, so match again')
+    try:
+        with np.load(io.BytesIO(record["archive"])) as arrays:
+            return record.source, match_from_arrays(dict(arrays))
+    except (MatchFileError, KeyError, ValueError, EOFError, zipfile.BadZipFile) as error:
+        raise UserError(
+            f'The match on "{target.name}" cannot be read, so match again ({error})'
+        ) from error
+
+
+def _summarize(record: MatchRecord, match: Match) -> None:
+    record.method = match.method.upper()
+    record.confidence = match.confidence
+    record.doubtful_share = float(np.mean(match.vertex_confidence < LOW_CONFIDENCE))
+    record.candidate = match.candidate
+    record.candidate_count = match.candidate_count
+    record.mirrored = match.mirrored
+    for warning in match.warnings:
+        record.warnings.add().name = warning
+
+    functions = match.eigenfunctions
+    for index, target_function in enumerate(functions.permutation):
+        row = record.functions.add()
+        row.target_function = int(target_function)
+        row.sign = int(functions.signs[index])
+        row.source_eigenvalue = functions.source_eigenvalues[index]
+        row.target_eigenvalue = functions.target_eigenvalues[index]
+    for name, value in {**asdict(functions.costs), "total": functions.costs.total}.items():
+        cost = record.costs.add()
+        cost.name, cost.value = name, value

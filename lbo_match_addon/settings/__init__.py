@@ -1,0 +1,27 @@
+"""The user's choices, kept on the scene.
+
+Changing one may repaint the objects, so they lie above the actions. The layers below only read
+their values from the scene, and need no import for that.
+"""
+
+import bpy
+from bpy.props import PointerProperty
+from bpy.types import Scene
+
+from .match_settings import Settings, ViewRecord
+from .transfer_settings import TransferSettings
+
+_register_classes, _unregister_classes = bpy.utils.register_classes_factory(
+    (ViewRecord, Settings, TransferSettings)
+)
+
+
+def register() -> None:
+    _register_classes()
+    Scene.lbo_match = PointerProperty(type=Settings)
+    Scene.lbo_match_transfer = PointerProperty(type=TransferSettings)
+
+
+def unregister() -> None:
+    del Scene.lbo_match, Scene.lbo_match_transfer
+    _unregister_classes()

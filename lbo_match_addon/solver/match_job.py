@@ -1,0 +1,28 @@
+"""What is to be matched, and how."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from .object_surface import Surface
+
+
+@dataclass(frozen=True)
+class Task:
+    """One target, with its (source vertex, target vertex) landmarks on own vertices."""
+
+    target: Surface
+    landmarks: list[list[int]]
+
+
+@dataclass(frozen=True)
+class MatchJob:
+    """`options` are keywords of `match` for the method "AUTO", of `match_by_paper` for "PAPER"."""
+
+    source: Surface
+    tasks: list[Task]
+    method: str = "AUTO"
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def surfaces(self) -> list[Surface]:
+        return [self.source, *(task.target for task in self.tasks)]

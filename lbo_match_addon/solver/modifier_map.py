@@ -1,0 +1,102 @@
+"""Between an object's own vertices and the mesh that its modifiers show."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...core.arrays import Bools, Floats, Ints, dot
+from ...core.geometry.closest import SurfaceLocator
+from ...core.geometry.triangles import interpolate
+from .object_surface import Surface
+
+# A mirrored copy has the same chart coordinates as its original. The pose tells them apart, and
+# weighs little so that it does not pull where a subdivided surface shrinks away from its cage.
+POSE_WEIGHT = 0.2
+# Farther than this from each other, as a share of the object's size, two points are not the same.
+REACH = 0.06
+SIZE_SAMPLES = 5000
+NOTABLE_SHARE = 0.1
+SHARE_SAMPLES = 1000
+
+
+class ModifierMap:
+    """Where no modifier changes the topology, every method is the identity."""
+
+    def __init__(self, surface: Surface) -> None:
+        self.surface = surface
+        self.is_identity = surface.modified is None
+
+    def to_own(self, values: Floats) -> Floats:
+        """Values of the shown vertices, sampled at the own vertices."""
+        return values if self.is_identity else interpolate(values, *self._placement)
+
+    def shown_vertex(self, own: Ints) -> Ints:
+        """The shown vertex that stands for each of a few own vertices."""
+        if self.is_identity:
+            return own
+        return np.array([self._nearest_shown(vertex) for vertex in own], np.int64)
+
+    def own_vertex(self, shown: Ints) -> Ints:
+        """The own vertex that each of these shown vertices came from."""
+        if self.is_identity:
+            return shown
+        triangle, barycentric = self.locate(self.surface.shown_chart[shown])
+        return self.surface.own.faces[triangle, barycentric.argmax(axis=1)]
+
+    def locate(self, chart_points: Floats) -> tuple[Ints, Floats]:
+        """The own triangle and barycentric coordinates of points in the chart."""
+        return self._own_locator.closest(chart_points)
+
+    def is_shown(self) -> Bools:
+        """For each own vertex: no modifier has removed the surface around it."""
+        chart = self.surface.own_chart
+        return _is_near(chart, self.to_own(self.surface.shown_chart), chart)
+
+    def is_original(self, shown: Ints) -> Bools:
+        """For each of these shown vertices: it is on the own mesh, not on a copy or an addition."""
+        if self.is_identity:
+            return np.ones(len(shown), bool)
+        own = self.surface.own
+        triangle, barycentric = self.locate(self.surface.shown_chart[shown])
+        placed = self.to_own(self.surface.shown.vertices)
+        origins = interpolate(placed, own.faces[triangle], barycentric)
+        return _is_near(origins, self.surface.shown.vertices[shown], own.vertices)
+
+    def is_partly_copied(self, shown: Ints) -> bool:
+        """A notable share of these shown vertices is on surface that only modifiers make."""
+        sample = shown[:: max(1, len(shown) // SHARE_SAMPLES)]
+        return bool(1 - self.is_original(sample).mean() >= NOTABLE_SHARE)
+
+    def _nearest_shown(self, vertex: int) -> int:
+        surface, shown = self.surface, self.surface.shown.vertices
+        in_chart = surface.shown_chart - surface.own_chart[vertex]
+        anchor = surface.own.vertices[vertex]
+        for _ in range(2):  # The second round is free of the pull of a modifier that moves things.
+            in_pose = POSE_WEIGHT * (shown - anchor)
+            nearest = int((dot(in_chart, in_chart) + dot(in_pose, in_pose)).argmin())
+            anchor = shown[nearest]
+        return nearest
+
+    @cached_property
+    def _own_locator(self) -> SurfaceLocator:
+        return SurfaceLocator(self.surface.own_chart, self.surface.own.faces)
+
+    @cached_property
+    def _placement(self) -> tuple[Ints, Floats]:
+        """Each own vertex as corners and barycentric coordinates on the shown mesh."""
+        surface, shown = self.surface, self.surface.shown
+        locator = SurfaceLocator(surface.shown_chart, shown.faces, POSE_WEIGHT * shown.vertices)
+        triangle, barycentric = locator.closest(
+            surface.own_chart, POSE_WEIGHT * surface.own.vertices
+        )
+        return shown.faces[triangle], barycentric
+
+
+def _is_near(points: Floats, others: Floats, whole: Floats) -> Bools:
+    return np.linalg.norm(points - others, axis=1) <= REACH * size_of(whole)
+
+
+def size_of(points: Floats) -> float:
+    """The diagonal of a box around (n, 3) points, but for a few strays."""
+    low, high = np.quantile(points[:: 1 + len(points) // SIZE_SAMPLES], [0.01, 0.99], axis=0)
+    return float(np.linalg.norm(high - low))

@@ -1,0 +1,102 @@
+"""The files through which Blender and the worker talk."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core import Match, Mesh
+from ...core.result import match_from_arrays, match_to_arrays
+from ...core.shape.serializing import shape_from_arrays, shape_to_arrays
+from ..solver import shape_cache
+from ..solver.match_job import MatchJob, Task
+from ..solver.object_surface import Surface
+
+
+class JobFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.progress = path / "progress.jsonl"  # Only appended to, so reading needs no lock.
+        self.refusal = path / "refusal.txt"
+        self.log = path / "log.txt"
+
+    def write_job(self, job: MatchJob) -> None:
+        for index, surface in enumerate(job.surfaces):
+            self._write(f"surface-{index}", _surface_to_arrays(surface))
+        header = {
+            "method": job.method,
+            "options": job.options,
+            "landmarks": [task.landmarks for task in job.tasks],
+        }
+        (self.path / "job.json").write_text(json.dumps(header), encoding="utf-8")
+
+    def read_job(self) -> MatchJob:
+        header = json.loads((self.path / "job.json").read_text(encoding="utf-8"))
+        source, *targets = (
+            _surface_from_arrays(self._read(f"surface-{index}"))
+            for index in range(1 + len(header["landmarks"]))
+        )
+        tasks = list(map(Task, targets, header["landmarks"]))
+        return MatchJob(source, tasks, header["method"], header["options"])
+
+    def write_shapes(self, job: MatchJob) -> None:
+        """Offer the other process each prepared shape that this one has and the folder lacks."""
+        for surface in job.surfaces:
+            shape = shape_cache.recall(surface.key)
+            if shape is not None and not self._file(surface.key).exists():
+                self._write(surface.key, shape_to_arrays(shape))
+
+    def read_shapes(self, job: MatchJob) -> None:
+        # The source comes last, so that it stays when the targets overflow the cache.
+        for surface in reversed(job.surfaces):
+            if shape_cache.recall(surface.key) is None and self._file(surface.key).exists():
+                shape_cache.remember(surface.key, shape_from_arrays(self._read(surface.key)))
+
+    def write_matches(self, matches: list[Match]) -> None:
+        for index, match in enumerate(matches):
+            self._write(f"match-{index}", match_to_arrays(match))
+
+    def read_matches(self, job: MatchJob) -> list[Match]:
+        return [match_from_arrays(self._read(f"match-{index}")) for index in range(len(job.tasks))]
+
+    def _file(self, name: str) -> Path:
+        return self.path / f"{name}.arrays"
+
+    def _write(self, name: str, arrays: dict[str, Any]) -> None:
+        """The keys and then each array, as .npy. The checksums of an .npz would take longer."""
+        with self._file(name).open("wb") as file:
+            for array in list(arrays), *arrays.values():
+                np.save(file, array, allow_pickle=False)
+
+    def _read(self, name: str) -> dict[str, Any]:
+        with self._file(name).open("rb") as file:
+            return {key: np.load(file) for key in np.load(file).tolist()}
+
+
+def _surface_to_arrays(surface: Surface) -> dict[str, Any]:
+    arrays = {
+        "name": surface.name,
+        "is_mirrored": surface.is_mirrored,
+        "own_rest": surface.own_rest,
+        "modified_rest": surface.modified_rest,
+    }
+    for name, mesh in ("own", surface.own), ("modified", surface.modified):
+        if mesh is not None:
+            arrays |= {f"{name}_vertices": mesh.vertices, f"{name}_faces": mesh.faces}
+    return {name: value for name, value in arrays.items() if value is not None}
+
+
+def _surface_from_arrays(arrays: dict[str, Any]) -> Surface:
+    meshes = {
+        name: Mesh(arrays[f"{name}_vertices"], arrays[f"{name}_faces"])
+        for name in ("own", "modified")
+        if f"{name}_faces" in arrays
+    }
+    return Surface(
+        name=str(arrays["name"]),
+        is_mirrored=bool(arrays["is_mirrored"]),
+        own_rest=arrays.get("own_rest"),
+        modified_rest=arrays.get("modified_rest"),
+        **meshes,
+    )
