@@ -32,7 +32,7 @@ def test_an_upward_import_inside_a_function_is_caught(tmp_path):
 
 
 def test_each_module_has_a_name_of_its_own():
-    paths = [*(ROOT / "core").rglob("*.py")]
+    paths = [*(ROOT / "core").rglob("*.py"), *(ROOT / "lbo_match_addon").rglob("*.py")]
     names = Counter(path.name for path in paths if path.name != "__init__.py")
     assert [name for name, count in names.items() if count > 1] == []
 

@@ -12,7 +12,7 @@ from ..scene.records import LOW_CONFIDENCE
 from ..scene.safe_writing import check_writable, restored_on_failure
 from ..scene.stored_match import load_match
 from ..scene.weight_table import BARE_MEMBER, read_weights
-from ..transfer.kinds import KINDS
+from ..transfer.kind_table import KINDS
 from ..transfer.rest_geometry import make_carrier, read_basis, read_polygons
 from ..transfer.transfer_job import TransferJob
 from ..transfer.transfer_options import Options, Report

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..transfer.kinds import KINDS
+from ..transfer.kind_table import KINDS
 
 SUCCESS, FAILURE, LOW_CONFIDENCE_EXIT = 0, 1, 3  # 2 is argparse's code for a usage error.
 

@@ -10,7 +10,7 @@ from ..scene.safe_writing import check_writable
 from ..scene.viewport import hide_colors
 from ..settings.transfer_layout import draw_data, draw_options
 from ..settings.transfer_settings import OPTION_NAMES, TransferProperties
-from ..transfer.kinds import KINDS
+from ..transfer.kind_table import KINDS
 from ..transfer.transfer_options import Report, label
 from ..user_error import UserError
 from .operator_bases import ReportingOperator, TargetName

@@ -3,7 +3,7 @@
 from bpy.types import Object, UILayout
 
 from ..scene.records import match_record
-from ..transfer.kinds import KINDS
+from ..transfer.kind_table import KINDS
 from .transfer_settings import TransferProperties
 
 

@@ -5,7 +5,7 @@ from dataclasses import fields
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 from bpy.types import PropertyGroup
 
-from ..transfer.kinds import KINDS
+from ..transfer.kind_table import KINDS
 from ..transfer.transfer_options import Options
 
 OPTION_NAMES = tuple(option.name for option in fields(Options) if option.name != "kinds")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from .kinds import KINDS
+from .kind_table import KINDS
 
 
 @dataclass(frozen=True)
