@@ -1,1 +1,1 @@
-"""A generated creature with a rig, for the demo and the tests."""
+"""Generated characters with rigs, for the demo, the templates and the tests."""

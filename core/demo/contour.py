@@ -1,6 +1,6 @@
 """Marching tetrahedra, whose output is always a closed manifold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import permutations
 
 import numpy as np
@@ -15,15 +15,13 @@ _CUTS = {
 }
 
 
-def contour(
-    height: Callable[[Floats], Floats], low: Floats, high: Floats, spacing: float
-) -> tuple[Floats, Ints]:
-    """Vertices and outward-wound triangles of the zero level of `height` inside a box."""
-    axes = [np.arange(start, end + spacing, spacing) for start, end in zip(low, high, strict=True)]
+def contour(height: Callable[[Floats], Floats], axes: Sequence[Floats]) -> tuple[Floats, Ints]:
+    """Vertices and outward-wound triangles of the zero level of `height`, on a grid's `axes`."""
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
     points = grid.reshape(-1, 3)
     values = height(points)
-    cut = _cut_edges(_tetrahedra((values < 0).reshape(grid.shape[:3])), points, values)
+    tetrahedra = _tetrahedra((values < 0).reshape(grid.shape[:3]))
+    cut = _cut_edges(tetrahedra.astype(np.int64), points, values)
     keys, faces = np.unique(cut[..., 0] * len(points) + cut[..., 1], return_inverse=True)
     inner, outer = np.divmod(keys, len(points))
     fraction = (values[inner] / (values[inner] - values[outer]))[:, None]

@@ -1,6 +1,6 @@
-"""The creature's bones and poses. As in Blender, Z is up, the front is -Y and the left is +X."""
+"""Bones and poses of a generated character. As in Blender, Z is up, the front -Y, the left +X."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,70 +9,9 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Floats, Ints
 
 Point = tuple[float, float, float]
-
-# Name, parent, head, tail. Parents come first, and each ".L" bone also stands for its ".R".
-_BONES: list[tuple[str, str | None, Point, Point]] = [
-    ("hips", None, (0, 0.55, 0.92), (0, 0.15, 0.92)),
-    ("spine", "hips", (0, 0.15, 0.92), (0, -0.2, 0.92)),
-    ("chest", "spine", (0, -0.2, 0.92), (0, -0.55, 1.0)),
-    ("neck", "chest", (0, -0.55, 1.0), (0, -0.8, 1.38)),
-    ("head", "neck", (0, -0.8, 1.38), (0, -1.3, 1.4)),
-    ("ear.L", "head", (0.13, -0.82, 1.6), (0.26, -0.78, 1.92)),
-    ("tail_base", "hips", (0, 0.68, 1.0), (0, 0.98, 1.1)),
-    ("tail_middle", "tail_base", (0, 0.98, 1.1), (0, 1.26, 1.17)),
-    ("tail_tip", "tail_middle", (0, 1.26, 1.17), (0, 1.58, 1.33)),
-    ("upper_arm.L", "chest", (0.19, -0.46, 0.86), (0.25, -0.4, 0.48)),
-    ("forearm.L", "upper_arm.L", (0.25, -0.4, 0.48), (0.26, -0.47, 0.12)),
-    ("hand.L", "forearm.L", (0.26, -0.47, 0.12), (0.26, -0.62, 0.08)),
-    ("thigh.L", "hips", (0.18, 0.55, 0.88), (0.27, 0.43, 0.54)),
-    ("shin.L", "thigh.L", (0.27, 0.43, 0.54), (0.28, 0.66, 0.14)),
-    ("foot.L", "shin.L", (0.28, 0.66, 0.14), (0.28, 0.44, 0.08)),
-]
-
+Bone = tuple[str, str | None, Point, Point]  # Name, parent, head and tail.
 # Each bone's turn about its head, as XYZ Euler angles in degrees on the rest pose's world axes.
-POSES: Mapping[str, Mapping[str, Point]] = {
-    "rest": {},
-    "trot": {
-        "spine": (0, 0, 8),
-        "chest": (0, 0, 8),
-        "neck": (-5, 0, 14),
-        "head": (5, -10, 22),
-        "ear.R": (0, -30, 0),
-        "tail_base": (25, 0, -10),
-        "tail_middle": (20, 0, -18),
-        "tail_tip": (20, 0, -18),
-        "upper_arm.L": (-55, 0, 0),
-        "forearm.L": (55, 0, 0),
-        "hand.L": (35, 0, 0),
-        "upper_arm.R": (20, 0, 0),
-        "hand.R": (-15, 0, 0),
-        "thigh.L": (35, 0, 0),
-        "shin.L": (10, 0, 0),
-        "foot.L": (35, 0, 0),
-        "thigh.R": (-25, 0, 0),
-        "foot.R": (20, 0, 0),
-    },
-    "rear": {
-        "hips": (-40, 0, 0),
-        "spine": (-10, 0, 0),
-        "chest": (-8, 0, 0),
-        "neck": (22, 0, -10),
-        "head": (26, 8, -15),
-        "tail_base": (25, 0, 8),
-        "tail_middle": (22, 0, 15),
-        "tail_tip": (25, 0, 15),
-        "upper_arm.L": (-25, -15, 0),
-        "forearm.L": (-15, 0, 0),
-        "hand.L": (40, 0, 0),
-        "upper_arm.R": (5, 10, 0),
-        "forearm.R": (50, 0, 0),
-        "hand.R": (35, 0, 0),
-        "thigh.L": (32, -6, 0),
-        "foot.L": (8, 0, 0),
-        "thigh.R": (32, 6, 0),
-        "foot.R": (8, 0, 0),
-    },
-}
+Pose = Mapping[str, Point]
 
 
 @dataclass(frozen=True)
@@ -83,38 +22,53 @@ class Skeleton:
     parents: Ints
     heads: Floats
     tails: Floats
+    poses: Mapping[str, Pose]
 
-    def pose_matrices(self, pose: str) -> Floats:
+    def pose_matrices(self, pose: str | Pose) -> Floats:
         """(b, 4, 4) matrices that take a rest point riding on each bone to its place in `pose`."""
-        if pose not in POSES:
-            raise ValueError(f"There is no pose {pose!r}. Choose from {', '.join(POSES)}.")
+        if isinstance(pose, str):
+            if pose not in self.poses:
+                raise ValueError(f"There is no pose {pose!r}. Choose from {', '.join(self.poses)}.")
+            pose = self.poses[pose]
         matrices = np.tile(np.eye(4), (len(self.names), 1, 1))
         for bone, (name, parent) in enumerate(zip(self.names, self.parents, strict=True)):
-            angles = POSES[pose].get(name, (0, 0, 0))
-            turn = Rotation.from_euler("xyz", angles, degrees=True).as_matrix()
+            turn = Rotation.from_euler("xyz", pose.get(name, (0, 0, 0)), degrees=True).as_matrix()
             matrices[bone, :3, :3] = turn
             matrices[bone, :3, 3] = self.heads[bone] - turn @ self.heads[bone]
             if parent >= 0:
                 matrices[bone] = matrices[parent] @ matrices[bone]
         return matrices
 
-
-def sides(name: str) -> list[tuple[str, Floats]]:
-    """The suffix and coordinate factors of each copy: two for a ".L" name, else one."""
-    left = (".L", np.ones(3))
-    return [left, (".R", np.array([-1.0, 1, 1]))] if name.endswith(".L") else [left]
+    def posed_heads(self, pose: str | Pose) -> Floats:
+        """(b, 3) the joints in `pose`."""
+        return skinned(self.heads, np.eye(len(self.names)), self.pose_matrices(pose))
 
 
-def _build_skeleton() -> Skeleton:
+def symmetric_skeleton(bones: Sequence[Bone], poses: Mapping[str, Pose]) -> Skeleton:
+    """Parents come first in `bones`, and each left bone also stands for its right."""
     names: list[str] = []
     parents, heads, tails = [], [], []
-    for name, parent, head, tail in _BONES:
-        for suffix, flip in sides(name):
-            names.append(name.replace(".L", suffix))
-            parents.append(names.index(parent.replace(".L", suffix)) if parent else -1)
+    for name, parent, head, tail in bones:
+        for flip in sides(name):
+            names.append(on_side(name, flip))
+            parents.append(names.index(on_side(parent, flip)) if parent else -1)
             heads.append(flip * head)
             tails.append(flip * tail)
-    return Skeleton(tuple(names), np.array(parents), np.array(heads), np.array(tails))
+    return Skeleton(tuple(names), np.array(parents), np.array(heads), np.array(tails), poses)
 
 
-SKELETON = _build_skeleton()
+def sides(name: str) -> list[Floats]:
+    """The coordinate factors of each copy: two for a left name, else one."""
+    left, right = np.ones(3), np.array([-1.0, 1, 1])
+    return [left] if on_side(name, right) == name else [left, right]
+
+
+def on_side(name: str, flip: Floats) -> str:
+    """A left or middle name, for the copy with the coordinate factors `flip`."""
+    return name if flip[0] > 0 else name.replace(".L", ".R").replace("Left", "Right")
+
+
+def skinned(points: Floats, weights: Floats, matrices: Floats) -> Floats:
+    """Linear blend skinning of `points` (n, 3), with `weights` (n, b) and `matrices` (b, 4, 4)."""
+    blended = (weights @ matrices[:, :3].reshape(-1, 12)).reshape(-1, 3, 4)
+    return np.einsum("nij,nj->ni", blended[..., :3], points) + blended[..., 3]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, normalized
-from .skeleton import SKELETON, Point, sides
+from .creature_skeleton import SKELETON
+from .skeleton import Point, on_side, sides
 
 GRID = 4
 FILL = 0.8  # The share of its grid cell that an island spans; faces at its seam stick out.
@@ -26,8 +27,8 @@ def unwrap(vertices: Floats, faces: Ints, weights: Floats) -> Floats:
     """(f, 3, 2) coordinates in the unit square, from rest positions and skin weights."""
     members, frames = [], []
     for bones, start, end, front in _PARTS:
-        for suffix, flip in sides(bones[0]):
-            members.append(np.isin(SKELETON.names, [bone.replace(".L", suffix) for bone in bones]))
+        for flip in sides(bones[0]):
+            members.append(np.isin(SKELETON.names, [on_side(bone, flip) for bone in bones]))
             frames.append(flip * np.array([start, end, front]))
     pull = weights @ np.transpose(members).astype(float)
     part_of_face = (pull[faces[:, 0]] + pull[faces[:, 1]] + pull[faces[:, 2]]).argmax(axis=1)

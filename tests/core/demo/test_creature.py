@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from lbo_match.demo import body
+from lbo_match.demo import creature_body as body
 from lbo_match.demo.creature import POSES, SKELETON, creature
 from scipy.spatial import KDTree
 

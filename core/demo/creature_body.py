@@ -4,8 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats, normalized
-from .skeleton import SKELETON, sides
+from ..arrays import Floats, Ints, normalized
+from ..geometry.triangles import vertex_normals
+from .capsules import Ball, capsule_distances
+from .creature_skeleton import SKELETON
+from .skeleton import on_side, sides
 
 BOUNDS = np.array([[-0.46, -1.46, -0.08], [0.46, 1.7, 2.04]])
 FILLET = 0.032  # How far the union rounds the crease between two chains.
@@ -13,7 +16,7 @@ SKIN_FALLOFF = 0.14  # A bone pulls on skin up to this far from its own capsules
 CHUNK = 2048  # Points at a time, so that the point-by-capsule tables stay in the cache.
 
 # A chain of capsules: the bone of each, then the (x, y, z, radius) of the balls that they join.
-_CHAINS: list[tuple[tuple[str, ...], list[tuple[float, float, float, float]]]] = [
+_CHAINS: list[tuple[tuple[str, ...], list[Ball]]] = [
     (
         ("hips", "spine", "chest"),
         [
@@ -55,9 +58,9 @@ def _capsules() -> tuple[list[int], list[int], Floats, Floats]:
     bones: list[int] = []
     balls = []
     for names, joints in _CHAINS:
-        for suffix, flip in sides(names[0]):
+        for flip in sides(names[0]):
             firsts.append(len(bones))
-            bones += [SKELETON.names.index(name.replace(".L", suffix)) for name in names]
+            bones += [SKELETON.names.index(on_side(name, flip)) for name in names]
             balls.append(np.append(flip, 1) * joints)
     return firsts, bones, np.vstack([b[:-1] for b in balls]), np.vstack([b[1:] for b in balls])
 
@@ -67,12 +70,12 @@ _FIRST_OF_CHAIN, _BONE, _START, _END = _capsules()
 
 def height(points: Floats) -> Floats:
     """(n,) approximate distance of (n, 3) points from the surface, negative inside."""
-    return _in_chunks(lambda chunk: _union(_capsule_distances(chunk)), points)
+    return _in_chunks(lambda chunk: _union(capsule_distances(chunk, _START, _END)), points)
 
 
-def project(points: Floats, normals: Floats) -> Floats:
-    """Move (n, 3) points near the surface along their outward normals, by one Newton step."""
-    return points - height(points)[:, None] * normalized(normals)
+def project(vertices: Floats, faces: Ints) -> Floats:
+    """Move a mesh near the surface onto it, by one Newton step along its normals."""
+    return vertices - height(vertices)[:, None] * normalized(vertex_normals(vertices, faces))
 
 
 def skin_weights(points: Floats) -> Floats:
@@ -80,7 +83,7 @@ def skin_weights(points: Floats) -> Floats:
     capsule_to_bone = np.eye(len(SKELETON.names))[_BONE]
 
     def weigh(chunk: Floats) -> Floats:
-        pull = np.clip(1 - _capsule_distances(chunk) / SKIN_FALLOFF, 0, None)
+        pull = np.clip(1 - capsule_distances(chunk, _START, _END) / SKIN_FALLOFF, 0, None)
         weights = (pull * pull * pull) @ capsule_to_bone
         return weights / weights.sum(axis=1, keepdims=True)
 
@@ -97,17 +100,3 @@ def _union(distances: Floats) -> Floats:
     chains = np.minimum.reduceat(distances, _FIRST_OF_CHAIN, axis=1)
     nearest = chains.min(axis=1, keepdims=True)
     return nearest[:, 0] - FILLET * np.log(np.exp((nearest - chains) / FILLET).sum(axis=1))
-
-
-def _capsule_distances(points: Floats) -> Floats:
-    """(n, capsules) signed distances, with the squares expanded into matrix products."""
-    start, radius = _START[:, :3], _START[:, 3]
-    axis, taper = _END[:, :3] - start, _END[:, 3] - radius
-    length = np.linalg.norm(axis, axis=1)
-    along = (points @ axis.T - (start * axis).sum(axis=1)) / length
-    squared = (points**2).sum(axis=1)[:, None] - 2 * points @ start.T + (start**2).sum(axis=1)
-    squared_across = np.abs(squared - along**2)
-    # On a cone, the nearest ball is not level with the point but toward the thick end.
-    lean = taper / np.sqrt(length**2 - taper**2)
-    center = np.clip(along + lean * np.sqrt(squared_across), 0, length)
-    return np.sqrt(squared_across + (along - center) ** 2) - radius - center * (taper / length)
