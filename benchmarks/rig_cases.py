@@ -43,7 +43,7 @@ def posed_copy(source: Any, frame: int) -> Any:
     armature = source.find_armature().data
     armature.pose_position = "POSE"
     bpy.context.scene.frame_set(frame)
-    copy = _frozen(source, "Posed")
+    copy = frozen(source, "Posed")
     armature.pose_position = "REST"
     bpy.context.view_layer.update()
     return copy
@@ -78,10 +78,10 @@ def _remeshed(obj: Any) -> Any:
     edit.to_mesh(obj.data)
     edit.free()
     obj.modifiers.new("Decimate", "DECIMATE").ratio = 0.5
-    return _frozen(obj, "Remeshed")
+    return frozen(obj, "Remeshed")
 
 
-def _frozen(obj: Any, name: str) -> Any:
+def frozen(obj: Any, name: str) -> Any:
     mesh = bpy.data.meshes.new_from_object(obj.evaluated_get(bpy.context.evaluated_depsgraph_get()))
     mesh.transform(obj.matrix_world)
     copy = bpy.data.objects.new(name, mesh)
