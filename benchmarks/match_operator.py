@@ -60,10 +60,11 @@ def _routes(source: Any, target: Any) -> dict[str, Callable[[], object]]:
 
     def through_worker() -> None:
         """What the Match button does, without its timer."""
-        job = matching.read_job(source, [target], "AUTO", {})
+        characters = installed("lbo_match_addon.scene.membership").find_characters(source, [target])
+        job = matching.read_job(*characters, "AUTO", {})
         with closing(installed("lbo_match_addon.worker.worker_process").Worker(job)) as worker:
             worker.process.wait()
-            matching.apply_matches(source, [target], worker.matches())
+            matching.apply_matches(*characters, worker.matches())
         bpy.context.view_layer.update()
 
     return {

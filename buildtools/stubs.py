@@ -20,6 +20,7 @@ RECORDS = (
     "lbo_match_marker",
     "lbo_match_colors",
     "lbo_match_transfer",
+    "lbo_match_use",
 )
 
 # The file, a pattern in it, and what replaces the pattern.

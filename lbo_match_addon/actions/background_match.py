@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import bpy
 from bpy.app import handlers
-from bpy.types import Context, Object
+from bpy.types import Context
 
+from ..scene.character import Character
 from ..scene.mesh_arrays import topology_fingerprint
 from ..scene.viewport import redraw
 from ..solver import shape_cache
@@ -25,33 +26,41 @@ current: BackgroundMatch | None = None
 class BackgroundMatch:
     """Keeps no reference to an object, since the user may delete it at any time."""
 
-    def __init__(self, context: Context, worker: Worker, objects: Sequence[Object]) -> None:
+    def __init__(self, context: Context, worker: Worker, characters: Sequence[Character]) -> None:
         self.worker = worker
         self.stage, self.fraction = worker.progress()
-        self._names = [obj.name for obj in objects]
-        self._ids = [obj.session_uid for obj in objects]
-        self._topologies = [topology_fingerprint(obj.data) for obj in objects]
+        objects = [(each.root, *each.members) for each in characters]
+        self._ids = [[obj.session_uid for obj in each] for each in objects]
+        self._names = {obj.session_uid: obj.name for each in objects for obj in each}
+        self._topologies = {
+            obj.session_uid: topology_fingerprint(obj.data)
+            for character in characters
+            for obj in character.members
+        }
         self._timer = context.window_manager.event_timer_add(POLL_SECONDS, window=context.window)
 
     def update(self, context: Context) -> None:
-        self.objects()
+        self.characters()
         self.stage, self.fraction = self.worker.progress()
         context.workspace.status_text_set(
             f"LBO Match: {self.stage} ({self.fraction:.0%}). Esc to cancel"
         )
         redraw(context, sidebar_only=True)
 
-    def objects(self) -> list[Object]:
+    def characters(self) -> list[Character]:
         """The source and then the targets, under whatever names they have now."""
         present = {obj.session_uid: obj for obj in bpy.data.objects}
-        for uid, name in zip(self._ids, self._names, strict=True):
+        for uid, name in self._names.items():
             if uid not in present or not present[uid].users_collection:
                 raise UserError(f'"{name}" was deleted during the match')
-        return [present[uid] for uid in self._ids]
+        return [
+            Character(present[root], tuple(present[uid] for uid in members))
+            for root, *members in self._ids
+        ]
 
     def check_unedited(self) -> None:
-        for obj, topology in zip(self.objects(), self._topologies, strict=True):
-            mesh = obj.data
+        for obj in (member for each in self.characters() for member in each.members):
+            mesh, topology = obj.data, self._topologies[obj.session_uid]
             if obj.type != "MESH" or mesh.is_editmode or topology_fingerprint(mesh) != topology:
                 raise UserError(f'"{obj.name}" was edited during the match, so match again')
 
@@ -64,9 +73,9 @@ class BackgroundMatch:
         redraw(context)
 
 
-def start(context: Context, worker: Worker, objects: Sequence[Object]) -> BackgroundMatch:
+def start(context: Context, worker: Worker, characters: Sequence[Character]) -> BackgroundMatch:
     global current
-    current = BackgroundMatch(context, worker, objects)
+    current = BackgroundMatch(context, worker, characters)
     return current
 
 

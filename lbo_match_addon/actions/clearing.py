@@ -7,6 +7,7 @@ from bpy.types import Context, Object
 
 from ..scene.color_layers import remove_colors
 from ..scene.marker_assets import remove_unused_assets
+from ..scene.pair_records import matched_meshes
 from ..scene.records import all_markers, find_record, match_record
 from ..scene.viewport import restore_shading
 
@@ -36,8 +37,9 @@ def clear_targets(context: Context, targets: Sequence[Object]) -> None:
 
 def remove_unpaired_colors() -> None:
     """Take our colors off every mesh that is no longer part of a match."""
-    targets = [obj for obj in bpy.data.objects if match_record(obj)]
-    paired = {obj.data for target in targets for obj in (target, target.lbo_match.source) if obj}
+    paired = {
+        mesh.data for obj in bpy.data.objects for side in matched_meshes(obj) for mesh in side
+    }
     for mesh in set(bpy.data.meshes) - paired:
         remove_colors(mesh)
 

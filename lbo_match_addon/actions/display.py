@@ -6,23 +6,27 @@ from contextlib import suppress
 from bpy.types import Context, Object
 
 from ...core import Match
+from ...core.arrays import Floats
 from ...core.colors import color_limit, confidence_colors, diverging_colors, pattern_colors
 from ..scene import color_layers, viewport
-from ..scene.choosing import is_matchable, matched_targets
+from ..scene.character import Character, spot_pairs
+from ..scene.choosing import matched_targets
 from ..scene.marker_objects import set_markers
+from ..scene.membership import is_matchable
 from ..scene.mesh_arrays import read_positions
+from ..scene.pair_records import matched_meshes
 from ..scene.records import match_record
-from ..scene.stored_match import load_match
+from ..scene.stored_match import StoredMatch, load_match
 from ..user_error import UserError
 
 
-def show_match(context: Context, source: Object, target: Object, match: Match) -> None:
+def show_match(context: Context, source: Character, target: Character, match: Match) -> None:
     """Replace the pair's colors and markers. `reveal` then brings the colors into view."""
     names = _color_names(match)
-    for obj in source, target:
+    for obj in *source.members, *target.members:
         color_layers.remove_colors(obj.data, keep=names)
     _paint(context, source, target, match, names)
-    set_markers(source, target, match.markers[: context.scene.lbo_match.marker_count].tolist())
+    _place_markers(context, source, target, match)
 
 
 def reveal(context: Context, method: str) -> None:
@@ -35,10 +39,10 @@ def reveal(context: Context, method: str) -> None:
         _activate(context)
 
 
-def color_warnings(source: Object, target: Object, match: Match) -> list[str]:
+def color_warnings(source: Character, target: Character, match: Match) -> list[str]:
     """Why some of the colors cannot be shown."""
     warnings = []
-    for obj in source, target:
+    for obj in *source.members, *target.members:
         taken = [name for name in _color_names(match) if color_layers.is_taken(obj, name)]
         if not color_layers.can_color(obj.data):
             warnings.append(f'The mesh of "{obj.name}" is linked, so it shows no colors.')
@@ -47,8 +51,9 @@ def color_warnings(source: Object, target: Object, match: Match) -> list[str]:
                 f'"{obj.name}" has layers of its own named {", ".join(taken)}, which were kept. '
                 "Rename them to see those colors."
             )
-    if source.data == target.data:
-        warnings.append("The objects share one mesh, and so its colors. Judge by the markers.")
+    meshes = [obj.data for obj in (*source.members, *target.members)]
+    if len(set(meshes)) < len(meshes):
+        warnings.append("Some objects share one mesh, and so its colors. Judge by the markers.")
     return warnings
 
 
@@ -56,7 +61,7 @@ def refresh_colors(context: Context) -> None:
     """Show the chosen colors. They are painted anew, since an object can be in several pairs."""
     if context.scene.lbo_match.show != "OFF":
         for source, target, match in _matches(matched_targets(context)):
-            _paint(context, source, target, match, [_shown_name(context, target)])
+            _paint(context, source, target, match, [_shown_name(context, target.root)])
     _activate(context)
 
 
@@ -67,20 +72,29 @@ def repaint(context: Context) -> None:
 
 def refresh_markers(context: Context) -> None:
     for source, target, match in _matches(_all_targets(context)):
-        set_markers(source, target, match.markers[: context.scene.lbo_match.marker_count].tolist())
+        _place_markers(context, source, target, match)
+
+
+def _place_markers(context: Context, source: Character, target: Character, match: Match) -> None:
+    shown = match.markers[: context.scene.lbo_match.marker_count]
+    set_markers(source, target, spot_pairs(source, target, shown))
+
+
+def _write(character: Character, name: str, colors: Floats) -> None:
+    for member, own in character.split(colors):
+        color_layers.write_colors(member, name, own)
 
 
 def _paint(
-    context: Context, source: Object, target: Object, match: Match, names: list[str]
+    context: Context, source: Character, target: Character, match: Match, names: list[str]
 ) -> None:
     if color_layers.MAP in names or color_layers.CONFIDENCE in names:
         # Unposed coordinates give a source the same pattern in all of its matches.
-        pattern = pattern_colors(read_positions(source.data))
-        color_layers.write_colors(source, color_layers.MAP, pattern)
-        color_layers.write_colors(target, color_layers.MAP, match.transfer(pattern))
-        color_layers.write_colors(
-            target, color_layers.CONFIDENCE, confidence_colors(match.vertex_confidence)
-        )
+        unposed = source.joined([read_positions(member.data) for member in source.members])
+        pattern = pattern_colors(unposed)
+        _write(source, color_layers.MAP, pattern)
+        _write(target, color_layers.MAP, match.transfer(pattern))
+        _write(target, color_layers.CONFIDENCE, confidence_colors(match.vertex_confidence))
 
     functions = match.eigenfunctions
     before = context.scene.lbo_match.before_matching
@@ -89,19 +103,20 @@ def _paint(
         name = color_layers.function_name(index + 1)
         if name in names:
             limit = color_limit(on_source)
-            color_layers.write_colors(source, name, diverging_colors(on_source, limit))
-            color_layers.write_colors(target, name, diverging_colors(on_target[:, index], limit))
+            _write(source, name, diverging_colors(on_source, limit))
+            _write(target, name, diverging_colors(on_target[:, index], limit))
 
 
 def _activate(context: Context) -> None:
     is_off = context.scene.lbo_match.show == "OFF"
     for target in _all_targets(context):
         name = None if is_off else _shown_name(context, target)
-        if is_matchable(source := target.lbo_match.source):
-            color_layers.activate_color(
-                source.data, color_layers.MAP if name == color_layers.CONFIDENCE else name
-            )
-        color_layers.activate_color(target.data, name)
+        on_source, on_target = matched_meshes(target)
+        for mesh in on_source:
+            shown = color_layers.MAP if name == color_layers.CONFIDENCE else name
+            color_layers.activate_color(mesh.data, shown)
+        for mesh in on_target:
+            color_layers.activate_color(mesh.data, name)
     if is_off:
         viewport.restore_shading(context)
     else:
@@ -127,8 +142,7 @@ def _all_targets(context: Context) -> list[Object]:
     return sorted(targets, key=lambda target: target in at_hand)
 
 
-def _matches(targets: list[Object]) -> Iterator[tuple[Object, Object, Match]]:
+def _matches(targets: list[Object]) -> Iterator[StoredMatch]:
     for target in targets:
         with suppress(UserError):  # The panel says what is wrong with it.
-            source, match = load_match(target)
-            yield source, target, match
+            yield load_match(target)

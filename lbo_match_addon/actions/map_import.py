@@ -1,13 +1,14 @@
-"""Put a map from a file on two objects."""
+"""Put a map from a file on two characters."""
 
 from pathlib import Path
 
 import numpy as np
-from bpy.types import Mesh, Object
 
 from ...core import Match, MatchFileError
-from ..scene.mesh_arrays import read_array, read_corner_vertices
+from ..scene.character import Character, spot_pairs
+from ..scene.mesh_arrays import read_array
 from ..scene.stored_landmarks import add_landmarks
+from ..transfer.rest_geometry import read_rest
 from ..user_error import UserError
 from .match_objects import apply_matches
 
@@ -15,7 +16,7 @@ ROUGHNESS = 0.5  # Of the function's deviation. Between unrelated vertices it is
 FEWEST_EDGES = 500  # On a coarser mesh no function is smooth.
 
 
-def import_match(source: Object, target: Object, path: Path) -> None:
+def import_match(source: Character, target: Character, path: Path) -> None:
     try:
         match = Match.load(path)
     except MatchFileError as error:
@@ -23,38 +24,39 @@ def import_match(source: Object, target: Object, path: Path) -> None:
     except OSError as error:
         raise UserError(f'Cannot read "{path}": {error.strerror}') from error
 
-    for obj, expected in (source, match.source_vertex_count), (target, len(match.triangle)):
-        if len(obj.data.vertices) != expected:
+    for character, expected in (source, match.source_vertex_count), (target, len(match.triangle)):
+        if character.vertex_count != expected:
             raise UserError(
-                f'"{obj.name}" has {len(obj.data.vertices)} vertices where the map has {expected}. '
-                "Choose the source and the target that it was made for"
+                f'"{character.name}" has {character.vertex_count} vertices where the map has '
+                f"{expected}. Choose the source and the target that it was made for"
             )
-    if not _lies_on_faces(match, source.data):
+    if not _lies_on_faces(match, source):
         raise UserError(f'The map was made for other faces than those of "{source.name}"')
-    if not _is_smooth_on(match, target.data):
+    if not _is_smooth_on(match, target):
         raise UserError(f'The map was made for another vertex order than that of "{target.name}"')
     if len(match.landmarks):
-        add_landmarks(source, target, match.landmarks.tolist())
+        add_landmarks(source, target, spot_pairs(source, target, match.landmarks))
     apply_matches(source, [target], [match])
 
 
-def _lies_on_faces(match: Match, mesh: Mesh) -> bool:
+def _lies_on_faces(match: Match, source: Character) -> bool:
     """Each of the map's triangles is cut from the polygon that Blender has at its number."""
-    triangle_polygons = read_array(mesh.loop_triangle_polygons, "value", np.uint32).astype(np.int64)
-    if match.triangle.max() >= len(triangle_polygons):
+    mesh, count = read_rest(source), source.vertex_count
+    if match.triangle.max() >= len(mesh.triangle_faces):
         return False
-    sizes = read_array(mesh.polygons, "loop_total", np.uint32)
-    corner_polygons = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)
-    count = len(mesh.vertices)
-    present = corner_polygons * count + read_corner_vertices(mesh)
-    needed = triangle_polygons[match.triangle, None] * count + match.corners
+    present = mesh.corner_faces * count + mesh.corner_vertices
+    needed = mesh.triangle_faces[match.triangle, None] * count + match.corners
     return bool(np.isin(needed, present).all())
 
 
-def _is_smooth_on(match: Match, mesh: Mesh) -> bool:
+def _is_smooth_on(match: Match, target: Character) -> bool:
     """A map holds no target faces, but its first eigenfunction must vary little along edges."""
-    if len(mesh.edges) < FEWEST_EDGES:
+    edges = [
+        read_array(member.data.edges, "vertices", np.intc, 2) + span.start
+        for member, span in target.spans().items()
+    ]
+    tails, heads = np.concatenate(edges).T
+    if len(tails) < FEWEST_EDGES:
         return True
     values = match.eigenfunctions.unmatched_target_functions[:, 0]
-    tails, heads = read_array(mesh.edges, "vertices", np.int32, 2).T
     return bool(np.abs(values[tails] - values[heads]).mean() <= ROUGHNESS * values.std())

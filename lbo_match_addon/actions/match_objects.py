@@ -1,16 +1,16 @@
-"""Match objects and put the result in the scene. Operators and the batch command call this."""
+"""Match characters and put the result in the scene. Operators and the batch command call this."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import bpy
-from bpy.types import Object
 
 from ...core import Match
-from ..scene.choosing import check_objects
-from ..scene.evaluated_shape import read_surface
-from ..scene.stored_landmarks import are_outdated, read_landmarks, write_landmarks
+from ..scene.character import Character, quoted, spot_pairs
+from ..scene.evaluated_shape import read_character
+from ..scene.membership import missing_meshes
+from ..scene.stored_landmarks import is_in_use, read_landmarks, stored_pairs, write_landmarks
 from ..scene.stored_match import store_match
 from ..solver.match_job import MatchJob, Task
 from ..solver.solve_job import solve
@@ -19,15 +19,15 @@ from .display import color_warnings, reveal, show_match
 
 
 def match_objects(
-    source: Object,
-    target: Object,
+    source: Character,
+    target: Character,
     *,
     method: str = "AUTO",
     landmarks: Sequence[Sequence[int]] | None = None,
     display: bool = True,
     **options: Any,
 ) -> Match:
-    """Match two objects, store the match on the target, and return it.
+    """Match two characters, store the match on the target, and return it.
 
     method: "AUTO" or "PAPER"; `options` go to the core's function for it.
     landmarks: (source vertex, target vertex) pairs to use and store; by default those stored.
@@ -39,30 +39,32 @@ def match_objects(
         job = replace(job, tasks=[replace(job.tasks[0], landmarks=pairs)])
     matches = solve(job)
     if pairs:
-        write_landmarks(source, target, pairs)
+        write_landmarks(source, target, spot_pairs(source, target, pairs))
     return apply_matches(source, [target], matches, display=display)[0]
 
 
 def read_job(
-    source: Object, targets: Sequence[Object], method: str, options: dict[str, Any]
+    source: Character, targets: Sequence[Character], method: str, options: dict[str, Any]
 ) -> MatchJob:
-    """Check the objects and read all that the solver needs of them."""
-    check_objects(source, targets)
-    tasks = [Task(read_surface(target), read_landmarks(source, target)) for target in targets]
-    return MatchJob(read_surface(source), tasks, method, options)
+    """All that the solver needs of the characters."""
+    tasks = [Task(read_character(target), read_landmarks(source, target)) for target in targets]
+    return MatchJob(read_character(source), tasks, method, options)
 
 
 def apply_matches(
-    source: Object, targets: Sequence[Object], matches: Sequence[Match], *, display: bool = True
+    source: Character,
+    targets: Sequence[Character],
+    matches: Sequence[Match],
+    *,
+    display: bool = True,
 ) -> list[Match]:
     """Replace each target's match. Returns the matches as stored, with the add-on's warnings."""
     context = bpy.context
     stored = []
     for target, match in zip(targets, matches, strict=True):
-        warnings = color_warnings(source, target, match) if display else []
-        if are_outdated(source, target):
-            write_landmarks(source, target, [])
-            warnings.append("The landmarks were removed, because the topology has changed.")
+        warnings = _settle_landmarks(source, target) + _hidden_warnings(source, target)
+        if display:
+            warnings += color_warnings(source, target, match)
         stored.append(replace(match, warnings=[*match.warnings, *warnings]))
         store_match(source, target, stored[-1])
         if display:
@@ -72,3 +74,29 @@ def apply_matches(
         remove_unpaired_colors()
         reveal(context, matches[0].method.upper())
     return stored
+
+
+def _settle_landmarks(source: Character, target: Character) -> list[str]:
+    """Drop the outdated pairs, and number the others as the match's warnings do."""
+    listed = stored_pairs(source, target)
+    kept = [pair for pair in listed if pair]
+    used = [pair for pair in kept if is_in_use(pair, source, target)]
+    if used == listed:
+        return []
+    write_landmarks(source, target, used + [pair for pair in kept if pair not in used])
+    warnings = []
+    if len(kept) < len(listed):
+        which = "Some" if kept else "The"
+        warnings.append(f"{which} landmarks were removed, because the topology has changed.")
+    if len(used) < len(kept):
+        warnings.append("Some landmarks were not used, because their meshes are left out.")
+    return warnings
+
+
+def _hidden_warnings(source: Character, target: Character) -> list[str]:
+    warnings = []
+    for role, character, partner in ("source", source, target), ("target", target, source):
+        hidden = [mesh for mesh in missing_meshes(character, partner) if not mesh.visible_get()]
+        if hidden:
+            warnings.append(f"The {role} has hidden meshes that were left out: {quoted(hidden)}.")
+    return warnings

@@ -7,13 +7,16 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.arrays import Floats
+from ..scene.character import Character, quoted
+from ..scene.membership import missing_meshes
 from ..scene.mesh_arrays import read_array
 from ..scene.records import LOW_CONFIDENCE
 from ..scene.safe_writing import check_writable, restored_on_failure
+from ..scene.skinning import group_names, read_character_weights
 from ..scene.stored_match import load_match
-from ..scene.weight_table import BARE_MEMBER, read_weights
+from ..scene.weight_table import BARE_MEMBER
 from ..transfer.kind_table import KINDS
-from ..transfer.rest_geometry import make_carrier, read_basis, read_polygons
+from ..transfer.rest_geometry import make_carrier, read_rest
 from ..transfer.transfer_job import TransferJob
 from ..transfer.transfer_options import Options, Report
 from ..user_error import UserError
@@ -26,48 +29,54 @@ def transfer(targets: Sequence[Object], options: Options) -> list[Report]:
     jobs = [_job(target, options) for target in targets]
     kinds = [kind for name, kind in KINDS.items() if name in options.kinds]
     steps = [step for job in jobs for kind in kinds for step in kind.module().plan(job)]
+    receivers = [receiver.obj for job in jobs for receiver in job.receivers]
     with ExitStack() as backups:
-        for target in targets:
-            backups.enter_context(restored_on_failure(target.data))
+        for obj in dict.fromkeys(receivers):
+            backups.enter_context(restored_on_failure(obj.data))
         for step in steps:
             step()
-    for target in targets:
-        target.data.update()
+    for obj in receivers:
+        obj.data.update()
     return [job.report for job in jobs]
 
 
-def _job(target: Object, options: Options) -> TransferJob:
-    source, match = load_match(target)
-    check_writable(target)
-    mask = _read_mask(target, options)
-    if not mask.any():
-        raise UserError(f'The mask leaves out all of "{target.name}". Widen it, or set it to None')
+def _job(root: Object, options: Options) -> TransferJob:
+    source, target, match = load_match(root)
     doubtful = match.vertex_confidence < LOW_CONFIDENCE if options.fill else None
-    carrier = make_carrier(source, read_polygons(target, read_basis(target)), match, doubtful)
+    carrier = make_carrier(source, read_rest(target), match, doubtful)
+    job = TransferJob(source, target, options, carrier, _read_mask(target, options), Report())
+    if not job.receivers:
+        raise UserError(f'The mask leaves out all of "{target.name}". Widen it, or set it to None')
+    for receiver in job.receivers:
+        check_writable(receiver.obj)
 
-    report = Report()
     if match.confidence < LOW_CONFIDENCE:
-        report.warnings.append("The match has low confidence, so check the result")
+        job.report.warn("The match has low confidence, so check the result")
+    if missing := missing_meshes(target, source):
+        job.report.warn(
+            f"Nothing went to {quoted(missing)}, which the match does not cover. "
+            "Match again with all meshes shown"
+        )
     if doubtful is not None and doubtful.all():
-        report.warnings.append("Nothing was filled, as the whole match is doubtful")
-    if any(modifier.type == "MIRROR" and modifier.show_viewport for modifier in source.modifiers):
-        report.warnings.append(
+        job.report.warn("Nothing was filled, as the whole match is doubtful")
+    modifiers = (modifier for member in source.members for modifier in member.modifiers)
+    if any(modifier.type == "MIRROR" and modifier.show_viewport for modifier in modifiers):
+        job.report.warn(
             "The source's own half gave both sides their data. For groups and UVs that differ "
             "between left and right, apply its Mirror modifier and match again"
         )
-    return TransferJob(source, target, options, carrier, mask, report)
+    return job
 
 
-def _read_mask(target: Object, options: Options) -> Floats:
-    vertices = target.data.vertices
+def _read_mask(target: Character, options: Options) -> Floats:
     if options.mask == "SELECTION":
-        return read_array(vertices, "select", bool).astype(np.float64)
+        selected = [read_array(member.data.vertices, "select", bool) for member in target.members]
+        return np.concatenate(selected).astype(np.float64)
     if options.mask == "GROUP":
-        group = target.vertex_groups.get(options.mask_group)
-        if group is None:
+        if options.mask_group not in group_names(target):
             raise UserError(
                 f'"{target.name}" has no vertex group "{options.mask_group}". Choose a mask group'
             )
-        weights = read_weights(target)[:, [group.index]].toarray().ravel()
+        weights = read_character_weights(target, [options.mask_group]).toarray().ravel()
         return np.where(weights > BARE_MEMBER, weights, 0)
-    return np.ones(len(vertices))
+    return np.ones(target.vertex_count)

@@ -1,11 +1,19 @@
-"""A match's confidence, in words."""
+"""A match's confidence and warnings, in few words."""
 
+import re
 from typing import Literal, NamedTuple
 
+from bpy.types import Object
+
+from ..scene.pair_records import recorded_characters
 from ..scene.records import LOW_CONFIDENCE, MatchRecord
+from ..user_error import UserError
 
 HIGH_CONFIDENCE = 0.75
 NOTABLE_SHARE = 0.05  # Of the target's vertices, that are doubtful.
+# The core begins its routine repairs, and its doubts about landmarks, with these words.
+REPAIR = re.compile(r"The (source|target) (has|is) ")
+DISPUTED_LANDMARK = re.compile(r"Landmark (\d+) disagrees")
 
 
 class Verdict(NamedTuple):
@@ -26,3 +34,31 @@ def verdict(record: MatchRecord) -> Verdict:
     if record.confidence < HIGH_CONFIDENCE:
         return Verdict("Likely match", "INFO", advice or "Check that the colors agree.")
     return Verdict("Good match", "CHECKMARK", advice)
+
+
+def repairs(record: MatchRecord) -> list[str]:
+    return [each.name for each in record.warnings if REPAIR.match(each.name)]
+
+
+def doubts(record: MatchRecord) -> list[str]:
+    return [each.name for each in record.warnings if not REPAIR.match(each.name)]
+
+
+def main_advice(record: MatchRecord) -> str:
+    """The one thing to say under the verdict. A disputed landmark comes before all else."""
+    found = doubts(record)
+    numbers = [each[1] for each in map(DISPUTED_LANDMARK.match, found) if each]
+    if len(numbers) > 1:
+        return f"Landmarks {', '.join(numbers)} disagree with the match."
+    if numbers:
+        return f"Landmark {numbers[0]} disagrees with the match."
+    return re.split(r"(?<=\.) ", found[0])[0] if found else verdict(record).advice
+
+
+def why_unusable(target: Object) -> str:
+    """Only the checks that are cheap enough for every redraw. Operators make the full ones."""
+    try:
+        recorded_characters(target.lbo_match)
+    except UserError as error:
+        return f"{error}."
+    return ""

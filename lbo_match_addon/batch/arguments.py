@@ -51,8 +51,13 @@ def _parser() -> ArgumentParser:
     add("source", type=Path, metavar="SOURCE", help="the mesh that has the data")
     add("targets", type=Path, metavar="TARGET", nargs="+", help="the meshes that get it")
     add("--out", type=Path, metavar="DIR", required=True, help="the folder for the results")
-    add("--source-object", metavar="NAME", help="which mesh to use, if the file has several")
+    add("--source-object", metavar="NAME", help="which mesh, armature or empty to use")
     add("--target-object", metavar="NAME", help="the same for every target file")
+    add(
+        "--characters",
+        action="store_true",
+        help="take all meshes of a file as one character, unless one of them is named",
+    )
     add(
         "--method",
         type=str.lower,

@@ -17,12 +17,14 @@ from ...core.files.landmarks import read_landmarks
 from ...core.files.text import TextFileError
 from ..actions.match_objects import match_objects
 from ..actions.transfer_data import transfer
+from ..scene.character import Character
+from ..scene.membership import find_pair
 from ..scene.records import LOW_CONFIDENCE
 from ..transfer.transfer_options import Options, Report
 from ..user_error import UserError, check_vertices
 from . import output_folder
 from .arguments import FAILURE, LOW_CONFIDENCE_EXIT, SUCCESS
-from .input_files import discarding_new_data, gltf_buffers, load_object
+from .input_files import discarding_new_data, gltf_buffers, load_root
 from .output_folder import Entry
 from .result_meshes import save_result
 
@@ -58,7 +60,7 @@ class Batch:
         given = arguments.source, *arguments.targets, *arguments.landmarks
         self.inputs = {path.resolve() for path in given}
         output_folder.check_not_inputs([self.out / output_folder.REPORT], self.inputs)
-        self.source = _load_source(arguments.source, arguments.source_object)
+        self.source = _load_source(arguments)
 
     def run(self) -> list[str]:
         """The status of each target. One that fails does not stop the others."""
@@ -97,6 +99,8 @@ class Batch:
         request["buffers"] = list(
             map(_stamp, [*gltf_buffers(self.arguments.source), *gltf_buffers(target)])
         )
+        if self.arguments.characters:  # Only then, so that earlier results still count as done.
+            request["characters"] = True
         return request | {option: getattr(self.arguments, option) for option in DECISIVE}
 
     def _is_done(self, entry: Entry, request: dict[str, Any]) -> bool:
@@ -127,21 +131,26 @@ class Batch:
         }
         output_folder.check_not_inputs(files.values(), self.inputs)
         pairs = read_landmarks(landmarks, arguments.first_index).tolist() if landmarks else []
-        target = load_object(path, arguments.target_object, "--target-object")
-        for side, obj in enumerate((self.source, target)):
+        root = load_root(
+            path, arguments.target_object, "--target-object", is_whole=arguments.characters
+        )
+        source, target = find_pair(self.source, root)
+        for side, character in enumerate((source, target)):
             vertices = [pair[side] for pair in pairs]
-            check_vertices(obj.name, len(obj.data.vertices), vertices, arguments.first_index)
+            check_vertices(character.name, character.vertex_count, vertices, arguments.first_index)
         method = arguments.method.upper()
-        match = match_objects(self.source, target, method=method, landmarks=pairs, display=False)
-        report = transfer([target], self._options)[0] if arguments.transfer else Report()
+        match = match_objects(source, target, method=method, landmarks=pairs, display=False)
+        report = transfer([root], self._options)[0] if arguments.transfer else Report()
 
-        save_result(self.source, target, report.written, files["mesh"])
+        save_result(source, target, report.written, files["mesh"])
         match.save(files["map"])
         match.save_text(files["text_map"], first_index=arguments.first_index)
         return asdict(report) | {
             "status": "ok" if match.confidence >= LOW_CONFIDENCE else "low_confidence",
             "confidence": float(match.confidence),
             "warnings": [*match.warnings, *report.warnings],
+            "source_meshes": _numbering(source),
+            "target_meshes": _numbering(target),
             "files": {kind: file.relative_to(self.out).as_posix() for kind, file in files.items()},
         }
 
@@ -153,13 +162,20 @@ class Batch:
         )
 
 
-def _load_source(path: Path, name: str | None) -> Object:
+def _load_source(arguments: Namespace) -> Object:
     bpy.ops.wm.read_homefile(use_empty=True)
-    source = load_object(path, name, "--source-object")
+    source = load_root(
+        arguments.source, arguments.source_object, "--source-object", is_whole=arguments.characters
+    )
     for obj in list(bpy.data.objects):
         if obj.is_editable:  # Leaves the targets their own names, which may be the same.
             obj.name = f"Source {obj.name}"
     return source
+
+
+def _numbering(character: Character) -> list[dict[str, Any]]:
+    """The meshes in the order in which a map counts through their vertices."""
+    return [{"name": obj.name, "vertices": len(obj.data.vertices)} for obj in character.members]
 
 
 def _stamp(path: Path | None) -> dict[str, Any] | None:

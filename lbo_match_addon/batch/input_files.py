@@ -10,7 +10,7 @@ from urllib.parse import unquote
 import bpy
 from bpy.types import ID, Object
 
-from ..scene.choosing import is_matchable
+from ..scene.membership import holds, is_group, is_matchable, is_mesh, meshes_of, surfaces_among
 from ..user_error import UserError
 from .text_mesh_objects import import_obj, import_off
 from .truncation import check_ply, check_stl
@@ -18,8 +18,11 @@ from .truncation import check_ply, check_stl
 _KEPT_WITH_THE_FILE = ("window_managers", "workspaces", "screens", "shape_keys")
 
 
-def load_object(path: Path, name: str | None, flag: str) -> Object:
-    """Import the file and return its only mesh, or the one that `flag` names as `name`."""
+def load_root(path: Path, name: str | None, flag: str, *, is_whole: bool) -> Object:
+    """Import the file, and return the object that `flag` names as `name`, or else its only mesh.
+
+    A file of several meshes that `is_whole` gives an armature or an empty that holds them all.
+    """
     importer = _IMPORTERS.get(path.suffix.lower())
     if importer is None:
         raise UserError(f'"{path.name}" is not a known format. Use one of {" ".join(_IMPORTERS)}')
@@ -36,10 +39,13 @@ def load_object(path: Path, name: str | None, flag: str) -> Object:
     added = all_data() - before
     _hold_pose(added)
     objects = [block for block in added if isinstance(block, Object) and not block.library]
-    chosen = _choose(path, [obj for obj in objects if is_matchable(obj)], name, flag)
-    if chosen.data.library or chosen.data.users > 1:  # The copy is ours to write to.
-        chosen.data = chosen.data.copy()
-    return chosen
+    bpy.context.view_layer.update()
+    surfaces = surfaces_among(objects) if is_whole and not name else []
+    root = _common_root(path, objects, surfaces) if surfaces else _choose(path, objects, name, flag)
+    for mesh in meshes_of(root):
+        if mesh.is_editable and (mesh.data.library or mesh.data.users > 1):
+            mesh.data = mesh.data.copy()  # The copy can be written to.
+    return root
 
 
 def gltf_buffers(path: Path) -> list[Path]:
@@ -67,16 +73,34 @@ def discarding_new_data() -> Iterator[None]:
         bpy.data.batch_remove(all_data() - before)
 
 
-def _choose(path: Path, meshes: list[Object], name: str | None, flag: str) -> Object:
+def _common_root(path: Path, objects: list[Object], meshes: list[Object]) -> Object:
+    if len(meshes) == 1:
+        return meshes[0]
+    for obj in sorted(objects, key=lambda obj: (obj.type != "ARMATURE", obj.name)):
+        if is_group(obj) and all(holds(obj, mesh) for mesh in meshes):
+            return obj
+    root = bpy.data.objects.new(path.stem, None)
+    bpy.context.scene.collection.objects.link(root)
+    for obj in objects:
+        if obj.parent is None:
+            obj.matrix_parent_inverse.identity()
+            obj.parent = root
+    return root
+
+
+def _choose(path: Path, objects: list[Object], name: str | None, flag: str) -> Object:
+    meshes = [obj for obj in objects if is_mesh(obj)]
     if not meshes:
         raise UserError(f'"{path.name}" has no mesh that Blender can read')
     has_names = path.suffix.lower() in (".blend", ".gltf", ".glb", ".fbx")
-    chosen = [obj for obj in meshes if obj.name == name] if name and has_names else meshes
+    named = [obj for obj in objects if obj.name == name and is_matchable(obj)]
+    chosen = named if name and has_names else meshes
     if len(chosen) == 1:
         return chosen[0]
     names = ", ".join(sorted(f'"{obj.name}"' for obj in meshes))
     problem = f'no mesh "{name}"' if name else "several meshes"
-    raise UserError(f'"{path.name}" has {problem}. Give {flag} one of {names}')
+    other_way = "" if name else ", or use them all with --characters"
+    raise UserError(f'"{path.name}" has {problem}. Give {flag} one of {names}{other_way}')
 
 
 def _hold_pose(blocks: set[ID]) -> None:

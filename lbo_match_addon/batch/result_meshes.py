@@ -4,36 +4,40 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.types import Mesh, Object
+from bpy.types import Mesh
 
 from ...core.files.atomic import atomic_path
+from ..scene.character import Character
 from ..scene.color_layers import remove_colors
 from ..transfer.kinds.color_attributes import activate_carried_color
-from ..transfer.kinds.uv_maps import activate_uv_map
+from ..transfer.kinds.uv_maps import activate_uv_map, rendered_maps
 
 
-def save_result(source: Object, target: Object, written: dict[str, list[str]], path: Path) -> None:
-    """A .blend holds both objects and their match. The other formats hold the target alone."""
-    remove_colors(target.data)  # Those of a match that the input was saved with.
-    if path.suffix != ".blend":
-        target.hide_viewport = target.hide_select = False  # Exporters write the selection.
-        bpy.context.view_layer.update()
-        _activate_written(source.data, target.data, written)
+def save_result(
+    source: Character, target: Character, written: dict[str, list[str]], path: Path
+) -> None:
+    """A .blend holds both characters and their match. The other formats hold the target alone."""
+    for member in target.members:
+        remove_colors(member.data)  # Those of a match that the input was saved with.
+        if path.suffix != ".blend":
+            member.hide_viewport = member.hide_select = False  # Exporters write the selection.
+            _activate_written(source, member.data, written)
+    bpy.context.view_layer.update()
     for obj in bpy.context.view_layer.objects:
-        obj.select_set(obj == target)
-    bpy.context.view_layer.objects.active = target
+        obj.select_set(obj in target.members)
+    bpy.context.view_layer.objects.active = target.frame
     with atomic_path(path) as temporary:
         if _write(str(temporary), path.suffix) != {"FINISHED"}:
             raise OSError(f'Blender could not write "{path}"')
 
 
-def _activate_written(source: Mesh, target: Mesh, written: dict[str, list[str]]) -> None:
+def _activate_written(source: Character, target: Mesh, written: dict[str, list[str]]) -> None:
     """These formats hold the active UV map and colors, which must be the transferred ones."""
-    if names := written.get("uv_maps"):
-        rendered = [name for name in names if source.uv_layers[name].active_render]
+    if names := [name for name in written.get("uv_maps", ()) if name in target.uv_layers]:
+        rendered = [name for name in rendered_maps(source.members).values() if name in names]
         activate_uv_map(target, (rendered or names)[0])
-    if names := written.get("colors"):
-        activate_carried_color(source, target, names)
+    if names := [name for name in written.get("colors", ()) if name in target.color_attributes]:
+        activate_carried_color(source.members, target, names)
 
 
 def _write(path: str, suffix: str) -> set[str]:

@@ -3,17 +3,19 @@
 from typing import Any
 
 import bpy
-from bpy.props import IntProperty
+from bpy.props import IntProperty, StringProperty
 from bpy.types import Context, Event, RegionView3D
 from mathutils import Matrix, Vector
 
+from ..scene.character import Character, Spot
+from ..scene.choosing import find_object
 from ..scene.records import all_markers, landmark_record
-from ..user_error import UserError
+from ..user_error import UserError, check_vertices
 from .operator_bases import ObjectNames, ReportingOperator
 
 
 class LBO_MATCH_OT_add_landmark(ObjectNames, ReportingOperator):
-    """Click a point on each mesh to pair them, or drag a wrong marker to its place"""
+    """Click a point on each side to pair them, or drag a wrong marker to its place"""
 
     bl_idname = "lbo_match.add_landmark"
     bl_label = "Pick Landmarks"
@@ -25,11 +27,24 @@ class LBO_MATCH_OT_add_landmark(ObjectNames, ReportingOperator):
     target_vertex: IntProperty(
         name="Target Vertex", description="The target's vertex", default=-1, options={"SKIP_SAVE"}
     )
+    source_mesh: StringProperty(
+        name="Source Mesh",
+        description="The character's mesh that has the vertex. If empty, it counts through all",
+        options={"SKIP_SAVE"},
+    )
+    target_mesh: StringProperty(
+        name="Target Mesh",
+        description="The character's mesh that has the vertex. If empty, it counts through all",
+        options={"SKIP_SAVE"},
+    )
 
     def run(self, context: Context) -> None:
         from ..scene.stored_landmarks import add_landmarks
 
-        add_landmarks(*self.pair(context), [[self.source_vertex, self.target_vertex]])
+        source, target = self.pair(context)
+        on_source = _named_spot(source, self.source_mesh, self.source_vertex)
+        on_target = _named_spot(target, self.target_mesh, self.target_vertex)
+        add_landmarks(source, target, [(on_source, on_target)])
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         if bpy.app.background or self.properties.is_property_set("source_vertex"):
@@ -71,17 +86,18 @@ class LBO_MATCH_OT_remove_landmark(ObjectNames, ReportingOperator):
     )
 
     def run(self, context: Context) -> None:
-        from ..scene.stored_landmarks import are_outdated, read_landmarks, write_landmarks
+        from ..scene.stored_landmarks import stored_pairs, write_landmarks
 
         source, target = self.pair(context)
-        record = landmark_record(source, target)
+        record = landmark_record(source.root, target.root)
         index = record.active_index if record and self.index < 0 else self.index
         if record is None or not 0 <= index < len(record.pairs):
             raise UserError("There is no such landmark. Select one in the list")
-        if are_outdated(source, target):
-            self.report({"WARNING"}, "All landmarks were removed, because the topology has changed")
-        pairs = read_landmarks(source, target)
-        write_landmarks(source, target, pairs[:index] + pairs[index + 1 :])
+        pairs = stored_pairs(source, target)
+        del pairs[index]
+        if not all(pairs):
+            self.report({"WARNING"}, "Other landmarks went too, because the topology has changed")
+        write_landmarks(source, target, [pair for pair in pairs if pair])
 
 
 class LBO_MATCH_OT_keep_markers(ObjectNames, ReportingOperator):
@@ -92,26 +108,36 @@ class LBO_MATCH_OT_keep_markers(ObjectNames, ReportingOperator):
     bl_options = {"UNDO"}
 
     def run(self, context: Context) -> None:
-        from ..scene.picking import keep_as_landmarks, landing_place
+        from ..scene.picking import character_under, keep_as_landmarks, landing_place
 
         source, target = self.pair(context)
         context.view_layer.update()
-        moved = [
-            marker
+        moved = {
+            marker: character
             for marker in all_markers(context.scene.objects)
-            if marker.lbo_match_marker.target == target
-            and marker.parent in (source, target)
-            and marker.location.length > 0
-        ]
+            if marker.location.length > 0 and (character := character_under(marker, source, target))
+        }
         if not moved:
             raise UserError("No marker has been moved. Select a wrong one and move it with G")
         view = getattr(context.space_data, "region_3d", None)
         hits = {
-            marker: landing_place(marker, view and _line_of_sight(view, marker.matrix_world))
-            for marker in moved
+            marker: landing_place(
+                marker, character, view and _line_of_sight(view, marker.matrix_world)
+            )
+            for marker, character in moved.items()
         }
         keep_as_landmarks(source, target, hits)
         self.report({"INFO"}, "Kept as landmarks. Match again to use them")
+
+
+def _named_spot(character: Character, mesh_name: str, vertex: int) -> Spot:
+    if not mesh_name:
+        check_vertices(character.name, character.vertex_count, [vertex])
+        return character.spot(vertex)
+    mesh = find_object(mesh_name)
+    if mesh not in character.members:
+        raise UserError(f'"{mesh_name}" is no part of "{character.name}". Name one of its meshes')
+    return Spot(mesh, vertex)
 
 
 def _line_of_sight(view: RegionView3D, placement: Matrix) -> Vector:

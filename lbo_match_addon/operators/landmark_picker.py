@@ -1,4 +1,4 @@
-"""The mouse while landmarks are picked: click a point on each mesh, or drag a marker."""
+"""The mouse while landmarks are picked: click a point on each side, or drag a marker."""
 
 from typing import Any
 
@@ -7,7 +7,8 @@ from bpy_extras import view3d_utils
 from mathutils import Vector
 
 from ..scene import points_in_view
-from ..scene.picking import Hit, cast_ray, keep_as_landmarks, vertex_at
+from ..scene.character import Character, Spot
+from ..scene.picking import Hit, cast_ray, character_under, keep_as_landmarks, spot_at
 from ..scene.stored_landmarks import add_landmarks
 from ..scene.viewport import redraw
 from ..user_error import UserError
@@ -19,12 +20,12 @@ NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NUMPAD_", "NDOF_", "MOUSE", "
 
 
 class Picker:
-    def __init__(self, context: Context, source: Object, target: Object) -> None:
+    def __init__(self, context: Context, source: Character, target: Character) -> None:
         if context.area is None or context.area.type != "VIEW_3D":
             raise UserError("Pick landmarks in a 3D Viewport")
         self.area: Area = context.area
         self.source, self.target = source, target
-        self.first: tuple[Object, int] | None = None
+        self.first: tuple[Character, Spot] | None = None
         self.grabbed: Object | None = None
         self.pressed_at: Vector | None = None
         self.has_changed = False
@@ -66,7 +67,7 @@ class Picker:
         if self.pressed_at is None:
             return
         dragged = self.grabbed if (mouse - self.pressed_at).length > GRAB_PIXELS else None
-        hit = _hit(dragged.parent, region, mouse) if dragged else None
+        hit = _front_hit(self._side_of(dragged), region, mouse) if dragged else None
         if event.type == "MOUSEMOVE":
             if self.grabbed:
                 points_in_view.pending = (hit.point, "") if hit else None
@@ -80,34 +81,37 @@ class Picker:
     def _drop(self, marker: Object, hit: Hit | None) -> None:
         points_in_view.pending = None
         if hit is None:
-            raise UserError(f'Drop the marker on "{marker.parent.name}"')
+            raise UserError(f'Drop the marker on "{self._side_of(marker).name}"')
         keep_as_landmarks(self.source, self.target, {marker: hit})
         self.has_changed = True
 
     def _click(self, region: Region, mouse: Vector) -> None:
-        hits = [hit for obj in (self.source, self.target) if (hit := _hit(obj, region, mouse))]
+        sides = self.source, self.target
+        hits = {side: hit for side in sides if (hit := _front_hit(side, region, mouse))}
         if not hits:
             raise UserError(f'Click on "{self.source.name}" or "{self.target.name}"')
-        # Where the meshes overlap, a click goes to the one that still needs its point.
+        # Where the two overlap, a click goes to the one that still needs its point.
         picked = self.first[0] if self.first else None
-        hit = min(hits, key=lambda hit: (hit.obj == picked, _depth(region, hit)))
-        vertex = vertex_at(hit)
-        if self.first is None or hit.obj == picked:
-            self.first = hit.obj, vertex
-            points_in_view.pending = hit.point, "New"
+        side = min(hits, key=lambda side: (side == picked, _depth(region, hits[side])))
+        spot = spot_at(hits[side])
+        if self.first is None or side == picked:
+            self.first = side, spot
+            points_in_view.pending = hits[side].point, "New"
             return
-        vertices = dict([self.first, (hit.obj, vertex)])
-        add_landmarks(self.source, self.target, [[vertices[self.source], vertices[self.target]]])
+        spots = dict([self.first, (side, spot)])
+        add_landmarks(self.source, self.target, [(spots[self.source], spots[self.target])])
         self.first = points_in_view.pending = None
         self.has_changed = True
+
+    def _side_of(self, marker: Object) -> Character | None:
+        return character_under(marker, self.source, self.target)
 
     def _marker_at(self, context: Context, region: Region, mouse: Vector) -> Object | None:
         distances = {}
         for marker in points_in_view.visible_markers(context):
             center = marker.matrix_world.translation
             point = view3d_utils.location_3d_to_region_2d(region, region.data, center)
-            is_on_pair = marker.parent in (self.source, self.target)
-            if point and is_on_pair and marker.lbo_match_marker.target == self.target:
+            if point and self._side_of(marker):
                 distances[marker] = (point - mouse).length
         nearest = min(distances, key=distances.__getitem__, default=None)
         reach = GRAB_PIXELS * context.preferences.system.ui_scale
@@ -124,12 +128,17 @@ class Picker:
         return under[0] if [region.type for region in under] == ["WINDOW"] else None
 
     def _prompt(self, context: Context) -> None:
-        step = "Click a point on either mesh, or drag a wrong marker to its place"
+        step = "Click a point on either side, or drag a wrong marker to its place"
         if self.first:
             other = self.target if self.first[0] == self.source else self.source
             step = f'Click the same point on "{other.name}"'
         self.area.header_text_set(f"{step}. Enter, Esc or right-click to finish")
         redraw(context)
+
+
+def _front_hit(character: Character, region: Region, mouse: Vector) -> Hit | None:
+    hits = filter(None, (_hit(mesh, region, mouse) for mesh in character.members))
+    return min(hits, key=lambda hit: _depth(region, hit), default=None)
 
 
 def _hit(obj: Object, region: Region, mouse: Vector) -> Hit | None:

@@ -66,7 +66,7 @@ class LBO_MATCH_OT_export_map(TargetName, FileOperator):
     def run(self, context: Context) -> None:
         from ..scene.stored_match import load_match
 
-        _, match = load_match(self.matched_target(context))
+        match = load_match(self.matched_target(context)).match
         path = self.path()
         if path.is_dir():
             raise UserError(f'"{path}" is a folder. Give the path of a file')
@@ -95,7 +95,7 @@ class LBO_MATCH_OT_import_map(ObjectNames, FileOperator):
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         try:
-            self.source, self.target = (obj.name for obj in self.pair(context))
+            self.source, self.target = (each.name for each in self.pair(context))
         except UserError as error:
             return self.refuse(error)
         return self.browse(context)

@@ -7,6 +7,7 @@ from bpy.types import Context
 
 from ..actions import background_match
 from ..scene.choosing import chosen_objects, current_objects
+from ..scene.membership import find_characters
 from ..scene.records import MatchRecord
 from ..settings.match_settings import PAPER_OPTIONS, Parameters
 from ..user_error import UserError
@@ -33,7 +34,7 @@ class LBO_MATCH_OT_match(ObjectNames, Parameters, SolvingOperator):
                 raise UserError("A parameter is not a number. Reset it in the Parameters panel")
             options["alpha"] = options["alpha"] or None
         choose = current_objects if interactive else chosen_objects
-        source, targets = choose(context, self.source, self.target)
+        source, targets = find_characters(*choose(context, self.source, self.target))
         return Request(source, targets, value("method"), options)
 
 
@@ -46,8 +47,7 @@ class Correction(TargetName, SolvingOperator):
     def request(self, context: Context, *, interactive: bool) -> Request:
         from ..scene.stored_match import load_match
 
-        target = self.matched_target(context)
-        source, match = load_match(target)
+        source, target, match = load_match(self.matched_target(context))
         if match.method != "auto":
             raise UserError("Only the Automatic method can be corrected. Match with it first")
         options = {
@@ -55,7 +55,7 @@ class Correction(TargetName, SolvingOperator):
             "candidate": match.candidate,
             "mirrored": match.mirrored,
         }
-        return Request(source, [target], "AUTO", options | self.changes(target.lbo_match))
+        return Request(source, [target], "AUTO", options | self.changes(target.root.lbo_match))
 
 
 class LBO_MATCH_OT_next_candidate(Correction):

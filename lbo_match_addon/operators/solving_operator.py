@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import bpy
-from bpy.types import Context, Event, Object
+from bpy.types import Context, Event
 
 from ..actions import background_match
 from ..actions.verdict import verdict
-from ..scene.choosing import check_objects
+from ..scene.character import Character
+from ..scene.membership import check_characters
 from ..scene.records import LOW_CONFIDENCE
 from ..user_error import UserError
 from .operator_bases import ReportingOperator
@@ -23,8 +24,8 @@ GESTURES = ("TRANSFORM_OT", "SCULPT_OT", "PAINT_OT", "LBO_MATCH_OT_add_landmark"
 
 
 class Request(NamedTuple):
-    source: Object
-    targets: list[Object]
+    source: Character
+    targets: list[Character]
     method: str
     options: dict[str, Any]
 
@@ -93,12 +94,14 @@ class SolvingOperator(ReportingOperator):
     def _finish(self) -> set[Any]:
         matches = self._run.worker.matches()
         self._run.check_unedited()
-        source, *targets = self._run.objects()
-        check_objects(source, targets)
+        source, *targets = self._run.characters()
+        check_characters(source, targets)
         self._apply(source, targets, matches)
         return {"FINISHED"}
 
-    def _apply(self, source: Object, targets: Sequence[Object], matches: Sequence[Match]) -> None:
+    def _apply(
+        self, source: Character, targets: Sequence[Character], matches: Sequence[Match]
+    ) -> None:
         from ..actions.match_objects import apply_matches
 
         for target, match in zip(targets, apply_matches(source, targets, matches), strict=True):
@@ -106,7 +109,7 @@ class SolvingOperator(ReportingOperator):
                 self.report({"WARNING"}, f"{target.name}: {warning}")
             self.report(
                 {"WARNING" if match.confidence < LOW_CONFIDENCE else "INFO"},
-                f"{target.name}: {verdict(target.lbo_match).title} ({match.confidence:.0%})",
+                f"{target.name}: {verdict(target.root.lbo_match).title} ({match.confidence:.0%})",
             )
 
 

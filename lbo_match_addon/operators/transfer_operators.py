@@ -20,7 +20,7 @@ class AcrossMatchOperator(TargetName, ReportingOperator):
     """Works from finished matches. There is no poll, as a script may name any target."""
 
     def targets(self, context: Context) -> list[Object]:
-        targets = matched_targets(context, self.target)
+        targets = self.matched_targets(context)
         if not targets:
             raise UserError("There is no match to work from. Select a matched target, or Match")
         return targets
@@ -87,17 +87,17 @@ class LBO_MATCH_OT_fit(AcrossMatchOperator):
     )
 
     def run(self, context: Context) -> None:
-        from ..actions.fit_to_target import add_fitted_key, add_fitted_object, fit, is_posed
+        from ..actions.fit_to_target import add_fitted_keys, add_fitted_object, fit, is_posed
 
         fits = [fit(target, self.in_place) for target in self.targets(context)]
         if self.result == "SHAPE_KEY":
-            for fitted in fits:
-                check_writable(fitted.source)
+            for member in (member for fitted in fits for member in fitted.source.members):
+                check_writable(member)
             if any(map(is_posed, fits)):
                 self.report(
                     {"WARNING"}, "The source's pose adds to the key. See it in rest position"
                 )
-            names = [add_fitted_key(fitted).name for fitted in fits]
+            names = [add_fitted_keys(fitted)[0].name for fitted in fits]
             self.report({"INFO"}, f"Added to the source's shape keys: {', '.join(names)}")
         else:
             collection = context.collection

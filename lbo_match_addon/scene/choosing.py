@@ -1,13 +1,18 @@
-"""Which objects a command is about, and whether they can be used."""
+"""Which objects a command is about.
 
-from collections.abc import Sequence
+A script's names and selection mean those very objects. In the window (`interactive`), a mesh
+stands for its whole character.
+"""
 
 import bpy
 from bpy.types import Context, Object
 
 from ..user_error import UserError
-from .mesh_arrays import topology_fingerprint
-from .records import FORMAT_VERSION, PairFields, find_record, match_record
+from .membership import holds, is_group, is_matchable, is_mesh, root_of
+from .pair_records import matched_meshes, paired_source
+from .records import find_record, match_record
+
+Choice = tuple[Object | None, list[Object]]  # The roots of the source and of its targets.
 
 
 def find_object(name: str) -> Object:
@@ -17,107 +22,104 @@ def find_object(name: str) -> Object:
     return obj
 
 
-def chosen_objects(
-    context: Context, source_name: str = "", target_name: str = ""
-) -> tuple[Object | None, list[Object]]:
+def chosen_objects(context: Context, source_name: str = "", target_name: str = "") -> Choice:
     """The source and its targets: as named, else as picked in the panel, else as selected."""
     settings = context.scene.lbo_match
     source = find_object(source_name) if source_name else settings.source
     target = find_object(target_name) if target_name else settings.target
     active = context.view_layer.objects.active
-    selected = [obj for obj in context.view_layer.objects.selected if is_matchable(obj)]
     if target is None:
         source = source or active
-        return source, [obj for obj in selected if obj != source]
-    if source is None and active == target:
-        others = [obj for obj in selected if obj != target]
-        return others[0] if len(others) == 1 else _source_of(target), [target]
+        return source, _selected_beside(context, source)
+    if source is None and active and holds(target, active):
+        others = [obj for obj in _selected_beside(context, target) if not holds(target, obj)]
+        return others[0] if len(others) == 1 else paired_source(target), [target]
     return source or active, [target]
 
 
 def current_objects(
-    context: Context, source_name: str = "", target_name: str = ""
-) -> tuple[Object | None, list[Object]]:
-    """As `chosen_objects`, but clicking a marker, one mesh or nothing keeps the pair at hand."""
-    source, targets = chosen_objects(context, source_name, target_name)
-    settings = context.scene.lbo_match
-    source_is_given = bool(source_name or settings.source)
-    if targets and (source_is_given or is_matchable(source)):
+    context: Context, source_name: str = "", target_name: str = "", *, interactive: bool = True
+) -> Choice:
+    """As `chosen_objects`, but clicking a marker, one side or nothing keeps the pair at hand."""
+    clicked, targets = chosen_objects(context, source_name, target_name)
+    source, source_is_given = clicked, bool(source_name or context.scene.lbo_match.source)
+    if interactive and is_matchable(source) and not (source_name or target_name):
+        source, targets = _whole_characters(context, source, targets)
+    # To a script, an active armature beside a matched mesh is not a new source.
+    is_new_group = is_group(source) and targets and (interactive or not paired_source(targets[0]))
+    if targets and (source_is_given or is_mesh(source) or is_new_group):
         return source, targets
 
     active = context.view_layer.objects.active
     marker = find_record(active, "lbo_match_marker") if active else None
-    last = context.scene.objects.get(settings.last_target)
-    focus = source if source_is_given or (is_matchable(source) and source.select_get()) else None
+    focus = clicked if source_is_given or (is_mesh(clicked) and clicked.select_get()) else None
     if marker:
         candidates = [marker.target]
     elif targets:
         candidates = targets[:1]
     else:
-        candidates = [None if source_is_given else focus, last]
+        is_clicked = not source_is_given and is_matchable(clicked) and clicked.select_get()
+        candidates = [clicked, _matched_root(context, clicked)] if is_clicked else []
+        candidates.append(context.scene.objects.get(context.scene.lbo_match.last_target))
     for target in filter(None, candidates):
-        paired = _source_of(target)
-        if paired and target.users_collection and focus in (None, paired, target):
+        paired = paired_source(target)
+        if paired and target.users_collection and (focus is None or _takes_part(focus, target)):
             return paired, [target]
     return source, targets
 
 
-def matched_targets(context: Context, target_name: str = "") -> list[Object]:
+def matched_targets(
+    context: Context, target_name: str = "", *, interactive: bool = True
+) -> list[Object]:
     """The targets whose finished matches a command works on. Empty if there are none."""
     if target_name:
         return [find_object(target_name)]
-    source, targets = current_objects(context)
-    return [obj for obj in targets if match_record(obj) and obj.lbo_match.source == source]
+    source, targets = current_objects(context, interactive=interactive)
+    matched = [obj for obj in targets if match_record(obj) and obj.lbo_match.source == source]
+    return matched if matched or interactive else matched_targets(context)
 
 
-def _source_of(target: Object) -> Object | None:
-    record = match_record(target) or find_record(target, "lbo_match_landmarks")
-    return record.source if record else None
+def _selected_beside(context: Context, other: Object | None) -> list[Object]:
+    """The selected meshes, or else the selected armatures and empties that are not akin to it."""
+    selected = [obj for obj in context.view_layer.objects.selected if obj != other]
+    return [obj for obj in selected if is_mesh(obj)] or [
+        obj
+        for obj in selected
+        if is_group(obj) and other and not (holds(obj, other) or holds(other, obj))
+    ]
 
 
-def is_matchable(obj: Object | None) -> bool:
-    return bool(obj and obj.type == "MESH" and not find_record(obj, "lbo_match_marker"))
+def _whole_characters(context: Context, source: Object, targets: list[Object]) -> Choice:
+    settings = context.scene.lbo_match
+    if targets and all(paired_source(target) == source for target in targets):
+        return source, targets  # Work that was begun on single meshes goes on.
+
+    family, home = root_of(source), _matched_root(context, source)
+    matched = {obj: _matched_root(context, obj) for obj in targets}
+    strangers = [
+        obj for obj in targets if not holds(family, obj) or matched[obj] not in (None, home)
+    ]
+    is_one_selected = home or (is_group(family) and family.select_get())
+    if not strangers and is_one_selected and settings.whole_source and settings.whole_target:
+        return home or family, []  # A matched target, or a character as an import leaves it.
+    targets = strangers or targets
+    # A matched target stays a character of its own when it is bound to the source's armature.
+    roots = {obj: matched[obj] for obj in targets if matched[obj] not in (None, home)}
+    unmatched = [obj for obj in targets if obj not in roots]
+    if settings.whole_target:
+        targets = list(dict.fromkeys(roots.get(obj) or root_of(obj, [source]) for obj in targets))
+    if settings.whole_source:
+        source = root_of(source, [*unmatched, *roots.values()])
+    return source, targets
 
 
-def check_objects(source: Object | None, targets: Sequence[Object]) -> None:
-    """Raise a UserError unless a match can be read from these objects and stored on the targets."""
-    if source is None or not targets:
-        raise UserError("Select the target, then Shift-click the source, or pick both in the panel")
-    for obj in (source, *targets):
-        if not is_matchable(obj):
-            raise UserError(f'"{obj.name}" is not a mesh that can be matched. Choose a mesh object')
-        # Deleting an object only takes it out of its collections while a record points to it.
-        if not obj.users_collection:
-            raise UserError(f'"{obj.name}" was deleted or is in no scene. Choose another object')
-        if obj.mode == "SCULPT" and obj.use_dynamic_topology_sculpting:
-            raise UserError(f'"{obj.name}" uses Dyntopo. Switch to Object Mode first')
-        if obj.data.is_editmode:
-            raise UserError(f'"{obj.name}" is in Edit Mode. Switch to Object Mode first')
-    for target in targets:
-        if target == source:
-            raise UserError(f'"{source.name}" is both source and target. Choose two objects')
-        if not target.is_editable or target.override_library:
-            raise UserError(f'"{target.name}" is linked from another file. Make it local first')
+def _matched_root(context: Context, mesh: Object) -> Object | None:
+    """The armature or empty whose match has this mesh on the target's side."""
+    groups = (obj for obj in context.scene.objects if is_group(obj) and match_record(obj))
+    return next((root for root in groups if mesh in matched_meshes(root)[1]), None)
 
 
-def stamp(record: PairFields, source: Object, target: Object) -> None:
-    record.version = FORMAT_VERSION
-    record.source = source
-    record.source_topology = topology_fingerprint(source.data)
-    record.target_topology = topology_fingerprint(target.data)
-
-
-def check_version(record: PairFields, target: Object) -> None:
-    if record.version > FORMAT_VERSION:
-        raise UserError(
-            f'The data on "{target.name}" is from a newer LBO Match. '
-            "Update the add-on, or Clear and match again"
-        )
-
-
-def changed_object(record: PairFields, target: Object) -> Object | None:
-    """The source or the target, if its topology is no longer the recorded one."""
-    for obj, recorded in (record.source, record.source_topology), (target, record.target_topology):
-        if topology_fingerprint(obj.data) != recorded:
-            return obj
-    return None
+def _takes_part(obj: Object, target: Object) -> bool:
+    roots = paired_source(target), target
+    is_held = any(holds(root, obj) for root in roots)
+    return is_held or any(obj in side for side in matched_meshes(target))

@@ -8,7 +8,9 @@ import bpy
 from bpy.types import Object
 
 from ...core import Mesh
+from ..solver.joined_surface import JoinedSurface
 from ..solver.object_surface import Surface
+from .character import Character
 from .mesh_arrays import (
     DEFORMING_MODIFIERS,
     read_positions,
@@ -24,6 +26,10 @@ THICKENING_MODIFIERS = frozenset({"SOLIDIFY", "WIREFRAME"})
 def read_mesh(obj: Object) -> Mesh:
     """The object's own vertices, posed and in world space, and its own triangles."""
     return read_surface(obj).own
+
+
+def read_character(character: Character) -> JoinedSurface:
+    return JoinedSurface(character.name, [read_surface(member) for member in character.members])
 
 
 def read_surface(obj: Object) -> Surface:

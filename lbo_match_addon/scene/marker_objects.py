@@ -1,5 +1,6 @@
 """Paired marker objects, on matching points and on landmarks."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import bpy
@@ -9,42 +10,49 @@ from mathutils import Matrix, Vector
 
 from ...core.colors import distinct_colors
 from ..solver.modifier_map import ModifierMap, size_of
+from .character import Character, Spot
 from .evaluated_shape import read_surface
 from .marker_assets import marker_collection, marker_material, marker_mesh, remove_unused_assets
 from .mesh_arrays import DEFORMING_MODIFIERS, read_positions, to_world
 from .records import all_markers
 
-RADIUS = 0.016  # As a share of the object's size.
+RADIUS = 0.016  # As a share of the character's size.
 STRAY_RADII = 2  # A marker farther than this from its point has lost its vertex.
 
 
 def set_markers(
-    source: Object, target: Object, pairs: Sequence[Sequence[int]], *, are_landmarks: bool = False
+    source: Character,
+    target: Character,
+    pairs: Sequence[tuple[Spot, Spot]],
+    *,
+    are_landmarks: bool = False,
 ) -> None:
-    """Replace one kind of the target's markers, from (source vertex, target vertex) pairs."""
+    """Replace one kind of the target's markers, from pairs of a source's and a target's spot."""
     bpy.data.batch_remove(
         [
             marker
             for marker in all_markers(bpy.data.objects)
             if _is_orphan(marker)
             or (
-                marker.lbo_match_marker.target == target
+                marker.lbo_match_marker.target == target.root
                 and marker.lbo_match_marker.is_landmark == are_landmarks
             )
         ]
     )
     colors = [(*color, 1.0) for color in distinct_colors(len(pairs))]
-    radii = [_radius(parent) if pairs else 0.0 for parent in (source, target)]
-    for side, parent in enumerate((source, target)):
-        markers = []
+    radii = [_radius(character) if pairs else 0.0 for character in (source, target)]
+    for side, radius in enumerate(radii):
+        by_parent = defaultdict(list)
         for number, (pair, color) in enumerate(zip(pairs, colors, strict=True), start=1):
+            parent, vertex = pair[side]
             marker = _new_marker(parent, number, color, are_landmarks)
-            marker.scale = [radii[side]] * 3
+            marker.scale = [radius] * 3
             record = marker.lbo_match_marker
-            record.target, record.number, record.vertex = target, number, int(pair[side])
+            record.target, record.number, record.vertex = target.root, number, vertex
             record.is_on_source, record.is_landmark = side == 0, are_landmarks
-            markers.append(marker)
-        _attach(markers, parent)
+            by_parent[parent].append(marker)
+        for parent, markers in by_parent.items():
+            _attach(markers, parent)
     remove_unused_assets()
 
 
@@ -68,7 +76,7 @@ def _attach(markers: Sequence[Object], parent: Object) -> None:
     for marker in markers:
         marker.parent, marker.parent_type = parent, "VERTEX"
         marker.parent_vertices[0] = marker.lbo_match_marker.vertex
-    if markers and any(modifier.type not in DEFORMING_MODIFIERS for modifier in parent.modifiers):
+    if any(modifier.type not in DEFORMING_MODIFIERS for modifier in parent.modifiers):
         _rescue_strays(markers, parent)
 
 
@@ -88,7 +96,10 @@ def _rescue_strays(markers: Sequence[Object], parent: Object) -> None:
             marker.matrix_parent_inverse = to_local @ Matrix.Translation(point)
 
 
-def _radius(obj: Object) -> float:
-    evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
-    points = read_positions(evaluated.data if evaluated.data.vertices else obj.data)
-    return RADIUS * size_of(to_world(evaluated, points))
+def _radius(character: Character) -> float:
+    points, depsgraph = [], bpy.context.evaluated_depsgraph_get()
+    for obj in character.members:
+        evaluated = obj.evaluated_get(depsgraph)
+        mesh = evaluated.data if evaluated.data.vertices else obj.data
+        points.append(to_world(evaluated, read_positions(mesh)))
+    return RADIUS * size_of(np.concatenate(points))

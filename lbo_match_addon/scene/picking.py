@@ -9,6 +9,7 @@ from mathutils import Vector
 
 from ..solver.modifier_map import ModifierMap
 from ..user_error import UserError
+from .character import Character, Spot
 from .evaluated_shape import read_surface
 from .mesh_arrays import topology_fingerprint
 from .records import all_markers
@@ -59,37 +60,52 @@ def vertex_at(hit: Hit) -> int:
     return int(modifier_map.own_vertex(shown)[0])
 
 
-def keep_as_landmarks(source: Object, target: Object, hits: dict[Object, Hit]) -> None:
+def spot_at(hit: Hit) -> Spot:
+    return Spot(hit.obj, vertex_at(hit))
+
+
+def keep_as_landmarks(source: Character, target: Character, hits: dict[Object, Hit]) -> None:
     """Make a landmark of each pair that has a marker in `hits`, with that marker at its hit."""
-    moved = {_pair_key(marker) for marker in hits}
-    before = {key: [-1, -1] for key in moved}
-    after = {key: [-1, -1] for key in sorted(moved)}
-    spent = []
+    moved = sorted({_pair_key(marker) for marker in hits})
+    before, after, spent = {}, {}, []
     for marker in all_markers(bpy.context.scene.objects):
         record, key = marker.lbo_match_marker, _pair_key(marker)
-        if record.target == target and key in moved:
-            side = 0 if record.is_on_source else 1
-            before[key][side] = record.vertex
-            after[key][side] = vertex_at(hits[marker]) if marker in hits else record.vertex
+        if record.target == target.root and key in moved and marker.parent:
+            end = key, record.is_on_source
+            before[end] = Spot(marker.parent, record.vertex)
+            after[end] = spot_at(hits[marker]) if marker in hits else before[end]
             spent += [] if record.is_landmark else [marker]
-    if any(-1 in pair for pair in after.values()):
+    if len(after) < 2 * len(moved):
         raise UserError("The partner of a moved marker was deleted. Match again to restore it")
-    add_landmarks(source, target, list(after.values()), replaced=list(before.values()))
+    old, new = ([(ends[key, True], ends[key, False]) for key in moved] for ends in (before, after))
+    add_landmarks(source, target, new, replaced=old)
     bpy.data.batch_remove(spent)
 
 
-def landing_place(marker: Object, view_direction: Vector | None) -> Hit:
-    """Where a marker that was moved by hand belongs.
+def character_under(marker: Object, source: Character, target: Character) -> Character | None:
+    """The side of this pair on which a marker sits, if it is one of the pair's."""
+    record = marker.lbo_match_marker
+    character = source if record.is_on_source else target
+    return (
+        character if record.target == target.root and marker.parent in character.members else None
+    )
+
+
+def landing_place(marker: Object, character: Character, view_direction: Vector | None) -> Hit:
+    """Where a marker that was moved by hand belongs, on any mesh of its character.
 
     Moving in the plane of the view leaves it in front of or behind the place that it covers.
     """
     position = marker.matrix_world.translation
-    closest = closest_hit(marker.parent, position)
+    hits = [closest_hit(mesh, position) for mesh in character.members]
+    closest = min(hits, key=lambda hit: (hit.point - position).length)
     is_on_surface = (closest.point - position).length <= ON_SURFACE_RADII * marker.scale.x
     if is_on_surface or view_direction is None:
         return closest
-    outside = position - 2 * marker.parent.dimensions.length * view_direction
-    return cast_ray(marker.parent, outside, view_direction) or closest
+    reach = max((hit.point - position).length + hit.obj.dimensions.length for hit in hits)
+    outside = position - reach * view_direction
+    covered = filter(None, (cast_ray(mesh, outside, view_direction) for mesh in character.members))
+    return min(covered, key=lambda hit: (hit.point - outside).length, default=closest)
 
 
 def _pair_key(marker: Object) -> tuple[bool, int]:

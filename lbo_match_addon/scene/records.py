@@ -1,7 +1,7 @@
 """What the add-on keeps in a .blend. docs/stored-matches.md describes it: never rename a field."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.props import (
@@ -14,17 +14,29 @@ from bpy.props import (
 )
 from bpy.types import Mesh, Object, PropertyGroup
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LOW_CONFIDENCE = 0.5  # Below this the core means "check this".
+
+
+class Member(PropertyGroup):
+    """A mesh of an armature or an empty. Its `name` is the one that it had at the time."""
+
+    object: PointerProperty(type=Object)
+    topology: StringProperty()
 
 
 class PairFields:
     """Ties data on a target to its source, and to the topology that both had at the time."""
 
+    if TYPE_CHECKING:
+        id_data: Object  # The target. Every property group has this.
+
     version: IntProperty()
     source: PointerProperty(type=Object)
     source_topology: StringProperty()
     target_topology: StringProperty()
+    source_members: CollectionProperty(type=Member)
+    target_members: CollectionProperty(type=Member)
 
 
 class Text(PropertyGroup):
@@ -57,8 +69,12 @@ class MatchRecord(PairFields, PropertyGroup):
 
 
 class Landmark(PropertyGroup):
+    """Each vertex is numbered within its member."""
+
     source_vertex: IntProperty(min=0)
     target_vertex: IntProperty(min=0)
+    source_member: IntProperty(min=0)
+    target_member: IntProperty(min=0)
 
 
 class LandmarkRecord(PairFields, PropertyGroup):
@@ -67,7 +83,7 @@ class LandmarkRecord(PairFields, PropertyGroup):
 
 
 class MarkerRecord(PropertyGroup):
-    """On a marker object, whose parent is the source or the target. Numbers start at 1."""
+    """On a marker object, whose parent is the mesh that has `vertex`. Numbers start at 1."""
 
     target: PointerProperty(type=Object)
     number: IntProperty()
@@ -84,6 +100,7 @@ class ColorRecord(PropertyGroup):
 
 
 _CLASSES = (
+    Member,
     Text,
     FunctionRow,
     Number,
@@ -106,9 +123,15 @@ def register() -> None:
         bpy.utils.register_class(cls)
     for owner, name, cls in _PROPERTIES:
         setattr(owner, name, PointerProperty(type=cls))
+    Object.lbo_match_use = BoolProperty(
+        name="Use in Character",
+        description="Match this mesh along with the others of its armature or empty",
+        default=True,
+    )
 
 
 def unregister() -> None:
+    del Object.lbo_match_use
     for owner, name, _ in _PROPERTIES:
         delattr(owner, name)
     for cls in reversed(_CLASSES):

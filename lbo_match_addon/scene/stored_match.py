@@ -3,7 +3,7 @@
 import io
 import zipfile
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bpy.types import Object
@@ -11,36 +11,41 @@ from bpy.types import Object
 from ...core import Match, MatchFileError
 from ...core.result import match_from_arrays, match_to_arrays
 from ..user_error import UserError
-from .choosing import changed_object, check_objects, check_version, stamp
+from .character import Character
+from .membership import check_characters
+from .pair_records import check_unchanged, recorded_characters, stamp
 from .records import LOW_CONFIDENCE, MatchRecord, match_record
 
 
-def store_match(source: Object, target: Object, match: Match) -> None:
-    """Replace the target's match. It must be given on the objects' own vertices and triangles."""
+class StoredMatch(NamedTuple):
+    source: Character
+    target: Character
+    match: Match
+
+
+def store_match(source: Character, target: Character, match: Match) -> None:
+    """Replace the target's match. It must be given on the members' own vertices and triangles."""
     archive = io.BytesIO()
     arrays: dict[str, Any] = match_to_arrays(match)
     np.savez(archive, **arrays)
-    target.property_unset("lbo_match")
-    record = target.lbo_match
+    target.root.property_unset("lbo_match")
+    record = target.root.lbo_match
     stamp(record, source, target)
     record["archive"] = archive.getvalue()
     _summarize(record, match)
 
 
-def load_match(target: Object) -> tuple[Object, Match]:
-    """The source and the match, or a UserError if there is none that still fits both meshes."""
-    record = match_record(target)
+def load_match(root: Object) -> StoredMatch:
+    """The match on a target's root, or a UserError if there is none that still fits the meshes."""
+    record = match_record(root)
     if record is None:
-        raise UserError(f'"{target.name}" has no match. Match it to a source first')
-    check_version(record, target)
-    if record.source is None or not record.source.users_collection:
-        raise UserError(f'The source of "{target.name}" was deleted. Choose one and match again')
-    check_objects(record.source, [target])
-    if changed := changed_object(record, target):
-        raise UserError(f'The topology of "{changed.name}" has changed, so match again')
+        raise UserError(f'"{root.name}" has no match. Match it to a source first')
+    source, target = recorded_characters(record)
+    check_characters(source, [target])
+    check_unchanged(record)
     try:
         with np.load(io.BytesIO(record["archive"])) as arrays:
-            return record.source, match_from_arrays(dict(arrays))
+            return StoredMatch(source, target, match_from_arrays(dict(arrays)))
     except (MatchFileError, KeyError, ValueError, EOFError, zipfile.BadZipFile) as error:
         raise UserError(
             f'The match on "{target.name}" cannot be read, so match again ({error})'

@@ -11,7 +11,7 @@ from bpy.props import (
 )
 from bpy.types import Context, Object, PropertyGroup
 
-from ..scene.choosing import is_matchable
+from ..scene.membership import is_matchable
 
 MOST_FUNCTIONS = 30
 MOST_MARKERS = 32
@@ -111,15 +111,25 @@ class ViewRecord(PropertyGroup):
 class Settings(Parameters, PropertyGroup):
     source: PointerProperty(
         name="Source",
-        description="The mesh that has the data. If empty, the active object",
+        description="The mesh, armature or empty that has the data. If empty, the active object",
         type=Object,
         poll=_is_pickable,
     )
     target: PointerProperty(
         name="Target",
-        description="The mesh that gets the data. If empty, the other selected meshes",
+        description="The mesh, armature or empty that gets the data. If empty, the other selection",
         type=Object,
         poll=_is_pickable,
+    )
+    whole_source: BoolProperty(
+        name="Whole Character",
+        description="A source mesh stands for its whole character. Turn off to use it alone",
+        default=True,
+    )
+    whole_target: BoolProperty(
+        name="Whole Character",
+        description="A target mesh stands for its whole character. Turn off to use it alone",
+        default=True,
     )
     show: EnumProperty(
         name="Colors",

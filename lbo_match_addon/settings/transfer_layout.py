@@ -2,7 +2,7 @@
 
 from bpy.types import Object, UILayout
 
-from ..scene.records import match_record
+from ..scene.pair_records import matched_meshes
 from ..transfer.kind_table import KINDS
 from .transfer_settings import TransferProperties
 
@@ -14,13 +14,13 @@ def draw_data(layout: UILayout, settings: TransferProperties) -> None:
 
 
 def draw_options(layout: UILayout, settings: TransferProperties, target: Object | None) -> None:
-    record = match_record(target)
+    on_source, on_target = matched_meshes(target) if target else ([], [])
     layout.prop(settings, "mode")
     if settings.mode == "MIX":
         layout.prop(settings, "factor")
     layout.prop(settings, "mask")
     if settings.mask == "GROUP":
-        _draw_group(layout, settings, "mask_group", target)
+        _draw_group(layout, settings, "mask_group", on_target)
     layout.prop(settings, "fill")
 
     weights = layout.column()
@@ -28,15 +28,19 @@ def draw_options(layout: UILayout, settings: TransferProperties, target: Object 
     weights.label(text="Vertex Groups")
     weights.row().prop(settings, "groups", expand=True)
     if settings.groups == "ONE":
-        _draw_group(weights, settings, "group", record.source if record else None)
+        _draw_group(weights, settings, "group", on_source)
     weights.prop(settings, "limit")
     weights.prop(settings, "normalize")
 
 
 def _draw_group(
-    layout: UILayout, settings: TransferProperties, name: str, owner: Object | None
+    layout: UILayout, settings: TransferProperties, name: str, meshes: list[Object]
 ) -> None:
-    if owner:
-        layout.prop_search(settings, name, owner, "vertex_groups", text="")
+    """Offers the longest list of groups. The name of another mesh's group can be typed."""
+    if meshes:
+        owner = max(meshes, key=lambda mesh: len(mesh.vertex_groups))
+        layout.prop_search(
+            settings, name, owner, "vertex_groups", text="", results_are_suggestions=len(meshes) > 1
+        )
     else:
         layout.prop(settings, name, text="", icon="GROUP_VERTEX")

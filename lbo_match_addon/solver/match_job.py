@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from .object_surface import Surface
+from .joined_surface import JoinedSurface
 
 
 @dataclass(frozen=True)
 class Task:
     """One target, with its (source vertex, target vertex) landmarks on own vertices."""
 
-    target: Surface
+    target: JoinedSurface
     landmarks: list[list[int]]
 
 
@@ -18,11 +18,11 @@ class Task:
 class MatchJob:
     """`options` are keywords of `match` for the method "AUTO", of `match_by_paper` for "PAPER"."""
 
-    source: Surface
+    source: JoinedSurface
     tasks: list[Task]
     method: str = "AUTO"
     options: dict[str, Any] = field(default_factory=dict)
 
     @property
-    def surfaces(self) -> list[Surface]:
+    def surfaces(self) -> list[JoinedSurface]:
         return [self.source, *(task.target for task in self.tasks)]

@@ -15,8 +15,6 @@ POSE_WEIGHT = 0.2
 # Farther than this from each other, as a share of the object's size, two points are not the same.
 REACH = 0.06
 SIZE_SAMPLES = 5000
-NOTABLE_SHARE = 0.1
-SHARE_SAMPLES = 1000
 
 
 class ModifierMap:
@@ -28,7 +26,7 @@ class ModifierMap:
 
     def to_own(self, values: Floats) -> Floats:
         """Values of the shown vertices, sampled at the own vertices."""
-        return values if self.is_identity else interpolate(values, *self._placement)
+        return values if self.is_identity else interpolate(values, *self.placement)
 
     def shown_vertex(self, own: Ints) -> Ints:
         """The shown vertex that stands for each of a few own vertices."""
@@ -62,11 +60,6 @@ class ModifierMap:
         origins = interpolate(placed, own.faces[triangle], barycentric)
         return _is_near(origins, self.surface.shown.vertices[shown], own.vertices)
 
-    def is_partly_copied(self, shown: Ints) -> bool:
-        """A notable share of these shown vertices is on surface that only modifiers make."""
-        sample = shown[:: max(1, len(shown) // SHARE_SAMPLES)]
-        return bool(1 - self.is_original(sample).mean() >= NOTABLE_SHARE)
-
     def _nearest_shown(self, vertex: int) -> int:
         surface, shown = self.surface, self.surface.shown.vertices
         in_chart = surface.shown_chart - surface.own_chart[vertex]
@@ -82,8 +75,13 @@ class ModifierMap:
         return SurfaceLocator(self.surface.own_chart, self.surface.own.faces)
 
     @cached_property
-    def _placement(self) -> tuple[Ints, Floats]:
+    def placement(self) -> tuple[Ints, Floats]:
         """Each own vertex as corners and barycentric coordinates on the shown mesh."""
+        if self.is_identity:
+            corners = np.arange(len(self.surface.own.vertices), dtype=np.int64)[:, None].repeat(
+                3, 1
+            )
+            return corners, np.tile([1.0, 0, 0], (len(corners), 1))
         surface, shown = self.surface, self.surface.shown
         locator = SurfaceLocator(surface.shown_chart, shown.faces, POSE_WEIGHT * shown.vertices)
         triangle, barycentric = locator.closest(

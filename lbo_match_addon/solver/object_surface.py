@@ -1,10 +1,6 @@
 """What the solver knows of an object."""
 
-import hashlib
 from dataclasses import dataclass
-from functools import cached_property
-
-import numpy as np
 
 from ...core import Mesh
 from ...core.arrays import Floats
@@ -42,14 +38,6 @@ class Surface:
     def shown_chart(self) -> Floats:
         """The shown vertices, in the space of `own_chart`."""
         return self.shown.vertices if self.modified_rest is None else self.modified_rest
-
-    @cached_property
-    def key(self) -> str:
-        """Equal for surfaces that give the same prepared shape."""
-        digest = hashlib.sha256(bytes([self.is_mirrored]))
-        digest.update(self.shown.vertices.tobytes())
-        digest.update(self.shown.faces.astype(np.int32).tobytes())
-        return digest.hexdigest()
 
     def outward(self) -> Mesh:
         """The shown mesh, wound the way it looks, so that left and right are as they appear."""

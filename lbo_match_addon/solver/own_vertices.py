@@ -5,26 +5,29 @@ from dataclasses import replace
 import numpy as np
 
 from ...core import Match
-from ...core.arrays import Ints
-from .modifier_map import ModifierMap
+from ...core.arrays import Floats, Ints
+from ...core.geometry.triangles import heaviest_corner, interpolate
+from .joined_surface import JoinedModifierMap
 
 
-def on_own_vertices(match: Match, source: ModifierMap, target: ModifierMap) -> Match:
-    if source.surface.is_mirrored:  # Undo the rewinding of `Surface.outward`.
-        match = replace(
-            match, corners=match.corners[:, ::-1], barycentric=match.barycentric[:, ::-1]
-        )
+def on_own_vertices(match: Match, source: JoinedModifierMap, target: JoinedModifierMap) -> Match:
+    is_rewound = source.surface.is_rewound()[match.triangle, None]
+    match = replace(
+        match,
+        corners=np.where(is_rewound, match.corners[:, ::-1], match.corners),
+        barycentric=np.where(is_rewound, match.barycentric[:, ::-1], match.barycentric),
+    )
     if source.is_identity and target.is_identity:
         return match
 
-    triangle, barycentric = source.locate(target.to_own(match.transfer(source.surface.shown_chart)))
+    triangle, barycentric = source.locate(*_places_in_chart(match, source, target))
     functions = match.eigenfunctions
     restated = replace(
         match,
         triangle=triangle,
         barycentric=barycentric,
-        corners=source.surface.own.faces[triangle],
-        source_vertex_count=len(source.surface.own.vertices),
+        corners=source.surface.own().faces[triangle],
+        source_vertex_count=source.own_count,
         vertex_confidence=target.to_own(match.vertex_confidence).clip(0, 1) * target.is_shown(),
         eigenfunctions=replace(
             functions,
@@ -37,14 +40,28 @@ def on_own_vertices(match: Match, source: ModifierMap, target: ModifierMap) -> M
     return replace(restated, markers=np.column_stack([restated.nearest_vertex[marked], marked]))
 
 
-def _marked_target_vertices(match: Match, source: ModifierMap, target: ModifierMap) -> Ints:
+def _places_in_chart(
+    match: Match, source: JoinedModifierMap, target: JoinedModifierMap
+) -> tuple[Floats, Ints]:
+    """For each own target vertex, its point in the source's chart, and the member that has it."""
+    corners, weights = target.placement()
+    members = source.member_of_shown(match.corners[:, 0])[corners]
+    member = heaviest_corner(members, weights)
+    weights = weights * (members == member[:, None])  # A mean of two meshes would lie on neither.
+    weights /= weights.sum(axis=1, keepdims=True)
+    return interpolate(match.transfer(source.shown_chart()), corners, weights), member
+
+
+def _marked_target_vertices(
+    match: Match, source: JoinedModifierMap, target: JoinedModifierMap
+) -> Ints:
     """Own vertices for the markers, in order, without those on a mirrored or arrayed copy."""
     on_source, on_target = match.markers.T
     kept = on_target[source.is_original(on_source) & target.is_original(on_target)]
     return np.array(list(dict.fromkeys(target.own_vertex(kept))), dtype=np.int64)
 
 
-def _copy_warning(match: Match, source: ModifierMap) -> list[str]:
+def _copy_warning(match: Match, source: JoinedModifierMap) -> list[str]:
     if not source.is_partly_copied(match.nearest_vertex):
         return []
     return [

@@ -9,8 +9,8 @@ from ... import core
 from ...core.arrays import Ints
 from ..user_error import UserError, check_vertices
 from . import shape_cache
+from .joined_surface import JoinedModifierMap, JoinedSurface
 from .match_job import MatchJob, Task
-from .modifier_map import ModifierMap
 from .object_surface import Surface
 from .own_vertices import on_own_vertices
 
@@ -21,7 +21,7 @@ PREPARING_SHARE = 0.2  # Of the time for one pair, spent on each of its shapes.
 
 def solve(job: MatchJob, progress: Progress = lambda stage, fraction: None) -> list[core.Match]:
     """A match for each task, on the objects' own vertices and triangles."""
-    source = ModifierMap(job.source)
+    source = JoinedModifierMap(job.source)
     matches = []
     for index, task in enumerate(job.tasks):
         report = _part_of(progress, index / len(job.tasks), (index + 1) / len(job.tasks))
@@ -29,13 +29,15 @@ def solve(job: MatchJob, progress: Progress = lambda stage, fraction: None) -> l
     return matches
 
 
-def _solve_task(job: MatchJob, source: ModifierMap, task: Task, progress: Progress) -> core.Match:
+def _solve_task(
+    job: MatchJob, source: JoinedModifierMap, task: Task, progress: Progress
+) -> core.Match:
     progress("Preparing the source", 0)
     source_shape = _prepared(job.source, "source")
     progress("Preparing the target", PREPARING_SHARE)
     target_shape = _prepared(task.target, "target")
 
-    target = ModifierMap(task.target)
+    target = JoinedModifierMap(task.target)
     options = {**job.options, "progress": _part_of(progress, 2 * PREPARING_SHARE, 1)}
     landmarks = np.array(task.landmarks, dtype=np.int64).reshape(-1, 2)
     try:
@@ -63,11 +65,11 @@ def _compact(match: core.Match) -> core.Match:
     return replace(match, eigenfunctions=functions)
 
 
-def _prepared(surface: Surface, role: str) -> core.PreparedShape:
+def _prepared(surface: JoinedSurface, role: str) -> core.PreparedShape:
     shape = shape_cache.recall(surface.key)
     if shape is None:
-        if surface.modified is not None and len(surface.own.faces) == 0:
-            raise UserError(f'"{surface.name}" has no faces of its own. Apply its modifiers')
+        for member in surface.members:
+            _check_modifiers(member)
         try:
             shape = core.prepare(surface.outward(), name=role)
         except core.MeshError as error:
@@ -76,12 +78,19 @@ def _prepared(surface: Surface, role: str) -> core.PreparedShape:
     return shape
 
 
-def _shown_landmarks(landmarks: Ints, source: ModifierMap, target: ModifierMap) -> Ints:
+def _check_modifiers(surface: Surface) -> None:
+    if surface.modified is None:
+        return
+    if len(surface.own.faces) == 0:
+        raise UserError(f'"{surface.name}" has no faces of its own. Apply its modifiers')
+    if len(surface.modified.faces) == 0:
+        raise UserError(f'The modifiers of "{surface.name}" leave no faces. Turn them off')
+
+
+def _shown_landmarks(landmarks: Ints, source: JoinedModifierMap, target: JoinedModifierMap) -> Ints:
     columns = []
     for modifier_map, vertices in zip((source, target), landmarks.T, strict=True):
-        check_vertices(
-            modifier_map.surface.name, len(modifier_map.surface.own.vertices), vertices.tolist()
-        )
+        check_vertices(modifier_map.surface.name, modifier_map.own_count, vertices.tolist())
         columns.append(modifier_map.shown_vertex(vertices))
     return np.column_stack(columns)
 

@@ -8,6 +8,7 @@ from ...core.arrays import Bools, Floats
 from ...core.geometry.triangles import face_areas
 from ...core.transfer.carrier import Carrier
 from ...core.transfer.polygons import PolygonMesh
+from ..scene.character import Character
 from ..scene.mesh_arrays import (
     read_array,
     read_corner_vertices,
@@ -32,22 +33,34 @@ def read_basis(obj: Object) -> Floats:
     return read_key(keys.reference_key) if keys else read_positions(obj.data)
 
 
-def read_polygons(obj: Object, vertices: Floats) -> PolygonMesh:
-    """The object's own faces, on the given (n, 3) vertices."""
-    mesh = obj.data
-    polygons = PolygonMesh(
-        vertices,
-        read_corner_vertices(mesh).astype(np.int64),
-        read_triangle_corners(mesh),
-        read_array(mesh.loop_triangle_polygons, "value", np.int32),
-    )
-    if not np.isfinite(vertices).all() or not face_areas(vertices, polygons.triangles).any():
-        raise UserError(f'"{obj.name}" has non-finite coordinates or no area. Repair it first')
+def read_rest(character: Character) -> PolygonMesh:
+    """The unposed members as one mesh, in the space of `character.frame`."""
+    return read_polygons(character, character.joined(list(map(read_basis, character.members))))
+
+
+def read_polygons(character: Character, vertices: Floats) -> PolygonMesh:
+    """The members' own faces, on the given (n, 3) vertices."""
+    pieces = []
+    spans = (character.spans(domain).values() for domain in ("POINT", "CORNER", "FACE"))
+    for obj, vertex, corner, face in zip(character.members, *spans, strict=True):
+        if not np.isfinite(vertices[vertex]).all():
+            raise UserError(f'"{obj.name}" has non-finite coordinates. Repair it first')
+        triangle_faces = read_array(obj.data.loop_triangle_polygons, "value", np.intc)
+        pieces.append(
+            (
+                read_corner_vertices(obj.data).astype(np.int64) + vertex.start,
+                read_triangle_corners(obj.data) + corner.start,
+                triangle_faces.astype(np.int64) + face.start,
+            )
+        )
+    polygons = PolygonMesh(vertices, *map(np.concatenate, zip(*pieces, strict=True)))
+    if not face_areas(vertices, polygons.triangles).any():
+        raise UserError(f'"{character.name}" has no area. Repair it first')
     return polygons
 
 
 def make_carrier(
-    source: Object, target: PolygonMesh, match: Match, doubtful: Bools | None = None
+    source: Character, target: PolygonMesh, match: Match, doubtful: Bools | None = None
 ) -> Carrier:
-    polygons = read_polygons(source, read_basis(source))
-    return Carrier(polygons, target, match.triangle, match.corners, match.barycentric, doubtful)
+    rest = read_rest(source)
+    return Carrier(rest, target, match.triangle, match.corners, match.barycentric, doubtful)

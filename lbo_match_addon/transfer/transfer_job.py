@@ -1,12 +1,19 @@
-"""One transfer to one target: what every kind of data needs in order to plan its part."""
+"""One transfer to one character: what every kind of data needs in order to plan its part.
+
+Data is carried between the two characters as wholes, and then dealt out to the target's meshes.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 from bpy.types import Object
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Ints
 from ...core.transfer.carrier import Carrier
+from ...core.transfer.masks import face_minimum
+from ..scene.character import ELEMENTS, Character
 from ..user_error import UserError
 from .transfer_options import Options, Report
 
@@ -14,34 +21,95 @@ from .transfer_options import Options, Report
 Step = Callable[[], None]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TransferJob:
     """`mask` (n,) says how much of each target vertex may be written, from 0 to 1."""
 
-    source: Object
-    target: Object
+    source: Character
+    target: Character
     options: Options
     carrier: Carrier
     mask: Floats
     report: Report
 
+    @cached_property
+    def receivers(self) -> list["Receiver"]:
+        """The target's meshes, but for those that the mask leaves out."""
+        return [Receiver(self, obj) for obj, mask in self.target.split(self.mask) if mask.any()]
+
     @property
+    def copies_unused(self) -> bool:
+        """From mesh to mesh, every layer is copied. Boots need no share of a face's shape keys."""
+        return self.source.is_one_mesh and self.target.is_one_mesh
+
+    @cached_property
     def strength(self) -> Floats:
         """(n,) the source's share of each blended value."""
         return self.mask * (self.options.factor if self.options.mode == "MIX" else 1)
 
+    def on_domain(self, domain: str, strength: Floats) -> Floats:
+        """From the target's vertices to its corners or faces."""
+        mesh = self.carrier.target
+        if domain == "FACE":
+            return face_minimum(mesh, strength)
+        return strength[mesh.corner_vertices] if domain == "CORNER" else strength
+
+    def origins(self, domain: str) -> Ints:
+        """For each of the target's elements, the number of the source member that it reads."""
+        if domain == "POINT":
+            return self.carrier.vertex_values(self.source.member_numbers(), blend=False)
+        of_faces = self.carrier.face_values(self.source.member_numbers("FACE"))
+        return of_faces if domain == "FACE" else of_faces[self.carrier.target.corner_faces]
+
+
+@dataclass(frozen=True, eq=False)
+class Receiver:
+    """One of the target's meshes."""
+
+    job: TransferJob
+    obj: Object
+
+    @cached_property
+    def spans(self) -> dict[str, slice]:
+        """Its part of the whole target's values, in each domain."""
+        return {domain: self.job.target.spans(domain)[self.obj] for domain in ELEMENTS}
+
+    @property
+    def mask(self) -> Floats:
+        return self.job.mask[self.spans["POINT"]]
+
+    @property
+    def strength(self) -> Floats:
+        return self.job.strength[self.spans["POINT"]]
+
+    @cached_property
+    def source_vertices(self) -> Ints:
+        """(k, 3) the corners around the point of each vertex that may be written."""
+        return self.job.carrier.corners[self.spans["POINT"]][self.mask > 0]
+
+    @cached_property
+    def donors(self) -> list[Object]:
+        """The source's meshes that it lies on, the one with most of its vertices first."""
+        source = self.job.source
+        counts = np.bincount(source.member_numbers()[self.source_vertices[:, 0]])
+        return [source.members[each] for each in np.argsort(-counts, kind="stable") if counts[each]]
+
+    def skip(self, what: str, reason: str) -> None:
+        where = "" if self.job.target.is_one_mesh else f' on "{self.obj.name}"'
+        self.job.report.skip(what + where, reason)
+
     def may_overwrite(self, what: str, *, can_mix: bool = True) -> bool:
         """Whether the mode lets an existing layer be written. If not, the report says so."""
-        if self.options.mode == "KEEP":
-            self.report.skip(what, "the target already has it")
+        if self.job.options.mode == "KEEP":
+            self.skip(what, "the target already has it")
             return False
-        if self.options.mode == "MIX" and not can_mix:
-            self.report.skip(what, "the target already has it, and it cannot be mixed")
+        if self.job.options.mode == "MIX" and not can_mix:
+            self.skip(what, "the target already has it, and it cannot be mixed")
             return False
         return True
 
     def name_clash(self, what: str, other: str) -> UserError:
         return UserError(
-            f'The {what} cannot be written: "{self.target.name}" has {other} of that name. '
+            f'The {what} cannot be written: "{self.obj.name}" has {other} of that name. '
             "Rename one of them"
         )

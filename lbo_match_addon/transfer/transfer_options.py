@@ -30,10 +30,16 @@ class Report:
     warnings: list[str] = field(default_factory=list)
 
     def wrote(self, kind: str, name: str) -> None:
-        self.written.setdefault(kind, []).append(name)
+        if name not in self.written.setdefault(kind, []):
+            self.written[kind].append(name)
 
     def skip(self, what: str, reason: str) -> None:
-        self.skipped.append(f"{what}: {reason}")
+        if (note := f"{what}: {reason}") not in self.skipped:
+            self.skipped.append(note)
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
     def summary(self) -> str:
         """Such as "23 vertex groups, 1 UV map"."""

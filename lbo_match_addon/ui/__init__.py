@@ -2,11 +2,20 @@
 
 import bpy
 
-from . import detail_panels, main_panel, marker_overlay, object_menu, transfer_panels
+from . import (
+    character_panels,
+    detail_panels,
+    main_panel,
+    marker_overlay,
+    object_menu,
+    transfer_panels,
+)
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     (
         main_panel.LBO_MATCH_PT_main,
+        character_panels.LBO_MATCH_PT_meshes,
+        character_panels.LBO_MATCH_PT_notes,
         detail_panels.LBO_MATCH_UL_landmarks,
         detail_panels.LBO_MATCH_PT_corrections,
         detail_panels.LBO_MATCH_PT_eigenfunctions,

@@ -3,17 +3,15 @@
 from bpy.types import Context, Object, Panel, UILayout
 
 from ..actions import background_match
-from ..actions.verdict import verdict
-from ..scene.choosing import (
-    check_objects,
-    check_version,
-    current_objects,
-    is_matchable,
-    matched_targets,
-)
-from ..scene.mesh_arrays import element_counts
+from ..actions.verdict import main_advice, verdict, why_unusable
+from ..scene.choosing import current_objects, matched_targets
+from ..scene.membership import character_of, find_characters, is_group, is_matchable
 from ..user_error import UserError
 from .wrapped_text import paragraph
+
+# These keep the Transfer button in view. The Notes sub-panel has the rest.
+MOST_ADVICE_LINES = 2
+MOST_VERDICTS = 3
 
 
 class SidebarPanel(Panel):
@@ -36,9 +34,8 @@ class LBO_MATCH_PT_main(SidebarPanel):
             _draw_match_button(
                 layout, context, source, targets, "Match Again" if matched else "Match"
             )
-        for target in matched:
-            _draw_verdict(layout.box(), context, target, is_one_of_many=len(targets) > 1)
         if matched:
+            _draw_verdicts(layout.box(), context, matched, are_named=len(targets) > 1)
             _draw_display(layout, context)
         elif not targets:
             layout.operator("lbo_match.add_demo_pair", icon="MONKEY")
@@ -48,16 +45,23 @@ def _draw_pickers(
     layout: UILayout, context: Context, source: Object | None, targets: list[Object]
 ) -> None:
     """An empty picker shows, dimmed, what the selection supplies."""
-    target_hint = targets[0].name if len(targets) == 1 else f"{len(targets)} objects"
+    settings = context.scene.lbo_match
+    target_hint = _describe(targets[0]) if len(targets) == 1 else f"{len(targets)} objects"
     hints = {
-        "source": source.name if is_matchable(source) else "Active mesh",
-        "target": target_hint if targets else "Selected meshes",
+        "source": _describe(source) if is_matchable(source) else "Active object",
+        "target": target_hint if targets else "Selected objects",
     }
     column = layout.column()
     for name, hint in hints.items():
-        row = column.split(factor=0.25, align=True)
-        row.label(text=name.title())
-        row.prop(context.scene.lbo_match, name, text="", placeholder=hint, translate=False)
+        split = column.split(factor=0.25, align=True)
+        split.label(text=name.title())
+        row = split.row(align=True)
+        row.prop(settings, name, text="", placeholder=hint, translate=False)
+        row.prop(settings, f"whole_{name}", text="", icon="OUTLINER_OB_ARMATURE")
+
+
+def _describe(root: Object) -> str:
+    return f"{root.name} ({len(character_of(root).members)})" if is_group(root) else root.name
 
 
 def _draw_match_button(
@@ -67,7 +71,7 @@ def _draw_match_button(
     row.scale_y = 1.5
     row.operator("lbo_match.match", text=text, icon="PLAY")
     try:
-        check_objects(source, targets)
+        find_characters(source, targets)
     except UserError as error:
         row.enabled = False
         paragraph(layout, context, f"{error}.")
@@ -80,34 +84,22 @@ def _draw_progress(layout: UILayout, run: background_match.BackgroundMatch) -> N
     row.operator("lbo_match.cancel", text="", icon="X")
 
 
-def _draw_verdict(box: UILayout, context: Context, target: Object, is_one_of_many: bool) -> None:
-    record = target.lbo_match
-    title, icon, advice = verdict(record)
-    notes = [advice, *record.warnings.keys()]
-    title = f"{title} ({record.confidence:.0%})"
-    if problem := _why_unusable(target):
-        title, icon, notes = "Unusable match", "ERROR", [problem]
-
-    if is_one_of_many:
-        box.label(text=target.name, icon="OBJECT_DATA", translate=False)
-    row = box.row()
-    row.label(text=title, icon=icon)
-    row.operator("lbo_match.clear", text="", icon="X", emboss=False).target = target.name
-    for note in filter(None, notes):
-        paragraph(box, context, note)
-
-
-def _why_unusable(target: Object) -> str:
-    """Only the checks that are cheap enough for every redraw. Operators make the full ones."""
-    record = target.lbo_match
-    try:
-        check_version(record, target)
-    except UserError as error:
-        return f"{error}."
-    for obj, topology in (record.source, record.source_topology), (target, record.target_topology):
-        if not is_matchable(obj) or not topology.startswith(element_counts(obj.data)):
-            return "The topology has changed, so match again."
-    return ""
+def _draw_verdicts(box: UILayout, context: Context, targets: list[Object], are_named: bool) -> None:
+    """The worst first, with the advice for that one."""
+    problems = {target: why_unusable(target) for target in targets}
+    ranked = sorted(targets, key=lambda each: (not problems[each], each.lbo_match.confidence))
+    for target in ranked[:MOST_VERDICTS]:
+        title, icon, _ = verdict(target.lbo_match)
+        title = f"{title} ({target.lbo_match.confidence:.0%})"
+        if problems[target]:
+            title, icon = "Unusable match", "ERROR"
+        row = box.row()
+        row.label(text=f"{target.name}: {title}" if are_named else title, icon=icon)
+        row.operator("lbo_match.clear", text="", icon="X", emboss=False).target = target.name
+        if target == ranked[0] and (advice := problems[target] or main_advice(target.lbo_match)):
+            paragraph(box, context, advice, MOST_ADVICE_LINES)
+    if len(ranked) > MOST_VERDICTS:
+        box.label(text=f"{len(ranked) - MOST_VERDICTS} more in Notes")
 
 
 def _draw_display(layout: UILayout, context: Context) -> None:

@@ -10,6 +10,7 @@ from ...core import Match, Mesh
 from ...core.result import match_from_arrays, match_to_arrays
 from ...core.shape.serializing import shape_from_arrays, shape_to_arrays
 from ..solver import shape_cache
+from ..solver.joined_surface import JoinedSurface
 from ..solver.match_job import MatchJob, Task
 from ..solver.object_surface import Surface
 
@@ -23,8 +24,10 @@ class JobFolder:
 
     def write_job(self, job: MatchJob) -> None:
         for index, surface in enumerate(job.surfaces):
-            self._write(f"surface-{index}", _surface_to_arrays(surface))
+            for number, member in enumerate(surface.members):
+                self._write(f"surface-{index}-{number}", _surface_to_arrays(member))
         header = {
+            "characters": [[surface.name, len(surface.members)] for surface in job.surfaces],
             "method": job.method,
             "options": job.options,
             "landmarks": [task.landmarks for task in job.tasks],
@@ -34,8 +37,8 @@ class JobFolder:
     def read_job(self) -> MatchJob:
         header = json.loads((self.path / "job.json").read_text(encoding="utf-8"))
         source, *targets = (
-            _surface_from_arrays(self._read(f"surface-{index}"))
-            for index in range(1 + len(header["landmarks"]))
+            JoinedSurface(name, [self._read_surface(index, number) for number in range(count)])
+            for index, (name, count) in enumerate(header["characters"])
         )
         tasks = list(map(Task, targets, header["landmarks"]))
         return MatchJob(source, tasks, header["method"], header["options"])
@@ -59,6 +62,9 @@ class JobFolder:
 
     def read_matches(self, job: MatchJob) -> list[Match]:
         return [match_from_arrays(self._read(f"match-{index}")) for index in range(len(job.tasks))]
+
+    def _read_surface(self, index: int, number: int) -> Surface:
+        return _surface_from_arrays(self._read(f"surface-{index}-{number}"))
 
     def _file(self, name: str) -> Path:
         return self.path / f"{name}.arrays"

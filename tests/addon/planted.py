@@ -7,10 +7,13 @@ import bpy
 import numpy as np
 from bl_ext.user_default.lbo_match import core
 from bl_ext.user_default.lbo_match.core.geometry.closest import SurfaceLocator
+from bl_ext.user_default.lbo_match.lbo_match_addon.scene.membership import (
+    find_pair,
+)
 from bl_ext.user_default.lbo_match.lbo_match_addon.scene.mesh_arrays import read_triangles
 from bl_ext.user_default.lbo_match.lbo_match_addon.scene.stored_match import store_match
 
-from .scenes import mesh_object, model, positions
+from .scenes import armature, empty, mesh_object, model, positions
 
 
 def sheet(name, cells):
@@ -36,25 +39,63 @@ def _real_match():
 def plant(source, target, places=None, confidence=1.0):
     """Store a match that takes the target's vertices to `places`, by default their own."""
     places = positions(target) if places is None else places
-    vertices, faces = positions(source), read_triangles(source.data)
-    triangle, barycentric = SurfaceLocator(vertices, faces).closest(places)
+    plant_characters(source, target, {target: (source, places)}, confidence)
+
+
+def plant_characters(source, target, goals, confidence=1.0):
+    """`goals` has, for each target mesh, a source mesh and places in that one's own space.
+
+    The source mesh may also be a list, with one for each vertex.
+    """
+    source, target = find_pair(source, target)
+    places = np.concatenate([goals[mesh][1] for mesh in target.members])
+    donors = np.concatenate(
+        [np.resize(np.array(goals[mesh][0]), len(mesh.data.vertices)) for mesh in target.members]
+    )
+    triangle, barycentric = np.empty(len(places), int), np.empty((len(places), 3))
+    faces = []
+    for mesh, span in source.spans().items():
+        own, rows = read_triangles(mesh.data), donors == mesh
+        if rows.any():
+            found, barycentric[rows] = SurfaceLocator(positions(mesh), own).closest(places[rows])
+            triangle[rows] = found + len(faces)
+        faces.extend(own + span.start)
     functions = replace(
         _real_match().eigenfunctions,
-        source_functions=vertices[:, :2],
+        source_functions=np.concatenate([positions(mesh)[:, :2] for mesh in source.members]),
         target_functions=places[:, :2],
     )
     match = replace(
         _real_match(),
         triangle=triangle,
         barycentric=barycentric,
-        corners=faces[triangle],
-        source_vertex_count=len(vertices),
+        corners=np.array(faces)[triangle],
+        source_vertex_count=source.vertex_count,
         confidence=1.0,
         vertex_confidence=np.ones(len(places)) * confidence,
         eigenfunctions=functions,
         markers=np.zeros((1, 2), int),
     )
     store_match(source, target, match)
+
+
+def dressed_sheets():
+    """The armature "Source" with "Skin" and "Shirt", and the empty "Target" with "Body" and "Coat".
+
+    The body is matched to the skin and the coat to the shirt, each vertex to its own coordinates.
+    """
+    skin, shirt, body, coat = map(sheet, ("Skin", "Shirt", "Body", "Coat"), (4, 2, 7, 3))
+    shirt.location.z = coat.location.z = 0.1
+    source, target = armature("Source", skin, shirt), empty("Target", body, coat)
+    plant_layers()
+    return source, target
+
+
+def plant_layers():
+    find = bpy.data.objects.get
+    pairs = (find("Body"), find("Skin")), (find("Coat"), find("Shirt"))
+    goals = {mesh: (donor, positions(mesh)) for mesh, donor in pairs}
+    plant_characters(find("Source"), find("Target"), goals)
 
 
 def transfer(**options):

@@ -5,6 +5,8 @@ from functools import cache
 import bpy
 import numpy as np
 from bl_ext.user_default.lbo_match.core.demo.creature import creature
+from bl_ext.user_default.lbo_match.lbo_match_addon.scene.membership import find_pair
+from bl_ext.user_default.lbo_match.lbo_match_addon.scene.stored_landmarks import read_landmarks
 from bl_ext.user_default.lbo_match.lbo_match_addon.scene.stored_match import load_match
 
 SOURCE, TARGET = (900, 0), (1100, 1)  # Vertex count and seed.
@@ -23,6 +25,56 @@ def mesh_object(name, vertices, faces):
     return obj
 
 
+def empty(name, *children, data=None):
+    root = bpy.data.objects.new(name, data)
+    bpy.context.scene.collection.objects.link(root)
+    for child in children:
+        child.parent = root
+    bpy.context.view_layer.update()
+    return root
+
+
+def armature(name, *children):
+    """With the bones "root" and "head", and under that "socket", which does not deform."""
+    rig = empty(name, *children, data=bpy.data.armatures.new(name))
+    select(rig)
+    bpy.ops.object.mode_set(mode="EDIT")
+    parent = None
+    for bone_name in "root", "head", "socket":
+        bone = rig.data.edit_bones.new(bone_name)
+        bone.tail, bone.parent, bone.use_deform = (0, 1, 0), parent, bone_name != "socket"
+        parent = bone
+    bpy.ops.object.mode_set(mode="OBJECT")
+    select()
+    return rig
+
+
+def objects(*names):
+    return [bpy.data.objects[name] for name in names]
+
+
+def cut_creature(name, kind, pose):
+    """The meshes "NAME Front" and "NAME Back", with rest positions in the attribute "rest"."""
+    animal, pieces = model(*kind), []
+    is_front = animal.rest[animal.faces, 1].mean(axis=1) < -0.3
+    for part, faces in ("Front", animal.faces[is_front]), ("Back", animal.faces[~is_front]):
+        used, renumbered = np.unique(faces, return_inverse=True)
+        piece = mesh_object(f"{name} {part}", animal.posed(pose)[used], renumbered.reshape(-1, 3))
+        rest = piece.data.attributes.new("rest", "FLOAT_VECTOR", "POINT")
+        rest.data.foreach_set("vector", animal.rest[used].ravel())
+        pieces.append(piece)
+    return pieces
+
+
+def add_characters():
+    """The pair of `add_pair` in two meshes each, under an armature and an empty."""
+    source = armature("Source", *cut_creature("Source", SOURCE, "rest"))
+    target = empty("Target", *cut_creature("Target", TARGET, "trot"))
+    target.location.x = 3
+    bpy.context.view_layer.update()
+    return source, target
+
+
 def creature_object(name, kind, pose):
     return mesh_object(name, model(*kind).posed(pose), model(*kind).faces)
 
@@ -39,7 +91,11 @@ def match(**options):
 
 
 def stored(target):
-    return load_match(target)[1]
+    return load_match(target).match
+
+
+def landmarks(source, target):
+    return read_landmarks(*find_pair(source, target))
 
 
 def map_error(target, source_rest=None, target_rest=None):

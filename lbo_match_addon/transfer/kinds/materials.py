@@ -5,21 +5,23 @@ from functools import partial
 import numpy as np
 from bpy.types import Material, Mesh, Object
 
-from ....core.arrays import Ints
-from ....core.transfer.masks import INSIDE, face_minimum
+from ....core.arrays import Bools, Ints
+from ....core.transfer.masks import INSIDE
 from ...scene.mesh_arrays import read_array
-from ..transfer_job import Step, TransferJob
+from ..transfer_job import Receiver, Step, TransferJob
 
 
 def plan(job: TransferJob) -> list[Step]:
-    if not any(slot_materials(job.source)):
+    if not any(any(slot_materials(member)) for member in job.source.members):
         job.report.skip("materials", "the source has none")
         return []
-    if any(slot_materials(job.target)) and not job.may_overwrite(
-        "material assignment", can_mix=False
-    ):
-        return []
-    return [partial(_write, job)]
+    receivers = [
+        receiver
+        for receiver in job.receivers
+        if not any(slot_materials(receiver.obj))
+        or receiver.may_overwrite("material assignment", can_mix=False)
+    ]
+    return [partial(_write, job, receivers)] if receivers else []
 
 
 def slot_materials(obj: Object) -> list[Material | None]:
@@ -27,27 +29,41 @@ def slot_materials(obj: Object) -> list[Material | None]:
     return [slot.material for slot in obj.material_slots]
 
 
-def _write(job: TransferJob) -> None:
+def _write(job: TransferJob, receivers: list[Receiver]) -> None:
+    materials: list[Material | None] = []  # The slots of all of the source's meshes, in a row.
+    numbers = []
+    for member in job.source.members:
+        numbers.append(len(materials) + _read_assignments(member.data))
+        materials += slot_materials(member) or [None]
+    carried = job.carrier.face_values(np.concatenate(numbers))
+    inside = job.on_domain("FACE", job.mask) >= INSIDE
+    for receiver in receivers:
+        faces = receiver.spans["FACE"]
+        _assign(receiver, materials, carried[faces], inside[faces])
+
+
+def _assign(
+    receiver: Receiver, materials: list[Material | None], numbers: Ints, inside: Bools
+) -> None:
     """Slots are only added, so the target keeps its own materials at hand."""
-    mesh, slots = job.target.data, slot_materials(job.target)
-    inside = face_minimum(job.carrier.target, job.mask) >= INSIDE
+    job, mesh, slots = receiver.job, receiver.obj.data, slot_materials(receiver.obj)
     old = _read_assignments(mesh)
     if not slots and not inside.all():  # Or the faces outside the mask would take the first one.
         mesh.materials.append(None)
         slots.append(None)
-    slot_of = []
-    for material in slot_materials(job.source):
+    slot_of = np.zeros(len(materials), np.intc)
+    for number in np.arange(len(materials)) if job.copies_unused else np.unique(numbers[inside]):
+        material = materials[number]
         if material not in slots:
             mesh.materials.append(material)
             slots.append(material)
-        slot_of.append(slots.index(material))
+        slot_of[number] = slots.index(material)
         if material:
             job.report.wrote("materials", material.name)
-    new = np.array(slot_of)[job.carrier.face_values(_read_assignments(job.source.data))]
-    mesh.polygons.foreach_set("material_index", np.where(inside, new, old).astype(np.int32))
+    mesh.polygons.foreach_set("material_index", np.where(inside, slot_of[numbers], old))
 
 
 def _read_assignments(mesh: Mesh) -> Ints:
     """(f,) slot numbers. Blender reads one past the end as the last slot."""
-    numbers = read_array(mesh.polygons, "material_index", np.int32)
+    numbers = read_array(mesh.polygons, "material_index", np.intc)
     return np.clip(numbers, 0, max(len(mesh.materials) - 1, 0))

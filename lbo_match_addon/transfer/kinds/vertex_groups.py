@@ -3,62 +3,79 @@
 from functools import partial
 
 import numpy as np
-from bpy.types import Object
 from scipy import sparse
 
 from ....core.transfer.weights import limit_influences, mix_weights, normalize_weights
+from ...scene.character import Character, quoted
+from ...scene.skinning import (
+    by_name,
+    deform_bones,
+    group_names,
+    read_character_weights,
+    ungrouped_members,
+)
 from ...scene.weight_table import read_weights, write_weights
 from ...user_error import UserError
-from ..transfer_job import Step, TransferJob
+from ..transfer_job import Receiver, Step, TransferJob
 
 
 def plan(job: TransferJob) -> list[Step]:
-    names = [name for name in _chosen_groups(job) if _may_write(job, name)]
-    return [partial(_write_groups, job, names)] if names else []
+    chosen = _chosen_groups(job)
+    names = {each: [name for name in chosen if _may_write(each, name)] for each in job.receivers}
+    if not any(names.values()):
+        return []
+    donors = {donor for receiver in job.receivers for donor in receiver.donors}
+    if bare := [member for member in ungrouped_members(job.source) if member in donors]:
+        job.report.warn(
+            f"Part of the target lies on {quoted(bare)}, which has no weights to give. "
+            "Leave that out of the source, and match again"
+        )
+    return [partial(_write, job, chosen, names)]
 
 
 def _chosen_groups(job: TransferJob) -> list[str]:
     source, options = job.source, job.options
-    names = source.vertex_groups.keys()
+    names = group_names(source)
     if not names:
         job.report.skip("vertex groups", "the source has none")
     elif options.groups == "ONE":
-        name = options.group or names[source.vertex_groups.active_index]
+        active = filter(None, (member.vertex_groups.active for member in source.members))
+        name = options.group or next((group.name for group in active), names[-1])
         if name not in names:
             raise UserError(f'"{source.name}" has no vertex group "{name}". Choose another')
         return [name]
     elif options.groups == "DEFORM":
-        bones = _deform_bones(source)
+        bones = deform_bones(source)
         names = [name for name in names if name in bones]
         if not names:
             raise UserError(f'No armature deforms a group of "{source.name}". Set Groups to All')
     return names
 
 
-def _deform_bones(obj: Object) -> set[str]:
-    rigs = [modifier.object for modifier in obj.modifiers if modifier.type == "ARMATURE"]
-    if obj.parent_type == "ARMATURE":
-        rigs.append(obj.parent)
-    return {bone.name for rig in rigs if rig for bone in rig.data.bones if bone.use_deform}
-
-
-def _may_write(job: TransferJob, name: str) -> bool:
-    what, existing = f'vertex group "{name}"', job.target.vertex_groups.get(name)
+def _may_write(receiver: Receiver, name: str) -> bool:
+    what, existing = f'vertex group "{name}"', receiver.obj.vertex_groups.get(name)
     if existing is None:
-        if name in job.target.data.attributes:
-            raise job.name_clash(what, "an attribute")
+        if name in receiver.obj.data.attributes:
+            raise receiver.name_clash(what, "an attribute")
         return True
     if existing.lock_weight:
-        job.report.skip(what, "it is locked")
+        receiver.skip(what, "it is locked")
         return False
-    if job.options.mask == "GROUP" and name == job.options.mask_group:
-        job.report.skip(what, "it is the mask")
+    if receiver.job.options.mask == "GROUP" and name == receiver.job.options.mask_group:
+        receiver.skip(what, "it is the mask")
         return False
-    return job.may_overwrite(what)
+    return receiver.may_overwrite(what)
 
 
-def _write_groups(job: TransferJob, names: list[str]) -> None:
-    groups = job.target.vertex_groups
+def _write(job: TransferJob, chosen: list[str], names: dict[Receiver, list[str]]) -> None:
+    carried = job.carrier.weights(read_character_weights(job.source, chosen))
+    for receiver, own in names.items():
+        if own:
+            _write_groups(receiver, own, carried[receiver.spans["POINT"]] @ by_name(chosen, own))
+
+
+def _write_groups(receiver: Receiver, names: list[str], weights: sparse.csr_array) -> None:
+    job, groups = receiver.job, receiver.obj.vertex_groups
     active = max(groups.active_index, 0)
     for name in names:
         if name not in groups:
@@ -66,26 +83,19 @@ def _write_groups(job: TransferJob, names: list[str]) -> None:
         job.report.wrote("vertex_groups", name)
     groups.active_index = active
 
-    pairs = (
-        [job.source.vertex_groups[name].index for name in names],
-        [groups[name].index for name in names],
-    )
-    renumber = sparse.csr_array(
-        (np.ones(len(names)), pairs), (len(job.source.vertex_groups), len(groups))
-    )
-    old = read_weights(job.target)
-    new = job.carrier.weights(read_weights(job.source) @ renumber)
-    table = mix_weights(old, new, job.strength, np.isin(groups.keys(), names))
+    old, new = read_weights(receiver.obj), weights @ by_name(names, groups.keys())
+    table = mix_weights(old, new, receiver.strength, np.isin(groups.keys(), names))
     if job.options.limit or job.options.normalize:
-        table = _tidied(job, table, names)
-    write_weights(job.target, old, table, np.flatnonzero(job.mask))
+        table = _tidied(receiver, table, names)
+    write_weights(receiver.obj, old, table, np.flatnonzero(receiver.mask))
 
 
-def _tidied(job: TransferJob, table: sparse.csr_array, written: list[str]) -> sparse.csr_array:
+def _tidied(receiver: Receiver, table: sparse.csr_array, written: list[str]) -> sparse.csr_array:
     """Limit and normalize the groups that share out a vertex: those of bones, if there is a rig."""
-    options, groups = job.options, job.target.vertex_groups
-    sharing = _deform_bones(job.source) | _deform_bones(job.target)
-    shares = np.isin(groups.keys(), list(sharing or job.source.vertex_groups.keys()))
+    job, obj = receiver.job, receiver.obj
+    options, groups = job.options, obj.vertex_groups
+    sharing = deform_bones(job.source) | deform_bones(Character(obj, (obj,)))
+    shares = np.isin(groups.keys(), list(sharing or group_names(job.source)))
     is_written = np.isin(groups.keys(), written)
     if shares.sum() < 2 or not (shares & is_written).any():
         job.report.skip("limiting and normalizing", "they need two or more deform groups")
@@ -95,7 +105,7 @@ def _tidied(job: TransferJob, table: sparse.csr_array, written: list[str]) -> sp
         spared |= ~is_written
     if options.mask == "GROUP":
         spared[groups[options.mask_group].index] = True
-    free, locked, rows = shares & ~spared, shares & spared, job.mask > 0
+    free, locked, rows = shares & ~spared, shares & spared, receiver.mask > 0
 
     before = table
     if options.limit:

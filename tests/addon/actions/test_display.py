@@ -5,6 +5,9 @@ from dataclasses import replace
 import bpy
 import numpy as np
 import pytest
+from bl_ext.user_default.lbo_match.lbo_match_addon.scene.membership import (
+    find_pair,
+)
 from bl_ext.user_default.lbo_match.lbo_match_addon.scene.stored_match import store_match
 
 from .. import scenes
@@ -62,7 +65,7 @@ def test_the_switch_shows_the_target_before_matching(matched):
     functions = replace(
         match.eigenfunctions, signs=np.resize([1, -1, -1], 10), permutation=np.roll(range(10), 1)
     )
-    store_match(source, target, replace(match, eigenfunctions=functions))
+    store_match(*find_pair(source, target), replace(match, eigenfunctions=functions))
     after = [warmth(target, name) for name in FUNCTIONS]
 
     bpy.context.scene.lbo_match.before_matching = True

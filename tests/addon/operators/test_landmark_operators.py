@@ -2,12 +2,14 @@
 
 import bpy
 import pytest
+from bl_ext.user_default.lbo_match.lbo_match_addon.scene.membership import (
+    find_pair,
+)
 from bl_ext.user_default.lbo_match.lbo_match_addon.scene.picking import (
     cast_ray,
     landing_place,
     vertex_at,
 )
-from bl_ext.user_default.lbo_match.lbo_match_addon.scene.stored_landmarks import read_landmarks
 from mathutils import Vector
 
 from .. import scenes
@@ -26,10 +28,10 @@ def add(source_vertex, target_vertex):
 def test_pairs_are_added_replaced_and_removed(pair):
     for ends in (1, 2), (3, 4), (5, 6), (7, 2):
         add(*ends)
-    assert read_landmarks(*pair) == [[3, 4], [5, 6], [7, 2]]
+    assert scenes.landmarks(*pair) == [[3, 4], [5, 6], [7, 2]]
     bpy.ops.lbo_match.remove_landmark(**NAMES, index=1)
     bpy.ops.lbo_match.remove_landmark(**NAMES)
-    assert read_landmarks(*pair) == [[3, 4]]
+    assert scenes.landmarks(*pair) == [[3, 4]]
     assert [marker.parent_vertices[0] for obj in pair for marker in markers(obj, True)] == [3, 4]
 
 
@@ -70,7 +72,7 @@ def test_a_moved_marker_becomes_a_landmark_and_can_move_again(matched):
         place = target.matrix_world @ target.data.vertices[vertex].co
         marker.location = place - marker.matrix_world.translation
         bpy.ops.lbo_match.keep_markers(**NAMES)
-        assert read_landmarks(source, target) == [[partner, vertex]]
+        assert scenes.landmarks(source, target) == [[partner, vertex]]
     assert len(markers(source)) == len(markers(target)) == 11
 
 
@@ -80,7 +82,7 @@ def test_a_marker_moved_in_the_view_plane_lands_on_what_it_covers(matched):
     behind = source.data.vertices[vertex].co - Vector((2, 0, 0))
     marker.location = behind - marker.matrix_world.translation
     bpy.context.view_layer.update()
-    assert vertex_at(landing_place(marker, Vector((-1, 0, 0)))) == vertex
+    assert vertex_at(landing_place(marker, find_pair(*matched)[0], Vector((-1, 0, 0)))) == vertex
 
 
 def test_a_click_on_a_subdivided_mesh_picks_an_own_vertex(pair):
@@ -115,4 +117,4 @@ def test_landmarks_for_another_source_are_not_wiped(pair):
         bpy.ops.lbo_match.add_landmark(
             source="Other", target="Target", source_vertex=3, target_vertex=4
         )
-    assert read_landmarks(*pair) == [[1, 2]]
+    assert scenes.landmarks(*pair) == [[1, 2]]

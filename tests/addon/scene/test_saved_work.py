@@ -7,7 +7,6 @@ import bpy
 import numpy as np
 import pytest
 from bl_ext.user_default.lbo_match.core import Match
-from bl_ext.user_default.lbo_match.lbo_match_addon.scene.stored_landmarks import read_landmarks
 from bl_ext.user_default.lbo_match.lbo_match_addon.scene.stored_match import load_match
 from bl_ext.user_default.lbo_match.lbo_match_addon.user_error import UserError
 
@@ -37,22 +36,44 @@ def test_match_and_landmarks_survive_renaming_moving_and_a_blender_without_us(ma
     finally:
         bpy.ops.preferences.addon_enable(module=PACKAGE)
     source, target = bpy.data.objects["Quelle"], bpy.data.objects["目標"]
-    assert load_match(target)[0] == source
+    assert load_match(target).source.root == source
     assert map_error(target) < GOOD_ERROR
-    assert read_landmarks(source, target) == [[1, 2]]
+    assert scenes.landmarks(source, target) == [[1, 2]]
 
 
 def test_a_file_of_format_version_1_opens():
     """Saved by Blender 4.2: a mesh matched to a copy whose vertices are in reverse order."""
     bpy.ops.wm.open_mainfile(filepath=str(Path(__file__).with_name("stored_version_1.blend")))
     target = bpy.data.objects["Target"]
-    source, match = load_match(target)
+    source, match = target.lbo_match.source, stored(target)
     assert target.lbo_match.version == 1
     assert match.nearest_vertex.tolist() == list(range(499, -1, -1))
-    assert read_landmarks(source, target) == [[0, 499]]
+    assert scenes.landmarks(source, target) == [[0, 499]]
     bpy.ops.lbo_match.clear()
     assert set(bpy.data.objects) == {source, target}
     assert not target.data.color_attributes
+
+
+def test_a_file_of_format_version_2_opens():
+    """Saved by Blender 4.2: `planted.dressed_sheets`, with a landmark on the shirt and coat."""
+    bpy.ops.wm.open_mainfile(filepath=str(Path(__file__).with_name("stored_version_2.blend")))
+    source, target, match = load_match(bpy.data.objects["Target"])
+    assert target.root.lbo_match.version == 2
+    assert [*source.members, *target.members] == scenes.objects("Skin", "Shirt", "Body", "Coat")
+    on_source, on_target = (
+        np.concatenate([scenes.positions(mesh) + mesh.location for mesh in side.members])
+        for side in (source, target)
+    )
+    assert np.allclose(match.transfer(on_source), on_target, atol=1e-6)
+    assert scenes.landmarks(source.root, target.root) == [[25 + 8, 64 + 15]]
+    bpy.ops.lbo_match.clear()
+    assert len(bpy.data.objects) == 6
+
+
+def test_two_meshes_are_stored_as_the_first_release_reads_them(matched):
+    assert matched[1].lbo_match.version == 1
+    assert matched[1].lbo_match.target_topology.startswith("1100-")
+    assert not matched[1].lbo_match.target_members
 
 
 @pytest.mark.parametrize("side", [0, 1], ids=["source", "target"])
@@ -73,7 +94,7 @@ def test_a_deleted_source(matched):
 
 
 def test_a_newer_format_is_refused(matched):
-    matched[1].lbo_match.version = 2
+    matched[1].lbo_match.version = 3
     with pytest.raises(UserError, match="newer LBO Match"):
         load_match(matched[1])
 

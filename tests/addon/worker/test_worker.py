@@ -7,6 +7,9 @@ from contextlib import closing
 import numpy as np
 import pytest
 from bl_ext.user_default.lbo_match.lbo_match_addon.actions.match_objects import read_job
+from bl_ext.user_default.lbo_match.lbo_match_addon.scene.membership import (
+    find_characters,
+)
 from bl_ext.user_default.lbo_match.lbo_match_addon.solver import shape_cache
 from bl_ext.user_default.lbo_match.lbo_match_addon.solver.solve_job import solve
 from bl_ext.user_default.lbo_match.lbo_match_addon.user_error import UserError
@@ -24,7 +27,7 @@ def test_it_gives_what_blender_s_own_process_gives_and_hands_back_the_shapes(pai
     source, target = pair
     source.scale.x = -1
     target.modifiers.new("Decimate", "DECIMATE").ratio = 0.8
-    job = read_job(source, [target], "AUTO", {"count": 6})
+    job = read_job(*find_characters(source, [target]), "AUTO", {"count": 6})
     shape_cache.forget_all()
     with closing(Worker(job)) as worker:
         (remote,) = finish(worker)
@@ -39,7 +42,7 @@ def test_it_gives_what_blender_s_own_process_gives_and_hands_back_the_shapes(pai
 
 
 def test_it_uses_the_shapes_that_it_is_given(pair):
-    job = read_job(pair[0], [pair[1]], "PAPER", {"count": 3})
+    job = read_job(*find_characters(pair[0], [pair[1]]), "PAPER", {"count": 3})
     solve(job)
     # Had the worker prepared the target itself, the result would have the target's vertex count.
     shape_cache.remember(job.tasks[0].target.key, shape_cache.recall(job.source.key))
@@ -52,7 +55,9 @@ def test_it_uses_the_shapes_that_it_is_given(pair):
 
 def test_a_refusal_reaches_the_user_whatever_python_the_shell_is_set_up_for(pair, monkeypatch):
     monkeypatch.setenv("PYTHONHOME", "another-python")
-    job = read_job(pair[0], [scenes.mesh_object("Облако", np.eye(3), [])], "AUTO", {})
+    job = read_job(
+        *find_characters(pair[0], [scenes.mesh_object("Облако", np.eye(3), [])]), "AUTO", {}
+    )
     with closing(Worker(job)) as worker, pytest.raises(UserError, match=r'"Облако".*faces'):
         finish(worker)
 
@@ -61,11 +66,11 @@ def test_a_worker_that_cannot_start_leaves_no_files(pair, tmp_path, monkeypatch)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     monkeypatch.setattr(sys, "executable", str(tmp_path / "no-python"))
     with pytest.raises(UserError, match="Cannot start"):
-        Worker(read_job(pair[0], [pair[1]], "AUTO", {}))
+        Worker(read_job(*find_characters(pair[0], [pair[1]]), "AUTO", {}))
     assert not list(tmp_path.iterdir())
 
 
 def test_a_crash_is_reported(pair):
-    job = read_job(pair[0], [pair[1]], "AUTO", {"unknown_option": 1})
+    job = read_job(*find_characters(pair[0], [pair[1]]), "AUTO", {"unknown_option": 1})
     with closing(Worker(job)) as worker, pytest.raises(UserError, match=r"failed.*TypeError"):
         finish(worker)

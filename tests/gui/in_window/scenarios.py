@@ -78,7 +78,7 @@ def opening_another_file():
 
 
 def disabling_the_add_on():
-    worker, package = start_match(), background_match.__package__.rpartition(".")[0]
+    worker, package = start_match(), background_match.__name__.partition(".lbo_match_addon")[0]
     bpy.ops.preferences.addon_disable(module=package)
     assert_no_trace_of(worker)
     yield from press("LEFT_SHIFT")
