@@ -11,8 +11,8 @@ from ...core.colors import color_limit, confidence_colors, diverging_colors, pat
 from ..scene import color_layers, viewport
 from ..scene.character import Character, spot_pairs
 from ..scene.choosing import matched_targets
+from ..scene.hierarchy import is_matchable
 from ..scene.marker_objects import set_markers
-from ..scene.membership import is_matchable
 from ..scene.mesh_arrays import read_positions
 from ..scene.pair_records import matched_meshes
 from ..scene.records import match_record

@@ -10,7 +10,8 @@ from urllib.parse import unquote
 import bpy
 from bpy.types import ID, Object
 
-from ..scene.membership import holds, is_group, is_matchable, is_mesh, meshes_of, surfaces_among
+from ..scene.hierarchy import Hierarchy, holds, is_group, is_matchable, is_mesh
+from ..scene.membership import meshes_of
 from ..user_error import UserError
 from .text_mesh_objects import import_obj, import_off
 from .truncation import check_ply, check_stl
@@ -40,7 +41,7 @@ def load_root(path: Path, name: str | None, flag: str, *, is_whole: bool) -> Obj
     _hold_pose(added)
     objects = [block for block in added if isinstance(block, Object) and not block.library]
     bpy.context.view_layer.update()
-    surfaces = surfaces_among(objects) if is_whole and not name else []
+    surfaces = list(filter(Hierarchy().is_surface, objects)) if is_whole and not name else []
     root = _common_root(path, objects, surfaces) if surfaces else _choose(path, objects, name, flag)
     for mesh in meshes_of(root):
         if mesh.is_editable and (mesh.data.library or mesh.data.users > 1):

@@ -8,7 +8,7 @@ import bpy
 from bpy.types import Context, Object
 
 from ..user_error import UserError
-from .membership import holds, is_group, is_matchable, is_mesh, root_of
+from .hierarchy import Hierarchy, holds, is_group, is_matchable, is_mesh
 from .pair_records import matched_meshes, paired_source
 from .records import find_record, match_record
 
@@ -59,7 +59,7 @@ def current_objects(
         candidates = targets[:1]
     else:
         is_clicked = not source_is_given and is_matchable(clicked) and clicked.select_get()
-        candidates = [clicked, _matched_root(context, clicked)] if is_clicked else []
+        candidates = [clicked, _matched_roots(context).get(clicked)] if is_clicked else []
         candidates.append(context.scene.objects.get(context.scene.lbo_match.last_target))
     for target in filter(None, candidates):
         paired = paired_source(target)
@@ -94,29 +94,27 @@ def _whole_characters(context: Context, source: Object, targets: list[Object]) -
     if targets and all(paired_source(target) == source for target in targets):
         return source, targets  # Work that was begun on single meshes goes on.
 
-    family, home = root_of(source), _matched_root(context, source)
-    matched = {obj: _matched_root(context, obj) for obj in targets}
-    strangers = [
-        obj for obj in targets if not holds(family, obj) or matched[obj] not in (None, home)
-    ]
+    owners, root_of = _matched_roots(context), Hierarchy().root_of
+    family, home = root_of(source), owners.get(source)
+    # A matched target stays a character of its own when it is bound to the source's armature.
+    matched = {obj: owners[obj] for obj in targets if owners.get(obj, home) != home}
+    strangers = [obj for obj in targets if obj in matched or not holds(family, obj)]
     is_one_selected = home or (is_group(family) and family.select_get())
     if not strangers and is_one_selected and settings.whole_source and settings.whole_target:
         return home or family, []  # A matched target, or a character as an import leaves it.
-    targets = strangers or targets
-    # A matched target stays a character of its own when it is bound to the source's armature.
-    roots = {obj: matched[obj] for obj in targets if matched[obj] not in (None, home)}
-    unmatched = [obj for obj in targets if obj not in roots]
+
+    targets = clicked = strangers or targets
     if settings.whole_target:
-        targets = list(dict.fromkeys(roots.get(obj) or root_of(obj, [source]) for obj in targets))
+        targets = list(dict.fromkeys(matched.get(obj) or root_of(obj, [source]) for obj in clicked))
     if settings.whole_source:
-        source = root_of(source, [*unmatched, *roots.values()])
+        source = root_of(source, [matched.get(obj, obj) for obj in clicked])
     return source, targets
 
 
-def _matched_root(context: Context, mesh: Object) -> Object | None:
-    """The armature or empty whose match has this mesh on the target's side."""
+def _matched_roots(context: Context) -> dict[Object, Object]:
+    """For each mesh on the target's side of a character's match, the root that has the match."""
     groups = (obj for obj in context.scene.objects if is_group(obj) and match_record(obj))
-    return next((root for root in groups if mesh in matched_meshes(root)[1]), None)
+    return {mesh: root for root in groups for mesh in matched_meshes(root)[1]}
 
 
 def _takes_part(obj: Object, target: Object) -> bool:

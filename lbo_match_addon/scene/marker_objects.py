@@ -16,7 +16,7 @@ from .marker_assets import marker_collection, marker_material, marker_mesh, remo
 from .mesh_arrays import DEFORMING_MODIFIERS, read_positions, to_world
 from .records import all_markers
 
-RADIUS = 0.016  # As a share of the character's size.
+RADIUS = 0.008  # As a share of the character's size: on a person, about the width of a finger.
 STRAY_RADII = 2  # A marker farther than this from its point has lost its vertex.
 
 

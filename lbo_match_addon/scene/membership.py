@@ -1,56 +1,12 @@
-"""Which meshes an armature or an empty stands for, and which character a mesh belongs to."""
+"""Which meshes an armature or an empty stands for, and whether they can be matched."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Sequence
 
-import bpy
 from bpy.types import Object
 
 from ..user_error import UserError
 from .character import Character
-from .records import find_record
-
-GLTF_HELPERS = "glTF_not_exported"  # The importer's collection for its bone shape.
-
-
-def is_mesh(obj: Object | None) -> bool:
-    return bool(obj and obj.type == "MESH" and not find_record(obj, "lbo_match_marker"))
-
-
-def is_group(obj: Object | None) -> bool:
-    return bool(obj and obj.type in ("ARMATURE", "EMPTY"))
-
-
-def is_matchable(obj: Object | None) -> bool:
-    return is_mesh(obj) or is_group(obj)
-
-
-def ancestors(obj: Object) -> list[Object]:
-    """Nearest first."""
-    return [obj.parent, *ancestors(obj.parent)] if obj.parent else []
-
-
-def rigs(obj: Object) -> list[Object]:
-    """The armatures that deform an object."""
-    found = [modifier.object for modifier in obj.modifiers if modifier.type == "ARMATURE"]
-    return list(filter(None, [*found, obj.parent if obj.parent_type == "ARMATURE" else None]))
-
-
-def holds(root: Object, obj: Object) -> bool:
-    """`obj` is the root, or else lies under the armature or empty, or is deformed by it."""
-    return obj == root or (is_group(root) and root in (*ancestors(obj), *rigs(obj)))
-
-
-def surfaces_among(objects: Iterable[Object]) -> list[Object]:
-    """The meshes that have faces, and are not mere tools of a rig."""
-    tools = _rig_tools()
-    return [
-        obj
-        for obj in objects
-        if is_mesh(obj)
-        and obj.data.polygons
-        and obj not in tools
-        and any(not each.name.startswith(GLTF_HELPERS) for each in obj.users_collection)
-    ]
+from .hierarchy import Hierarchy, is_group, is_matchable
 
 
 def meshes_of(root: Object) -> list[Object]:
@@ -58,7 +14,8 @@ def meshes_of(root: Object) -> list[Object]:
     if not is_group(root):
         return [root]
     return sorted(
-        _surfaces(root), key=lambda obj: (-len(obj.data.vertices), -len(obj.data.loops), obj.name)
+        Hierarchy().surfaces(root),
+        key=lambda obj: (-len(obj.data.vertices), -len(obj.data.loops), obj.name),
     )
 
 
@@ -74,22 +31,6 @@ def missing_meshes(character: Character, partner: Character) -> list[Object]:
     return [
         each for each in meshes_of(character.root) if each.lbo_match_use and each not in present
     ]
-
-
-def root_of(obj: Object, apart_from: Collection[Object] = ()) -> Object:
-    """What a click on a mesh chooses: its armature, or else the topmost empty above it.
-
-    One that also holds an object of `apart_from` is passed over. A lone mesh stands for itself.
-    """
-    if not is_mesh(obj):
-        return obj
-    above = ancestors(obj)
-    armatures = [each for each in above if each.type == "ARMATURE"]
-    empties = [each for each in reversed(above) if each.type == "EMPTY"]
-    for root in *rigs(obj), *armatures, *empties:
-        if root.users_collection and not any(holds(root, other) for other in apart_from):
-            return root if len(_surfaces(root)) > 1 else obj
-    return obj
 
 
 def find_characters(
@@ -119,12 +60,11 @@ def find_pair(source_root: Object, target_root: Object) -> tuple[Character, Char
 def check_characters(source: Character, targets: Sequence[Character]) -> None:
     """Raise a UserError unless a match can be read from them and stored on the targets."""
     for character in source, *targets:
-        for obj in character.root, *character.members:
-            # Deleting an object only takes it out of its collections while a record points to it.
-            if not obj.users_collection:
-                raise UserError(
-                    f'"{obj.name}" was deleted or is in no scene. Choose another object'
-                )
+        # Deleting an object only takes it out of its collections while a record points to it.
+        if not character.root.users_collection:
+            raise UserError(
+                f'"{character.name}" was deleted or is in no scene. Choose another object'
+            )
         if not character.members:
             raise UserError(
                 f'"{character.name}" has no meshes of its own to match. '
@@ -148,21 +88,5 @@ def _set_apart(source: Character, target: Character) -> tuple[Character, Charact
 
 
 def _without(character: Character, other: Character) -> Character:
-    kept = tuple(mesh for mesh in character.members if mesh not in other.members)
-    return Character(character.root, kept)
-
-
-def _surfaces(root: Object) -> list[Object]:
-    return surfaces_among(
-        obj for obj in bpy.data.objects if obj.type == "MESH" and holds(root, obj)
-    )
-
-
-def _rig_tools() -> set[Object]:
-    """Bone shapes, and the cages of Mesh Deform modifiers."""
-    tools: set[Object] = set()
-    for obj in bpy.data.objects:
-        if obj.pose:
-            tools.update(bone.custom_shape for bone in obj.pose.bones)
-        tools.update(each.object for each in obj.modifiers if each.type == "MESH_DEFORM")
-    return tools
+    taken = set(other.members)
+    return Character(character.root, tuple(each for each in character.members if each not in taken))

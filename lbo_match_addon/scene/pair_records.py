@@ -7,7 +7,7 @@ from bpy.types import Mesh, Object
 
 from ..user_error import UserError
 from .character import Character
-from .membership import is_mesh
+from .hierarchy import is_mesh
 from .mesh_arrays import element_counts, topology_fingerprint
 from .records import FORMAT_VERSION, PairFields, find_record, match_record
 

@@ -21,5 +21,7 @@ def visible_markers(context: Context) -> list[Object]:
         for marker in all_markers(collection.objects)
         if marker.visible_get() and marker.parent and marker.parent.visible_get()
     ]
+    if len({marker.lbo_match_marker.target for marker in markers}) < 2:
+        return markers  # Spares each frame of the viewport a look through the whole scene.
     _, targets = current_objects(context)
     return [marker for marker in markers if marker.lbo_match_marker.target in targets] or markers

@@ -5,7 +5,7 @@ from bpy.types import Object
 from scipy import sparse
 
 from .character import Character
-from .membership import ancestors, rigs
+from .hierarchy import ancestors, rigs
 from .weight_table import read_weights
 
 

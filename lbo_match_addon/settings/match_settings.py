@@ -11,7 +11,7 @@ from bpy.props import (
 )
 from bpy.types import Context, Object, PropertyGroup
 
-from ..scene.membership import is_matchable
+from ..scene.hierarchy import is_matchable
 
 MOST_FUNCTIONS = 30
 MOST_MARKERS = 32

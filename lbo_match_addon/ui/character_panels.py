@@ -4,7 +4,8 @@ from bpy.types import Context, Object, UILayout
 
 from ..actions.verdict import doubts, repairs, verdict, why_unusable
 from ..scene.choosing import current_objects, matched_targets
-from ..scene.membership import character_of, is_group, meshes_of, root_of
+from ..scene.hierarchy import Hierarchy, is_group
+from ..scene.membership import character_of, meshes_of
 from .detail_panels import SubPanel
 from .wrapped_text import paragraph
 
@@ -15,7 +16,8 @@ class LBO_MATCH_PT_meshes(SubPanel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         source, targets = current_objects(context)
-        return any(is_group(root_of(obj)) for obj in (source, *targets) if obj)
+        chosen = [obj for obj in (source, *targets) if obj]
+        return any(map(is_group, chosen)) or any(map(is_group, map(Hierarchy().root_of, chosen)))
 
     def draw(self, context: Context) -> None:
         source, targets = current_objects(context)
@@ -24,7 +26,7 @@ class LBO_MATCH_PT_meshes(SubPanel):
             column.label(text=root.name, icon="OBJECT_DATA", translate=False)
             if is_group(root):
                 _draw_members(column, root)
-            elif is_group(whole := root_of(root)):
+            elif is_group(whole := Hierarchy().root_of(root)):
                 paragraph(column, context, f'Used alone, without the rest of "{whole.name}".')
                 if matched_targets(context):
                     paragraph(column, context, "Clear the match to use all of it.")

@@ -5,7 +5,8 @@ from bpy.types import Context, Object, Panel, UILayout
 from ..actions import background_match
 from ..actions.verdict import main_advice, verdict, why_unusable
 from ..scene.choosing import current_objects, matched_targets
-from ..scene.membership import character_of, find_characters, is_group, is_matchable
+from ..scene.hierarchy import is_group, is_matchable
+from ..scene.membership import character_of, find_characters
 from ..user_error import UserError
 from .wrapped_text import paragraph
 

@@ -81,10 +81,12 @@ def test_no_mesh_is_on_both_sides(unmatched):
         ("Target", "Source"),
         ("Target", "Skin"),
         ("Body", "Source"),
+        ("Hand Tip", "Foot Tip"),
     ],
     ids=" ".join,
 )
 def test_a_click_on_any_part_chooses_the_character(unmatched, clicked):
+    empty("Foot Tip").parent, empty("Hand Tip").parent = unmatched
     select(*objects(*clicked))
     assert current_objects(bpy.context) == (unmatched[0], [unmatched[1]])
 

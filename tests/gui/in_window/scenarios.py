@@ -9,10 +9,12 @@ from window import (
     demo_pair,
     drag,
     finish_match,
+    inner_vertex,
     invoke,
     on_screen,
     press,
     search,
+    split_demo_pair,
     start_match,
     until,
     visible_vertex,
@@ -133,3 +135,41 @@ def dragging_a_marker_and_matching_again():
     invoke(bpy.ops.lbo_match.swap_sides)
     yield from finish_match()
     assert target.lbo_match.mirrored
+
+
+def two_clicks_match_whole_characters_for_landmarks_and_transfer():
+    sources, targets = split_demo_pair()
+    rig, figure = sources[0].parent, targets[0].parent
+    yield from click(None)
+    yield from click(on_screen(inner_vertex(targets[1])[1]))
+    yield from press("LEFTMOUSE", on_screen(inner_vertex(sources[0])[1]), shift=True)
+    selected = set(bpy.context.view_layer.objects.selected)
+    assert selected == {targets[1], sources[0]}, selected
+    start_match()
+    yield from finish_match()
+    assert figure.lbo_match.source == rig and figure.lbo_match.confidence >= 0.5
+    assert all("LBO_Map" in obj.data.color_attributes for obj in (*sources, *targets))
+    assert len(bpy.data.collections["LBO Markers"].objects) == 24
+
+    bpy.context.scene.lbo_match.marker_count = 0
+    ends = [(obj, *inner_vertex(obj)) for obj in (sources[1], targets[0])]
+    invoke(bpy.ops.lbo_match.add_landmark)
+    for _, _, point in ends:
+        yield from click(on_screen(point))
+    yield from press("RET")
+    placed = [
+        (each.parent, each.lbo_match_marker.vertex)
+        for each in bpy.data.collections["LBO Markers"].objects
+    ]
+    assert placed == [(obj, vertex) for obj, vertex, _ in ends]
+
+    invoke(bpy.ops.lbo_match.transfer)
+    assert all(vertex.groups for obj in targets for vertex in obj.data.vertices)
+
+
+def a_member_deleted_during_the_match():
+    _, targets = split_demo_pair()
+    yield
+    worker = start_match()
+    bpy.data.objects.remove(targets[1])
+    yield from assert_ends_without_result(worker)

@@ -2,12 +2,14 @@
 
 import time
 
+import bmesh
 import bpy
 from bl_ext.user_default.lbo_match.lbo_match_addon.actions import background_match
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 
 TICK_SECONDS = 0.05
 PATIENCE_SECONDS = 120
+CUT_MARGIN = 0.3  # A click nearer than this to where a creature was split may hit the other half.
 
 
 def play(steps):
@@ -66,7 +68,7 @@ def press(key, at=None, **modifiers):
     event("MOUSEMOVE", "NOTHING", at)
     yield
     event(key, "PRESS", at, **modifiers)
-    event(key, "RELEASE", at)
+    event(key, "RELEASE", at, **modifiers)
     yield
     yield
 
@@ -124,6 +126,43 @@ def start_afresh():
     yield from open_sidebar()
     invoke(bpy.ops.lbo_match.add_demo_pair)
     yield
+
+
+def split_demo_pair():
+    """Two meshes each: the source's under its armature, and the target's under an empty."""
+    root = bpy.data.objects.new("Figure", None)
+    bpy.context.scene.collection.objects.link(root)
+    demo_pair()[1].parent = root
+    halves = []
+    for obj in demo_pair():
+        half = obj.copy()
+        half.data = obj.data.copy()
+        obj.users_collection[0].objects.link(half)
+        for piece, is_front in (obj, True), (half, False):
+            editable = bmesh.new()
+            editable.from_mesh(piece.data)
+            gone = [
+                face for face in editable.faces if (face.calc_center_median().y < 0) != is_front
+            ]
+            bmesh.ops.delete(editable, geom=gone, context="FACES")
+            editable.to_mesh(piece.data)
+        halves.append([obj, half])
+    return halves
+
+
+def inner_vertex(obj):
+    """The number and place of the vertex that looks most squarely at the eye, and is not hidden."""
+    depsgraph = bpy.context.evaluated_depsgraph_get()
+    eye, matrix = region().data.view_matrix.inverted().translation, obj.matrix_world
+    facing = {}
+    for vertex in obj.evaluated_get(depsgraph).data.vertices:
+        point = matrix @ vertex.co
+        sight = (point - eye).normalized()
+        _, hit, _, _, owner, _ = bpy.context.scene.ray_cast(depsgraph, eye, sight)
+        if owner == obj and (hit - point).length < 1e-3 and abs(vertex.co.y) > CUT_MARGIN:
+            facing[vertex.index] = sight.dot(matrix.to_3x3() @ vertex.normal), point
+    index = min(facing, key=lambda index: facing[index][0])
+    return index, facing[index][1]
 
 
 def demo_pair():
