@@ -16,6 +16,7 @@ from ..solver.match_job import MatchJob, Task
 from ..solver.solve_job import solve
 from .clearing import remove_unpaired_colors
 from .display import color_warnings, reveal, show_match
+from .verdict import is_repair
 
 
 def match_objects(
@@ -65,7 +66,8 @@ def apply_matches(
         warnings = _settle_landmarks(source, target) + _hidden_warnings(source, target)
         if display:
             warnings += color_warnings(source, target, match)
-        stored.append(replace(match, warnings=[*match.warnings, *warnings]))
+        doubts_first = sorted([*match.warnings, *warnings], key=is_repair)
+        stored.append(replace(match, warnings=doubts_first))
         store_match(source, target, stored[-1])
         if display:
             show_match(context, source, target, match)

@@ -36,12 +36,16 @@ def verdict(record: MatchRecord) -> Verdict:
     return Verdict("Good match", "CHECKMARK", advice)
 
 
+def is_repair(warning: str) -> bool:
+    return bool(REPAIR.match(warning))
+
+
 def repairs(record: MatchRecord) -> list[str]:
-    return [each.name for each in record.warnings if REPAIR.match(each.name)]
+    return [each.name for each in record.warnings if is_repair(each.name)]
 
 
 def doubts(record: MatchRecord) -> list[str]:
-    return [each.name for each in record.warnings if not REPAIR.match(each.name)]
+    return [each.name for each in record.warnings if not is_repair(each.name)]
 
 
 def main_advice(record: MatchRecord) -> str:

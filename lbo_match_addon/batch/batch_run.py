@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 import bpy
 from bpy.types import Object
@@ -24,6 +24,7 @@ from ..transfer.transfer_options import Options, Report
 from ..user_error import UserError, check_vertices
 from . import output_folder
 from .arguments import FAILURE, LOW_CONFIDENCE_EXIT, SUCCESS
+from .console import announce, say
 from .input_files import discarding_new_data, gltf_buffers, load_root
 from .output_folder import Entry
 from .result_meshes import save_result
@@ -46,9 +47,9 @@ def run(arguments: Namespace) -> int:
     try:
         statuses = Batch(arguments).run()
     except EXPECTED_ERRORS as error:
-        _say(f"Error: {error}", sys.stderr)
+        say(f"Error: {error}", sys.stderr)
         return FAILURE
-    _say(", ".join(f"{statuses.count(each)} {each}" for each in dict.fromkeys(statuses)))
+    say(", ".join(f"{statuses.count(each)} {each}" for each in dict.fromkeys(statuses)))
     if "failed" in statuses:
         return FAILURE
     return LOW_CONFIDENCE_EXIT if "low_confidence" in statuses else SUCCESS
@@ -70,7 +71,7 @@ class Batch:
         try:
             for index, target in enumerate(targets):
                 entry = self._settle(target, files[index % len(files)])
-                _announce(f"[{index + 1}/{len(targets)}] {target}", entry)
+                announce(f"[{index + 1}/{len(targets)}] {target}", entry)
                 statuses.append(entry["status"])
         finally:
             output_folder.write_report(self.out)
@@ -189,20 +190,3 @@ def _stamp(path: Path | None) -> dict[str, Any] | None:
                 "modified": status.st_mtime,
             }
     return None
-
-
-def _announce(title: str, entry: Entry) -> None:
-    if entry["status"] == "failed":
-        _say(f"{title}: failed: {entry['error']}", sys.stderr)
-        return
-    time_taken = "already done" if entry.get("is_skipped") else f"{entry['seconds']:.1f} s"
-    _say(f"{title}: {entry['status']}, confidence {entry['confidence']:.2f}, {time_taken}")
-    for note in (*entry["warnings"], *(f"Skipped {what}" for what in entry["skipped"])):
-        _say(f"    {note}")
-
-
-def _say(text: str, stream: TextIO | None = None) -> None:
-    """Print at once, for a farm's log, even where the console cannot show a file's name."""
-    stream = stream or sys.stdout
-    encoding = stream.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)

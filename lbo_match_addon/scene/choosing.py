@@ -99,8 +99,9 @@ def _whole_characters(context: Context, source: Object, targets: list[Object]) -
     # A matched target stays a character of its own when it is bound to the source's armature.
     matched = {obj: owners[obj] for obj in targets if owners.get(obj, home) != home}
     strangers = [obj for obj in targets if obj in matched or not holds(family, obj)]
-    is_one_selected = home or (is_group(family) and family.select_get())
-    if not strangers and is_one_selected and settings.whole_source and settings.whole_target:
+    is_one_selected = not strangers and (home or (is_group(family) and family.select_get()))
+    are_picked = settings.source and settings.target
+    if is_one_selected and not are_picked and settings.whole_source and settings.whole_target:
         return home or family, []  # A matched target, or a character as an import leaves it.
 
     targets = clicked = strangers or targets

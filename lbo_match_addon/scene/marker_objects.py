@@ -17,7 +17,7 @@ from .mesh_arrays import DEFORMING_MODIFIERS, read_positions, to_world
 from .records import all_markers
 
 RADIUS = 0.008  # As a share of the character's size: on a person, about the width of a finger.
-STRAY_RADII = 2  # A marker farther than this from its point has lost its vertex.
+STRAY_RADII = 4  # A marker farther than this from its point has lost its vertex.
 
 
 def set_markers(

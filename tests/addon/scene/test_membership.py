@@ -117,6 +117,8 @@ def test_a_group_that_holds_both_sides_is_neither(unmatched):
     assert current_objects(bpy.context) == (skin, [shirt])
     select(source, shirt, skin)
     assert current_objects(bpy.context) == (source, [])
+    bpy.context.scene.lbo_match.source, bpy.context.scene.lbo_match.target = skin, shirt
+    assert current_objects(bpy.context) == (skin, [shirt])
 
 
 def test_a_match_of_two_meshes_stays_at_hand_within_characters(unmatched):

@@ -231,6 +231,21 @@ def test_source_meshes_may_share_their_data(meshes):
     assert np.allclose(weights(coat, "root"), positions(coat)[:, 0], atol=1e-6)
 
 
+def test_the_source_may_be_linked_from_a_library(meshes, tmp_path):
+    add_group(meshes[1], "root", 0.5)
+    names, path = ["Source", "Skin", "Shirt"], str(tmp_path / "library.blend")
+    bpy.data.libraries.write(path, set(objects(*names)))
+    bpy.data.batch_remove(objects(*names))
+    with bpy.data.libraries.load(path, link=True) as (_, wanted):
+        wanted.objects = names
+    for obj in wanted.objects:
+        bpy.context.scene.collection.objects.link(obj)
+    bpy.context.view_layer.update()
+    plant_layers()
+    transfer(vertex_groups=True)
+    assert np.allclose(weights(meshes[3], "root"), 0.5)
+
+
 def test_fit_lays_each_source_mesh_on_the_target(halves):
     left, right, target = halves
     right.data.vertices.foreach_set("co", positions(right).ravel() / 2)
