@@ -44,7 +44,7 @@ def fit(root: Object, in_place: bool = False) -> Fit:
     """Fit the source of a target's match to the target as it is posed now. Changes nothing."""
     source, target, match = load_match(root)
     modifier_map = JoinedModifierMap(read_character(target))
-    shown = modifier_map.surface.outward()
+    shown = modifier_map.surface.shown()
     if modifier_map.is_partly_copied(np.arange(len(shown.vertices))):
         raise UserError(
             f'Part of "{target.name}" is made by a modifier, such as Mirror. '

@@ -34,6 +34,9 @@ class JoinedSurface:
     def own(self) -> Mesh:
         return _joined([member.own for member in self.members])
 
+    def shown(self) -> Mesh:
+        return _joined([member.shown for member in self.members])
+
     def outward(self) -> Mesh:
         """The mesh that gets matched."""
         return _joined([member.outward() for member in self.members])
