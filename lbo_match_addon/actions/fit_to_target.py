@@ -23,7 +23,9 @@ from ..transfer.kinds.shape_keys import add_key
 from ..transfer.rest_geometry import make_carrier, read_basis, read_key, read_polygons, write_key
 from ..user_error import UserError
 
-AT_REST = 1e-3  # As a share of the object's size.
+# As shares of the character's size.
+AT_REST = 1e-3
+AXES_SIZE = 0.1
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ def add_fitted_object(fitted: Fit, collection: Collection) -> Object:
         copies.append(bpy.data.objects.new(own_name, mesh))
         collection.objects.link(copies[-1])
 
-    root = copies[0] if source.is_one_mesh else _add_parent(name, copies, collection)
+    root = copies[0] if source.is_one_mesh else _add_parent(name, copies, size_of(vertices))
     root.matrix_world = fitted.place.matrix_world
     return root
 
@@ -116,9 +118,10 @@ def _fitted_mesh(obj: Object, vertices: Floats, turns: Floats) -> Mesh:
     return mesh
 
 
-def _add_parent(name: str, children: list[Object], collection: Collection) -> Object:
+def _add_parent(name: str, children: list[Object], size: float) -> Object:
     empty = bpy.data.objects.new(name, None)
-    collection.objects.link(empty)
+    empty.empty_display_size = AXES_SIZE * size  # It takes the target's scale, which may be 100.
+    children[0].users_collection[0].objects.link(empty)
     for child in children:
         child.parent = empty
     return empty

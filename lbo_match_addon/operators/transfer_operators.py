@@ -56,7 +56,7 @@ class LBO_MATCH_OT_transfer(TransferProperties, AcrossMatchOperator):
         """The Info editor keeps every line. The status bar shows only the last."""
         for kind, names in report.written.items():
             self.report({"INFO"}, f"Wrote {label(kind)}: {', '.join(names)}")
-        notes = [f"Skipped {what}" for what in report.skipped] + report.warnings
+        notes = report.warnings + [f"Skipped {what}" for what in report.skipped]
         for note in notes:
             self.report({"WARNING"}, note)
         summary = f'Transferred {report.summary()} to "{target.name}"'

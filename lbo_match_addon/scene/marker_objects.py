@@ -16,8 +16,8 @@ from .marker_assets import marker_collection, marker_material, marker_mesh, remo
 from .mesh_arrays import DEFORMING_MODIFIERS, read_positions, to_world
 from .records import all_markers
 
-RADIUS = 0.008  # As a share of the character's size: on a person, about the width of a finger.
-STRAY_RADII = 4  # A marker farther than this from its point has lost its vertex.
+RADIUS = 0.011  # As a share of the character's size: on a person, the size of a walnut.
+STRAY_RADII = 3  # A marker farther than this from its point has lost its vertex.
 
 
 def set_markers(
