@@ -57,3 +57,13 @@ def squared_distances(rows: Floats, columns: Floats) -> Floats:
     left = np.column_stack([rows, dot(rows, rows), np.ones(len(rows))])
     right = np.column_stack([-2 * columns, np.ones(len(columns)), dot(columns, columns)])
     return left.astype(np.float32) @ right.astype(np.float32).T
+
+
+def bell(values: Floats | float, half: float) -> Floats:
+    """1 at zero, one half at `half`, and soon 0 beyond."""
+    return 1 / (1 + (np.asarray(values) / half) ** 4)
+
+
+def shortened(vectors: Floats, limit: float) -> Floats:
+    """The vectors along the last axis, with none longer than `limit`."""
+    return vectors * (limit / np.maximum(length(vectors), limit))[..., None]

@@ -8,13 +8,13 @@ from .blas import one_thread
 from .fitting.pins import checked_landmarks, pinned
 from .fitting.refinement import refine
 from .fitting.shape_pair import ShapePair
-from .guessing.candidates import rank_candidates
-from .guessing.sources import guess_pairings
 from .judging.choice import choose_map
 from .judging.confidence import judge_final, judge_projection
+from .judging.searching import find_candidates
+from .judging.stray_landmarks import with_landmarks_checked
 from .mesh import Mesh
 from .paper.parameters import Settings, require_integer
-from .placing.carrying import place_by_fit
+from .placing.landing import place_by_fit
 from .placing.placement import meet_exactly
 from .placing.projection import as_placed, place_by_projection
 from .progress import Progress, ProgressCallback
@@ -53,16 +53,18 @@ def match(
     seen = _in_mirror(target, report.between(0.4, 0.5)) if mirrored else target
     pair = ShapePair(source, seen, pinned(source, seen, pairs))
 
-    starts = guess_pairings(pair, report.between(0.5, 0.6))
-    candidates = rank_candidates(pair, starts, report.between(0.6, 0.75))
+    candidates = find_candidates(pair, report.between(0.5, 0.75))
     choice = choose_map(pair, candidates, candidate, use_placement=not mirrored)
     if choice.candidate is None:
         report("Finding closest points", 0.8)
         placement, distances = place_by_projection(pair, as_placed(source, target))
         verdict = judge_projection(*pair.descriptors, choice.gaps, distances)
     else:
-        fit = refine(pair, choice.candidate.fit, choice.candidate.misfit, report.between(0.75, 0.9))
+        fit = refine(
+            pair, choice.candidate.fit, choice.candidate.misfit, report.between(0.75, 0.87)
+        )
         verdict = judge_final(pair, fit, choice.candidate, choice.rivals)
+        verdict = with_landmarks_checked(pair, verdict, report.between(0.87, 0.9))
         report("Placing the vertices", 0.9)
         placement = place_by_fit(pair, fit)
     meet_exactly(source, target, pairs, placement)

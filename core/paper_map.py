@@ -8,21 +8,20 @@ from scipy.spatial import KDTree
 from .arrays import Floats, Ints
 from .blas import one_thread
 from .eigenfunctions import match_eigenfunctions
-from .fitting.pins import pinned
+from .fitting.pins import Pins
 from .fitting.shape_pair import ShapePair
-from .guessing.candidates import rank_candidates
-from .guessing.sources import guess_pairings
-from .judging.confidence import at_vertices, judge_against, judge_best
+from .judging.confidence import judge_against, judge_first
+from .judging.doubts import at_vertices
+from .judging.searching import find_candidates
 from .mesh import Mesh
 from .paper.moments import standard_signatures
 from .paper.parameters import Settings
-from .placing.carrying import carry_detail
+from .placing.landing import land
+from .placing.riding import ride_along
 from .progress import Progress, ProgressCallback
 from .reporting.assembly import assemble_match
 from .result import EigenfunctionMatch, Match
 from .shape.preparation import PreparedShape, prepared_pair
-
-NO_LANDMARKS = np.empty((0, 2), np.int64)
 
 
 @one_thread()
@@ -54,18 +53,23 @@ def match_by_paper(
     )
     partner = _nearest_by_signature(source, target, functions, settings)
 
-    pair = ShapePair(source, target, pinned(source, target, NO_LANDMARKS))
-    starts = guess_pairings(pair, report.between(0.6, 0.75))
-    candidates = rank_candidates(pair, starts, report.between(0.75, 0.9))
+    pair = ShapePair(source, target, Pins.none())
+    candidates = find_candidates(pair, report.between(0.6, 0.9))
     best, patches = candidates[0].fit, target.descriptors.coarse
     landed = source.descriptors.coarse.of_vertex[partner[patches.centers]]
-    trust = judge_best(pair, candidates)
+    trust = judge_first(pair, candidates)
     verdict = judge_against(*pair.descriptors, landed, best.pairing.to_source, trust)
     report("Placing the vertices", 0.9)
     turns = best.rotations[patches.of_vertex]  # For loose parts to ride on.
-    placement = carry_detail(source, target, partner, source.surface.vertices[partner], turns)
+    ride = ride_along(source, target, partner, source.surface.vertices[partner], turns)
+    placement = land(source, target, ride)
     found = assemble_match(
-        source, target, placement, at_vertices(target, verdict), functions, NO_LANDMARKS.copy()
+        source,
+        target,
+        placement,
+        at_vertices(target, verdict),
+        functions,
+        np.empty((0, 2), np.int64),
     )
     report("Done", 1)
     return replace(found, method="paper")

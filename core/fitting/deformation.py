@@ -46,7 +46,6 @@ class Deformer:
         self._forces = self._covariances.T.tocsr()
         springs = sparse.csr_array((2 * self._weights, (tails, heads)), (count, count))
         self._laplacian = sparse.diags_array(springs.sum(axis=1)) - springs
-        self._averaging = patches.averaging()
         self._solvers: dict[float, Callable[[Floats], Floats]] = {}
 
     def rotations(self, points: Floats, normals: Floats | None = None, blur: int = 0) -> Floats:
@@ -54,20 +53,22 @@ class Deformer:
 
         Each step of `blur` takes in another ring of neighbors, which resists twisting.
         """
-        covariances = (self._covariances @ points).reshape(-1, 3, 3)
+        covariances = self.covariances(points)
         if normals is not None:
             rest = self.patches.normals * self.patches.areas[:, None]
             covariances += rest[:, :, None] * normals[:, None, :]
-        flat = covariances.reshape(-1, 9)
-        for _ in range(blur):
-            flat = self._averaging @ flat
-        return nearest_rotations(flat.reshape(-1, 3, 3))
+        return nearest_rotations(self.patches.blurred(covariances, blur))
 
-    def positions(self, rotations: Floats, goals: Floats, stiffness: float) -> Floats:
+    def covariances(self, points: Floats) -> Floats:
+        """(m, 3, 3) sums around each patch of its edges at rest, times the same at `points`."""
+        return (self._covariances @ points).reshape(-1, 3, 3)
+
+    def positions(self, frames: Floats, goals: Floats, stiffness: float) -> Floats:
+        """(m, 3) the minimum, with `frames` (m, 3, 3) for the R_i. They need not be rotations."""
         if stiffness not in self._solvers:
             system = stiffness * self._laplacian + sparse.diags_array(self._masses)
             self._solvers[stiffness] = factorize(system).solve
-        forces = self._forces @ rotations.reshape(-1, 3)
+        forces = self._forces @ frames.reshape(-1, 3)
         return self._solvers[stiffness](stiffness * forces + self._masses[:, None] * goals)
 
     def strain(self, points: Floats) -> Floats:

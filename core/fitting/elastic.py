@@ -1,7 +1,6 @@
 """Laying the target onto the source: closest points and rigid deformation in turn."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
 from .deformation import Deformer
 from .descent import FIRST_HOPS, HOPS, nearest_by_descent, search_coordinates
+from .fit import Fit
 from .pairing import Pairing
 from .pins import Pins
 
@@ -28,20 +28,14 @@ GUIDE_FUNCTIONS, GUIDE_SPARE = 20, 10  # The source's, and how many more of the 
 PIN_MASS = 0.1  # As a share of the whole area.
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """The target's patches, moved onto the source's working surface."""
-
-    points: Floats
-    rotations: Floats
-    pairing: Pairing
-
-
 class Fitter:
     """Fits at one resolution; it keeps its factorizations from one candidate to the next."""
 
-    def __init__(self, source: Patches, target: Patches, pins: Pins) -> None:
-        self.source, self.target, self._pins = source, target, pins
+    def __init__(
+        self, source: Patches, target: Patches, pins: Pins, stretches: Floats | None = None
+    ) -> None:
+        """`stretches` (m, 3, 3) change the shape that each target patch tries to keep."""
+        self.source, self.target, self._pins, self._stretches = source, target, pins, stretches
         self._pinned = target.of_vertex[pins.target_vertices]
         pin_masses = PIN_MASS * np.bincount(self._pinned, minlength=len(target))
         self.deformer = Deformer(target, target.areas + pin_masses)
@@ -51,33 +45,39 @@ class Fitter:
     ) -> Fit:
         for stiffness in stiffnesses:
             pairing = pair(fit)
-            goals, normals = self._partners(pairing)
+            goals, normals = self.goals(pairing)
             points = fit.points
             for _ in range(SOLVES_PER_PAIRING):
                 rotations = self.deformer.rotations(points, normals, blur=1)
-                offsets = goals - points
-                across = dot(offsets, normals)[:, None] * normals
-                pull = across + grip * (offsets - across)
-                points = self.move(rotations, points + pull, stiffness)
+                points = self.move(
+                    rotations, sliding_goals(points, goals, normals, grip), stiffness
+                )
             fit = Fit(points, rotations, pairing)
         return Fit(fit.points, fit.rotations, pair(fit))
 
-    def move(self, rotations: Floats, goals: Floats, stiffness: float) -> Floats:
+    def move(self, frames: Floats, goals: Floats, stiffness: float) -> Floats:
+        if self._stretches is not None:
+            frames = self._stretches @ frames
         if len(self._pinned):
             arms = self._pins.target_points - self.target.points[self._pinned]
             goals = goals.copy()
-            goals[self._pinned] = self._pins.source_points - transformed(
-                arms, rotations[self._pinned]
-            )
-        return self.deformer.positions(rotations, goals, stiffness)
+            goals[self._pinned] = self._pins.source_points - transformed(arms, frames[self._pinned])
+        return self.deformer.positions(frames, goals, stiffness)
 
-    def _partners(self, pairing: Pairing) -> tuple[Floats, Floats]:
+    def goals(self, pairing: Pairing) -> tuple[Floats, Floats]:
         """Each target patch's goal and normal: a mean of its partner and those that chose it."""
         source, target = self.source, self.target
         table = np.column_stack([source.points, source.normals, np.ones(len(source))])
         sums = table.take(pairing.to_source, axis=0) * target.areas[:, None]
         sums += group_sums(pairing.to_target, table * source.areas[:, None], len(target))
         return sums[:, :3] / sums[:, 6:], normalized(sums[:, 3:6])
+
+
+def sliding_goals(points: Floats, goals: Floats, normals: Floats, grip: float) -> Floats:
+    """Goals that pull fully along their `normals`, and by the share `grip` along the surface."""
+    offsets = goals - points
+    upright = dot(offsets, normals)[:, None] * normals
+    return points + (upright + grip * (offsets - upright))
 
 
 def closest_pairing(
@@ -115,11 +115,12 @@ def coarse_fit(fitter: Fitter, source: Descriptors, target: Descriptors, start: 
 
 def fine_fit(source: Descriptors, target: Descriptors, coarse: Fit, pins: Pins) -> Fit:
     """Fit every working vertex, from a fit of the coarse patches."""
-    fitter = Fitter(source.fine, target.fine, pins.widened(target))
     patch = target.coarse.of_vertex
+    stretches = None if coarse.growth is None else coarse.stretches(target.limb_axes)[patch]
+    fitter = Fitter(source.fine, target.fine, pins.widened(target), stretches)
     rotations = coarse.rotations[patch]
     arms = target.fine.points - target.coarse.points[patch]
-    points: Floats = coarse.points[patch] + transformed(arms, rotations)
+    points: Floats = coarse.points[patch] + coarse.levers(arms, patch, target.limb_axes).arms
     for _ in range(SOLVES_PER_PAIRING):  # Closes the cracks between the patches.
         points = fitter.move(rotations, points, FINE_STIFFNESS[0])
         rotations = fitter.deformer.rotations(points, blur=2)

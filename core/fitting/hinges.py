@@ -5,15 +5,19 @@ deformation gathers at elbows and knees.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, dot
-from ..geometry.rotations import transformed
+from ..arrays import Floats, dot, length
 from ..shape.patches import Patches
 from .deformation import edge_weights
+from .fit import Fit, Levers
 
 GIVING_STRETCH = 0.05
+# Between plates that may grow: the stiffness against a difference in growth, beside that against
+# stretching, and the difference at which it gives, as at the neck of a much larger head.
+GROWTH_STIFFNESS, GIVING_GROWTH = 0.3, 0.3
 
 
 @dataclass(frozen=True)
@@ -26,50 +30,56 @@ FIRM = Hinge(bending=0.5, giving_angle=0.2)  # Keeps a limb from twisting while 
 SUPPLE = Hinge(bending=0.1, giving_angle=0.05)  # Lets skin stretch where it bends.
 
 
-class Joints:
-    """Plates have moved to `centers` (m, 3) and turned by `rotations` (m, 3, 3)."""
+class _State(NamedTuple):
+    levers: tuple[Levers, Levers]  # From both plates' centers to each joint.
+    opening: Floats  # (e, 3), at the target's own size
+    size: Floats  # (e,) by how much the plates have grown there
+    turn: Floats  # (e, 3)
+    step: Floats  # (e, k) in growth
+    load: Floats  # (e,) 1 at rest; a joint gives in proportion to it
 
-    def __init__(self, plates: Patches) -> None:
-        self._plates, self._weights = plates, edge_weights(plates)
+
+class Joints:
+    def __init__(self, plates: Patches, axes: Floats) -> None:
+        self._plates, self._axes, self._weights = plates, axes, edge_weights(plates)
         self._halves = np.diff(plates.points[plates.edges], axis=1)[:, 0] / 2
         self._squared_spans = np.maximum(4 * dot(self._halves, self._halves), 1e-8)
 
-    def equations(
-        self, centers: Floats, rotations: Floats, stiffness: float, hinge: Hinge
-    ) -> Floats:
-        """(e, 12, 13) normal equations for the shifts and turns of both plates at each joint."""
-        arms, opening, turn, load = self._state(centers, rotations, hinge)
-        rows = np.zeros((len(opening), 6, 13), np.float32)
-        rows[:, :, :6], rows[:, :, 6:12] = np.eye(6), -np.eye(6)
-        rows[:, :3, 3:6] = np.cross(arms[0][:, None], np.eye(3))
-        rows[:, :3, 9:12] = np.cross(np.eye(3), arms[1][:, None])
-        rows[:, :3, 12], rows[:, 3:, 12] = opening, turn
-        weights = stiffness * self._weights / load
-        rows[:, :3] *= np.sqrt(2 * weights)[:, None, None]
-        rows[:, 3:] *= np.sqrt(hinge.bending * weights * self._squared_spans)[:, None, None]
-        return np.ascontiguousarray(rows[:, :, :12].transpose(0, 2, 1)) @ rows
+    def equations(self, fit: Fit, stiffness: float, hinge: Hinge) -> Floats:
+        """(e, 2 s, 2 s + 1) normal equations for the s unknowns of both plates at each joint."""
+        state = self._state(fit, hinge)
+        unknowns = 6 + state.step.shape[1]
+        rows = np.zeros((len(state.load), unknowns, 2 * unknowns + 1), np.float32)
+        for start, sign, levers in zip((0, unknowns), (1, -1), state.levers, strict=True):
+            own = rows[:, :, start : start + unknowns]
+            own[:, :3] = levers.motions() * (sign / state.size)[:, None, None]
+            own[:, 3:, 3:] = sign * np.eye(unknowns - 3)
+        rows[:, :, -1] = np.hstack([state.opening, state.turn, state.step])
+        weights = stiffness * self._weights
+        bending = hinge.bending * self._squared_spans / state.load
+        growing = GROWTH_STIFFNESS * self._squared_spans
+        growing /= np.hypot(1, length(state.step) / GIVING_GROWTH)
+        rows[:, :3] *= np.sqrt(weights * 2 / state.load)[:, None, None]
+        rows[:, 3:6] *= np.sqrt(weights * bending)[:, None, None]
+        rows[:, 6:] *= np.sqrt(weights * growing)[:, None, None]
+        return np.ascontiguousarray(rows[:, :, :-1].transpose(0, 2, 1)) @ rows
 
-    def strain(self, centers: Floats, rotations: Floats) -> Floats:
+    def strain(self, fit: Fit) -> Floats:
         """(m,) around each plate, in units of what makes a firm joint give."""
-        energy = (
-            (self._state(centers, rotations, FIRM)[3] - 1) * self._weights * self._squared_spans
-        )
+        energy = (self._state(fit, FIRM).load - 1) * self._weights * self._squared_spans
         return np.bincount(self._plates.edges.ravel(), energy.repeat(2) / 2) / self._plates.areas
 
-    def _state(
-        self, centers: Floats, rotations: Floats, hinge: Hinge
-    ) -> tuple[Floats, Floats, Floats, Floats]:
-        """Both plates' arms to each joint (2, e, 3), its opening, its turn and its load."""
+    def _state(self, fit: Fit, hinge: Hinge) -> _State:
         first, second = self._plates.edges.T
-        first_turns, second_turns = rotations[first], rotations[second]
-        arms = np.stack(
-            [transformed(self._halves, first_turns), transformed(-self._halves, second_turns)]
-        )
-        opening = centers[second] + arms[1] - centers[first] - arms[0]
-        turn = np.cross(first_turns, second_turns).sum(axis=1) / 2
+        near = fit.levers(self._halves, first, self._axes)
+        far = fit.levers(-self._halves, second, self._axes)
+        size, step = np.ones(len(first)), np.empty((len(first), 0))
+        if fit.growth is not None:
+            size = np.exp((fit.growth[first] + fit.growth[second]).mean(axis=1) / 2)
+            step = fit.growth[second] - fit.growth[first]
+        opening = (fit.points[second] + far.arms - fit.points[first] - near.arms) / size[:, None]
+        turns = fit.rotations[first], fit.rotations[second]
         stretched = dot(opening, opening) / self._squared_spans / GIVING_STRETCH**2
-        bent = (
-            np.maximum(3 - np.einsum("eij,eij->e", first_turns, second_turns), 0)
-            / hinge.giving_angle**2
-        )
-        return arms, opening, turn, np.sqrt(1 + stretched + bent)
+        bent = np.maximum(3 - np.einsum("eij,eij->e", *turns), 0) / hinge.giving_angle**2
+        turn = np.cross(*turns).sum(axis=1) / 2
+        return _State((near, far), opening, size, turn, step, np.sqrt(1 + stretched + bent))

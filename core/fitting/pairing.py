@@ -22,6 +22,10 @@ class Pairing:
         """Each patch with its best partner by `costs` (target patches, source patches)."""
         return Pairing(costs.argmin(axis=1), costs.argmin(axis=0))
 
+    def swapped(self) -> "Pairing":
+        """With the target as the source."""
+        return Pairing(self.to_target, self.to_source)
+
     def mean(self, table: Floats, source: Descriptors, target: Descriptors) -> float:
         """The area-weighted mean of `table` (target patches, source patches) over all pairs."""
         forward = table[np.arange(len(self.to_source)), self.to_source]

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
-from ..arrays import Bools, Floats, Ints, squared_distances
+from ..arrays import Bools, Floats, Ints, shortened, squared_distances
 from ..errors import LandmarkError
-from ..geometry.triangles import heaviest_corner
+from ..geometry.triangles import interpolate
 from ..shape.descriptors import Descriptors
 from ..shape.preparation import PreparedShape
 from ..surface.cleaning import STRAY
@@ -17,6 +17,7 @@ from .pairing import Pairing
 MAX_LANDMARKS = 2000  # They are compared with each other, pair by pair.
 # Two landmarks contradict each other if they are together on one mesh and apart on the other.
 TOGETHER_IN_SPACE, TOGETHER_ON_SURFACE, APART = 0.03, 0.1, 0.3
+FARTHEST_OFF = 0.005  # From the working surface, which is all that a pin can move.
 STEERING_WEIGHT = 10.0
 
 
@@ -30,6 +31,11 @@ class Pins:
     target_points: Floats
     target_inputs: Ints  # The input vertices that the user named.
 
+    @staticmethod
+    def none() -> "Pins":
+        vertices, points = np.empty(0, np.int64), np.empty((0, 3))
+        return Pins(vertices, points, vertices, points, vertices)
+
     def __len__(self) -> int:
         return len(self.source_vertices)
 
@@ -37,6 +43,11 @@ class Pins:
         return source.coarse.of_vertex[self.source_vertices], target.coarse.of_vertex[
             self.target_vertices
         ]
+
+    def swapped(self) -> "Pins":
+        """For a fit of the source onto the target, which needs no input vertices."""
+        on_source = self.source_vertices, self.source_points
+        return Pins(self.target_vertices, self.target_points, *on_source, np.empty(0, np.int64))
 
     def widened(self, target: Descriptors) -> "Pins":
         """Each pin holds the vertices around it too, since a single one would draw out a spike."""
@@ -92,7 +103,7 @@ def pinned(source: PreparedShape, target: PreparedShape, pairs: Ints) -> Pins:
         source.clean.vertex_of_input[pairs[:, 0]],
         target.clean.vertex_of_input[pairs[:, 1]],
     )
-    for row in np.flatnonzero(source.clean.part[source_vertices] == STRAY):
+    for row in np.flatnonzero(source.clean.piece[source_vertices] == STRAY):
         raise LandmarkError(
             f"Landmark {row + 1} is on source vertex {pairs[row, 0]}, which belongs to no face. "
             "Move it onto the surface."
@@ -116,11 +127,15 @@ def pinned(source: PreparedShape, target: PreparedShape, pairs: Ints) -> Pins:
 
 
 def _placed(shape: PreparedShape, clean_vertices: Ints) -> tuple[Ints, Floats]:
+    """The nearest working vertices, and the points, brought in from hair or out from a coat."""
     surface = shape.surface
-    nearest = heaviest_corner(
-        surface.anchor_corners[clean_vertices], surface.anchor_weights[clean_vertices]
+    corners, weights = (
+        surface.anchor_corners[clean_vertices],
+        surface.anchor_weights[clean_vertices],
     )
-    return nearest, shape.clean.vertices[clean_vertices] * surface.scale
+    anchors = interpolate(surface.vertices, corners, weights)
+    details = shape.clean.vertices[clean_vertices] * surface.scale - anchors
+    return surface.nearest_vertex(clean_vertices), anchors + shortened(details, FARTHEST_OFF)
 
 
 def _together(points: Floats, spans: Floats) -> Bools:

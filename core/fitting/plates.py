@@ -1,10 +1,12 @@
-"""The precise fit: each coarse patch is a rigid plate, tied to its neighbors by soft joints.
+"""The precise fit: each coarse patch is a plate, tied to its neighbors by soft joints.
 
 Gauss-Newton steps on all positions and rotations at once let a whole limb slide or roll, which
-the alternating steps of `fitting` barely do.
+the alternating steps of `elastic` barely do. Plates are rigid, unless the fit that they start from
+has growth: then they also stretch along their limbs and across them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,15 +18,19 @@ from ..geometry.rotations import transformed
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
 from .descent import FIRST_HOPS, HOPS, nearest_by_descent, search_coordinates
-from .elastic import PIN_MASS, Fit
+from .elastic import PIN_MASS
+from .fit import Fit, Levers
 from .hinges import FIRM, Hinge, Joints
+from .misfit import Misfit
 from .pairing import Pairing
 from .pins import Pins
 
 DETAIL_WEIGHT = 0.012  # What a unit of difference in curvature counts, as a length.
 DETAIL_TOLERANCE = 0.5  # A larger difference is the pose's doing, and counts less and less.
-NOISE_FLOORS = (2e-4, 0.02, 0.1)  # Of a `Misfit`: less than this is the meshing, not the shape.
-DAMPING = 0.003 * np.diag([1, 1, 1, 1e-3, 1e-3, 1e-3])  # Holds what nothing else does: a ball.
+# Of a plate's shift, turn and growth. It holds what nothing else does: a ball.
+DAMPING = 0.003 * np.repeat([1, 1e-3, 1e-3], [3, 3, 2])
+SIZE_MEMORY = 0.008  # Draws growth back to zero, beside the stiffness of the joints.
+MAX_GROWTH, MAX_GROWTH_STEP = 1.8, 0.3
 
 
 @dataclass(frozen=True)
@@ -33,28 +39,15 @@ class Schedule:
     stiffness: tuple[float, float] = (3e-3, 2e-3)  # At the first step and at the last.
     hinge: Hinge = FIRM
     stride: int = 2  # Vertices are sorted in space, so every other one is an even sample.
-
-
-@dataclass(frozen=True, eq=False)
-class Misfit:
-    """What is left after a fit, as means over each of the target's coarse patches."""
-
-    gap: Floats  # Distance between the two surfaces.
-    detail: Floats  # Difference in curvature.
-    strain: Floats  # Of the joints, in units of what makes them give.
-    areas: Floats
-
-    def score(self, patches: Ints | slice = slice(None)) -> float:
-        """The mean log of the three, over some `patches`. Their product needs no weights."""
-        table = np.stack([self.gap, self.detail, self.strain])[:, patches]
-        return float(np.log(np.average(table, 1, self.areas[patches]) + NOISE_FLOORS).mean())
+    details: tuple[int, ...] = (0, 1)  # Which of `Descriptors.details` pull.
+    reach: float = np.inf  # A wider gap pulls less and less: it is a hat or a tail.
 
 
 @dataclass(frozen=True, eq=False)
 class _Contact:
     """The target's vertices as the plates carry them, and the samples' partners both ways."""
 
-    arms: Floats  # (w, 3) from the plate's center
+    levers: Levers  # From the plate's center.
     points: Floats
     normals: Floats
     samples: slice
@@ -76,38 +69,35 @@ class PlateFitter:
         plates = target.coarse
         self._arms = target.fine.points - plates.points[plates.of_vertex]
         self._source_sites = search_coordinates(source.fine.points, source.fine.normals)
-        self._joints = Joints(plates)
-        self._system = BlockSystem(plates.edges, len(plates), 6)
+        self._joints = Joints(plates, target.limb_axes)
+        self._system = cache(partial(BlockSystem, plates.edges, len(plates)))
 
     def fit(self, start: Fit, schedule: Schedule) -> tuple[Fit, Misfit]:
-        source_plates, target_plates = self._source.coarse, self._target.coarse
-        centers, rotations, samples = (
-            start.points,
-            start.rotations,
-            slice(None, None, schedule.stride),
-        )
+        source, target = self._source.coarse, self._target.coarse
+        fit, samples = start, slice(None, None, schedule.stride)
         guess = Pairing(
-            source_plates.centers[start.pairing.to_source[target_plates.of_vertex[samples]]],
-            target_plates.centers[start.pairing.to_target[source_plates.of_vertex[samples]]],
+            source.centers[start.pairing.to_source[target.of_vertex[samples]]],
+            target.centers[start.pairing.to_target[source.of_vertex[samples]]],
         )
-        contact = self._contact(centers, rotations, samples, guess, FIRST_HOPS)
+        contact = self._contact(fit, samples, guess, FIRST_HOPS)
         for stiffness in np.geomspace(*schedule.stiffness, schedule.steps):
-            pulls = self._pull_equations(contact, centers, rotations)
-            joints = self._joints.equations(centers, rotations, stiffness, schedule.hinge)
-            step = self._system.solve(pulls, joints)
-            centers = centers + step[:, :3]
-            rotations = rotations @ Rotation.from_rotvec(-step[:, 3:]).as_matrix()
-            contact = self._contact(centers, rotations, samples, contact.pairing, HOPS)
-        fit = Fit(centers, rotations, self._plate_pairing(contact, start.pairing))
-        return fit, self._misfit(contact, self._joints.strain(centers, rotations))
+            pulls = self._pull_equations(contact, fit, schedule)
+            if fit.growth is not None:
+                memory = (stiffness * SIZE_MEMORY * target.areas)[:, None]
+                pulls[:, [6, 7], [6, 7]] += memory
+                pulls[:, 6:, -1] -= memory * fit.growth
+            joints = self._joints.equations(fit, stiffness, schedule.hinge)
+            fit = _stepped(fit, self._system(pulls.shape[1]).solve(pulls, joints))
+            contact = self._contact(fit, samples, contact.pairing, HOPS)
+        fit = replace(fit, pairing=self._plate_pairing(contact, start.pairing))
+        return fit, self._misfit(contact, self._joints.strain(fit), schedule)
 
-    def _contact(
-        self, centers: Floats, rotations: Floats, samples: slice, guess: Pairing, hops: int
-    ) -> _Contact:
+    def _contact(self, fit: Fit, samples: slice, guess: Pairing, hops: int) -> _Contact:
         source, target = self._source, self._target
-        turns = rotations.take(target.coarse.of_vertex, axis=0)
-        arms, normals = transformed(self._arms, turns), transformed(target.fine.normals, turns)
-        points = centers.take(target.coarse.of_vertex, axis=0) + arms
+        plate = target.coarse.of_vertex
+        levers = fit.levers(self._arms, plate, target.limb_axes)
+        normals = transformed(target.fine.normals, fit.rotations.take(plate, axis=0))
+        points = fit.points.take(plate, axis=0) + levers.arms
         source_sites, target_sites = self._source_sites, search_coordinates(points, normals)
         pairing = Pairing(
             nearest_by_descent(
@@ -117,7 +107,7 @@ class PlateFitter:
                 source_sites[samples], target_sites, target.rings, guess.to_target, hops
             ),
         )
-        return _Contact(arms, points, normals, samples, pairing)
+        return _Contact(levers, points, normals, samples, pairing)
 
     def _plate_pairing(self, contact: _Contact, start: Pairing) -> Pairing:
         source, target = self._source, self._target
@@ -136,34 +126,25 @@ class PlateFitter:
         )
         return Pairing(source.coarse.of_vertex[forward], target.coarse.of_vertex[backward])
 
-    def _gaps(self, contact: _Contact) -> _Pulls:
+    def _gaps(self, contact: _Contact, reach: float) -> _Pulls:
         """Point to plane, from the target's samples and from the source's."""
         source, target = self._source.fine, self._target.fine
-        source_vertices = np.concatenate(
-            [contact.pairing.to_source, source.centers[contact.samples]]
-        )
-        target_vertices = np.concatenate(
-            [target.centers[contact.samples], contact.pairing.to_target]
-        )
-        normals = normalized(
-            source.normals.take(source_vertices, axis=0)
-            + contact.normals.take(target_vertices, axis=0)
-        )
-        offsets = source.points.take(source_vertices, axis=0) - contact.points.take(
-            target_vertices, axis=0
-        )
+        on_source = np.concatenate([contact.pairing.to_source, source.centers[contact.samples]])
+        on_target = np.concatenate([target.centers[contact.samples], contact.pairing.to_target])
+        normals = source.normals.take(on_source, axis=0) + contact.normals.take(on_target, axis=0)
+        normals = normalized(normals)
+        offsets = source.points.take(on_source, axis=0) - contact.points.take(on_target, axis=0)
         areas = np.concatenate([_shares(target, contact.samples), _shares(source, contact.samples)])
-        return _Pulls(target_vertices, normals, dot(offsets, normals), areas)
+        trust = 1 / (1 + dot(offsets, offsets) / reach**2)
+        return _Pulls(on_target, normals, dot(offsets, normals), areas * trust)
 
-    def _details(self, contact: _Contact) -> _Pulls:
+    def _details(self, contact: _Contact, kinds: tuple[int, ...]) -> _Pulls:
         """Toward where the source is curved as each of the target's samples is."""
         source, target, partner = self._source, self._target, contact.pairing.to_source
-        gradients = source.detail_gradients.take(partner, axis=0)
+        gradients = source.detail_gradients.take(partner, axis=0)[:, kinds]
         offsets = source.fine.points.take(partner, axis=0) - contact.points[contact.samples]
-        lack = (
-            target.details[contact.samples]
-            - source.details[partner]
-            + dot(gradients, offsets[:, None])
+        lack = (target.details[contact.samples] - source.details[partner])[:, kinds] + dot(
+            gradients, offsets[:, None]
         )
         count = lack.shape[1]
         vertices, areas = (
@@ -172,38 +153,44 @@ class PlateFitter:
         )
         return _Pulls(vertices, gradients.reshape(-1, 3), lack.ravel(), areas)
 
-    def _pull_equations(self, contact: _Contact, centers: Floats, rotations: Floats) -> Floats:
-        """(m, 6, 7) normal equations for each plate's shift and turn."""
+    def _pull_equations(self, contact: _Contact, fit: Fit, schedule: Schedule) -> Floats:
+        """(m, s, s + 1) normal equations for the s unknowns of each plate."""
         plates = self._target.coarse
-        gaps, details = self._gaps(contact), self._details(contact)
+        gaps, details = (
+            self._gaps(contact, schedule.reach),
+            self._details(contact, schedule.details),
+        )
         trust = DETAIL_WEIGHT**2 / (1 + (details.amounts / DETAIL_TOLERANCE) ** 2)
-        equations = np.zeros((len(plates), 6, 7))
-        equations[:, :, :6] = plates.areas[:, None, None] * DAMPING
+        size = 6 + contact.levers.parts.shape[1]
+        equations = np.zeros((len(plates), size, size + 1))
+        equations[:, :, :size] = plates.areas[:, None, None] * np.diag(DAMPING[:size])
         for pulls in gaps, details._replace(weights=details.weights * trust):
-            arms = contact.arms.take(pulls.vertices, axis=0)
-            equations += _summed(pulls, arms, plates)
+            equations += _summed(pulls, contact.levers.take(pulls.vertices), plates)
         if len(self._pins):
-            vertices = self._pins.target_vertices
+            vertices = self._pins.target_vertices.repeat(3)
             plate = plates.of_vertex[vertices]
-            arms = transformed(self._pins.target_points - plates.points[plate], rotations[plate])
-            misses = (self._pins.source_points - centers[plate] - arms).ravel()
-            axes, masses = np.tile(np.eye(3), (len(plate), 1)), np.full(len(misses), PIN_MASS)
-            pulls = _Pulls(vertices.repeat(3), axes, misses, masses)
-            equations += _summed(pulls, arms.repeat(3, axis=0), plates)
+            arms = self._pins.target_points.repeat(3, axis=0) - plates.points[plate]
+            levers = fit.levers(arms, plate, self._target.limb_axes)
+            axes = np.tile(np.eye(3), (len(self._pins), 1))
+            misses = self._pins.source_points.ravel() - dot(fit.points[plate] + levers.arms, axes)
+            pulls = _Pulls(vertices, axes, misses, np.full(len(misses), PIN_MASS))
+            equations += _summed(pulls, levers, plates)
         return equations
 
-    def _misfit(self, contact: _Contact, strain: Floats) -> Misfit:
+    def _misfit(self, contact: _Contact, strain: Floats, schedule: Schedule) -> Misfit:
         plates = self._target.coarse
 
         def per_plate(plate: Ints, amounts: Floats) -> Floats:
             return np.bincount(plate, amounts, len(plates)) / plates.areas
 
-        gaps, details = self._gaps(contact), self._details(contact)
+        gaps, details = self._gaps(contact, np.inf), self._details(contact, schedule.details)
+        facing = 2 - 2 * dot(gaps.directions, contact.normals[gaps.vertices]) ** 2
         mismatch = np.log1p((details.amounts / DETAIL_TOLERANCE) ** 2)
         return Misfit(
             gap=per_plate(plates.of_vertex[gaps.vertices], np.abs(gaps.amounts) * gaps.weights / 2),
             detail=per_plate(plates.of_vertex[details.vertices], mismatch * details.weights / 2),
             strain=strain,
+            facing=per_plate(plates.of_vertex[gaps.vertices], facing * gaps.weights / 2),
             areas=plates.areas,
         )
 
@@ -212,10 +199,19 @@ def _shares(patches: Patches, samples: slice) -> Floats:
     return patches.areas[samples] / patches.areas[samples].sum()
 
 
-def _summed(pulls: _Pulls, arms: Floats, plates: Patches) -> Floats:
-    """(m, 6, 7) the normal equations of `pulls`, which act at `arms` from their plates' centers."""
-    rows = np.column_stack([pulls.directions, np.cross(arms, pulls.directions), pulls.amounts])
+def _summed(pulls: _Pulls, levers: Levers, plates: Patches) -> Floats:
+    """(m, s, s + 1) the normal equations of `pulls`, which act on their plates by `levers`."""
+    rows = np.column_stack([levers.rates(pulls.directions), pulls.amounts])
     rows = (rows * np.sqrt(pulls.weights)[:, None]).astype(np.float32)
-    products = np.einsum("ni,nj->nij", rows[:, :6], rows).reshape(len(rows), -1)
+    products = np.einsum("ni,nj->nij", rows[:, :-1], rows)
     by_plate = summing_matrix(plates.of_vertex[pulls.vertices], len(plates))
-    return (by_plate @ products).reshape(-1, 6, 7)
+    return (by_plate @ products.reshape(len(rows), -1)).reshape(-1, *products.shape[1:])
+
+
+def _stepped(fit: Fit, step: Floats) -> Fit:
+    growth = fit.growth
+    if growth is not None:
+        growth = growth + step[:, 6:].clip(-MAX_GROWTH_STEP, MAX_GROWTH_STEP)
+        growth = growth.clip(-MAX_GROWTH, MAX_GROWTH)
+    rotations = fit.rotations @ Rotation.from_rotvec(-step[:, 3:6]).as_matrix()
+    return Fit(fit.points + step[:, :3], rotations, fit.pairing, growth)

@@ -1,21 +1,45 @@
 """From the chosen candidate to a map of every working vertex."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..progress import Progress
 from ..shape.limbs import find_limbs
-from .elastic import Fit, fine_fit
+from .elastic import fine_fit
+from .fit import Fit
 from .hinges import SUPPLE
-from .plates import Misfit, Schedule
+from .misfit import Misfit
+from .plates import Schedule
 from .rolling import grafted, rolled
 from .shape_pair import ShapePair
 
-TRIAL = Schedule(steps=5)
 ROLLS = (2 * np.pi / 3, -2 * np.pi / 3)  # A fit recovers from a sixth of a turn by itself.
-AFTER_ROLL = Schedule(steps=4)
-FINAL = Schedule(steps=6, stiffness=(1e-3, 5e-4), hinge=SUPPLE, stride=1)
+
+
+class Schedules(NamedTuple):
+    trial: Schedule
+    after_roll: Schedule
+    final: tuple[Schedule, ...]
+
+
+_POLISH = Schedule(steps=6, stiffness=(1e-3, 5e-4), hinge=SUPPLE, stride=1)
+RIGID = Schedules(
+    trial=Schedule(steps=5),
+    after_roll=Schedule(steps=4),
+    final=(_POLISH,),
+)
+# Unlike shapes share no fine curvature, and have further to slide.
+_GROWING = Schedule(steps=5, stiffness=(1e-2, 4e-3), stride=4, details=(1, 2), reach=0.02)
+GROWING = Schedules(
+    trial=_GROWING,
+    after_roll=replace(_GROWING, steps=4, stiffness=(6e-3, 4e-3)),
+    final=(
+        replace(_GROWING, steps=9, stiffness=(5e-3, 1e-3), stride=3),
+        replace(_POLISH, steps=3, stride=2, details=(0, 1, 2), reach=_GROWING.reach),
+    ),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +51,7 @@ class FinalFit:
 
 def fit_plates_once(pair: ShapePair, fit: Fit, misfit: Misfit | None) -> tuple[Fit, Misfit]:
     """The first plate fit, unless `fit` has had it already and left `misfit`."""
-    return pair.plates.fit(fit, TRIAL) if misfit is None else (fit, misfit)
+    return pair.plates.fit(fit, _schedules(fit).trial) if misfit is None else (fit, misfit)
 
 
 def refine(pair: ShapePair, fit: Fit, misfit: Misfit | None, progress: Progress) -> FinalFit:
@@ -37,11 +61,19 @@ def refine(pair: ShapePair, fit: Fit, misfit: Misfit | None, progress: Progress)
     limbs = find_limbs(target)
     if limbs:
         starts = (rolled(source, target, fit, limbs, angle) for angle in ROLLS)
-        trials = [(fit, misfit), *(pair.plates.fit(each, AFTER_ROLL) for each in starts)]
+        trials = [
+            (fit, misfit),
+            *(pair.plates.fit(each, _schedules(fit).after_roll) for each in starts),
+        ]
         for limb in limbs:
             scores = [left.score(limb.patches) for _, left in trials]
             fit = grafted(fit, trials[np.argmin(scores)][0], limb)
     progress("Fitting the surfaces", 0.45)
-    fit, misfit = pair.plates.fit(fit, FINAL)
+    for schedule in _schedules(fit).final:
+        fit, misfit = pair.plates.fit(fit, schedule)
     progress("Fitting the surfaces", 0.75)
     return FinalFit(fine_fit(source, target, fit, pair.pins), fit, misfit)
+
+
+def _schedules(fit: Fit) -> Schedules:
+    return RIGID if fit.growth is None else GROWING

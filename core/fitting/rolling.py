@@ -11,7 +11,8 @@ from ..arrays import normalized
 from ..geometry.rotations import transformed
 from ..shape.descriptors import Descriptors
 from ..shape.limbs import Limb, cross_sections
-from .elastic import Fit, closest_pairing
+from .elastic import closest_pairing
+from .fit import Fit
 from .pairing import Pairing
 
 RAMP = 0.55  # The share of a limb, from its root, over which a roll builds up.
@@ -36,12 +37,17 @@ def rolled(
 
     normals = transformed(target.coarse.normals, rotations)
     too_far = (source.distances[fit.pairing.to_source] > PARTNER_REACH).astype(np.float32)
-    return Fit(points, rotations, closest_pairing(source.coarse, points, normals, too_far))
+    return Fit(
+        points, rotations, closest_pairing(source.coarse, points, normals, too_far), fit.growth
+    )
 
 
 def grafted(fit: Fit, other: Fit, limb: Limb) -> Fit:
     """`fit`, with one limb taken from `other`."""
     taken = np.isin(np.arange(len(fit.points)), limb.patches)
+    growth = fit.growth
+    if growth is not None and other.growth is not None:
+        growth = np.where(taken[:, None], other.growth, growth)
     kept, offered = fit.pairing, other.pairing
     return Fit(
         np.where(taken[:, None], other.points, fit.points),
@@ -50,4 +56,5 @@ def grafted(fit: Fit, other: Fit, limb: Limb) -> Fit:
             np.where(taken, offered.to_source, kept.to_source),
             np.where(taken[offered.to_target], offered.to_target, kept.to_target),
         ),
+        growth,
     )

@@ -56,3 +56,28 @@ def farthest_points(distances: Floats, first: Ints, count: int) -> Ints:
         chosen.append(gap.argmax())
         gap = np.minimum(gap, distances[chosen[-1]])
     return np.array(chosen)
+
+
+def prominences(heights: Floats, edges: Ints) -> Floats:
+    """(n,) how far one must descend from each vertex to reach a higher one; 0 unless it is a peak.
+
+    A peak from which none can be reached gets the whole range of the heights.
+    """
+    count = len(heights)
+    rank = np.argsort(np.argsort(heights, kind="stable"))
+    lower, upper = np.argsort(rank)[np.sort(rank[edges], axis=1)].T
+    peak = np.arange(count)
+    peak[lower] = upper  # Any way up will do.
+    while (peak[peak] != peak).any():
+        peak = peak[peak]
+    prominence = np.where(peak == np.arange(count), np.ptp(heights), 0)
+
+    saddles = np.flatnonzero(peak[lower] != peak[upper])
+    saddles = saddles[np.argsort(-rank[lower[saddles]], kind="stable")]
+    sides = peak[lower[saddles]] * np.int64(count) + peak[upper[saddles]]
+    for edge in saddles[np.sort(np.unique(sides, return_index=True)[1])]:
+        low, high = sorted([peak[lower[edge]], peak[upper[edge]]], key=rank.__getitem__)
+        if low != high:
+            prominence[low] = heights[low] - heights[lower[edge]]
+            peak[peak == low] = high
+    return prominence

@@ -3,9 +3,11 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, dot, group_argmin, group_means
+from .triangles import face_areas, interpolate
 
 FAR = 100.0  # What lies beyond would use up the curve's resolution, and is left unsorted.
 CURVE_BITS = 20  # Per axis; three of them fit one 64-bit key.
+PLASTIC_STEPS = 1.324717957244746 ** -np.arange(1.0, 3.0)  # The golden ratio of two dimensions.
 
 
 def curve_order(points: Floats, weights: Floats) -> Ints:
@@ -42,3 +44,22 @@ def cell_centers(cell: Ints, points: Floats, areas: Floats, count: int) -> Ints:
     """(count,) the member of each cell that is nearest to the cell's centroid."""
     offsets = points - group_means(cell, points, areas, count)[cell]
     return group_argmin(cell, dot(offsets, offsets), count)
+
+
+def surface_samples(vertices: Floats, faces: Ints, count: int) -> tuple[Floats, Ints]:
+    """(count, 3) points spread over the faces in proportion to their areas, and each one's face."""
+    face = even_picks(face_areas(vertices, faces), count)
+    # Consecutive steps of this sequence cover a square evenly, and so each triangle, once folded.
+    steps = np.arange(count)[:, None] * PLASTIC_STEPS % 1
+    steps = np.where(steps.sum(axis=1, keepdims=True) > 1, 1 - steps, steps)
+    weights = np.column_stack([1 - steps.sum(axis=1), steps])
+    return interpolate(vertices, faces[face], weights), face
+
+
+def principal_axes(points: Floats, weights: Floats) -> Floats:
+    """A (3, 3) rotation whose columns are the points' axes, from the shortest to the longest."""
+    centered = points - np.average(points, axis=0, weights=weights)
+    axes = np.linalg.eigh((centered.T * weights) @ centered)[1]
+    axes *= np.where(weights @ (centered @ axes) ** 3 < 0, -1, 1)
+    axes[:, 0] *= np.sign(np.linalg.det(axes))
+    return axes

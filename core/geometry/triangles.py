@@ -115,3 +115,10 @@ def without_unused(faces: Ints, vertex_count: int) -> tuple[Ints, Ints]:
     """The vertices that `faces` use, and the faces renumbered to index that list."""
     used = used_vertices(faces, vertex_count)
     return np.flatnonzero(used), (np.cumsum(used) - 1)[faces]
+
+
+def positions_in(chosen: Ints, count: int) -> Ints:
+    """(count,) where each number is in `chosen`, or -1."""
+    position = np.full(count, -1)
+    position[chosen] = np.arange(len(chosen))
+    return position

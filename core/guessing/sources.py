@@ -1,22 +1,32 @@
 """Every source of guesses, and the starts that come of them."""
 
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
 from ..fitting.pairing import SAME_BELOW, Pairing, distinct
 from ..fitting.shape_pair import ShapePair
 from ..fitting.tears import mended
 from ..progress import Progress
 from .from_landmarks import landmark_guesses
+from .from_limbs import limb_guesses
 from .from_moments import moment_guesses
 from .from_placement import placement_guesses
+from .from_stance import stance_guesses
+from .guess import Guess
 from .upsampling import Upsampler
 
-SOURCES = (moment_guesses, landmark_guesses, placement_guesses)
+Source: TypeAlias = Callable[[ShapePair], list[Guess]]
+
+FIRST_SOURCES: tuple[Source, ...] = (moment_guesses, landmark_guesses, placement_guesses)
+# These are asked when the first ones give no clear answer.
+FURTHER_SOURCES: tuple[Source, ...] = (limb_guesses, stance_guesses)
 UPSAMPLED_STARTS = 6  # Between unlike shapes the right guess can be fourth after upsampling.
 
 
-def guess_pairings(pair: ShapePair, progress: Progress) -> list[Pairing]:
+def guess_pairings(pair: ShapePair, sources: Sequence[Source], progress: Progress) -> list[Pairing]:
     """Pairings that are worth a fit."""
-    progress("Searching the moments")
-    guesses = [guess for source_of_guesses in SOURCES for guess in source_of_guesses(pair)]
+    progress("Guessing")
+    guesses = [guess for ask in sources for guess in ask(pair)]
     rough = [guess.pairing for guess in guesses if guess.is_rough]
     upsampled = Upsampler(pair).refined(rough, progress.between(0.2, 1))
     whole = [mended(pairing, *pair.descriptors) for pairing in upsampled]

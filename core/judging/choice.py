@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from ..arrays import Floats
 from ..fitting.shape_pair import ShapePair
-from ..guessing.candidates import Candidate
+from ..guessing.candidate import Candidate
 from . import overlap
-from .confidence import TRUSTED, judge_best
+from .confidence import judge_first
+from .doubts import TRUSTED
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,4 +42,4 @@ def _is_in_place(pair: ShapePair, gaps: tuple[Floats, Floats], candidates: list[
     if any(overlap.lies_on(distances, overlap.TIGHT) for distances in gaps):
         return True
     roughly = any(overlap.lies_on(distances, overlap.LOOSE) for distances in gaps)
-    return roughly and judge_best(pair, candidates).confidence < TRUSTED
+    return roughly and judge_first(pair, candidates).confidence < TRUSTED

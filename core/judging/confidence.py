@@ -1,139 +1,112 @@
-"""How far to trust a map, and why not.
+"""Whether a map pairs the parts rightly.
 
 Each kind of evidence gives a value from 0 to 1, and the lowest counts. The constants are where a
-value falls to one half: between the worst that right maps of strong poses reach, and what
+value falls to one half: between the worst that right maps reach, and what wrong maps and
 unrelated, cut, fused or featureless shapes reach.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import expit
 
-from ..arrays import Floats, Ints
-from ..fitting.pairing import ELSEWHERE, Pairing, distance_changes
-from ..fitting.plates import Misfit
+from ..arrays import Floats, Ints, bell
 from ..fitting.refinement import FinalFit
 from ..fitting.shape_pair import ShapePair
-from ..fitting.tears import attached
-from ..guessing.candidates import Candidate
+from ..guessing.candidate import Candidate
 from ..shape.descriptors import Descriptors
-from ..shape.preparation import PreparedShape
+from .doubts import (
+    DISPUTED,
+    OUTRANKED,
+    RECONNECTED,
+    TIED,
+    TRUSTED,
+    UNLIKE,
+    UNMATCHED,
+    Verdict,
+    at_vertices,
+)
+from .evidence import Evidence, gather_evidence, lead_over
 
-TRUSTED = 0.5
-UNLIKE_SCORE = -1.52  # Of `Misfit.score`.
-SCORE_SPREAD = 0.08
+# Between poses of one body. Every region must have its counterpart, and fit it.
 TIED_MARGIN = 0.05  # Of the runner-up's score over the winner's.
-RIVAL_SHARE = 0.05  # A runner-up is another answer if it puts this much of the area elsewhere.
-REGION = 0.08  # Evidence is averaged over this radius: a hand.
-STARVED = 1.25  # The log of how much less area lands on a region than it has.
-ROUND_TRIP = 0.25  # The distance from a patch to its partner's partner.
-DISTANCE_CHANGE = 0.26
-STRAIN = 25.0
-GAP = 0.015
+STRAIN, GAP = 25.0, 0.015
+# Between different bodies. A hat, a tail or a larger head is no fault.
+UNRELATED_SCORE, SCORE_SPREAD = -1.76, 0.05
+TIED_MARGIN_IF_UNLIKE = 0.042
+UNCOVERED_SHARE, DISCONNECTED_SHARE = 0.2, 0.06
+
 OFF_SURFACE = 0.02  # For closest points, the distance to the source.
-ASTRAY = 0.12  # For the paper's map, the distance from the default method's.
 NOTABLE_SHARE = 0.02  # Of a surface.
-
-UNLIKE = (
-    "The meshes differ too much in shape to be sure of the map. "
-    "Check it, and add landmarks where it is wrong."
-)
-TIED = (
-    "Another map fits about as well: the shape is symmetric or has too few features. "
-    "Add a landmark or try the next candidate."
-)
-OUTRANKED = "This is not the map that fits best. Check that it is the one you want."
-UNMATCHED = (
-    "Part of the {} has no counterpart on the {}, as when a limb is missing. "
-    "The map is a guess there."
-)
-RECONNECTED = (
-    "The meshes are connected differently, as when limbs are fused or cut apart. "
-    "Check the map, and add landmarks where it is wrong."
-)
-DISPUTED = (
-    "The paper's method disagrees with the default method, and may have swapped limbs or sides. "
-    "Use the default method for a reliable map."
-)
-
-
-@dataclass(frozen=True, eq=False)
-class Verdict:
-    confidence: float
-    local: Floats  # For each of the target's patches or vertices.
-    warnings: list[str]
-
-
-def judge_fit(
-    source: Descriptors,
-    target: Descriptors,
-    pairing: Pairing,
-    misfit: Misfit,
-    chosen: Candidate,
-    others: list[Candidate],
-) -> Verdict:
-    """`local` is for the target's coarse patches."""
-    source_regions, target_regions = _regions(source), _regions(target)
-    source_share, source_tears = _evidence(
-        source, target, pairing.to_target, pairing.to_source, source_regions
-    )
-    target_share, target_tears = _evidence(
-        target, source, pairing.to_source, pairing.to_target, target_regions
-    )
-    likeness = float(1 / (1 + np.exp((misfit.score() - UNLIKE_SCORE) / SCORE_SPREAD)))
-    fitted = np.minimum(
-        _falling(target_regions @ misfit.strain, STRAIN), _falling(target_regions @ misfit.gap, GAP)
-    )
-    local = np.minimum.reduce([target_share, target_tears, source_share[pairing.to_source], fitted])
-    local *= likeness**0.5  # Between unlike shapes, the parts that fit best should still stand out.
-
-    lead, undisputed = _lead(source, target, pairing, chosen, others)
-
-    findings = {
-        UNMATCHED.format("source", "target"): float(source_share.min()),
-        UNMATCHED.format("target", "source"): float(target_share.min()),
-        RECONNECTED: float(min(source_tears.min(), target_tears.min())),
-        TIED: lead,
-    }
-    warnings = [text for text, value in findings.items() if value < TRUSTED]
-    if any(other.score < chosen.score - TIED_MARGIN for other in others) and lead < TRUSTED:
-        warnings = [OUTRANKED]
-    elif likeness < TRUSTED or len(warnings) > 2:  # Unlike shapes set off the rest as well.
-        warnings = [UNLIKE]
-    return Verdict(min(likeness, *findings.values()), np.minimum(local, undisputed), warnings)
+ASTRAY = 0.12  # For the paper's map, the distance from the default method's.
 
 
 def judge_final(
     pair: ShapePair, fit: FinalFit, chosen: Candidate, rivals: list[Candidate]
 ) -> Verdict:
     """`local` is for the target's input vertices."""
-    verdict = judge_fit(*pair.descriptors, fit.plates.pairing, fit.misfit, chosen, rivals)
-    return at_vertices(pair.target, verdict)
+    refined = replace(chosen, fit=fit.plates, misfit=fit.misfit)
+    return at_vertices(pair.target, judge_first(pair, [refined, *rivals]))
 
 
-def judge_best(pair: ShapePair, candidates: list[Candidate]) -> Verdict:
-    """On the first of `candidates`, before it is refined."""
-    best, *others = candidates
-    assert best.misfit is not None  # The best has always had a plate fit.
-    return judge_fit(*pair.descriptors, best.fit.pairing, best.misfit, best, others)
+def judge_first(pair: ShapePair, candidates: list[Candidate]) -> Verdict:
+    """On the first of `candidates`. `local` is for the target's coarse patches."""
+    (source, target), (chosen, *rivals) = pair.descriptors, candidates
+    pairing, is_one_body = chosen.fit.pairing, chosen.fit.growth is None
+    swelling = np.linalg.det(chosen.fit.stretches(target.limb_axes)) ** (2 / 3)
+    on_source = gather_evidence(source, target, pairing.swapped(), 1 / swelling[pairing.to_target])
+    on_target = gather_evidence(target, source, pairing, swelling)
+    margin = TIED_MARGIN if is_one_body else TIED_MARGIN_IF_UNLIKE
+    lead, undisputed = lead_over(rivals, chosen, pairing, pair, margin)
+    if is_one_body:
+        findings, local = _as_one_body(chosen, on_source, on_target)
+    else:
+        findings, local = _as_different_bodies(pair, chosen, on_source, on_target)
+    findings[TIED] = lead
+
+    warnings = [text for text, value in findings.items() if value < TRUSTED]
+    if lead < TRUSTED and any(rival.score < chosen.score - margin for rival in rivals):
+        warnings = [OUTRANKED]
+    elif UNLIKE in warnings or len(warnings) > 2:  # Unrelated shapes set off the rest as well.
+        warnings = [UNLIKE]
+    return Verdict(min(findings.values()), np.minimum(local, undisputed), warnings)
 
 
-def _lead(
-    source: Descriptors,
-    target: Descriptors,
-    pairing: Pairing,
-    chosen: Candidate,
-    others: list[Candidate],
-) -> tuple[float, Floats]:
-    """How clearly the chosen map beats its rivals: as a whole, and at each patch they dispute."""
-    lead, local = 1.0, np.ones(len(target.coarse))
-    for other in others:
-        separation = pairing.separation(other.fit.pairing, source)
-        if target.coarse.areas @ (separation > ELSEWHERE) > RIVAL_SHARE:
-            certainty = 1 - float(_falling(max(other.score - chosen.score, 0), TIED_MARGIN))
-            agreement = _falling(separation, ELSEWHERE)
-            lead, local = min(lead, certainty), np.minimum(local, np.maximum(certainty, agreement))
-    return lead, local
+def _as_one_body(
+    chosen: Candidate, source: Evidence, target: Evidence
+) -> tuple[dict[str, float], Floats]:
+    assert chosen.misfit is not None  # Whatever is judged has had a plate fit.
+    joined = [np.minimum(each.connected, each.in_proportion) for each in (source, target)]
+    findings = {
+        UNMATCHED.format("source", "target"): float(source.covered.min()),
+        UNMATCHED.format("target", "source"): float(target.covered.min()),
+        RECONNECTED: float(min(each.min() for each in joined)),
+    }
+    local = [
+        target.covered,
+        source.covered[chosen.fit.pairing.to_source],
+        joined[1],
+        bell(target.regions @ chosen.misfit.strain, STRAIN),
+        bell(target.regions @ chosen.misfit.gap, GAP),
+    ]
+    return findings, np.minimum.reduce(local)
+
+
+def _as_different_bodies(
+    pair: ShapePair, chosen: Candidate, source: Evidence, target: Evidence
+) -> tuple[dict[str, float], Floats]:
+    source_areas, target_areas = (shape.coarse.areas for shape in pair.descriptors)
+    related = float(expit((UNRELATED_SCORE - chosen.score + chosen.prior) / SCORE_SPREAD))
+    uncovered = source_areas @ (1 - source.covered), target_areas @ (1 - target.covered)
+    apart = max(source_areas @ (1 - source.connected), target_areas @ (1 - target.connected))
+    findings = {
+        UNLIKE: related,
+        UNMATCHED.format("source", "target"): float(bell(uncovered[0], UNCOVERED_SHARE)),
+        UNMATCHED.format("target", "source"): float(bell(uncovered[1], UNCOVERED_SHARE)),
+        RECONNECTED: float(bell(apart, DISCONNECTED_SHARE)),
+    }
+    # Between unrelated shapes, the parts that fit best should still stand out.
+    return findings, target.connected * related**0.5
 
 
 def judge_projection(
@@ -148,7 +121,7 @@ def judge_projection(
     if target_rest > NOTABLE_SHARE:
         warnings.append(UNMATCHED.format("target", "source"))
     return Verdict(
-        float(_falling(target_rest, 2 * NOTABLE_SHARE)), _falling(distances, OFF_SURFACE), warnings
+        float(bell(target_rest, 2 * NOTABLE_SHARE)), bell(distances, OFF_SURFACE), warnings
     )
 
 
@@ -157,41 +130,7 @@ def judge_against(
 ) -> Verdict:
     """For a map that has no evidence of its own: by how far its `partners` are from `reference`."""
     separation = source.distances[partners, reference]
-    agreement = float(_falling(target.coarse.areas @ separation, ASTRAY))
-    local = np.minimum(trust.local, _falling(separation, ASTRAY))
+    agreement = float(bell(target.coarse.areas @ separation, ASTRAY))
+    local = np.minimum(trust.local, bell(separation, ASTRAY))
     warnings = ([DISPUTED] if agreement < TRUSTED else []) + trust.warnings
     return Verdict(min(agreement, trust.confidence), local, warnings)
-
-
-def _falling(value: Floats | float, half: float) -> Floats:
-    """1 at zero, one half at `half`, and soon 0 beyond."""
-    return 1 / (1 + (np.asarray(value) / half) ** 4)
-
-
-def _regions(shape: Descriptors) -> Floats:
-    """(m, m) that averages values on the coarse patches over each one's surroundings."""
-    weights = np.exp(-(np.minimum(shape.distances / REGION, 6) ** 2)) * shape.coarse.areas
-    return weights / weights.sum(axis=1, keepdims=True)
-
-
-def _evidence(
-    domain: Descriptors, codomain: Descriptors, forward: Ints, backward: Ints, regions: Floats
-) -> tuple[Floats, Floats]:
-    """Per patch of `domain`: that it has a counterpart, and that it is connected as that is."""
-    landed = np.bincount(backward, codomain.coarse.areas, len(forward)) / domain.coarse.areas
-    starvation = -np.log(np.clip(regions @ landed, 1e-3, 1))
-    round_trip = regions @ domain.distances[np.arange(len(forward)), backward[forward]]
-    change = regions @ distance_changes(domain, codomain, forward)
-    connected = np.minimum(_falling(round_trip, ROUND_TRIP), _falling(change, DISTANCE_CHANGE))
-    return _falling(starvation, STARVED), np.minimum(
-        connected, regions @ attached(domain, codomain, forward)
-    )
-
-
-def at_vertices(target: PreparedShape, verdict: Verdict) -> Verdict:
-    """The verdict with `local` carried smoothly from the coarse patches to the input vertices."""
-    shape = target.descriptors
-    local, averaging = verdict.local[shape.coarse.of_vertex], shape.fine.averaging()
-    return replace(
-        verdict, local=np.clip(target.at_input_vertices(averaging @ (averaging @ local)), 0, 1)
-    )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, length
-from ..fitting.elastic import Fit
+from ..fitting.fit import Fit
 from ..fitting.pins import Pins
 from ..geometry.closest import SurfaceLocator
 from ..geometry.triangles import interpolate

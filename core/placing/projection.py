@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, length
-from ..fitting.elastic import Fit
+from ..fitting.fit import Fit
 from ..fitting.pins import Pins
 from ..fitting.shape_pair import ShapePair
 from ..geometry.closest import SurfaceLocator

@@ -16,7 +16,11 @@ STRONG_CURVATURE = 10.0  # Beyond it, curvature counts logarithmically, lest fin
 def curvature_bands(
     fine: Patches, faces: Ints, stiffness: sparse.csc_array
 ) -> tuple[Floats, Floats]:
-    """Two broad bands of mean curvature (w, 2), and detail (w, 2): fine mean and Gaussian ones."""
+    """Two broad bands of mean curvature (w, 2), and details (w, 3).
+
+    The details are fine mean curvature, Gaussian curvature, and the difference of the two bands,
+    which marks necks, wrists and waists whatever their girth.
+    """
     areas = fine.areas
     finest, middle, broad = (
         factorize(sparse.diags_array(areas) + time * stiffness).solve for time in TIMES
@@ -26,7 +30,7 @@ def curvature_bands(
     bands = np.arcsinh(np.column_stack([middle(areas * middle(areas * middle(mean))), broad(mean)]))
     # Details are smoothed twice, since the fit follows their gradients.
     details = np.column_stack([finest(areas * finest(mean)), middle(areas * middle(gaussian))])
-    details = np.arcsinh(details)
+    details = np.column_stack([np.arcsinh(details), bands[:, 0] - bands[:, 1]])
     return bands, details - areas @ details
 
 

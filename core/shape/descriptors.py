@@ -20,6 +20,7 @@ from .patches import Patches, gather, rings
 FUNCTION_COUNT = 44
 MOMENT_FUNCTIONS = 24  # Beyond these, nearest neighbors say more than moments do.
 PATCH_COUNT = 500  # About 6 cm across on a person: enough to tell a heel from the toes.
+AXIS_RINGS = 4  # Enough patches to go around a thigh.
 HEAT_BANDS = [0, 2, 4]  # Of the paper's six, which are much alike.
 
 
@@ -31,8 +32,9 @@ class Descriptors:
     functions: Floats  # (m, k) eigenfunctions at the coarse patches
     slopes: Floats  # (2, m, k) their derivatives along two tangents, a right-handed pair
     coarse_curvature: Floats  # (m, 2) bands of mean curvature, standardized
-    details: Floats  # (w, 2) mean and Gaussian curvature at the finest scale that remeshing keeps
-    detail_gradients: Floats  # (w, 2, 3)
+    details: Floats  # (w, 3) curvature at the finest scales that remeshing keeps
+    detail_gradients: Floats  # (w, 3, 3)
+    limb_axes: Floats  # (m, 3) the direction in which the surface around each patch is a tube
     rings: Ints  # (w, ·) each working vertex and its neighbors
     # With g the bands (heat, then curvature), which need no matching, followed by phi:
     band_moments: Floats  # (bands, N) E[band phi]
@@ -64,6 +66,7 @@ def describe(
         slopes=_slopes(fine, faces, coarse.centers, spectrum.eigenfunctions).astype(np.float32),
         details=details,
         detail_gradients=vertex_gradients(vertices, faces, details, each),
+        limb_axes=_limb_axes(coarse),
         rings=rings(fine),
         coarse_curvature=group_means(coarse.of_vertex, curvature, areas, len(coarse)),
         band_moments=(bands.T * areas) @ functions,
@@ -83,3 +86,8 @@ def _slopes(fine: Patches, faces: Ints, centers: Ints, functions: Floats) -> Flo
     first = normalized(np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)]))
     tangents = np.stack([first, np.cross(normals, first)])
     return dot(vertex_gradients(fine.points, faces, functions, centers), tangents[:, :, None])
+
+
+def _limb_axes(patches: Patches) -> Floats:
+    spread = patches.normals[:, :, None] * patches.normals[:, None]
+    return np.linalg.eigh(patches.blurred(spread, AXIS_RINGS))[1][:, :, 0]

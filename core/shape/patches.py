@@ -1,6 +1,7 @@
 """A surface as a graph of small patches, at any resolution."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -32,10 +33,18 @@ class Patches:
         adjacency = symmetric_graph(self.edges, np.ones(len(self.edges)), len(self))
         return sparse.csr_array(adjacency + sparse.eye_array(len(self)))
 
-    def averaging(self) -> sparse.csr_array:
+    @cached_property
+    def _averaging(self) -> sparse.csr_array:
         """Sparse (m, m) that replaces each value by the mean over its patch and the neighbors."""
         ring = self.neighborhoods()
         return sparse.csr_array(sparse.diags_array(1 / ring.sum(axis=1)) @ ring)
+
+    def blurred(self, values: Floats, rings: int) -> Floats:
+        """`values` (m, ...) averaged over that many rings of neighbors."""
+        flat = values.reshape(len(values), -1)
+        for _ in range(rings):
+            flat = self._averaging @ flat
+        return flat.reshape(values.shape)
 
 
 def gather(fine: Patches, count: int) -> Patches:

@@ -14,9 +14,12 @@ from ..paper.parameters import Settings
 from ..progress import SILENT, Progress
 from ..spectral.laplacian import laplacian
 from ..spectral.spectrum import Spectrum, solve_spectrum
+from ..surface.body import find_roles
 from ..surface.cleaning import CleanMesh, clean
 from ..surface.working import WorkingSurface, working_surface
 from .descriptors import FUNCTION_COUNT, Descriptors, describe
+from .layers import Layers, find_layers
+from .undressing import undressed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +29,7 @@ class PreparedShape:
     mesh: Mesh
     clean: CleanMesh
     surface: WorkingSurface
+    layers: Layers
     spectrum: Spectrum
     moments: Moments  # With the default settings.
     descriptors: Descriptors
@@ -73,14 +77,14 @@ def prepared(mesh: Mesh | PreparedShape, name: str, progress: Progress = SILENT)
     mesh = checked(mesh, name)
     cleaned = clean(mesh, name)
     progress(f"Resampling the {name}", 0.2)
-    surface = working_surface(cleaned, name)
+    surface, layers = _surface_and_layers(cleaned, name)
     progress(f"Analyzing the {name}", 0.5)
     stiffness, areas = laplacian(surface.vertices, surface.faces)
     spectrum = _spectrum(stiffness, areas, FUNCTION_COUNT, name)
     progress(f"Measuring the {name}", 0.75)
     moments = standard_moments(surface.faces, spectrum, Settings())
     descriptors = describe(surface, stiffness, spectrum)
-    return PreparedShape(mesh, cleaned, surface, spectrum, moments, descriptors)
+    return PreparedShape(mesh, cleaned, surface, layers, spectrum, moments, descriptors)
 
 
 def prepared_pair(
@@ -93,6 +97,16 @@ def prepared_pair(
         prepared(source, "source", progress.between(0, 0.5)),
         prepared(target, "target", progress.between(0.5, 1)),
     )
+
+
+def _surface_and_layers(mesh: CleanMesh, name: str) -> tuple[WorkingSurface, Layers]:
+    roles = find_roles(mesh)
+    surface = working_surface(mesh, roles, name)
+    layers = find_layers(mesh, surface)
+    if roles.body.sum() > 1 and (bare := undressed(mesh, roles.body, layers)) is not None:
+        surface = working_surface(mesh, roles._replace(body=bare), name)
+        layers = find_layers(mesh, surface)
+    return surface, layers
 
 
 def _spectrum(stiffness: sparse.csc_array, areas: Floats, count: int, name: str) -> Spectrum:

@@ -11,11 +11,18 @@ from ..geometry.graphs import face_components, representatives
 from ..geometry.sampling import curve_order, even_picks
 from ..geometry.triangles import edges_and_face_counts, face_areas, sum_at_vertices, used_vertices
 from ..mesh import Mesh
-from .parts import body_parts, sizable_parts
-from .welding import WELD_DISTANCE, distinct_faces, gap_pairs, proper_faces, seam_pairs
+from .welding import (
+    WELD_DISTANCE,
+    distinct_faces,
+    gap_pairs,
+    meet_head_on,
+    proper_faces,
+    seam_pairs,
+)
 from .winding import inward_faces
 
-BODY, STRAY = 0, -1  # Values of `CleanMesh.part`; loose parts count from 1.
+STRAY = -1  # The piece of a vertex without faces.
+SMALL_PIECE = 0.02  # Of the largest piece's area: eyes, teeth, buttons.
 GAP_DISTANCE = 0.008  # Borders of two parts this close (1 cm on a person) are one seam.
 NO_AREA_BELOW = 1e-12  # Of the squared extent: what rounding leaves of points on a line.
 FLAT_BELOW = 1e-9  # Of the mean face's area.
@@ -33,19 +40,22 @@ class CleanMesh:
 
     vertices: Floats  # (m, 3): (input - center) / size
     faces: Ints  # (g, 3)
-    part: Ints  # (m,) BODY, STRAY or the number of a loose part
+    piece: Ints  # (m,) the connected piece, from 0 for the largest; or STRAY
     vertex_of_input: Ints  # (n,) the vertex that stands for each input vertex
     input_vertex: Ints  # (m,) the input vertex that each vertex came from
     input_face: Ints  # (g,) the input face that each face came from
     reversed: Bools  # (g,) whether its corners run backward against that face's
     center: Floats
     size: float
-    body_share: float  # Of the area.
     repairs: list[str]  # Each completes a sentence that starts with the mesh's name.
 
     @property
-    def body_faces(self) -> Ints:
-        return np.flatnonzero(self.part[self.faces[:, 0]] == BODY)
+    def face_piece(self) -> Ints:
+        return self.piece[self.faces[:, 0]]
+
+    @property
+    def piece_areas(self) -> Floats:
+        return group_totals(self.face_piece, face_areas(self.vertices, self.faces))
 
     def to_clean(self, points: Floats) -> Floats:
         """`points` (n, 3) from the input's coordinates to these."""
@@ -67,20 +77,19 @@ def clean(mesh: Mesh, name: str) -> CleanMesh:
     if len(repairs.faces) == 0:
         raise _no_area(name)
     repairs.wind_outward()
-    part = repairs.find_body()
+    piece = repairs.number_pieces()
     kept = repairs.vertex_of_input[repairs.sorted_inputs] == np.arange(len(vertices))
     new_index = np.cumsum(kept) - 1
     return CleanMesh(
         vertices=repairs.vertices[kept],
         faces=new_index[repairs.faces],
-        part=part[kept],
+        piece=piece[kept],
         vertex_of_input=new_index[repairs.vertex_of_input],
         input_vertex=repairs.sorted_inputs[kept],
         input_face=repairs.input_face,
         reversed=repairs.reversed,
         center=center,
         size=size,
-        body_share=float(repairs.areas @ (part[repairs.faces[:, 0]] == BODY)),
         repairs=repairs.notes,
     )
 
@@ -147,8 +156,9 @@ class _Repairs:
         self.part = face_components(self.faces, len(self.vertices))
         if len(border):
             part_areas = group_totals(self.part[self.faces[:, 0]], self.areas)
-            border = border[sizable_parts(part_areas)[self.part[border[:, 0]]]]
-            if self._merge(gap_pairs(self.vertices, border, self.part, GAP_DISTANCE)):
+            border = border[part_areas[self.part[border[:, 0]]] >= SMALL_PIECE * part_areas.max()]
+            pairs = gap_pairs(self.vertices, border, self.part, GAP_DISTANCE)
+            if self._merge(pairs[meet_head_on(self.vertices, self.faces, pairs)]):
                 self.notes.append("has narrow gaps between its parts; they were bridged.")
                 self.part = face_components(self.faces, len(self.vertices))
                 self._survey_edges()
@@ -161,18 +171,15 @@ class _Repairs:
         flipped = int(self.reversed.sum())
         self._note(flipped, "has faces whose normals point inward ({}); they were read as flipped.")
 
-    def find_body(self) -> Ints:
-        """The values of `CleanMesh.part`."""
-        in_body = body_parts(self.vertices, self.faces, self.part)
-        has_faces = np.bincount(self.part[self.faces[:, 0]], minlength=len(in_body)) > 0
-        loose = has_faces & ~in_body
-        part = np.where(in_body, BODY, np.where(loose, np.cumsum(loose), STRAY))[self.part]
-        if in_body.sum() > 1:
-            self._note(in_body.sum(), "is built of {} parts; they were matched as one body.")
-        self._note(loose.sum(), "has loose parts ({}); they follow the body.")
-        strays = np.count_nonzero(part[self.vertex_of_input] == STRAY)
+    def number_pieces(self) -> Ints:
+        """The values of `CleanMesh.piece`."""
+        areas = group_totals(self.part[self.faces[:, 0]], self.areas, self.part.max() + 1)
+        has_faces = np.bincount(self.part[self.faces[:, 0]], minlength=len(areas)) > 0
+        rank = np.argsort(np.lexsort((-areas, ~has_faces)))
+        piece = np.where(has_faces, rank, STRAY)[self.part]
+        strays = np.count_nonzero(piece[self.vertex_of_input] == STRAY)
         self._note(strays, "has vertices without faces ({}); they follow the nearest surface.")
-        return part
+        return piece
 
     def _survey_edges(self) -> Ints:
         """Count the irregular edges, and return the open ones."""

@@ -40,7 +40,7 @@ def fuse(vertices: Floats, faces: Ints) -> tuple[Ints, Ints]:
         used, part = _parts(faces, len(vertices))
         if len(np.unique(part[used])) <= 1:
             return faces, stand_in
-        pairs = used[_joints(vertices[used], part[used], CONTACT_EDGES * edge)]
+        pairs = used[nearest_contacts(vertices[used], part[used], CONTACT_EDGES * edge)]
 
 
 def _parts(faces: Ints, vertex_count: int) -> tuple[Ints, Ints]:
@@ -61,7 +61,7 @@ def _hidden(vertices: Floats, faces: Ints, part: Ints) -> Bools:
     return hidden
 
 
-def _joints(points: Floats, part: Ints, margin: float) -> Ints:
+def nearest_contacts(points: Floats, part: Ints, margin: float) -> Ints:
     """(p, 2) points that join each part to the one nearest to it."""
     gap, across = nearest_in_other_part(points, part)
     narrowest = group_argmin(part, gap, part.max() + 1)[part]

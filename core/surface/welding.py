@@ -3,14 +3,15 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, dot, group_sums, normalized
 from ..geometry.graphs import representatives
-from ..geometry.triangles import border_edges, edge_lengths, face_areas, used_vertices
+from ..geometry.triangles import area_vectors, border_edges, edge_lengths, face_areas, used_vertices
 
 # Distances are in units of the square root of the area, about 1.35 m for a person.
 WELD_DISTANCE = 1e-5  # Rounding error; far below any modeled gap.
 WELD_EDGE_SHARE = 0.05  # Keeps the vertices of a very fine border apart.
 TWIN_EDGE_SHARE = 0.4  # Closer than this share of an edge, a vertex across a gap is a twin.
+PARALLEL = 0.5  # The cosine above which two borders run out the same way.
 
 
 def weld(vertices: Floats, faces: Ints) -> Ints:
@@ -79,6 +80,18 @@ def gap_pairs(vertices: Floats, border: Ints, part: Ints, distance: float) -> In
     mutual = across[across] == np.arange(len(rim))
     joined = (gap < distance) & (mutual | (gap < TWIN_EDGE_SHARE * shortest))
     return np.column_stack([rim, rim[across]])[joined]
+
+
+def meet_head_on(vertices: Floats, faces: Ints, pairs: Ints) -> Bools:
+    """(p,) whether one border continues the other. The cuffs of a shirt and a coat do not."""
+    if len(pairs) == 0:
+        return np.zeros(0, bool)
+    faces = faces[np.isin(faces, pairs).any(axis=1)]
+    normals, corners = normalized(area_vectors(vertices, faces)), vertices[faces]
+    # Inside a surface these cancel; on a border they point straight out of it.
+    outward = np.cross(corners[:, [1, 2, 0]] - corners[:, [2, 0, 1]], normals[:, None])
+    outward = normalized(group_sums(faces.ravel(), outward.reshape(-1, 3), len(vertices)))
+    return dot(outward[pairs[:, 0]], outward[pairs[:, 1]]) < PARALLEL
 
 
 def nearest_in_other_part(points: Floats, part: Ints, limit: float = np.inf) -> tuple[Floats, Ints]:

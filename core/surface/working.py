@@ -5,13 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints, dot, group_argmin
+from ..arrays import Bools, Floats, Ints, dot, group_argmin, length
 from ..errors import MeshError
 from ..geometry.closest import SurfaceLocator
-from ..geometry.triangles import face_areas, interpolate, without_unused
+from ..geometry.triangles import (
+    face_areas,
+    heaviest_corner,
+    interpolate,
+    positions_in,
+    without_unused,
+)
+from .body import Roles
 from .cleaning import CleanMesh
 from .fusing import fuse
 from .resampling import coarsen, coarsen_roughly, split_long_edges
+from .skin import outer_skin
 
 # More vertices than this improve neither the low eigenfunctions nor the fit.
 MAX_VERTICES = 6500
@@ -33,15 +41,29 @@ class WorkingSurface:
     anchor_corners: Ints  # (m, 3) with `anchor_weights`, the point under each clean vertex
     anchor_weights: Floats
     input_vertex: Ints  # (w,) the input vertex that is nearest to each working vertex
+    body: Bools  # For each piece of the clean mesh, whether it shapes this surface.
+    is_prop: Bools  # For each piece, whether it is anchored as a whole, where it is held.
+
+    def nearest_vertex(self, clean_vertices: Ints | slice = slice(None)) -> Ints:
+        """The working vertex under each of `clean_vertices`."""
+        corners, weights = self.anchor_corners[clean_vertices], self.anchor_weights[clean_vertices]
+        return heaviest_corner(corners, weights)
 
     def carry(self, values: Floats) -> Floats:
         """Per-vertex `values` (w, ...) at the clean vertices (m, ...)."""
         return interpolate(values, self.anchor_corners, self.anchor_weights)
 
 
-def working_surface(mesh: CleanMesh, name: str) -> WorkingSurface:
-    body, faces = without_unused(mesh.faces[mesh.body_faces], len(mesh.vertices))
-    vertices, faces, stand_in = _resampled(mesh.vertices[body], faces, mesh.body_share**0.5)
+def working_surface(mesh: CleanMesh, roles: Roles, name: str) -> WorkingSurface:
+    pieces = roles.body
+    body, faces = without_unused(mesh.faces[pieces[mesh.face_piece]], len(mesh.vertices))
+    vertices = mesh.vertices[body]
+    skin = outer_skin(vertices, faces) if pieces.sum() > 1 else None
+    if skin is None:
+        vertices, faces, stand_in = _resampled(vertices, faces)
+    else:
+        vertices, faces, _ = _resampled(*skin)
+        stand_in = KDTree(vertices).query(mesh.vertices[body])[1]
     if len(vertices) < MIN_VERTICES:
         raise MeshError(f"The {name} is too thin or too scattered to have a surface. Remesh it.")
 
@@ -53,10 +75,29 @@ def working_surface(mesh: CleanMesh, name: str) -> WorkingSurface:
     if (home < 0).any():
         start[home < 0] = locator.closest(mesh.vertices[home < 0])[0]
     triangle, weights = locator.walk(mesh.vertices, start)
+    if roles.prop.max() >= 0:
+        grip = _grips(mesh, roles.prop, interpolate(vertices, faces[triangle], weights))
+        triangle, weights = triangle[grip], weights[grip]
     scale = float(face_areas(vertices, faces).sum()) ** -0.5
     nearest = _nearest_members(vertices, mesh.vertices[body], home[body])
     input_vertex = mesh.input_vertex[body[nearest]]
-    return WorkingSurface(vertices * scale, faces, scale, faces[triangle], weights, input_vertex)
+    return WorkingSurface(
+        vertices * scale,
+        faces,
+        scale,
+        faces[triangle],
+        weights,
+        input_vertex,
+        pieces,
+        roles.prop >= 0,
+    )
+
+
+def _grips(mesh: CleanMesh, prop: Ints, anchors: Floats) -> Ints:
+    """(m,) the vertex whose anchor each takes: its own, or where its prop comes nearest."""
+    label = np.append(prop, -1)[mesh.piece] + 1
+    nearest = group_argmin(label, length(mesh.vertices - anchors), label.max() + 1)
+    return np.where(label > 0, nearest[label], np.arange(len(label)))
 
 
 def _nearest_members(vertices: Floats, points: Floats, home: Ints) -> Ints:
@@ -70,9 +111,10 @@ def _nearest_members(vertices: Floats, points: Floats, home: Ints) -> Ints:
     return nearest
 
 
-def _resampled(vertices: Floats, faces: Ints, size: float) -> tuple[Floats, Ints, Ints]:
+def _resampled(vertices: Floats, faces: Ints) -> tuple[Floats, Ints, Ints]:
     """Vertices, connected faces, and the new vertex that stands for each old one, or -1."""
     stand_in: Ints = np.arange(len(vertices))
+    size = face_areas(vertices, faces).sum() ** 0.5
     vertices, faces = split_long_edges(vertices, faces, LONGEST_EDGE * size)
     for above, count, reduce in (
         (ROUGH_ABOVE, ROUGH_VERTICES, coarsen_roughly),
@@ -88,6 +130,4 @@ def _compacted(
 ) -> tuple[Floats, Ints, Ints]:
     """Drop the vertices that a `step` left without faces, and follow `stand_in` through both."""
     used, faces = without_unused(faces, len(vertices))
-    new_index = np.full(len(vertices), -1)
-    new_index[used] = np.arange(len(used))
-    return vertices[used], faces, np.append(new_index[step], -1)[stand_in]
+    return vertices[used], faces, np.append(positions_in(used, len(vertices))[step], -1)[stand_in]

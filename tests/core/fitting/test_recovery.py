@@ -2,7 +2,7 @@
 
 import numpy as np
 from lbo_match import blas
-from lbo_match.fitting.elastic import Fit
+from lbo_match.fitting.fit import Fit
 from lbo_match.fitting.pairing import Pairing
 from lbo_match.fitting.pins import checked_landmarks, pinned
 from lbo_match.fitting.refinement import refine

@@ -1,38 +1,30 @@
-"""Distinct whole-body maps, best first.
+"""Ranking guesses as if both shapes were one body in two poses.
 
 Each round is dearer than the last and keeps fewer: coarse fits, then plate fits.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import dot, length
-from ..fitting.elastic import Fit, Fitter, coarse_fit
-from ..fitting.pairing import ELSEWHERE, SAME_BELOW, Pairing, distinct
-from ..fitting.plates import Misfit
+from ..fitting.elastic import Fitter, coarse_fit
+from ..fitting.fit import Fit
+from ..fitting.pairing import ELSEWHERE, SAME_BELOW, Pairing
 from ..fitting.refinement import fit_plates_once
 from ..fitting.shape_pair import ShapePair
 from ..fitting.tears import tearing
 from ..geometry.rotations import transformed
 from ..progress import Progress
 from ..shape.descriptors import Descriptors
+from .candidate import LANDMARK_PENALTY, Candidate, ranked
 
 CONTENDERS = 3
 CONTENTION = 0.12  # Coarse fits this close, in the log of their scores, are too close to call.
 VARIANT_SHARE = 0.3  # Disagreeing on less of the area, they differ by a pair of limbs at most.
-LANDMARK_PENALTY = 5.0  # Added to a score for each unit by which the landmarks are missed.
 
 
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    fit: Fit
-    score: float  # A logarithm; lower is better. Only differences mean anything.
-    penalty: float  # The part of it that comes from landmarks.
-    misfit: Misfit | None = None  # Known once the plates have been fitted.
-
-
-def rank_candidates(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Candidate]:
+def rank_as_alike(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Candidate]:
     source, target = pair.descriptors
     fitter = Fitter(source.coarse, target.coarse, pair.pins)
     candidates = []
@@ -41,13 +33,13 @@ def rank_candidates(pair: ShapePair, starts: list[Pairing], progress: Progress) 
         fit = coarse_fit(fitter, source, target, start)
         penalty = LANDMARK_PENALTY * pair.pins.mean_miss(source, target, start)
         candidates.append(Candidate(fit, _coarse_score(fitter, fit) + penalty, penalty))
-    candidates = _ranked(candidates, source, target)
+    candidates = ranked(candidates, pair, SAME_BELOW)
 
     progress("Choosing a candidate", 0.65)
     bar = candidates[0].score + CONTENTION
     close = sum(candidate.score < bar for candidate in candidates[:CONTENDERS])
     contenders = [_rescored(pair, candidate) for candidate in candidates[:close]]
-    contenders = _ranked(_charged_for_tears(contenders, source, target), source, target)
+    contenders = ranked(_charged_for_tears(contenders, source, target), pair, SAME_BELOW)
     shift = contenders[0].score - candidates[0].score  # Puts both kinds of score on one scale.
     others = [replace(c, score=max(c.score, bar) + shift) for c in candidates[close:]]
     return contenders + others
@@ -55,7 +47,7 @@ def rank_candidates(pair: ShapePair, starts: list[Pairing], progress: Progress) 
 
 def _rescored(pair: ShapePair, candidate: Candidate) -> Candidate:
     fit, misfit = fit_plates_once(pair, candidate.fit, candidate.misfit)
-    return Candidate(fit, misfit.score() + candidate.penalty, candidate.penalty, misfit)
+    return Candidate(fit, misfit.score() + candidate.prior, candidate.prior, misfit)
 
 
 def _charged_for_tears(
@@ -85,11 +77,3 @@ def _coarse_score(fitter: Fitter, fit: Fit) -> float:
     agreement = target.areas @ dot(normals, source.normals[pairing.to_source])
     agreement += source.areas @ dot(normals[pairing.to_target], source.normals)
     return float(np.log(np.maximum([strain, bending, 1 - agreement / 2], 1e-3)).mean())
-
-
-def _ranked(
-    candidates: list[Candidate], source: Descriptors, target: Descriptors
-) -> list[Candidate]:
-    ordered = sorted(candidates, key=lambda candidate: candidate.score)
-    pairings = [candidate.fit.pairing for candidate in ordered]
-    return [ordered[index] for index in distinct(pairings, source, target, SAME_BELOW)]

@@ -1,0 +1,60 @@
+"""Where a fit has put the target's patches, and how that moves what rides on them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints, dot
+from ..geometry.rotations import transformed
+from .pairing import Pairing
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The target's patches, moved onto the source's working surface."""
+
+    points: Floats  # (m, 3)
+    rotations: Floats  # (m, 3, 3)
+    pairing: Pairing
+    # (m, 2) logs of each patch's stretch along its limb and across it; None if all keep their size.
+    growth: Floats | None = None
+
+    def stretches(self, axes: Floats) -> Floats:
+        """(m, 3, 3) that act before the rotations, given the limbs' `axes` (m, 3) at rest."""
+        scales = np.ones((len(axes), 2)) if self.growth is None else np.exp(self.growth)
+        along = axes[:, :, None] * axes[:, None]
+        return along * scales[:, :1, None] + (np.eye(3) - along) * scales[:, 1:, None]
+
+    def levers(self, arms: Floats, patch: Ints, axes: Floats) -> "Levers":
+        """`arms` (n, 3) from the centers of their patches `patch` (n,), once these have moved."""
+        turns = self.rotations.take(patch, axis=0)
+        turned = transformed(arms, turns)
+        if self.growth is None:
+            return Levers(turned, np.empty((len(arms), 0, 3)))
+        axis = axes.take(patch, axis=0)
+        along = dot(arms, axis)[:, None] * transformed(axis, turns)
+        scales = np.exp(self.growth).take(patch, axis=0)
+        parts = np.stack([along, turned - along], axis=1) * scales[:, :, None]
+        return Levers(parts[:, 0] + parts[:, 1], parts)
+
+
+class Levers(NamedTuple):
+    arms: Floats  # (n, 3)
+    parts: Floats  # (n, k, 3) the part of each arm that each of the k kinds of growth scales
+
+    def take(self, rows: Ints) -> "Levers":
+        return Levers(self.arms.take(rows, axis=0), self.parts.take(rows, axis=0))
+
+    def rates(self, directions: Floats) -> Floats:
+        """(n, 6 + k) how far each end goes in its direction for a shift, turn or growth."""
+        turning = np.cross(self.arms, directions)
+        return np.hstack([directions, turning, dot(self.parts, directions[:, None])])
+
+    def motions(self) -> Floats:
+        """(n, 3, 6 + k) the `rates` along all three axes."""
+        motions = np.empty((len(self.arms), 3, 6 + self.parts.shape[1]), np.float32)
+        motions[:, :, :3] = np.eye(3)
+        motions[:, :, 3:6] = np.cross(self.arms[:, None], np.eye(3))
+        motions[:, :, 6:] = self.parts.transpose(0, 2, 1)
+        return motions

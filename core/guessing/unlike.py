@@ -1,0 +1,125 @@
+"""Ranking guesses between bodies of other proportions.
+
+A change of size says nothing here. A score is the mean log of several measures that a wrong
+pairing raises: each is noisy, and they seldom err together.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, bell, dot, length
+from ..fitting.deflating import deflated
+from ..fitting.deformation import edge_weights
+from ..fitting.morphing import Morph, Morphs, whole_body_morpher
+from ..fitting.pairing import Pairing, distinct
+from ..fitting.refinement import fit_plates_once
+from ..fitting.shape_pair import ShapePair
+from ..geometry.rotations import nearest_rotation, transformed
+from ..progress import Progress
+from ..shape.descriptors import Descriptors
+from ..shape.patches import Patches
+from .candidate import LANDMARK_PENALTY, Candidate, ranked
+from .sources import FURTHER_SOURCES, guess_pairings
+
+DISTINCT_BEYOND = 0.05  # The mean distance on the source; nearer maps differ by a slide at most.
+FINALISTS = 8
+POOR_SCORE = -1.75  # If no morph does better, a large head or belly may be in the way.
+CONTENDERS = 4
+CONTENTION = 0.15  # Morphs this close in score get a fit of the plates, which has half the say.
+# Most characters stand upright, and most face one way. That settles a close call, and no other.
+UPRIGHT_BONUS, FACING_BONUS = 0.06, 0.02
+STANCE_TOLERANCE = np.radians(30)
+NOISE_FLOOR = 1e-3
+
+
+def rank_as_unlike(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Candidate]:
+    candidates = _morphed(pair, starts, progress.between(0, 0.4))
+    if min(candidate.score - candidate.prior for candidate in candidates) > POOR_SCORE:
+        candidates += _morphed_without_lumps(pair, progress.between(0.4, 0.7))
+    candidates = ranked(candidates, pair, DISTINCT_BEYOND)
+    progress("Choosing a candidate", 0.7)
+    close = sum(each.score < candidates[0].score + CONTENTION for each in candidates[:CONTENDERS])
+    fits = [fit_plates_once(pair, each.fit, None) for each in candidates[:close]]
+    scores = [misfit.shape_score() for _, misfit in fits]
+    rescored = [
+        replace(_with_plate_score(candidate, score), fit=fit, misfit=misfit)
+        for candidate, score, (fit, misfit) in zip(candidates, scores, fits, strict=False)
+    ]
+    rescored += [_with_plate_score(candidate, max(scores)) for candidate in candidates[close:]]
+    return ranked(rescored, pair, DISTINCT_BEYOND)
+
+
+def _morphed(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Candidate]:
+    source, target = pair.descriptors
+    morpher = whole_body_morpher(source, target, pair.pins)
+
+    def scored(morphs: Morphs, penalty: float) -> Candidate:
+        prior = penalty - _stance_bonus(target.coarse, morphs.target)
+        return Candidate(morphs.as_fit(target), _morph_score(source, target, morphs) + prior, prior)
+
+    begun = []
+    for index in distinct(starts, source, target, DISTINCT_BEYOND):
+        progress("Morphing candidates", 0.6 * index / len(starts))
+        penalty = LANDMARK_PENALTY * pair.pins.mean_miss(source, target, starts[index])
+        begun.append((morpher.begin(starts[index]), penalty))
+    begun.sort(key=lambda entry: scored(*entry).score)
+    kept = distinct([morphs.pairing for morphs, _ in begun], source, target, DISTINCT_BEYOND)
+    progress("Morphing candidates", 0.6)
+    finalists = [begun[index] for index in kept[:FINALISTS]]
+    return [scored(morpher.finish(morphs), penalty) for morphs, penalty in finalists]
+
+
+def _morphed_without_lumps(pair: ShapePair, progress: Progress) -> list[Candidate]:
+    """Guessed and scored on the deflated shapes, then carried back to the real ones."""
+    source, target = pair.descriptors
+    lean = deflated(pair)
+    starts = guess_pairings(lean, FURTHER_SOURCES, progress.between(0, 0.1))
+    found = ranked(_morphed(lean, starts, progress.between(0.1, 1)), pair, DISTINCT_BEYOND)
+    morpher = whole_body_morpher(source, target, pair.pins)
+    return [
+        replace(each, fit=morpher.begin(each.fit.pairing).as_fit(target))
+        for each in found[:CONTENDERS]
+    ]
+
+
+def _with_plate_score(candidate: Candidate, score: float) -> Candidate:
+    return replace(candidate, score=(candidate.score + score + candidate.prior) / 2)
+
+
+def _stance_bonus(patches: Patches, morph: Morph) -> float:
+    """For a map that keeps Z up, and more if it keeps the front too."""
+    turn = nearest_rotation(np.tensordot(patches.areas, morph.rotations, 1))
+    _, facing, upright = bell(np.arccos(np.diag(turn).clip(-1, 1)), STANCE_TOLERANCE)
+    return float(upright * (UPRIGHT_BONUS + FACING_BONUS * facing))
+
+
+def _morph_score(source: Descriptors, target: Descriptors, morphs: Morphs) -> float:
+    measures = _measures(target, source, morphs.target, morphs.pairing)
+    measures += _measures(source, target, morphs.source, morphs.pairing.swapped())
+    return float(np.log(measures / 2 + NOISE_FLOOR).mean())
+
+
+def _measures(domain: Descriptors, codomain: Descriptors, morph: Morph, pairing: Pairing) -> Floats:
+    """What is amiss with one morph; `pairing.to_source` leads from its domain."""
+    patches, partner = domain.coarse, pairing.to_source
+    first, second = patches.edges.T
+    normals = transformed(patches.normals, morph.rotations)
+    facing = 1 - patches.areas @ dot(normals, codomain.coarse.normals[partner])
+    curvatures = np.abs(domain.coarse_curvature - codomain.coarse_curvature[partner])
+    round_trips = domain.distances[np.arange(len(patches)), pairing.to_target[partner]]
+    bending = length((morph.rotations[first] - morph.rotations[second]).reshape(-1, 9))
+    stretches = np.linalg.svd(morph.frames[::3], compute_uv=False) + NOISE_FLOOR
+    similar = morph.rotations[first] * morph.scales[first, None, None]
+    expected = transformed(patches.points[first] - patches.points[second], similar)
+    shear = length(morph.points[first] - morph.points[second] - expected)
+    return np.array(
+        [
+            facing,
+            patches.areas @ curvatures.sum(axis=1),
+            patches.areas @ round_trips,
+            bending.mean(),
+            np.log(stretches[:, 0] / stretches[:, 2]).mean(),
+            np.average(shear, weights=np.sqrt(edge_weights(patches))) * len(patches) ** 0.5,
+        ]
+    )

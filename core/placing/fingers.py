@@ -1,0 +1,141 @@
+"""Matching two hands again at their own scale, so that each finger lands on its own."""
+
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from ..arrays import Floats, bell, squared_distances
+from ..fitting.morphing import Morpher
+from ..fitting.pairing import Pairing
+from ..fitting.pins import Pins
+from ..fitting.shape_pair import ShapePair
+from ..geometry.closest import SurfaceLocator
+from ..geometry.rotations import nearest_rotation, transformed
+from ..geometry.triangles import interpolate, vertex_areas, vertex_normals
+from ..shape.hands import Hand, find_hand
+from ..shape.limbs import tips
+from ..shape.patches import Patches, gather
+from .riding import Ride
+
+SAME_LIMB = 0.25  # A tip lands this near the source's tip.
+RIGHT_SHARE = 0.95  # A hand with this much of its digits on the right ones is left as it is.
+UNLIKE_HANDS = 0.3  # Digits that differ this much in layout, in hand lengths, are something else.
+PLACE_WEIGHT = 0.15  # Of where the whole body's fit put each digit; it decides for a paw.
+PATCH_COUNT = 300
+BEYOND_ROOT = 1.3  # In digit lengths. Farther from its tip, a digit says nothing of a point.
+# As lengths on a hand of unit area.
+DIGIT_WEIGHT, REACH_WEIGHT, NORMAL_WEIGHT = 0.2, 0.3, 0.06
+
+
+def with_fingers_paired(pair: ShapePair, pairing: Pairing, ride: Ride) -> Ride:
+    source, target = pair.descriptors
+    source_tips, points, normals = tips(source), ride.points.copy(), ride.normals.copy()
+    marked = pair.target.clean.vertex_of_input[pair.pins.target_inputs]
+    for tip in tips(target):
+        gaps = source.distances[source_tips, pairing.to_source[tip]]
+        hand = find_hand(pair.target, tip) if gaps.min() < SAME_LIMB else None
+        other = hand and find_hand(pair.source, source_tips[gaps.argmin()])
+        if hand is None or other is None or len(hand.lengths) != len(other.lengths):
+            continue
+        vertices = hand.clean_vertices
+        other = _in_order_of(other, hand, ride.points[vertices])
+        if other is None or _is_right(other, hand, ride.points[vertices]):
+            continue
+        if np.isin(vertices[hand.digit[hand.stand_in] >= 0], marked).sum() > 1:
+            continue  # The user has paired these fingers.
+        landed = _morphed(other, hand, pair.target.clean.vertices[vertices])
+        share = np.clip(hand.reach[hand.stand_in] / max(hand.palm, 1e-6), 0, 1)[:, None]
+        points[vertices] += share * (landed - points[vertices])
+        surface = pair.source.surface
+        nearest = surface.nearest_vertex(other.clean_vertices)
+        under = KDTree(pair.source.clean.vertices[other.clean_vertices]).query(landed)[1]
+        normals[vertices] += share * (source.fine.normals[nearest[under]] - normals[vertices])
+    return replace(ride, points=points, normals=normals)
+
+
+def _in_order_of(source: Hand, target: Hand, landed: Floats) -> Hand | None:
+    """The source hand with its digits numbered as their partners, or None if they have none.
+
+    Bending moves neither the roots of the digits nor their lengths.
+    """
+    (source_spans, source_sizes), (spans, sizes) = _layout(source), _layout(target)
+    orders = np.array(list(permutations(range(len(sizes)))))
+    changes = ((source_spans[orders[:, :, None], orders[:, None]] - spans) ** 2).mean(axis=(1, 2))
+    changes += ((source_sizes[orders] - sizes) ** 2).mean(axis=(1, 2))
+    weights = bell(target.along[:, target.stand_in] - 0.9, 0.3)
+    misses = cdist(weights @ landed / weights.sum(axis=1)[:, None], source.roots) / _size(source)
+    costs = changes + PLACE_WEIGHT**2 * (misses[np.arange(len(sizes)), orders] ** 2).mean(axis=1)
+    order = orders[costs.argmin()]
+    if changes[costs.argmin()] > UNLIKE_HANDS**2:
+        return None
+    return replace(
+        source, along=source.along[order], roots=source.roots[order], lengths=source.lengths[order]
+    )
+
+
+def _layout(hand: Hand) -> tuple[Floats, Floats]:
+    """(k, k) between the roots, and (k, 2) each digit's length and reach, all in hand lengths."""
+    reaches = hand.reach[hand.along.argmin(axis=1)]
+    sizes = np.column_stack([hand.lengths / hand.lengths.mean() / 4, reaches])
+    spans = cdist(hand.roots, hand.roots)
+    return spans / (4 * spans.mean()), sizes
+
+
+def _size(hand: Hand) -> float:
+    return float(4 * cdist(hand.roots, hand.roots).mean())
+
+
+def _is_right(source: Hand, target: Hand, landed: Floats) -> bool:
+    digit = target.digit[target.stand_in]
+    outer = target.along.min(axis=0)[target.stand_in] < 0.7
+    found = source.digit[KDTree(source.points).query(landed[outer])[1]]
+    return bool(np.sum(found == digit[outer]) >= RIGHT_SHARE * outer.sum())
+
+
+def _morphed(source: Hand, target: Hand, points: Floats) -> Floats:
+    """Where the target hand's clean vertices, at `points`, land on the source hand."""
+    source_patches, source_scale, source_marks = _patches(source)
+    patches, scale, marks = _patches(target)
+    prior = squared_distances(marks[patches.centers], source_marks[source_patches.centers])
+    frame, goal = _palm_points(target), _palm_points(source)
+    turn = nearest_rotation(frame.T @ goal)
+    facing = squared_distances(patches.normals @ turn, source_patches.normals)
+    places = [(p.points - p.areas @ p.points) for p in (patches, source_patches)]
+    apart = squared_distances(places[0] @ turn, places[1])
+    start = Pairing.cheapest(prior + NORMAL_WEIGHT**2 * facing + apart / 10)
+    morpher = Morpher(source_patches, patches, Pins.none(), prior)
+    morph = morpher.finish(morpher.begin(start)).target
+
+    # Each vertex follows its patch and the neighbors, which leaves no cracks.
+    shifts = morph.points - transformed(patches.points, morph.frames)
+    motions = np.concatenate([morph.frames, shifts[:, None]], axis=1)[patches.of_vertex]
+    motions = _vertex_patches(target, scale).blurred(motions, 2)[target.stand_in]
+    moved = transformed(points * scale, motions[:, :3]) + motions[:, 3]
+    locator = SurfaceLocator(source.points * source_scale, source.faces, source_marks)
+    triangle, weights = locator.closest(moved, marks[target.stand_in], quick=True)
+    return interpolate(source.points, source.faces[triangle], weights)
+
+
+def _patches(hand: Hand) -> tuple[Patches, float, Floats]:
+    """The hand up to its wrist at unit area, that scale, and (n, k + 1) where each point is."""
+    areas = vertex_areas(hand.points, hand.faces)
+    scale = float(areas[hand.reach > 0].sum() ** -0.5)
+    digits = DIGIT_WEIGHT * np.minimum(hand.along.T, BEYOND_ROOT)
+    marks = np.column_stack([digits, REACH_WEIGHT * np.maximum(hand.reach, 0)])
+    return gather(_vertex_patches(hand, scale), PATCH_COUNT), scale, marks
+
+
+def _vertex_patches(hand: Hand, scale: float) -> Patches:
+    points, each = hand.points * scale, np.arange(len(hand.points))
+    areas = vertex_areas(points, hand.faces) * np.where(hand.reach > 0, 1, 1e-9) + 1e-15
+    return Patches(points, vertex_normals(points, hand.faces), areas, hand.edges, each, each)
+
+
+def _palm_points(hand: Hand) -> Floats:
+    """(k + 1, 3) the roots and the wrist, centered. They tell the palm from the back."""
+    near_wrist = bell(hand.reach, 0.1) * vertex_areas(hand.points, hand.faces)
+    points = np.vstack([hand.roots, near_wrist @ hand.points / near_wrist.sum()])
+    return points - points.mean(axis=0)

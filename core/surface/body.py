@@ -1,0 +1,61 @@
+"""Which pieces of a mesh make up the body, and which only ride with it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..arrays import Bools, Floats, Ints
+from ..geometry.graphs import components
+from ..geometry.sampling import surface_samples
+from .cleaning import CleanMesh
+from .props import find_props
+
+SAMPLES = 12_000
+REACH = 0.03  # What lies this close to a piece (4 cm on a person) adds nothing to its shape.
+NEW_SHARE = 0.02  # Less new area than this, like a pair of horns, is not worth a skin.
+DEBRIS_GAP = 0.08  # A piece that comes no nearer to the rest is no part of the character.
+CELLS_PER_GAP = 3
+
+
+class Roles(NamedTuple):
+    """For each piece of a clean mesh."""
+
+    body: Bools  # Whether it shapes the body. Often the largest does that alone.
+    prop: Ints  # The prop that it is part of, or -1.
+
+
+def find_roles(mesh: CleanMesh) -> Roles:
+    count = mesh.piece.max() + 1
+    prop = np.full(count, -1)
+    if count == 1:
+        return Roles(np.ones(1, bool), prop)
+    points, face = surface_samples(mesh.vertices, mesh.faces, SAMPLES)
+    piece = mesh.face_piece[face]
+    group = touching_groups(points, piece, count, DEBRIS_GAP)
+    body = group == np.bincount(group[piece]).argmax()
+    is_prop = find_props(points[body[piece]], piece[body[piece]], mesh.piece_areas)
+    if is_prop.any() and (body & ~is_prop).any():
+        held = is_prop[piece]
+        prop[is_prop] = touching_groups(points[held], piece[held], count, REACH)[is_prop]
+        body &= ~is_prop
+    return Roles(simplest_body(points[body[piece]], piece[body[piece]], body), prop)
+
+
+def simplest_body(points: Floats, piece: Ints, body: Bools) -> Bools:
+    """The largest of the pieces `body` alone, if the others add next to nothing to its shape."""
+    largest = np.bincount(piece).argmax()
+    own = piece == largest
+    gaps = KDTree(points[own]).query(points[~own], distance_upper_bound=REACH)[0]
+    return (
+        body if np.isinf(gaps).sum() > NEW_SHARE * len(points) else np.arange(len(body)) == largest
+    )
+
+
+def touching_groups(points: Floats, piece: Ints, count: int, gap: float) -> Ints:
+    """(count,) labels, equal for pieces that a chain of gaps narrower than about `gap` joins."""
+    cells = np.floor(points * (CELLS_PER_GAP / gap))
+    _, first, cell = np.unique(cells, axis=0, return_index=True, return_inverse=True)
+    near = KDTree(points[first]).query_pairs(gap, output_type="ndarray")
+    sharing = np.column_stack([piece, piece[first][cell.ravel()]])
+    return components(np.vstack([piece[first][near], sharing]), count)
