@@ -19,6 +19,9 @@ RECORDS = (
     "lbo_match_landmarks",
     "lbo_match_marker",
     "lbo_match_colors",
+    "lbo_match_retargeted",
+    "lbo_match_rig",
+    "lbo_match_rigging",
     "lbo_match_transfer",
     "lbo_match_use",
 )

@@ -9,6 +9,7 @@ from importlib import import_module
 # Named rather than imported, because the worker process loads this package without Blender.
 _PARTS = (
     "scene.records",
+    "scene.rig_records",
     "scene.marker_reattachment",
     "actions.background_match",
     "settings",

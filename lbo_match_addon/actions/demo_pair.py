@@ -5,11 +5,13 @@ from typing import Any
 import bpy
 import numpy as np
 from bpy.types import Collection, Context, Material, Object
-from mathutils import Matrix, Vector
+from mathutils import Vector
 
 from ...core.arrays import Floats, Ints
 from ...core.colors import checker_texture
 from ...core.demo.creature import SKELETON, Creature, creature
+from ..rigging.armature_arrays import as_matrix
+from ..rigging.generated_rigs import add_armature, bind, pose_bases
 
 SOURCE_VERTICES, SOURCE_POSE = 3000, "trot"
 TARGET_VERTICES, TARGET_POSE = 4000, "rear"
@@ -27,7 +29,7 @@ def add_demo_pair(context: Context) -> tuple[Object, Object]:
     rigged, bare = creature(SOURCE_VERTICES, seed=0), creature(TARGET_VERTICES, seed=1)
     source = mesh_object(collection, "Demo Source", rigged.rest, rigged.faces)
     _dress(source, rigged)
-    source.parent = source.modifiers.new("Armature", "ARMATURE").object = _rig(context, collection)
+    bind(source, _rig(collection), SKELETON, rigged.weights)
     source.parent.location = place
     target = mesh_object(collection, "Demo Target", bare.posed(TARGET_POSE), bare.faces)
     target.location = place + TARGET_OFFSET
@@ -56,10 +58,6 @@ def mesh_object(collection: Collection, name: str, vertices: Floats, faces: Ints
 def _dress(obj: Object, model: Creature) -> None:
     obj.data.uv_layers.new().uv.foreach_set("vector", model.uv.astype(np.float32).ravel())
     obj.data.materials.append(_grid_material())
-    for name, weights in zip(SKELETON.names, model.weights.T, strict=True):
-        group = obj.vertex_groups.new(name=name)
-        for vertex in np.flatnonzero(weights).tolist():  # Vertex groups have no bulk call.
-            group.add([vertex], weights[vertex], "REPLACE")
 
 
 def _grid_material() -> Material:
@@ -78,24 +76,9 @@ def _grid_material() -> Material:
     return material
 
 
-def _rig(context: Context, collection: Collection) -> Object:
-    rig = bpy.data.objects.new("Demo Rig", bpy.data.armatures.new("Demo Rig"))
-    rig.data.display_type = "STICK"
-    collection.objects.link(rig)
-    for obj in list(context.view_layer.objects.selected):  # Or they enter Edit Mode with it.
-        obj.select_set(False)
-    context.view_layer.objects.active = rig
-    bpy.ops.object.mode_set(mode="EDIT")
-    bones = rig.data.edit_bones
-    for index, name in enumerate(SKELETON.names):
-        bone, parent = bones.new(name), SKELETON.parents[index]
-        bone.head, bone.tail = SKELETON.heads[index], SKELETON.tails[index]
-        bone.parent = bones[SKELETON.names[parent]] if parent >= 0 else None
-    bpy.ops.object.mode_set(mode="OBJECT")
-
-    motions = SKELETON.pose_matrices(SOURCE_POSE)
-    for name, parent, motion in zip(SKELETON.names, SKELETON.parents, motions, strict=True):
-        relative = np.linalg.inv(motions[parent]) @ motion if parent >= 0 else motion
-        rest = rig.data.bones[name].matrix_local
-        rig.pose.bones[name].matrix_basis = rest.inverted() @ Matrix(relative.tolist()) @ rest
+def _rig(collection: Collection) -> Object:
+    rig = add_armature(collection, "Demo Rig", SKELETON)
+    bases = pose_bases(rig, SKELETON, SKELETON.pose_matrices(SOURCE_POSE))
+    for name, basis in zip(SKELETON.names, bases, strict=True):
+        rig.pose.bones[name].matrix_basis = as_matrix(basis)
     return rig

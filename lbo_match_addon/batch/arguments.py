@@ -11,9 +11,11 @@ SUCCESS, FAILURE, LOW_CONFIDENCE_EXIT = 0, 1, 3  # 2 is argparse's code for a us
 FORMATS = {
     "blend": tuple(KINDS),
     "glb": ("uv_maps", "materials", "shape_keys", "colors"),
+    "fbx": ("uv_maps", "materials", "shape_keys", "colors"),
     "obj": ("uv_maps", "colors"),
     "ply": ("colors",),
 }
+RIGGED_FORMATS = ("blend", "glb", "fbx")
 
 
 def parse(argv: list[str]) -> Namespace:
@@ -25,6 +27,13 @@ def parse(argv: list[str]) -> Namespace:
         parser.error("--method paper takes no landmarks")
     if arguments.limit < 0:
         parser.error("--limit must not be negative")
+    if arguments.rig and arguments.format not in RIGGED_FORMATS:
+        parser.error(
+            f"--format {arguments.format} cannot hold a rig. Use {', '.join(RIGGED_FORMATS)}"
+        )
+    if not arguments.rig and (arguments.rest != "target" or arguments.replace_rig):
+        parser.error("--rest and --replace-rig need --rig")
+    arguments.characters |= arguments.rig
 
     named = {
         kind.strip().replace("-", "_") for kinds in arguments.transfer for kind in kinds.split(",")
@@ -91,6 +100,19 @@ def _parser() -> ArgumentParser:
     add("--normalize", action="store_true", help="make each vertex's weights add up to one")
     add("--limit", type=int, default=0, metavar="N", help="keep N weights for each vertex at most")
     add("--fill", action="store_true", help="fill low-confidence areas from their surroundings")
+    add(
+        "--rig",
+        action="store_true",
+        help="give each target the source's rig and actions; implies --characters",
+    )
+    add(
+        "--rest",
+        type=str.lower,
+        choices=["target", "source"],
+        default="target",
+        help="whose pose the rig rests in (default: target)",
+    )
+    add("--replace-rig", action="store_true", help="also rig a target that has a rig of its own")
     add("--format", choices=FORMATS, default="blend", help="of the result meshes (default: blend)")
     add(
         "--skip-existing",

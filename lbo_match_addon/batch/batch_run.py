@@ -4,7 +4,7 @@ import sys
 import time
 import traceback
 from argparse import Namespace
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
@@ -15,10 +15,13 @@ from bpy.types import Object
 
 from ...core.files.landmarks import read_landmarks
 from ...core.files.text import TextFileError
+from ...core.rigging.rig_fit import INFLUENCES
 from ..actions.match_objects import match_objects
+from ..actions.rig_target import Rigged, RigOptions, rig_targets
 from ..actions.transfer_data import transfer
+from ..rigging.rig_inputs import source_armature
 from ..scene.character import Character
-from ..scene.membership import find_pair
+from ..scene.membership import character_of, find_pair
 from ..scene.records import LOW_CONFIDENCE
 from ..transfer.transfer_options import Options, Report
 from ..user_error import UserError, check_vertices
@@ -28,6 +31,7 @@ from .console import announce, say
 from .input_files import discarding_new_data, gltf_buffers, load_root
 from .output_folder import Entry
 from .result_meshes import save_result
+from .rigged_results import at_rest
 
 EXPECTED_ERRORS = (UserError, TextFileError, OSError)
 # The options that decide a result, so that --skip-existing can tell when one is out of date.
@@ -62,6 +66,7 @@ class Batch:
         self.inputs = {path.resolve() for path in given}
         output_folder.check_not_inputs([self.out / output_folder.REPORT], self.inputs)
         self.source = _load_source(arguments)
+        self.armature = source_armature(character_of(self.source)) if arguments.rig else None
 
     def run(self) -> list[str]:
         """The status of each target. One that fails does not stop the others."""
@@ -102,6 +107,8 @@ class Batch:
         )
         if self.arguments.characters:  # Only then, so that earlier results still count as done.
             request["characters"] = True
+        if self.arguments.rig:
+            request["rig"] = [self.arguments.rest, self.arguments.replace_rig]
         return request | {option: getattr(self.arguments, option) for option in DECISIVE}
 
     def _is_done(self, entry: Entry, request: dict[str, Any]) -> bool:
@@ -132,18 +139,22 @@ class Batch:
         }
         output_folder.check_not_inputs(files.values(), self.inputs)
         pairs = read_landmarks(landmarks, arguments.first_index).tolist() if landmarks else []
-        root = load_root(
-            path, arguments.target_object, "--target-object", is_whole=arguments.characters
-        )
-        source, target = find_pair(self.source, root)
-        for side, character in enumerate((source, target)):
-            vertices = [pair[side] for pair in pairs]
-            check_vertices(character.name, character.vertex_count, vertices, arguments.first_index)
-        method = arguments.method.upper()
-        match = match_objects(source, target, method=method, landmarks=pairs, display=False)
+        with at_rest(self.armature) if self.armature else nullcontext():
+            root = load_root(
+                path, arguments.target_object, "--target-object", is_whole=arguments.characters
+            )
+            source, target = find_pair(self.source, root)
+            for side, character in enumerate((source, target)):
+                vertices = [pair[side] for pair in pairs]
+                check_vertices(
+                    character.name, character.vertex_count, vertices, arguments.first_index
+                )
+            method = arguments.method.upper()
+            match = match_objects(source, target, method=method, landmarks=pairs, display=False)
         report = transfer([root], self._options)[0] if arguments.transfer else Report()
+        rigged = self._rig(root, report) if arguments.rig else None
 
-        save_result(source, target, report.written, files["mesh"])
+        save_result(source, target, report.written, files["mesh"], rigged)
         match.save(files["map"])
         match.save_text(files["text_map"], first_index=arguments.first_index)
         return asdict(report) | {
@@ -154,6 +165,15 @@ class Batch:
             "target_meshes": _numbering(target),
             "files": {kind: file.relative_to(self.out).as_posix() for kind, file in files.items()},
         }
+
+    def _rig(self, root: Object, report: Report) -> Rigged:
+        given = self.arguments
+        options = RigOptions(given.rest.upper(), True, given.limit or INFLUENCES, given.replace_rig)
+        (rigged,) = rig_targets([root], options)
+        report.written["armatures"] = [rigged.armature.name]
+        report.written["actions"] = [action.name for action in rigged.actions]
+        report.warnings.extend(rigged.warnings)
+        return rigged
 
     @cached_property
     def _options(self) -> Options:
@@ -166,7 +186,11 @@ class Batch:
 def _load_source(arguments: Namespace) -> Object:
     bpy.ops.wm.read_homefile(use_empty=True)
     source = load_root(
-        arguments.source, arguments.source_object, "--source-object", is_whole=arguments.characters
+        arguments.source,
+        arguments.source_object,
+        "--source-object",
+        is_whole=arguments.characters,
+        is_animated=arguments.rig,
     )
     for obj in list(bpy.data.objects):
         if obj.is_editable:  # Leaves the targets their own names, which may be the same.

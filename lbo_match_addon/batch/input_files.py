@@ -13,18 +13,22 @@ from bpy.types import ID, Object
 from ..scene.hierarchy import Hierarchy, holds, is_group, is_matchable, is_mesh
 from ..scene.membership import meshes_of
 from ..user_error import UserError
+from .rigged_results import append_animation
 from .text_mesh_objects import import_obj, import_off
 from .truncation import check_ply, check_stl
 
 _KEPT_WITH_THE_FILE = ("window_managers", "workspaces", "screens", "shape_keys")
 
 
-def load_root(path: Path, name: str | None, flag: str, *, is_whole: bool) -> Object:
+def load_root(
+    path: Path, name: str | None, flag: str, *, is_whole: bool, is_animated: bool = False
+) -> Object:
     """Import the file, and return the object that `flag` names as `name`, or else its only mesh.
 
     A file of several meshes that `is_whole` gives an armature or an empty that holds them all.
+    Unless it `is_animated`, it keeps the pose in which it was saved.
     """
-    importer = _IMPORTERS.get(path.suffix.lower())
+    importer = (_IMPORTERS | (_ANIMATED_IMPORTERS if is_animated else {})).get(path.suffix.lower())
     if importer is None:
         raise UserError(f'"{path.name}" is not a known format. Use one of {" ".join(_IMPORTERS)}')
     if not path.is_file():
@@ -38,7 +42,8 @@ def load_root(path: Path, name: str | None, flag: str, *, is_whole: bool) -> Obj
             f'Cannot read "{path.name}". Is it damaged or cut short? ({cause})'
         ) from error
     added = all_data() - before
-    _hold_pose(added)
+    if not is_animated:
+        _hold_pose(added)
     objects = [block for block in added if isinstance(block, Object) and not block.library]
     bpy.context.view_layer.update()
     surfaces = list(filter(Hierarchy().is_surface, objects)) if is_whole and not name else []
@@ -147,4 +152,8 @@ _IMPORTERS: dict[str, Callable[[Path], object]] = {
     ".ply": _import_ply,
     ".stl": _import_stl,
     ".off": import_off,
+}
+_ANIMATED_IMPORTERS: dict[str, Callable[[Path], object]] = {
+    ".blend": append_animation,
+    ".fbx": lambda path: bpy.ops.import_scene.fbx(filepath=str(path)),
 }

@@ -7,25 +7,34 @@ import bpy
 from bpy.types import Mesh
 
 from ...core.files.atomic import atomic_path
+from ..actions.rig_target import Rigged
 from ..scene.character import Character
 from ..scene.color_layers import remove_colors
 from ..transfer.kinds.color_attributes import activate_carried_color
 from ..transfer.kinds.uv_maps import activate_uv_map, rendered_maps
+from .rigged_results import list_takes
 
 
 def save_result(
-    source: Character, target: Character, written: dict[str, list[str]], path: Path
+    source: Character,
+    target: Character,
+    written: dict[str, list[str]],
+    path: Path,
+    rigged: Rigged | None = None,
 ) -> None:
     """A .blend holds both characters and their match. The other formats hold the target alone."""
-    for member in target.members:
+    meshes, chosen = (rigged.meshes, [rigged.armature]) if rigged else (list(target.members), [])
+    if rigged and path.suffix != ".blend":
+        list_takes(rigged)
+    for member in meshes:
         remove_colors(member.data)  # Those of a match that the input was saved with.
         if path.suffix != ".blend":
             member.hide_viewport = member.hide_select = False  # Exporters write the selection.
             _activate_written(source, member.data, written)
     bpy.context.view_layer.update()
     for obj in bpy.context.view_layer.objects:
-        obj.select_set(obj in target.members)
-    bpy.context.view_layer.objects.active = target.frame
+        obj.select_set(obj in (*meshes, *chosen))
+    bpy.context.view_layer.objects.active = meshes[0]
     with atomic_path(path) as temporary:
         if _write(str(temporary), path.suffix) != {"FINISHED"}:
             raise OSError(f'Blender could not write "{path}"')
@@ -45,7 +54,21 @@ def _write(path: str, suffix: str) -> set[str]:
         return bpy.ops.wm.save_as_mainfile(filepath=path, copy=True, compress=True)
     if suffix == ".glb":
         return bpy.ops.export_scene.gltf(
-            filepath=path, use_selection=True, export_vertex_color="ACTIVE"
+            filepath=path,
+            use_selection=True,
+            export_vertex_color="ACTIVE",
+            export_anim_single_armature=False,
+        )
+    if suffix == ".fbx":
+        return bpy.ops.export_scene.fbx(
+            filepath=path,
+            use_selection=True,
+            use_mesh_modifiers=False,
+            add_leaf_bones=False,
+            bake_anim_use_all_actions=False,
+            bake_anim_simplify_factor=0,
+            path_mode="COPY",
+            embed_textures=True,
         )
     # Modifiers would add vertices, and so would the UV seams and normals of a PLY.
     common: dict[str, Any] = {"export_selected_objects": True, "apply_modifiers": False}

@@ -6,6 +6,7 @@ from . import (
     landmark_operators,
     map_file_operators,
     match_operators,
+    rig_operators,
     scene_operators,
     transfer_operators,
 )
@@ -23,6 +24,9 @@ register, unregister = bpy.utils.register_classes_factory(
         map_file_operators.LBO_MATCH_OT_import_map,
         transfer_operators.LBO_MATCH_OT_transfer,
         transfer_operators.LBO_MATCH_OT_fit,
+        rig_operators.LBO_MATCH_OT_rig,
+        rig_operators.LBO_MATCH_OT_update_weights,
+        rig_operators.LBO_MATCH_OT_add_template,
         scene_operators.LBO_MATCH_OT_add_demo_pair,
         scene_operators.LBO_MATCH_OT_clear,
     )

@@ -9,10 +9,11 @@ from bpy.props import PointerProperty
 from bpy.types import Scene
 
 from .match_settings import Settings, ViewRecord
+from .rig_settings import RigSettings
 from .transfer_settings import TransferSettings
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
-    (ViewRecord, Settings, TransferSettings)
+    (ViewRecord, Settings, TransferSettings, RigSettings)
 )
 
 
@@ -20,8 +21,9 @@ def register() -> None:
     _register_classes()
     Scene.lbo_match = PointerProperty(type=Settings)
     Scene.lbo_match_transfer = PointerProperty(type=TransferSettings)
+    Scene.lbo_match_rigging = PointerProperty(type=RigSettings)
 
 
 def unregister() -> None:
-    del Scene.lbo_match, Scene.lbo_match_transfer
+    del Scene.lbo_match, Scene.lbo_match_transfer, Scene.lbo_match_rigging
     _unregister_classes()

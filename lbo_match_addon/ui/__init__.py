@@ -8,6 +8,7 @@ from . import (
     main_panel,
     marker_overlay,
     object_menu,
+    rig_panel,
     transfer_panels,
 )
 
@@ -23,6 +24,7 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         detail_panels.LBO_MATCH_PT_files,
         transfer_panels.LBO_MATCH_PT_transfer,
         transfer_panels.LBO_MATCH_PT_transfer_options,
+        rig_panel.LBO_MATCH_PT_rig,
         object_menu.LBO_MATCH_MT_object,
     )
 )

@@ -16,3 +16,12 @@ def test_the_example_runs(tmp_path, monkeypatch):
     runpy.run_path(str(script))
     lines = (tmp_path / "map.txt").read_text().splitlines()
     assert len(lines) == len(bpy.data.objects["Demo Target"].data.vertices)
+
+
+def test_the_rigging_page_s_example_runs(tmp_path):
+    page = (ROOT / "docs" / "rigging.md").read_text(encoding="utf-8")
+    (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    script = tmp_path / "example.py"
+    script.write_text(example, encoding="utf-8")
+    runpy.run_path(str(script))
+    assert bpy.data.objects["Demo Target"].find_armature().name == "Demo Target Rig"

@@ -1,0 +1,137 @@
+"""How each bone's skin is turned and stretched, from the source at rest to the target."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Bools, Floats, dot, group_means, length
+from ..geometry.rotations import nearest_rotation
+from .body_tree import BodyTree, Skin
+from .bones import affine
+from .skin_samples import Samples
+
+ROUNDS = 6
+OUTLIER = 1.0  # A sample that misses by this many of its bone's typical misses counts a quarter.
+STIFFNESS = 0.005  # Pulls a stretch toward a uniform scale, as a share of the skin's variance.
+COHESION = 0.1  # How much a gap at a joint counts, against the same miss of a whole bone.
+LEAST_COVER = 0.03  # The target lacks a bone's part if the map reaches less of its skin.
+DOUBT = 1.5  # A turn within this many times its uncertainty is a difference of shape, not of pose.
+
+
+@dataclass(frozen=True, eq=False)
+class Motions:
+    """For each bone of a `BodyTree`: its (s, 4, 4) best `matrices`, and its (s, 3, 3) `turns`.
+
+    A turn is only the difference of pose. `misses` (s,) are the typical residuals on the target,
+    and `spreads` (s, 3) the standard deviations of the source's skin, the smallest first.
+    """
+
+    matrices: Floats
+    turns: Floats
+    misses: Floats
+    spreads: Floats
+    is_found: Bools
+
+    @property
+    def scales(self) -> Floats:
+        return np.sqrt((self.matrices[:, :3, :3] ** 2).sum(axis=(1, 2)) / 3)
+
+    def apply(self, levers: sparse.csr_array) -> Floats:
+        """(n, 3) where the bones take points of the source that have these `Skin.levers`."""
+        return levers @ self.matrices[..., :3].reshape(-1, 3)
+
+
+def fit_motions(tree: BodyTree, source: Skin, samples: Samples) -> Motions:
+    """Fit linear blend skinning to the samples, with less and less weight on those that miss.
+
+    Each round is one linear system: the samples are met, the bones hold together at their joints,
+    and each bone stays near the scaled rotation that the last round found for it.
+    """
+    cover = samples.areas @ samples.weights
+    is_found = cover > LEAST_COVER * tree.areas
+    is_found[0] |= not is_found.any()
+    masses, variances = np.maximum(cover, LEAST_COVER * tree.areas), source.variances
+    totals = np.trace(variances, axis1=1, axis2=2)
+    stiffness = np.kron(STIFFNESS * masses * totals, (1, 1, 1, 1e-12))
+    fixed = np.diag(stiffness) + _joint_springs(tree, masses)
+
+    spread, covariances = _moments(samples)
+    sizes, say = np.trace(spread, axis1=1, axis2=2) + 1e-9 * totals, samples.areas
+    for _ in range(ROUNDS):
+        turns = np.array([nearest_rotation(each) for each in covariances])
+        scales = (covariances * turns).sum(axis=(1, 2)) / sizes
+        for lost in np.flatnonzero(~is_found):
+            donor = tree.parents[lost] if lost else is_found.argmax()
+            turns[lost], scales[lost] = turns[donor], scales[donor]
+        uniform = np.pad(scales[:, None, None] * turns, ((0, 0), (0, 1), (0, 0))).reshape(-1, 3)
+        weighted = sparse.csr_array(samples.levers * say[:, None]).T
+        system = fixed + (weighted @ samples.levers).toarray()
+        solved = np.linalg.solve(system, weighted @ samples.target + stiffness[:, None] * uniform)
+        blocks = solved.reshape(-1, 4, 3)
+        covariances, sizes = variances @ blocks[:, :3], totals
+
+        miss = length(samples.levers @ solved - samples.target)
+        misses = (say * miss) @ samples.weights / np.maximum(say @ samples.weights, 1e-300)
+        misses += 1e-6 * np.sqrt(totals) * scales.mean()
+        say = samples.areas / (1 + (miss / (OUTLIER * (samples.weights @ misses))) ** 2) ** 2
+
+    squares, axes = np.linalg.eigh(variances)
+    fitted = Motions(affine(blocks[:, :3], blocks[:, 3]), turns, misses, np.sqrt(squares), is_found)
+    return replace(fitted, turns=_pose_turns(tree, fitted, axes))
+
+
+def is_mirror_image(samples: Samples) -> bool:
+    """Whether most of the skin maps to its mirror image, left for right."""
+    handedness = np.sign(np.linalg.det(_moments(samples)[1]))
+    return bool(handedness @ (samples.areas @ samples.weights) < 0)
+
+
+def _moments(samples: Samples) -> tuple[Floats, Floats]:
+    """(s, 3, 3) the variance of each bone's own samples, and their covariance with the target."""
+    table, count = samples.weights.tocoo(), samples.weights.shape[1]
+    say = samples.areas[table.row] * table.data**2
+    both = np.hstack([samples.source, samples.target])[table.row]
+    centered = both - group_means(table.col, both, say, count)[table.col]
+    products = (centered[:, :3, None] * centered[:, None]).reshape(-1, 18)
+    moments = group_means(table.col, products, say, count).reshape(-1, 3, 6)
+    return moments[..., :3], moments[..., 3:]
+
+
+def _joint_springs(tree: BodyTree, masses: Floats) -> Floats:
+    """(4 s, 4 s) the quadratic form of the gaps between each bone's head and its parent."""
+    children, parents = np.arange(1, len(tree)), tree.parents[1:]
+    joints = np.column_stack([tree.heads, np.ones(len(tree))])[1:]
+    gaps = np.zeros((len(children), len(tree), 4))
+    gaps[children - 1, children], gaps[children - 1, parents] = joints, -joints
+    flat = gaps.reshape(len(children), 4 * len(tree))
+    return flat.T * (COHESION * np.minimum(masses[children], masses[parents])) @ flat
+
+
+def _pose_turns(tree: BodyTree, motions: Motions, axes: Floats) -> Floats:
+    """Drop what of each turn the fit cannot tell from none, against its parent or the whole body.
+
+    Otherwise a head or a foot of another shape would be taken for one that is tilted.
+    """
+    squares = motions.spreads**2
+    levers = np.sqrt(dot(squares, np.ones(3))[:, None] - squares) * motions.scales[:, None]
+    misses = np.tile(motions.misses[:, None], 3)
+    # A map that slides around a round limb leaves no residual there, so ask the whole body.
+    misses[:, 2] = np.maximum(misses[:, 2], np.average(motions.misses, weights=tree.areas))
+    doubts = DOUBT * misses / np.maximum(levers, 1e-300)
+    whole = nearest_rotation(np.tensordot(tree.areas * motions.is_found, motions.turns, 1))
+    turns = motions.turns.copy()
+    for bone, parent in enumerate(tree.parents):
+        neighbor = turns[parent] if parent >= 0 else whole
+        if not motions.is_found[bone]:
+            turns[bone] = neighbor
+            continue
+        bases = np.array([neighbor, whole])
+        # SciPy's matrices act on columns, and so are the transposes of ours.
+        angles = Rotation.from_matrix(bases @ turns[bone].T).as_rotvec() @ axes[bone]
+        nearer = length(angles / doubts[bone]).argmin()
+        kept = np.maximum(1 - doubts[bone] ** 4 / (angles[nearer] ** 4 + 1e-100), 0)
+        own = Rotation.from_rotvec(axes[bone] @ (kept * angles[nearer])).as_matrix().T
+        turns[bone] = own @ bases[nearer]
+    return turns

@@ -1,0 +1,133 @@
+"""The joints' places inside the target."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints, length, normalized
+from ..geometry.rotations import transformed
+from .body_tree import BodyTree
+from .bone_motions import Motions
+from .bones import Bones, moved, share_along
+from .skin_samples import Samples, weighted_quantile
+
+NEAR_SHARE = 0.3  # The share of two bones' skin that counts as near the joint between them.
+VOTING_ROUNDS = 4
+BONE_SLACK = 1.0  # How much less a bone's own length and direction count than its joints' votes.
+SLENDER = 3.0  # A limb's bone is this many times as long as its skin's smallest spread.
+NEARLY_STRAIGHT = 0.1  # A joint's distance from its limb's chord, as a share of that chord.
+STRAIGHT = 1e-3
+LEAST_BEND = 0.01  # The same measure: enough to tell an IK solver which way to bend.
+
+
+def fit_joints(tree: BodyTree, samples: Samples, motions: Motions) -> Floats:
+    """(p, 3) the armature's `points` on the target; NaN for those that are no head in `tree`."""
+    armature = tree.armature
+    joints, joint_of = np.unique(tree.ends[:, 0], return_inverse=True)
+    places, doubts = _vote(tree, joints, samples, motions)
+    points = np.full(armature.points.shape, np.nan)
+    points[joints] = _agree(tree, joint_of, places, doubts, motions)
+    slack = np.zeros(len(points))
+    slack[joints] = doubts
+    _bend_hinges(tree, motions, points, slack)
+    _straighten_segments(armature, points)
+    return points
+
+
+def _vote(
+    tree: BodyTree, joints: Ints, samples: Samples, motions: Motions
+) -> tuple[Floats, Floats]:
+    """Each joint's place by the skin around it, and how much those votes differ.
+
+    A sample votes for its own place on the target, plus the source's way from it to the joint,
+    turned and stretched as its bones are. Under linear blend skinning every vote is exact, and on
+    another build the errors cancel around the limb.
+    """
+    residuals = samples.target - motions.apply(samples.levers)
+    columns = samples.weights.tocsc()
+    shares = motions.is_found / np.maximum(samples.areas @ samples.weights, 1e-300)
+    places, doubts = np.zeros((len(joints), 3)), np.full(len(joints), np.inf)
+    for index, joint in enumerate(joints):
+        sides = np.flatnonzero((tree.ends == joint).any(axis=1))
+        parents = tree.parents[tree.ends[:, 0] == joint]
+        sides = np.union1d(sides, parents[parents >= 0])
+        say = samples.areas * (columns[:, sides] @ shares[sides])
+        rows = np.flatnonzero(say)
+        if len(rows) == 0:
+            continue
+        point = tree.armature.points[joint]
+        ways = point - samples.source[rows]
+        reach = weighted_quantile(length(ways), say[rows], NEAR_SHARE)
+        near = trust = say[rows] * np.exp(-((length(ways) / reach) ** 2))
+        votes = residuals[rows] + samples.weights[rows] @ moved(point, motions.matrices)
+        for _ in range(VOTING_ROUNDS):
+            places[index] = trust @ votes / trust.sum()
+            misses = length(votes - places[index])
+            doubts[index] = weighted_quantile(misses, near, 0.5) + 1e-6 * reach * motions.scales[0]
+            trust = near / (1 + (misses / (2 * doubts[index])) ** 2) ** 2
+    return places, doubts
+
+
+def _agree(
+    tree: BodyTree, joint_of: Ints, places: Floats, doubts: Floats, motions: Motions
+) -> Floats:
+    """The least-squares balance of the votes, and of each bone's own length and direction."""
+    children, parents = np.arange(1, len(tree)), tree.parents[1:]
+    spans = tree.heads[children] - tree.heads[parents]
+    stretched = length(transformed(spans, motions.matrices[parents, :3, :3]))
+    expected = normalized(transformed(spans, motions.turns[parents])) * stretched[:, None]
+    relative_miss = motions.misses / (length(motions.spreads) * motions.scales + 1e-300)
+    relative_miss = np.where(motions.is_found, relative_miss, np.median(relative_miss))
+    slack = BONE_SLACK * relative_miss[parents] * stretched + 1e-3 * doubts.min()
+
+    unit = np.eye(len(places))
+    differences = unit[joint_of[children]] - unit[joint_of[parents]]
+    system = np.vstack([unit / doubts[:, None], differences / slack[:, None]])
+    goals = np.vstack([places / doubts[:, None], expected / slack[:, None]])
+    return np.linalg.lstsq(system, goals, rcond=None)[0]
+
+
+def _bend_hinges(tree: BodyTree, motions: Motions, points: Floats, slack: Floats) -> None:
+    """Give a nearly straight limb the source's slight bend, which says which way it folds.
+
+    The joint of an IK chain moves as far as that takes, and any other only within its `slack`.
+    """
+    armature, chains = tree.armature, [chain[:2] for chain in tree.armature.chains]
+    is_slender = armature.lengths[tree.members] > SLENDER * motions.spreads[:, 0]
+    limbs = [
+        (tree.members[upper], tree.members[lower])
+        for lower, upper in enumerate(tree.parents)
+        if lower and is_slender[[upper, lower]].all() and tree.ends[upper, 1] == tree.ends[lower, 0]
+    ]
+    for upper, lower in dict.fromkeys([*limbs, *chains]):
+        ends = [armature.ends[upper, 0], *armature.ends[lower]]
+        if np.isnan(points[ends]).any():
+            continue
+        source_bend, bend = limb_bend(armature.points[ends]), limb_bend(points[ends])
+        chord = points[ends[2]] - points[ends[0]]
+        if not STRAIGHT < length(source_bend) < NEARLY_STRAIGHT or length(bend) > NEARLY_STRAIGHT:
+            continue
+        turn = motions.turns[(tree.ends[:, 0] == ends[0]).argmax()]
+        forward = normalized(np.cross(np.cross(chord, source_bend @ turn), chord))
+        wanted = forward * np.maximum(bend @ forward, np.minimum(length(source_bend), LEAST_BEND))
+        step = (wanted - bend) * length(chord)
+        if (upper, lower) not in chains:
+            step = forward * min(step @ forward, slack[ends[1]])
+        points[ends[1]] += step
+
+
+def limb_bend(joints: Floats) -> Floats:
+    """(3,) the way from the chord of three joints to the middle one, as a share of the chord."""
+    first, middle, last = joints
+    chord = last - first
+    return (middle - first - share_along(middle, first, last) * chord) / (length(chord) + 1e-300)
+
+
+def _straighten_segments(armature: Bones, points: Floats) -> None:
+    """A joint on the line of a longer bone, as between twist bones, stays on it."""
+    is_joint = ~np.isnan(points[:, 0])
+    on_line = armature.distances(armature.points) < armature.tolerance
+    for bone in np.argsort(armature.lengths):
+        if is_joint[armature.ends[bone]].all():
+            inner = np.flatnonzero(is_joint & on_line[:, bone])
+            shares = share_along(armature.points[inner], armature.heads[bone], armature.tails[bone])
+            head, tail = points[armature.ends[bone]]
+            points[inner] = head + shares[:, None] * (tail - head)

@@ -1,0 +1,61 @@
+"""The source's motion on the fitted rig.
+
+A pose is given as Blender gives it: for each bone, a (4, 4) basis in the space of its own rest.
+"""
+
+import numpy as np
+
+from ..arrays import Floats
+from .bones import Bones, lineage, moved
+from .rig_fit import RigFit
+
+
+def retarget(fit: RigFit, bases: Floats, *, is_free: bool) -> Floats:
+    """From the source's (frames, b, 4, 4) `bases` to those of `fit.neutral`.
+
+    Rotations stay, and shifts take the scale of the legs. If the rig `is_free` of constraints, so
+    that its bases alone decide the pose, the feet are also kept on their legs and on the ground.
+    """
+    result = bases.copy()
+    result[..., 3, :3] *= fit.stance.scale
+    if not is_free:
+        return result
+    source, target, stance, tree = fit.tree.armature, fit.neutral, fit.stance, fit.tree
+    before = skinning_matrices(source, bases)[:, tree.members]
+    ancestry = lineage(source.parents)[np.ix_(tree.members, tree.members)]
+    for bone, parent in enumerate(tree.parents):
+        if parent >= 0 and not ancestry[bone, parent]:
+            after = skinning_matrices(target, result)[:, tree.members]
+            wanted = _gap(before, bone, parent, tree.heads[bone]) @ stance.ground[:3, :3]
+            found = _gap(after, bone, parent, stance.pose.heads[bone])
+            _shift(target, result, [tree.members[bone]], wanted - found)
+
+    after = stance.unposing @ skinning_matrices(target, result)[:, tree.members]
+    wanted = stance.scale * stance.source_feet.lowest(before) + stance.ground[3, 2]
+    lift = wanted - stance.target_feet.lowest(after)
+    _shift(
+        target, result, tree.members[ancestry.sum(axis=1) == 1].tolist(), np.outer(lift, (0, 0, 1))
+    )
+    return result
+
+
+def skinning_matrices(bones: Bones, bases: Floats) -> Floats:
+    """(frames, b, 4, 4) how each bone moves the skin, from rest to the pose of `bases`."""
+    matrices = np.linalg.inv(bones.matrices) @ bases @ bones.matrices
+    for bone in np.flatnonzero(bones.parents >= 0):
+        matrices[:, bone] = matrices[:, bone] @ matrices[:, bones.parents[bone]]
+    return matrices
+
+
+def _gap(matrices: Floats, bone: int, parent: int, joint: Floats) -> Floats:
+    """(frames, 3) how far a bone has come off the one that it joins."""
+    return moved(joint, matrices[:, bone]) - moved(joint, matrices[:, parent])
+
+
+def _shift(bones: Bones, bases: Floats, chosen: list[int], shifts: Floats) -> None:
+    """Change the `bases` so that the `chosen` bones move by (frames, 3) `shifts` in the world."""
+    matrices = skinning_matrices(bones, bases)
+    for bone in chosen:
+        parent = bones.parents[bone]
+        axes = bones.frames[bone] @ (matrices[:, parent, :3, :3] if parent >= 0 else np.eye(3))
+        bases[:, bone, 3, :3] += (shifts[:, None] @ np.linalg.pinv(axes))[:, 0]

@@ -1,0 +1,121 @@
+"""Fitting the source's rig to the target, one line a stage."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from ..arrays import Floats, Ints
+from ..geometry.triangles import corner_matrix
+from ..transfer.polygons import PolygonMesh
+from . import binding
+from .body_tree import BodyTree, Skin, body_tree
+from .bone_motions import fit_motions, is_mirror_image
+from .bone_placement import body_pose, place_bones
+from .bones import Bones, moved
+from .joint_fit import fit_joints
+from .loose_pieces import Pieces, layered, with_rigid_props
+from .rig_symmetry import (
+    bone_symmetry,
+    surface_symmetry,
+    symmetric_joints,
+    symmetric_motions,
+    symmetric_weights,
+)
+from .same_body import exact_map, exact_samples
+from .skin_samples import RiggingError, sample_skin
+from .stance import Stance, find_stance
+from .unposing import rigid_blend
+
+INFLUENCES = 4  # What game engines take.
+
+
+@dataclass(frozen=True, eq=False)
+class RigFit:
+    """`bones` lie in the target as it is, and `neutral` in the target in the source's rest pose.
+
+    The columns of the sparse (n, s) `weights` are the bones `tree.members`.
+    """
+
+    tree: BodyTree
+    bones: Bones
+    neutral: Bones
+    weights: sparse.csr_array
+    stance: Stance
+
+    def unposing(self) -> Floats:
+        """(n, 4, 4) how each vertex moves to the source's rest pose."""
+        return rigid_blend(self.stance.unposing, self.tree.parents, self.weights)
+
+
+def fit_rig(
+    bones: Bones,
+    source: Skin,
+    target: PolygonMesh,
+    corners: Ints,
+    barycentric: Floats,
+    *,
+    origin: Floats | None = None,
+    place: Floats | None = None,
+    limit: int = INFLUENCES,
+) -> RigFit:
+    """Each target vertex lies between its source `corners` (n, 3), at `barycentric` (n, 3).
+
+    The source is at rest, and all is in one space with Z up. `origin` (3,) is that of the source's
+    armature, and `place` (4, 4) the target object's matrix. A vertex gets at most `limit` bones.
+    """
+    place = np.eye(4) if place is None else place
+    source = replace(source, weights=_complete(source))
+    tree = body_tree(bones, source)
+    source = replace(source, weights=source.weights[:, tree.members])
+    source = replace(source, weights=_complete(source))
+    carry = corner_matrix(corners, barycentric, len(source.vertices))[target.welded]
+    skin = Skin.of(target.vertices, target.triangles, carry @ source.weights)
+
+    samples, sides = sample_skin(source, skin, carry), bone_symmetry(tree, source.size)
+    if sides and is_mirror_image(samples):  # Bones cannot be mirrored, but they can change sides.
+        vertices, weights = moved(source.vertices, sides.mirror), source.weights[:, sides.twins]
+        source = replace(source, vertices=vertices, weights=weights)
+        samples = sample_skin(source, skin, carry)
+    motions = fit_motions(tree, source, samples)
+    if exact := exact_samples(tree, source, motions, target.locator):
+        samples, motions = exact, fit_motions(tree, source, exact)
+        carry = exact_map(source, motions, target.vertices, carry)
+    joints = fit_joints(tree, samples, motions)
+    skin = replace(skin, weights=binding.unit_rows(carry @ source.weights))
+    is_astray = binding.strays(skin, carry @ motions.apply(source.levers), motions)
+
+    symmetry = sides and surface_symmetry(target.locator, samples, sides, place)
+    if sides and symmetry:
+        joints = symmetric_joints(tree, joints, symmetry)
+        motions = symmetric_motions(motions, sides, symmetry)
+    pose = body_pose(tree, joints, motions)
+
+    weights, pieces = binding.mended(target, skin.weights, is_astray), Pieces(target, skin)
+    if symmetry:
+        weights = symmetric_weights(target.vertices, weights, symmetry)
+    if len(pieces.areas) > 1:
+        weights = with_rigid_props(pieces, layered(pieces, weights), is_astray, tree, pose.heads)
+    weights = binding.rounded(binding.limited(binding.smoothed(target, weights, motions), limit))
+
+    origin = np.zeros(3) if origin is None else origin
+    side = sides.normal if sides else np.array([1.0, 0, 0])
+    stance = find_stance(tree, pose, source, replace(skin, weights=weights), origin, place, side)
+    fitted, neutral = (
+        place_bones(tree, each, stance.ground, stance.floor) for each in (pose, stance.pose)
+    )
+    return RigFit(tree, fitted, neutral, weights, stance)
+
+
+def _complete(source: Skin) -> sparse.csr_array:
+    """Weights that add up to one. A vertex that has none takes those of the nearest that has."""
+    vertices, weights = source.vertices, source.weights
+    is_bare = weights.sum(axis=1) < 1e-6
+    if not source.areas[~is_bare].any():
+        raise RiggingError("The source has no weights for its deforming bones. Bind it first")
+    if is_bare.any():
+        bound = np.flatnonzero(~is_bare)
+        nearest = bound[KDTree(vertices[bound]).query(vertices[is_bare])[1]]
+        weights = binding.with_rows(weights, np.flatnonzero(is_bare), weights[nearest])
+    return binding.without_faint(weights)

@@ -1,0 +1,117 @@
+"""Exact pairs for a target that is the source itself, in another pose and with any mesh.
+
+A map slides a little around bent joints, which reads as a twist of the limb. If posing the source's
+own rig can lay it right on the target, that pose says better which point is which.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Floats, dot, length, normalized
+from ..geometry.closest import SurfaceLocator
+from ..geometry.rotations import transformed
+from ..geometry.sampling import even_picks
+from ..geometry.triangles import area_vectors, corner_matrix, interpolate
+from .binding import with_rows
+from .body_tree import BodyTree, Skin
+from .bone_motions import Motions
+from .bones import affine, moved
+from .skin_samples import Samples, face_points, rarity
+
+PROBES = 3000
+ROUNDS, TRIAL_ROUNDS = 12, 2
+# Distances are shares of the body's size, and are met by nine probes in ten.
+EXACT = 0.002
+HOPEFUL = 0.004  # After the trial rounds.
+SLIDING = 0.02  # The cost of a probe's move along the surface, against one off it.
+JOINT_STIFFNESS = 1.0  # A joint's gap costs this many times what its bone's probes do.
+
+
+def exact_samples(
+    tree: BodyTree, source: Skin, motions: Motions, target: SurfaceLocator
+) -> Samples | None:
+    """Iterate closest points with rigid, jointed bones. None if the surfaces do not meet."""
+    rare = rarity(source)[source.faces[:, 0]]
+    density = source.face_areas * rare
+    picks = even_picks(density, PROBES)
+    levers = face_points(source.faces[picks], len(source.vertices)) @ source.levers
+    weights = levers[:, 3::4]
+    pivots = np.column_stack([tree.heads, np.ones(len(tree))])
+    scale = np.average(motions.scales, weights=tree.areas)
+    size, linear = scale * source.size, scale * motions.turns
+    centers = (levers.sum(axis=0) + 1e-9 * pivots.ravel()).reshape(-1, 4)
+    centers = centers[:, :3] / centers[:, 3:]
+    matrices = affine(linear, moved(centers, motions.matrices) - transformed(centers, linear))
+    joints = _joint_gaps(tree, pivots, JOINT_STIFFNESS * (weights.sum(axis=0) + 1))
+
+    for done in range(ROUNDS):
+        points = levers @ matrices[..., :3].reshape(-1, 3)
+        triangle, barycentric = target.closest(points, quick=True)
+        corners = target.faces[triangle]
+        partners = interpolate(target.vertices, corners, barycentric)
+        gaps = length(partners - points)
+        gap, worst = np.quantile(gaps, (0.9, 0.99))
+        if worst < EXACT * size / 8 or (done >= TRIAL_ROUNDS and gap > HOPEFUL * size):
+            break
+        normals = normalized(area_vectors(target.vertices, corners))
+        # A bone that is still far off as a whole must not be given up as an outlier.
+        usual = np.maximum(gap, weights @ (gaps @ weights / (weights.sum(axis=0) + 1e-9)))
+        trusted = normals / (1 + (gaps / (2 * usual + 1e-300)) ** 2)[:, None]
+        matrices = _step(matrices, centers, levers, joints, partners - points, trusted)
+    if gap > EXACT * size:
+        return None
+    return Samples(partners, levers, density.sum() / PROBES / rare[picks])
+
+
+def exact_map(
+    source: Skin, motions: Motions, vertices: Floats, carry: sparse.csr_array
+) -> sparse.csr_array:
+    """Mend `carry` (n_t, n_s) where it misses, and the posed source meets the target's vertex."""
+    posed = motions.apply(source.levers)
+    limit = EXACT * source.size * np.median(motions.scales)
+    rows = np.flatnonzero(length(carry @ posed - vertices) > limit)
+    if len(rows) == 0:
+        return carry
+    triangle, barycentric = SurfaceLocator(posed, source.faces).closest(vertices[rows])
+    closest = corner_matrix(source.faces[triangle], barycentric, len(posed))
+    meets = length(closest @ posed - vertices[rows]) < 2 * limit
+    return with_rows(carry, rows[meets], closest[meets])
+
+
+def _joint_gaps(tree: BodyTree, pivots: Floats, costs: Floats) -> sparse.csr_array:
+    """Levers that give the gap at each joint, times the root of its cost."""
+    gaps, children = np.zeros((len(tree), len(tree), 4)), np.arange(1, len(tree))
+    gaps[children, children], gaps[children, tree.parents[1:]] = pivots[1:], -pivots[1:]
+    return sparse.csr_array(gaps.reshape(len(tree), -1) * np.sqrt(costs)[:, None])
+
+
+def _step(
+    matrices: Floats,
+    centers: Floats,
+    levers: sparse.csr_array,
+    joints: sparse.csr_array,
+    ways: Floats,
+    normals: Floats,
+) -> Floats:
+    """One Gauss-Newton step in each bone's turn about its center and shift, and in one scale."""
+    count, centers = len(matrices), moved(centers, matrices)
+    about = matrices[..., :3] - np.eye(4)[3, :, None] * centers[:, None]
+    changes = np.zeros((count, 4, 6, 3))
+    changes[:, :, :3] = np.cross(np.eye(3), about[:, :, None])
+    changes[:, 3, 3:] = np.eye(3)
+    axes = [
+        sparse.hstack([sparse.block_diag(changes[..., axis]), about[..., axis].reshape(-1, 1)])
+        for axis in range(3)
+    ]
+    moves = [levers @ each for each in axes]
+    rise = sum(move * normals[:, [axis]] for axis, move in enumerate(moves))
+    system = sparse.vstack([rise, *(joints @ each for each in axes)], format="csr")
+    gaps = joints @ matrices[..., :3].reshape(-1, 3)
+    goals = np.concatenate([dot(ways, normals), -gaps.T.ravel()])
+    normal = (system.T @ system + SLIDING * sum(move.T @ move for move in moves)).toarray()
+    step = np.linalg.solve(normal + np.diag(1e-6 * normal.diagonal() + 1e-30), system.T @ goals)
+
+    turns, shifts = step[:-1].reshape(-1, 2, 3).swapaxes(0, 1)
+    linear = (1 + step[-1]) * Rotation.from_rotvec(turns).as_matrix().swapaxes(1, 2)
+    return matrices @ affine(linear, centers + shifts - transformed(centers, linear))

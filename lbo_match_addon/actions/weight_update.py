@@ -1,0 +1,48 @@
+"""Update Weights: after joints were moved in Edit Mode, the weights slide along with them."""
+
+from contextlib import ExitStack
+
+import numpy as np
+from bpy.types import Object
+from scipy import sparse
+
+from ...core.rigging.weight_shift import follow_joints
+from ..rigging.armature_arrays import bone_names, read_bones, world_matrix
+from ..rigging.constraint_refit import refit_constraints
+from ..rigging.mesh_binding import check_groups, without_armatures, write_groups
+from ..rigging.rig_history import bone_weights, bound_meshes, record_joints, recorded_bones
+from ..scene.character import Character
+from ..scene.evaluated_shape import read_mesh
+from ..scene.safe_writing import check_writable, restored_on_failure
+from ..transfer.rest_geometry import read_polygons
+from ..user_error import UserError
+
+
+def update_weights(rig: Object) -> int:
+    """Returns how many bones had moved. Weights that the user has painted slide with the rest."""
+    before, after, names = recorded_bones(rig), read_bones(rig), bone_names(rig)
+    travel = np.abs(np.hstack([after.heads - before.heads, after.tails - before.tails]))
+    moved_count = int((travel.max(axis=1) > after.tolerance).sum())
+    meshes = [obj for obj in bound_meshes(rig) if obj.data.polygons]
+    if not meshes:
+        raise UserError(f'"{rig.name}" deforms no mesh. Use Rig Target first')
+    if not moved_count:
+        return 0
+    table = sparse.vstack([bone_weights(obj, rig) for obj in meshes], format="csr")
+    used = np.flatnonzero(table.sum(axis=0))
+    groups = [names[bone] for bone in used]
+    for obj in meshes:
+        check_writable(obj)
+        check_groups(obj, groups)
+
+    character = Character(rig, tuple(meshes))
+    with without_armatures(meshes):
+        shape = read_polygons(character, np.vstack([read_mesh(obj).vertices for obj in meshes]))
+    table = follow_joints(shape, table, before, after, int(np.diff(table.indptr).max()))
+    with ExitStack() as backups:
+        for obj, span in character.spans().items():
+            backups.enter_context(restored_on_failure(obj.data))
+            write_groups(obj, groups, table[span][:, used], set())
+    refit_constraints(rig, names, before, after, world_matrix(rig))
+    record_joints(rig)
+    return moved_count

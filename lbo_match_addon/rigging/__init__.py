@@ -1,0 +1,1 @@
+"""Reading armatures and actions, and writing their fitted copies."""

@@ -1,0 +1,99 @@
+"""The curves of an action, with slots (from Blender 4.4) or without."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import bpy
+import numpy as np
+from bpy.types import Action, Object
+
+from ...core.arrays import Floats
+from ..scene.mesh_arrays import read_array
+
+HAS_SLOTS = bpy.app.version >= (4, 4)
+
+
+class Clip(NamedTuple):
+    """An action, and the handle of the slot that animates the armature. It is 0 without slots."""
+
+    action: Action
+    handle: int = 0
+
+    @property
+    def slot(self) -> Any:
+        slots = self.action.slots if HAS_SLOTS else ()
+        return next((slot for slot in slots if slot.handle == self.handle), None)
+
+    @property
+    def channels(self) -> Any:
+        """What holds the curves and their groups."""
+        action: Any = self.action
+        return (
+            action.layers[0].strips[0].channelbag(self.slot, ensure=True) if HAS_SLOTS else action
+        )
+
+    @property
+    def curves(self) -> Any:
+        return self.channels.fcurves
+
+    def assign(self, user: Any) -> None:
+        """To animation data, or to an NLA strip."""
+        user.action = self.action
+        if HAS_SLOTS:
+            user.action_slot = self.slot
+
+    def add_track(self, animation: Any) -> Any:
+        """An NLA track that holds this alone."""
+        track = animation.nla_tracks.new()
+        track.name = self.action.name
+        self.assign(track.strips.new(track.name, int(self.action.frame_range[0]), self.action))
+        return track
+
+
+def new_clip(name: str, rig: Object) -> Clip:
+    action: Any = bpy.data.actions.new(name)
+    if not HAS_SLOTS:
+        return Clip(action)
+    action.layers.new("Layer").strips.new(type="KEYFRAME")
+    return Clip(action, action.slots.new("OBJECT", rig.name).handle)
+
+
+def clips_in(action: Any) -> Iterator[Clip]:
+    """One for each slot that has curves."""
+    if not HAS_SLOTS:
+        yield Clip(action)
+        return
+    for strip in (each for layer in action.layers[:1] for each in layer.strips[:1]):
+        yield from (Clip(action, bag.slot_handle) for bag in strip.channelbags if bag.slot)
+
+
+def clip_of(user: Any) -> Clip | None:
+    """What animation data, or an NLA strip, plays."""
+    if not (user and user.action):
+        return None
+    handle = user.action_slot_handle if HAS_SLOTS else 0
+    return next((clip for clip in clips_in(user.action) if clip.handle == handle), None)
+
+
+def key_times(clip: Clip) -> Floats:
+    """The times of all keys, and every whole frame between them."""
+    keys = [read_array(c.keyframe_points, "co", np.float32, 2)[:, 0] for c in clip.curves]
+    times = np.concatenate([*keys, np.empty(0)])
+    if len(times) == 0:
+        return np.array([1.0])
+    whole = np.arange(np.ceil(times.min()), times.max())
+    return np.unique(np.concatenate([times, whole]).round(3))
+
+
+def repeat(clip: Clip) -> None:
+    """Make all curves cycle. Locations go on from where the last cycle ended."""
+    for curve in clip.curves:
+        if not curve.modifiers and len(curve.keyframe_points) > 1:
+            cycles = curve.modifiers.new("CYCLES")
+            if curve.data_path.endswith("location"):
+                cycles.mode_before = cycles.mode_after = "REPEAT_OFFSET"
+
+
+def is_repeating(clip: Clip) -> bool:
+    moving = [curve for curve in clip.curves if len(curve.keyframe_points) > 1]
+    return bool(moving) and all(any(m.type == "CYCLES" for m in each.modifiers) for each in moving)

@@ -1,0 +1,77 @@
+"""What the core needs of a matched pair, or the reason why it cannot be rigged."""
+
+import numpy as np
+from bpy.types import Object
+
+from ...core import Match
+from ...core.rigging.body_tree import Skin
+from ...core.rigging.bones import moved
+from ...core.rigging.rig_fit import RigFit, fit_rig
+from ...core.rigging.skin_samples import RiggingError
+from ..scene.armatures import armature_of
+from ..scene.character import Character
+from ..scene.evaluated_shape import read_mesh
+from ..scene.hierarchy import ancestors
+from ..scene.mesh_arrays import to_world
+from ..scene.skinning import deform_bones, read_character_weights
+from ..transfer.rest_geometry import read_basis, read_polygons
+from ..user_error import UserError
+from .armature_arrays import bone_names, read_bones, world_matrix
+from .mesh_binding import without_armatures
+
+
+def source_armature(source: Character) -> Object:
+    armature = armature_of(source)
+    if armature is None:
+        raise UserError(
+            f'"{source.name}" has no armature to copy. Choose a rigged source, '
+            "or use Add Template and match that"
+        )
+    if armature.mode == "EDIT":
+        raise UserError(f'"{armature.name}" is in Edit Mode. Switch to Object Mode first')
+    if armature.matrix_world.determinant() <= 0:
+        raise UserError(f'"{armature.name}" has a negative or zero scale. Apply its scale first')
+    return armature
+
+
+def fit_characters(
+    armature: Object, source: Character, target: Character, match: Match, limit: int
+) -> RigFit:
+    """Changes nothing. The source is read at rest, whatever its pose was for the match."""
+    for member in *source.members, *target.members:
+        if any(each.type == "MIRROR" and each.show_viewport for each in member.modifiers):
+            raise UserError(
+                f'Half of "{member.name}" is made by a Mirror modifier. Apply it and match again'
+            )
+    names, deforming = bone_names(armature), deform_bones(source)
+    weights = read_character_weights(source, [name if name in deforming else "" for name in names])
+    rest = read_polygons(source, np.vstack([_at_rest(each, armature) for each in source.members]))
+    with without_armatures(target.members):
+        shape = np.vstack([read_mesh(member).vertices for member in target.members])
+    try:
+        return fit_rig(
+            read_bones(armature),
+            Skin.of(rest.vertices, rest.triangles, weights),
+            read_polygons(target, shape),
+            match.corners,
+            match.barycentric,
+            origin=world_matrix(armature)[3, :3],
+            place=world_matrix(target.root),
+            limit=limit,
+        )
+    except RiggingError as error:
+        raise UserError(
+            f'"{target.name}" cannot be rigged from "{source.name}". {error}'
+        ) from error
+
+
+def _at_rest(member: Object, armature: Object) -> np.ndarray:
+    """(n, 3) in the world. A prop that rides on a posed bone is taken back to that bone's rest."""
+    points = to_world(member, read_basis(member))
+    riders = (obj for obj in (member, *ancestors(member)) if obj.parent == armature)
+    rider = next((obj for obj in riders if obj.parent_type == "BONE"), None)
+    bone = rider and armature.pose.bones.get(rider.parent_bone)
+    if not bone:
+        return points
+    posed, rest = (armature.matrix_world @ each for each in (bone.matrix, bone.bone.matrix_local))
+    return moved(points, np.array(rest @ posed.inverted_safe()).T)

@@ -1,0 +1,85 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from lbo_match.demo.biped import SKELETON
+from lbo_match.demo.biped_skeleton import bone_index
+from lbo_match.demo.gait import BIPED_WALK
+from lbo_match.demo.skeleton import skinned
+from lbo_match.rigging.bones import affine, moved
+from lbo_match.rigging.retargeting import retarget, skinning_matrices
+from lbo_match.rigging.unposing import rigid_blend
+from rigged_bipeds import bones_of, fit, gaps, stocky, twin
+from scipy import sparse
+from scipy.spatial.transform import Rotation
+
+WALK = BIPED_WALK.motions(SKELETON)
+
+
+def bases_of(bones, motions):
+    motions = motions.swapaxes(-1, -2)
+    above = np.where(bones.parents[:, None, None] < 0, np.eye(4), motions[:, bones.parents])
+    return bones.matrices @ motions @ np.linalg.inv(bones.matrices @ above)
+
+
+def walking(rig, vertices):
+    """(frames, n, 3)"""
+    bases = retarget(rig, bases_of(rig.tree.armature, WALK), is_free=True)
+    matrices = rig.stance.unposing @ skinning_matrices(rig.neutral, bases)[:, rig.tree.members]
+    return np.array([skinned(vertices, rig.weights, each.swapaxes(1, 2)) for each in matrices])
+
+
+def test_a_half_turned_vertex_stays_on_its_circle():
+    quarter = Rotation.from_euler("z", 90, degrees=True).as_matrix().T
+    pivot = np.array([1.0, 0, 0])
+    matrices = affine(
+        np.array([np.eye(3), quarter]), np.array([0 * pivot, pivot - pivot @ quarter])
+    )
+    blend = rigid_blend(matrices, np.array([-1, 0]), sparse.csr_array([[0.5, 0.5]]))
+    assert np.allclose(moved(np.array([[2.0, 0, 0]]), blend), [1 + 0.5**0.5, 0.5**0.5, 0])
+
+
+def test_unposing_gives_back_another_build_in_the_source_s_rest_pose():
+    rig = fit(stocky(), stocky().posed("stride"))
+    assert gaps(moved(stocky().posed("stride"), rig.unposing()), stocky().rest).mean() < 0.03
+    limbs = [bone_index(name) for name in ("LeftArm", "RightForeArm", "LeftUpLeg", "RightLeg")]
+    assert np.allclose(rig.neutral.frames[limbs], rig.tree.armature.frames[limbs], atol=0.06)
+
+
+def test_the_same_body_frozen_mid_stride_walks_as_the_source_does():
+    model = twin()
+    frozen = skinned(model.rest, model.weights, WALK[3])
+    true = np.array([skinned(model.rest, model.weights, each) for each in WALK])
+    assert gaps(walking(fit(model, frozen), frozen), true).mean() < 0.004
+
+
+def test_short_legs_take_short_steps_and_keep_to_the_ground_in_their_own_heading():
+    east = Rotation.from_euler("z", 90, degrees=True).as_matrix().T
+    vertices = 2 * stocky().posed("A") @ east + (5, 0, 1)
+    rig = fit(stocky(), vertices)
+    frames = walking(rig, vertices)
+    legs = 2 * stocky().skeleton.heads[bone_index("LeftUpLeg"), 2] / 0.93
+    assert np.allclose(
+        (frames[-1] - frames[0]).mean(axis=0), (1.1 * legs, 0, 0), rtol=0.03, atol=1e-3
+    )
+    assert np.allclose(frames[..., 2].min(axis=1), 1, atol=0.01)
+    ball = gaps(stocky().standard, (0.125, -0.1, 0)).argmin()
+    assert gaps(frames[:9, ball], frames[0, ball]).max() < 0.05 * 1.1 * legs
+
+
+def test_a_foot_that_hangs_from_no_leg_stays_on_a_shorter_one():
+    foot, shin = bone_index("LeftFoot"), bone_index("LeftLeg")
+    parents = SKELETON.parents.copy()
+    parents[foot] = -1
+    rig = fit(stocky(), stocky().rest, bones=replace(bones_of(SKELETON), parents=parents))
+    bases = retarget(rig, bases_of(rig.tree.armature, WALK), is_free=True)
+    matrices, ankle = skinning_matrices(rig.neutral, bases), rig.neutral.heads[foot]
+    assert np.allclose(moved(ankle, matrices[:, foot]), moved(ankle, matrices[:, shin]))
+
+
+def test_the_walk_plants_each_foot():
+    ball = SKELETON.heads[bone_index("LeftToeBase")]
+    path = moved(ball, WALK[:, bone_index("LeftFoot")].swapaxes(1, 2))
+    assert gaps(path[:17], path[0]).max() < 0.002
+    assert path[:, 2].max() == pytest.approx(ball[2] + BIPED_WALK.lift, abs=0.005)
+    assert np.allclose(path[-1] - path[0], (0, -1.1, 0))
