@@ -42,6 +42,13 @@ def group_means(groups: Ints, values: Floats, weights: Floats, count: int) -> Fl
     return group_sums(groups, values * weights[:, None], count) / np.where(totals > 0, totals, 1)
 
 
+def group_variances(groups: Ints, points: Floats, weights: Floats, count: int) -> Floats:
+    """(count, 3) the variances of each group of `points` (n, 3) along its own axes, rising."""
+    offsets = points - group_means(groups, points, weights, count)[groups]
+    products = (offsets[:, :, None] * offsets[:, None]).reshape(-1, 9)
+    return np.linalg.eigvalsh(group_means(groups, products, weights, count).reshape(-1, 3, 3))
+
+
 def group_argmin(groups: Ints, values: Floats, count: int) -> Ints:
     """(count,) position of each group's smallest value, the first of equals; -1 if it is empty."""
     smallest = np.full(count, np.inf)

@@ -26,6 +26,10 @@ class Pairing:
         """With the target as the source."""
         return Pairing(self.to_target, self.to_source)
 
+    def round_trips(self, target: Descriptors) -> Floats:
+        """For each target patch, how far from it its partner's partner is."""
+        return target.distances[np.arange(len(self.to_source)), self.to_target[self.to_source]]
+
     def mean(self, table: Floats, source: Descriptors, target: Descriptors) -> float:
         """The area-weighted mean of `table` (target patches, source patches) over all pairs."""
         forward = table[np.arange(len(self.to_source)), self.to_source]

@@ -29,7 +29,9 @@ DETAIL_WEIGHT = 0.012  # What a unit of difference in curvature counts, as a len
 DETAIL_TOLERANCE = 0.5  # A larger difference is the pose's doing, and counts less and less.
 # Of a plate's shift, turn and growth. It holds what nothing else does: a ball.
 DAMPING = 0.003 * np.repeat([1, 1e-3, 1e-3], [3, 3, 2])
-SIZE_MEMORY = 0.008  # Draws growth back to zero, beside the stiffness of the joints.
+# Draws growth back to zero, beside the stiffness of the joints, and gives way beyond a little.
+# So a limb either keeps its size, and does not slide, or is free to take quite another.
+SIZE_MEMORY, FORGETTING_GROWTH = 0.5, 0.06
 MAX_GROWTH, MAX_GROWTH_STEP = 1.8, 0.3
 
 
@@ -84,6 +86,7 @@ class PlateFitter:
             pulls = self._pull_equations(contact, fit, schedule)
             if fit.growth is not None:
                 memory = (stiffness * SIZE_MEMORY * target.areas)[:, None]
+                memory = memory / (1 + (fit.growth / FORGETTING_GROWTH) ** 2)
                 pulls[:, [6, 7], [6, 7]] += memory
                 pulls[:, 6:, -1] -= memory * fit.growth
             joints = self._joints.equations(fit, stiffness, schedule.hinge)

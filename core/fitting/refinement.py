@@ -12,6 +12,7 @@ from .fit import Fit
 from .hinges import SUPPLE
 from .misfit import Misfit
 from .plates import Schedule
+from .retracting import retracted
 from .rolling import grafted, rolled
 from .shape_pair import ShapePair
 
@@ -72,7 +73,10 @@ def refine(pair: ShapePair, fit: Fit, misfit: Misfit | None, progress: Progress)
     for schedule in _schedules(fit).final:
         fit, misfit = pair.plates.fit(fit, schedule)
     progress("Fitting the surfaces", 0.75)
-    return FinalFit(fine_fit(source, target, fit, pair.pins), fit, misfit)
+    vertices = fine_fit(source, target, fit, pair.pins)
+    if fit.growth is not None:
+        vertices = retracted(pair, vertices, fit.pairing)
+    return FinalFit(vertices, fit, misfit)
 
 
 def _schedules(fit: Fit) -> Schedules:

@@ -14,6 +14,7 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Floats, Ints, dot, length, squared_distances
 from ..fitting.pairing import Pairing
 from ..fitting.shape_pair import ShapePair
+from ..fitting.tears import tearing
 from ..geometry.rotations import nearest_rotation
 from ..shape.descriptors import Descriptors
 from ..shape.extremities import Extremities, find_extremities
@@ -21,7 +22,8 @@ from .guess import Guess
 
 ROTATIONS, PROMISING_ROTATIONS = 1000, 400  # Any rotation is within about 20 degrees of one.
 TIP_SHARES = (0.0, 0.4)  # Where a limb is taken to be, from its root to its tip. Poses move tips.
-GUESSES_EACH = 7
+SCREENED, GUESSES = 100, 10
+MERIT_WEIGHT = 0.25  # Of how well the tips agree, beside the log of how rough the whole pairing is.
 FEWEST_PAIRS = 3
 FULL_PROMINENCE = 0.15  # Lesser extremities count in proportion.
 REWARD = 1.5  # For a pair; its squared miss, in units of the limbs' spread, is taken off.
@@ -56,13 +58,30 @@ def limb_guesses(pair: ShapePair) -> list[Guess]:
     found = [find_extremities(shape) for shape in shapes]
     if min(len(each.tips) for each in found) < FEWEST_PAIRS:
         return []
-    kept: list[_TipPairs] = []
-    for share in TIP_SHARES:
-        enough = len(kept) + GUESSES_EACH
-        for tips in _pair_tips(*map(_layout, shapes, found, (share, share))):
-            if len(kept) < enough and not any(_are_same(*shapes, tips, each) for each in kept):
-                kept.append(tips)
-    return [Guess(_between_tips(*shapes, tips), is_rough=False) for tips in kept]
+    suggested = [
+        tips
+        for share in TIP_SHARES
+        for tips in _pair_tips(*map(_layout, shapes, found, (share, share)))
+    ]
+    distinct_tips: dict[bytes, _TipPairs] = {}
+    for tips in sorted(suggested, key=lambda tips: -tips.merit):
+        distinct_tips.setdefault(tips.source_tips.tobytes() + tips.target_tips.tobytes(), tips)
+    screened = [
+        (tips, _between_tips(*shapes, tips)) for tips in list(distinct_tips.values())[:SCREENED]
+    ]
+    screened.sort(key=lambda entry: _roughness(*shapes, entry[1]) - MERIT_WEIGHT * entry[0].merit)
+    kept: dict[_TipPairs, Pairing] = {}
+    for tips, pairing in screened:
+        if len(kept) < GUESSES and not any(_are_same(*shapes, tips, other) for other in kept):
+            kept[tips] = pairing
+    return [Guess(pairing, is_rough=False) for pairing in kept.values()]
+
+
+def _roughness(source: Descriptors, target: Descriptors, pairing: Pairing) -> float:
+    """A thumb on a wrist suits the tips, but not the surface between them."""
+    trips = target.coarse.areas @ pairing.round_trips(target)
+    trips += source.coarse.areas @ pairing.swapped().round_trips(source)
+    return tearing(pairing, source, target) + float(np.log(trips + 1e-3))
 
 
 def _layout(shape: Descriptors, found: Extremities, tip_share: float) -> _Layout:
@@ -76,7 +95,7 @@ def _layout(shape: Descriptors, found: Extremities, tip_share: float) -> _Layout
 
 
 def _pair_tips(source: _Layout, target: _Layout) -> list[_TipPairs]:
-    """Every pairing that some rotation suggests, the best first."""
+    """Every pairing that some rotation suggests."""
     weights = np.minimum.outer(target.weights, source.weights)
     weights = (weights + np.sqrt(np.outer(target.weights, source.weights))) / 2
     misses = (target.places @ _rotations())[:, :, None] - source.places
@@ -93,7 +112,7 @@ def _pair_tips(source: _Layout, target: _Layout) -> list[_TipPairs]:
         costs = length(points @ rotation - goals) ** 2 + SPAN_WEIGHT * changes**2 @ own / own.sum()
         tips = source.tips[columns], target.tips[rows]
         found[paired.tobytes()] = _TipPairs(*tips, own, rotation, float(own @ (REWARD - costs)))
-    return sorted(found.values(), key=lambda each: -each.merit)
+    return list(found.values())
 
 
 def _are_same(source: Descriptors, target: Descriptors, one: _TipPairs, other: _TipPairs) -> bool:

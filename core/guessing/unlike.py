@@ -1,6 +1,6 @@
 """Ranking guesses between bodies of other proportions.
 
-A change of size says nothing here. A score is the mean log of several measures that a wrong
+A change of size says little here. A score is the mean log of several measures that a wrong
 pairing raises: each is noisy, and they seldom err together.
 """
 
@@ -11,6 +11,8 @@ import numpy as np
 from ..arrays import Floats, bell, dot, length
 from ..fitting.deflating import deflated
 from ..fitting.deformation import edge_weights
+from ..fitting.fit import Fit
+from ..fitting.misfit import Misfit
 from ..fitting.morphing import Morph, Morphs, whole_body_morpher
 from ..fitting.pairing import Pairing, distinct
 from ..fitting.refinement import fit_plates_once
@@ -24,9 +26,11 @@ from .sources import FURTHER_SOURCES, guess_pairings
 
 DISTINCT_BEYOND = 0.05  # The mean distance on the source; nearer maps differ by a slide at most.
 FINALISTS = 8
-POOR_SCORE = -1.75  # If no morph does better, a large head or belly may be in the way.
+POOR_SCORE = -1.8  # If no morph does better, a large head or belly may be in the way.
 CONTENDERS = 4
 CONTENTION = 0.15  # Morphs this close in score get a fit of the plates, which has half the say.
+# Plates that grow can pass a tail off as a neck, but only by changing the distances more.
+DISTORTION_WEIGHT, USUAL_DISTORTION = 0.4, 0.09
 # Most characters stand upright, and most face one way. That settles a close call, and no other.
 UPRIGHT_BONUS, FACING_BONUS = 0.06, 0.02
 STANCE_TOLERANCE = np.radians(30)
@@ -36,12 +40,12 @@ NOISE_FLOOR = 1e-3
 def rank_as_unlike(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Candidate]:
     candidates = _morphed(pair, starts, progress.between(0, 0.4))
     if min(candidate.score - candidate.prior for candidate in candidates) > POOR_SCORE:
-        candidates += _morphed_without_lumps(pair, progress.between(0.4, 0.7))
+        candidates += _morphed_without_lumps(pair, candidates, progress.between(0.4, 0.7))
     candidates = ranked(candidates, pair, DISTINCT_BEYOND)
     progress("Choosing a candidate", 0.7)
     close = sum(each.score < candidates[0].score + CONTENTION for each in candidates[:CONTENDERS])
     fits = [fit_plates_once(pair, each.fit, None) for each in candidates[:close]]
-    scores = [misfit.shape_score() for _, misfit in fits]
+    scores = [_plate_score(pair, fit, misfit) for fit, misfit in fits]
     rescored = [
         replace(_with_plate_score(candidate, score), fit=fit, misfit=misfit)
         for candidate, score, (fit, misfit) in zip(candidates, scores, fits, strict=False)
@@ -70,17 +74,25 @@ def _morphed(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list
     return [scored(morpher.finish(morphs), penalty) for morphs, penalty in finalists]
 
 
-def _morphed_without_lumps(pair: ShapePair, progress: Progress) -> list[Candidate]:
-    """Guessed and scored on the deflated shapes, then carried back to the real ones."""
+def _morphed_without_lumps(
+    pair: ShapePair, earlier: list[Candidate], progress: Progress
+) -> list[Candidate]:
+    """New guesses and the `earlier` ones, scored on the deflated shapes and carried back."""
     source, target = pair.descriptors
     lean = deflated(pair)
     starts = guess_pairings(lean, FURTHER_SOURCES, progress.between(0, 0.1))
+    starts += [each.fit.pairing for each in earlier[:CONTENDERS]]
     found = ranked(_morphed(lean, starts, progress.between(0.1, 1)), pair, DISTINCT_BEYOND)
     morpher = whole_body_morpher(source, target, pair.pins)
     return [
         replace(each, fit=morpher.begin(each.fit.pairing).as_fit(target))
         for each in found[:CONTENDERS]
     ]
+
+
+def _plate_score(pair: ShapePair, fit: Fit, misfit: Misfit) -> float:
+    change = fit.pairing.distortion(*pair.descriptors) / USUAL_DISTORTION
+    return misfit.shape_score() + DISTORTION_WEIGHT * float(np.log(change + NOISE_FLOOR))
 
 
 def _with_plate_score(candidate: Candidate, score: float) -> Candidate:
@@ -107,7 +119,6 @@ def _measures(domain: Descriptors, codomain: Descriptors, morph: Morph, pairing:
     normals = transformed(patches.normals, morph.rotations)
     facing = 1 - patches.areas @ dot(normals, codomain.coarse.normals[partner])
     curvatures = np.abs(domain.coarse_curvature - codomain.coarse_curvature[partner])
-    round_trips = domain.distances[np.arange(len(patches)), pairing.to_target[partner]]
     bending = length((morph.rotations[first] - morph.rotations[second]).reshape(-1, 9))
     stretches = np.linalg.svd(morph.frames[::3], compute_uv=False) + NOISE_FLOOR
     similar = morph.rotations[first] * morph.scales[first, None, None]
@@ -117,7 +128,7 @@ def _measures(domain: Descriptors, codomain: Descriptors, morph: Morph, pairing:
         [
             facing,
             patches.areas @ curvatures.sum(axis=1),
-            patches.areas @ round_trips,
+            patches.areas @ pairing.round_trips(domain),
             bending.mean(),
             np.log(stretches[:, 0] / stretches[:, 2]).mean(),
             np.average(shear, weights=np.sqrt(edge_weights(patches))) * len(patches) ** 0.5,

@@ -32,9 +32,9 @@ from .evidence import Evidence, gather_evidence, lead_over
 TIED_MARGIN = 0.05  # Of the runner-up's score over the winner's.
 STRAIN, GAP = 25.0, 0.015
 # Between different bodies. A hat, a tail or a larger head is no fault.
-UNRELATED_SCORE, SCORE_SPREAD = -1.76, 0.05
-TIED_MARGIN_IF_UNLIKE = 0.042
-UNCOVERED_SHARE, DISCONNECTED_SHARE = 0.2, 0.06
+UNRELATED_SCORE, SCORE_SPREAD = -1.68, 0.05
+TIED_MARGIN_IF_UNLIKE = 0.04
+UNCOVERED_SHARE, DISCONNECTED_SHARE = 0.17, 0.06
 
 OFF_SURFACE = 0.02  # For closest points, the distance to the source.
 NOTABLE_SHARE = 0.02  # Of a surface.

@@ -35,7 +35,7 @@ def gather_evidence(
     regions = np.exp(-(np.minimum(domain.distances / REGION, 6) ** 2)) * areas
     regions /= regions.sum(axis=1, keepdims=True)
     landed = np.bincount(backward, codomain.coarse.areas, len(forward)) / (areas * swelling)
-    round_trip = regions @ domain.distances[np.arange(len(forward)), backward[forward]]
+    round_trip = regions @ pairing.round_trips(domain)
     whole = regions @ attached(domain, codomain, forward)
     return Evidence(
         regions,

@@ -5,17 +5,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints, dot, group_means
+from ..arrays import Floats, Ints, dot, group_means, group_variances
 from ..geometry.rotations import nearest_rotations, transformed
 from ..geometry.triangles import vertex_areas
 from ..shape.layers import ACCESSORY, BASE
 from ..shape.preparation import PreparedShape
 from .riding import Ride
 
-REACH = 0.04  # Beyond an accessory's own radius.
+REACH = 0.035  # Beyond an accessory's own radius.
 # The most by which radii may differ. A garment has a counterpart only in one of the same cut.
 ACCESSORY_RATIO, GARMENT_RATIO = 2.5, 1.15
-COVER_WEIGHT = 0.03  # As a length: an eye is mostly covered, and the brow beside it is not.
+# As lengths: an eye is round and mostly covered, and a brow or a hair card beside it is neither.
+ROUNDNESS_WEIGHT, COVER_WEIGHT = 0.07, 0.03
 RIGID_BELOW = 0.04  # A piece of a smaller radius, like an eye, turns as one.
 
 
@@ -37,8 +38,13 @@ class _Pieces(NamedTuple):
         offsets = points[self.vertices] - centers[self.label]
         return centers, np.sqrt(self.means(dot(offsets, offsets)[:, None])[:, 0]) + 1e-12
 
-    def cover(self, shape: PreparedShape) -> Floats:
-        return COVER_WEIGHT * self.means(shape.layers.is_covered[self.vertices, None].astype(float))
+    def traits(self, shape: PreparedShape) -> Floats:
+        """(k, 2) how round and how covered each is."""
+        points = shape.clean.vertices[self.vertices]
+        variances = group_variances(self.label, points, self.areas, len(self.numbers))
+        roundness = np.sqrt(np.maximum(variances[:, 0], 0) / (variances[:, 2] + 1e-30))
+        cover = self.means(shape.layers.is_covered[self.vertices, None].astype(float))
+        return np.column_stack([ROUNDNESS_WEIGHT * roundness, COVER_WEIGHT * cover])
 
 
 def find_counterparts(
@@ -51,8 +57,8 @@ def find_counterparts(
     offered, pieces, free = _pieces(source), _pieces(target), ride.points + ride.overhang
     source_centers, source_radii = offered.extents(source.clean.vertices)
     centers, radii = pieces.extents(free)
-    tree = KDTree(np.column_stack([source_centers, source_radii, offered.cover(source)]))
-    distance, partner = tree.query(np.column_stack([centers, radii, pieces.cover(target)]))
+    tree = KDTree(np.column_stack([source_centers, source_radii, offered.traits(source)]))
+    distance, partner = tree.query(np.column_stack([centers, radii, pieces.traits(target)]))
     is_accessory = target.layers.kinds[pieces.numbers] == ACCESSORY
     ratio = np.where(is_accessory, ACCESSORY_RATIO, GARMENT_RATIO)
     is_paired = distance < REACH + is_accessory * np.minimum(radii, REACH)

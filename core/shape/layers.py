@@ -17,7 +17,9 @@ from ..surface.working import WorkingSurface
 # A garment lies over another piece. An accessory is a small one, or lies inside: a button, an eye.
 BASE, GARMENT, ACCESSORY = range(3)
 INNERMOST, BETWEEN, OUTERMOST = range(3)
-SAMPLES = 40_000  # About eight for each working vertex.
+SAMPLES = 40_000
+CELLS_PER_SAMPLE = 4  # A sample speaks for this many working vertices, lest layers have holes.
+FACE_SHARE = 0.34  # A face is in a layer if this much of it is: a large one may cross a hem.
 FACING = 0.3  # The least cosine with the working surface; a lining is not a layer.
 SMALL_SHARE = 0.01  # Of the area.
 HIDDEN_BELOW = -0.008
@@ -40,10 +42,11 @@ def find_layers(mesh: CleanMesh, surface: WorkingSurface) -> Layers:
     normals = vertex_normals(surface.vertices, surface.faces)
     points, face = surface_samples(mesh.vertices, mesh.faces, SAMPLES)
     points, piece = points * surface.scale, mesh.face_piece[face]
-    cell = KDTree(surface.vertices).query(points, eps=0.2)[1]
+    cells = KDTree(surface.vertices).query(points, CELLS_PER_SAMPLE, eps=0.2)[1]
+    cell = cells[:, 0]
     heights = dot(points - surface.vertices[cell], normals[cell])
     outward = dot(normalized(area_vectors(mesh.vertices, mesh.faces[face])), normals[cell]) > FACING
-    stacks = _Stacks(cell[outward], piece[outward], heights[outward], count, len(normals))
+    stacks = _Stacks(cells[outward], piece[outward], heights[outward], count, len(normals))
 
     def mostly(flags: Bools, among: Bools) -> Bools:
         return group_totals(piece[among], np.where(flags[among], 1.0, -1.0), count) > 0
@@ -69,18 +72,20 @@ def find_layers(mesh: CleanMesh, surface: WorkingSurface) -> Layers:
         return covered, np.stack([~worn, between, ~covered]) & (counts & is_attached[piece])
 
     covered, at_vertices = flags(surface.nearest_vertex(), np.maximum(mesh.piece, 0))
-    in_layer = np.logical_or.reduce(at_vertices[:, mesh.faces], axis=2)
-    layer, sample = np.nonzero(flags(cell, piece)[1] & outward)
-    in_layer[layer, face[sample]] = True
-    return Layers(kinds, covered, in_layer)
+    votes = at_vertices[:, mesh.faces].sum(axis=2) - 3 * FACE_SHARE
+    for row, at_samples in zip(votes, flags(cell, piece)[1], strict=True):
+        row += group_totals(face, at_samples - FACE_SHARE, len(row))
+    return Layers(kinds, covered, votes > 0)
 
 
 class _Stacks:
     """The mean height of each piece over each working vertex, from samples."""
 
-    def __init__(self, cell: Ints, piece: Ints, heights: Floats, pieces: int, cells: int) -> None:
-        self._pieces, self._cells = pieces, cells
-        self._keys, entry = np.unique(self._key(cell, piece), return_inverse=True)
+    def __init__(self, cells: Ints, piece: Ints, heights: Floats, pieces: int, count: int) -> None:
+        """Each sample has a row of `cells`, which index `count` working vertices."""
+        self._pieces, self._cells = pieces, count
+        self._keys, entry = np.unique(self._key(cells, piece[:, None]).ravel(), return_inverse=True)
+        heights = heights.repeat(cells.shape[1])
         self._heights = np.bincount(entry, heights) / np.maximum(np.bincount(entry), 1)
 
     def is_over(self, cell: Ints, piece: Ints, others: Bools) -> Bools:

@@ -158,7 +158,7 @@ class _Repairs:
             part_areas = group_totals(self.part[self.faces[:, 0]], self.areas)
             border = border[part_areas[self.part[border[:, 0]]] >= SMALL_PIECE * part_areas.max()]
             pairs = gap_pairs(self.vertices, border, self.part, GAP_DISTANCE)
-            if self._merge(pairs[meet_head_on(self.vertices, self.faces, pairs)]):
+            if self._merge(pairs[meet_head_on(self.vertices, self.faces, self.part, pairs)]):
                 self.notes.append("has narrow gaps between its parts; they were bridged.")
                 self.part = face_components(self.faces, len(self.vertices))
                 self._survey_edges()

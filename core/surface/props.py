@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, group_means, group_totals
+from ..arrays import Bools, Floats, Ints, group_totals, group_variances
 from ..geometry.symmetry import mirror_gaps
 
 LARGEST_PROP = 0.15  # Of the area.
@@ -23,16 +23,9 @@ def find_props(points: Floats, piece: Ints, areas: Floats) -> Bools:
     if 1 - is_lopsided.mean() >= SYMMETRIC_SHARE:
         stands_out = group_totals(piece, is_lopsided - 0.5, len(areas)) > 0
     else:
-        stands_out = _are_rods(points, piece, len(areas))
+        _, width, extent = group_variances(piece, points, np.ones(len(points)), len(areas)).T
+        stands_out = (extent > ROD_LENGTH**2) & (width < ROD_WIDTH**2)
     suspects = np.flatnonzero(stands_out & (areas < LARGEST_PROP))
     ratios = np.abs(np.log(areas[suspects, None] / areas[suspects]))
     is_single = (ratios < np.log(TWIN_RATIO)).sum(axis=1) == 1
     return np.isin(np.arange(len(areas)), suspects[is_single])
-
-
-def _are_rods(points: Floats, piece: Ints, count: int) -> Bools:
-    each = np.ones(len(points))
-    offsets = points - group_means(piece, points, each, count)[piece]
-    products = (offsets[:, :, None] * offsets[:, None]).reshape(-1, 9)
-    variances = np.linalg.eigvalsh(group_means(piece, products, each, count).reshape(-1, 3, 3))
-    return (variances[:, 2] > ROD_LENGTH**2) & (variances[:, 1] < ROD_WIDTH**2)

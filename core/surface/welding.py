@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints, dot, group_sums, normalized
+from ..arrays import Bools, Floats, Ints, dot, group_sums, group_totals, normalized
 from ..geometry.graphs import representatives
 from ..geometry.triangles import area_vectors, border_edges, edge_lengths, face_areas, used_vertices
 
@@ -11,7 +11,6 @@ from ..geometry.triangles import area_vectors, border_edges, edge_lengths, face_
 WELD_DISTANCE = 1e-5  # Rounding error; far below any modeled gap.
 WELD_EDGE_SHARE = 0.05  # Keeps the vertices of a very fine border apart.
 TWIN_EDGE_SHARE = 0.4  # Closer than this share of an edge, a vertex across a gap is a twin.
-PARALLEL = 0.5  # The cosine above which two borders run out the same way.
 
 
 def weld(vertices: Floats, faces: Ints) -> Ints:
@@ -82,8 +81,8 @@ def gap_pairs(vertices: Floats, border: Ints, part: Ints, distance: float) -> In
     return np.column_stack([rim, rim[across]])[joined]
 
 
-def meet_head_on(vertices: Floats, faces: Ints, pairs: Ints) -> Bools:
-    """(p,) whether one border continues the other. The cuffs of a shirt and a coat do not."""
+def meet_head_on(vertices: Floats, faces: Ints, part: Ints, pairs: Ints) -> Bools:
+    """(p,) whether each pair's parts continue each other. Cuffs of a shirt and a coat do not."""
     if len(pairs) == 0:
         return np.zeros(0, bool)
     faces = faces[np.isin(faces, pairs).any(axis=1)]
@@ -91,7 +90,8 @@ def meet_head_on(vertices: Floats, faces: Ints, pairs: Ints) -> Bools:
     # Inside a surface these cancel; on a border they point straight out of it.
     outward = np.cross(corners[:, [1, 2, 0]] - corners[:, [2, 0, 1]], normals[:, None])
     outward = normalized(group_sums(faces.ravel(), outward.reshape(-1, 3), len(vertices)))
-    return dot(outward[pairs[:, 0]], outward[pairs[:, 1]]) < PARALLEL
+    seam = np.unique(np.sort(part[pairs], axis=1), axis=0, return_inverse=True)[1].ravel()
+    return group_totals(seam, dot(outward[pairs[:, 0]], outward[pairs[:, 1]]))[seam] < 0
 
 
 def nearest_in_other_part(points: Floats, part: Ints, limit: float = np.inf) -> tuple[Floats, Ints]:

@@ -4,11 +4,15 @@ import numpy as np
 import pytest
 from lbo_match.geometry.banded import BlockSystem
 from lbo_match.geometry.closest import SurfaceLocator, closest_on_triangles
+from lbo_match.geometry.graphs import prominences
 from lbo_match.geometry.rotations import best_similarity, nearest_rotations
+from lbo_match.geometry.sampling import surface_samples
+from lbo_match.geometry.symmetry import mirror_gaps
 from lbo_match.geometry.triangles import (
     interpolate,
     unique_edges,
 )
+from lbo_match.geometry.voxels import level_surface
 from sample_shapes import rest_mesh, sphere
 from scipy.optimize import nnls
 from scipy.spatial.transform import Rotation
@@ -62,3 +66,23 @@ def test_the_block_system_solves_the_least_squares_problem():
     expected = np.linalg.lstsq(np.array(dense)[:, :30], np.array(dense)[:, 30], rcond=None)[0]
     normal = [rows[:, :, :-1].transpose(0, 2, 1) @ rows for rows in (node_rows, edge_rows)]
     assert BlockSystem(edges, 15, 2).solve(*normal).ravel() == pytest.approx(expected, abs=1e-4)
+
+
+def test_prominence_is_the_descent_to_a_higher_peak():
+    heights = np.array([0.0, 5, 1, 3, 2, 4, 0.5, 9, 8])
+    path = np.column_stack([np.arange(8), np.arange(1, 9)])
+    assert prominences(heights, path).tolist() == [0, 4.5, 0, 1, 0, 3, 0, 9, 0]
+
+
+def test_a_level_surface_is_closed_and_faces_outward():
+    offsets = np.moveaxis(np.indices((21, 23, 25)), 0, -1) - [10.2, 11, 11.7]
+    vertices, faces = level_surface(8 - np.linalg.norm(offsets, axis=-1))
+    assert np.linalg.norm(vertices - [10.2, 11, 11.7], axis=1) == pytest.approx(8, abs=0.1)
+    assert np.linalg.det(vertices[faces]).sum() / 8 == pytest.approx(np.pi * 8**3, rel=0.03)
+
+
+def test_only_the_lopsided_points_lack_a_mirror_image():
+    body = surface_samples(rest_mesh().vertices, rest_mesh().faces, 6000)[0]
+    rod = np.linspace((0.5, -0.6, 0.1), (0.9, -1.6, 0.6), 400)
+    gaps = mirror_gaps(Rotation.from_rotvec([1, 2, 3]).apply(np.vstack([body, rod])), 0.07)
+    assert gaps[:6000].max() < 0.07 < gaps[6000:].min()

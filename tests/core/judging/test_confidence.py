@@ -11,12 +11,14 @@ from sample_shapes import (
     part_of,
     posed_mesh,
     prepared_source,
+    prepared_target,
     rest_mesh,
     says,
     sheet,
     sphere,
     torus,
     turned,
+    vertex_near,
     with_webbed_feet,
 )
 
@@ -73,3 +75,12 @@ def test_a_limb_missing_from_the_target():
 def test_fused_limbs_are_right_or_doubted():
     found = match(Mesh(rest_mesh().vertices, with_webbed_feet(rest_mesh())), posed_mesh())
     assert errors(found).mean() < 2 or (found.confidence < 0.5 and len(found.warnings) > 2)
+
+
+def test_a_landmark_on_the_wrong_side_is_named():
+    nose, paw = (0, -1.4, 1.4), np.array([0.26, -0.65, 0.08])
+    right = [vertex_near(nose), vertex_near(nose, TARGET)]
+    wrong = [vertex_near(paw), vertex_near(paw * [-1, 1, 1], TARGET)]
+    found = match(prepared_source(), prepared_target(), landmarks=[right, wrong])
+    assert_doubted(found, "Landmark 2 disagrees")
+    assert not says(found, "Landmark 1")

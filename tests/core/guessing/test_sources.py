@@ -1,0 +1,41 @@
+"""Each source of guesses, and the evidence of stance."""
+
+import numpy as np
+import pytest
+from lbo_match import Mesh, match, prepare
+from lbo_match.fitting.pins import Pins
+from lbo_match.fitting.shape_pair import ShapePair
+from lbo_match.guessing.from_limbs import limb_guesses
+from lbo_match.guessing.from_stance import stance_guesses
+from sample_characters import mesh_of, person, prepared_person
+from sample_shapes import joined, moved, sphere, turned
+
+
+def standard_places(shape, model):
+    return model.standard[shape.surface.input_vertex[shape.descriptors.coarse.centers]]
+
+
+@pytest.mark.parametrize(("guesses", "placed"), [(limb_guesses, turned), (stance_guesses, moved)])
+def test_one_guess_is_right_between_other_builds(guesses, placed):
+    model = person(seed=1, head=0.2, arms=0.8, legs=1.2, girth=1.3)
+    source, target = prepared_person(), prepare(placed(mesh_of(model)))
+    offered, wanted = standard_places(source, person()), standard_places(target, model)
+    misses = [
+        np.linalg.norm(offered[guess.pairing.to_source] - wanted, axis=1).mean()
+        for guess in guesses(ShapePair(source, target, Pins.none()))
+    ]
+    assert min(misses) < 0.1 < 0.3 < max(misses)
+
+
+def doll(girth, count):
+    """It has no front, and its top is like its bottom."""
+    limbs = [
+        moved(sphere(count), (0.5, 0.14, 0.14), (x, 0, z)) for x in (-0.6, 0.6) for z in (-0.5, 0.5)
+    ]
+    return joined(moved(sphere(count), (girth, 0.25, 0.8)), *limbs)
+
+
+def test_how_they_stand_settles_what_their_shapes_cannot():
+    source, target = doll(0.35, 300), doll(0.5, 400)
+    found = match(source, Mesh(target.vertices * 3 + 20, target.faces))
+    assert np.linalg.norm(found.transfer(source.vertices) - target.vertices, axis=1).mean() < 0.15

@@ -1,0 +1,81 @@
+"""Different people, as artists build them. Their true skin weights tell how right a map is."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from lbo_match import Mesh, match
+from sample_characters import (
+    CLOTHES,
+    as_plates,
+    fingers_right,
+    mesh_of,
+    misplaced,
+    on_piece,
+    person,
+    prepared_person,
+    without_hidden_skin,
+)
+from sample_shapes import moved, turned
+
+DRESSED = (*CLOTHES, "eyes")
+
+
+@cache
+def dressed_pair():
+    target = person(*DRESSED, "hair", "hat", seed=1, head=0.2, arms=1.1, legs=0.9, girth=1.1)
+    found = match(prepared_person(*DRESSED), turned(mesh_of(target, "stride")))
+    return found, person(*DRESSED), target
+
+
+def test_dressed_people_of_other_builds_are_matched_and_trusted():
+    assert misplaced(*dressed_pair()) < 0.06
+    assert fingers_right(*dressed_pair()) > 0.9
+    assert dressed_pair()[0].confidence > 0.5
+
+
+@pytest.mark.parametrize("name", ["body", "eyes", "trousers", "shirt", "coat"])
+def test_each_piece_reads_its_own_layer(name):
+    found, source, target = dressed_pair()
+    assert on_piece(source, name)[found.nearest_vertex[on_piece(target, name)]].mean() > 0.85
+
+
+def test_hair_that_only_one_has_is_not_taken_for_eyes():
+    found, source, target = dressed_pair()
+    assert not on_piece(source, "eyes")[found.nearest_vertex[on_piece(target, "hair")]].any()
+
+
+def test_a_coat_reads_whatever_is_outermost():
+    source, target = person("shirt"), person("coat", seed=1, girth=1.2)
+    landed = match(prepared_person("shirt"), moved(mesh_of(target), shift=5)).nearest_vertex
+    x, _, z = abs(target.standard).T
+    chest, cuffs = (x < 0.15) & (z > 1.1) & (z < 1.4), x > 0.55
+    assert on_piece(source, "shirt")[landed[on_piece(target, "coat") & chest]].all()
+    assert on_piece(source, "body")[landed[on_piece(target, "coat") & cuffs]].all()
+    assert on_piece(source, "body")[landed[on_piece(target, "body")]].all()
+
+
+def test_a_head_of_half_the_height():
+    target = person(seed=1, head=0.5, arms=0.8, legs=0.6, girth=1.4)
+    found = match(prepared_person(), turned(mesh_of(target, "A")))
+    assert misplaced(found, person(), target) < 0.04
+    assert found.confidence > 0.5
+
+
+def test_a_sword_a_hat_and_a_tail_on_someone_who_faces_backward():
+    target = without_hidden_skin(person("trousers", "shirt", "sword", "hat", "tail", seed=1))
+    backward = Mesh(target.posed("A") * [-1, -1, 1] + 5, target.faces)
+    found = match(prepared_person(), backward)
+    assert misplaced(found, person(), target) < 0.07
+    assert fingers_right(found, person(), target) > 0.9
+    assert found.confidence > 0.5
+    sword = found.transfer(person().rest)[on_piece(target, "sword")]
+    tail = found.transfer(person().rest)[on_piece(target, "tail")]
+    assert np.linalg.norm(tail - (0, 0.11, 0.95), axis=1).mean() < 0.12  # It stays on the rump.
+    assert np.ptp(sword, axis=0).max() < 0.1  # It stays in the hand.
+
+
+def test_a_robot_of_plates_in_another_pose():
+    robot = as_plates(person())
+    found = match(mesh_of(robot), turned(mesh_of(robot, "stride")))
+    assert misplaced(found, robot, robot) < 0.04
