@@ -24,6 +24,7 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("--flaw", nargs="+", choices=[*FLAWS, "all"], default=[None])
     parser.add_argument("--subdivide", type=int, default=0, help="each level gives 4x the vertices")
     parser.add_argument("--landmarks", type=int, default=0)
+    parser.add_argument("--halves", action="store_true", help="also score even and odd lines")
     parser.add_argument("--verbose", action="store_true", help="print a line for each pair")
     arguments = parser.parse_args(argv)
 
@@ -39,6 +40,9 @@ def main(argv: list[str] | None = None) -> None:
             if arguments.verbose:
                 print(line, json.dumps(rows[-1]), flush=True)
         print(name, method, flaw or "clean", json.dumps(summarize(rows)), flush=True)
+        for half, start in ("even", 0), ("odd", 1):
+            if arguments.halves and rows[start::2]:
+                print(" ", half, json.dumps(summarize(rows[start::2])), flush=True)
 
 
 if __name__ == "__main__":

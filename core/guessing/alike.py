@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import dot, length
 from ..fitting.elastic import Fitter, coarse_fit
 from ..fitting.fit import Fit
-from ..fitting.pairing import ELSEWHERE, SAME_BELOW, Pairing
+from ..fitting.pairing import SAME_BELOW, Pairing, are_variants
 from ..fitting.refinement import fit_plates_once
 from ..fitting.shape_pair import ShapePair
 from ..fitting.tears import tearing
@@ -21,7 +21,6 @@ from .candidate import LANDMARK_PENALTY, Candidate, ranked
 
 CONTENDERS = 3
 CONTENTION = 0.12  # Coarse fits this close, in the log of their scores, are too close to call.
-VARIANT_SHARE = 0.3  # Disagreeing on less of the area, they differ by a pair of limbs at most.
 
 
 def rank_as_alike(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Candidate]:
@@ -62,8 +61,7 @@ def _charged_for_tears(
     tears = np.array([tearing(pairing, source, target) for pairing in pairings])
     charged = []
     for candidate, pairing, own in zip(candidates, pairings, tears, strict=True):
-        separations = np.array([pairing.separation(other, source) for other in pairings])
-        variants = (separations > ELSEWHERE) @ target.coarse.areas < VARIANT_SHARE
+        variants = [are_variants(pairing, other, source, target) for other in pairings]
         charged.append(replace(candidate, score=candidate.score + own - tears[variants].min()))
     return charged
 
