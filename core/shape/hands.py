@@ -4,6 +4,7 @@ The working surface is too coarse for fingers, and a skin joins them.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -28,6 +29,7 @@ RIM = 0.03
 LARGEST_HAND = 0.11  # The share of the area within that radius. A head with spiky hair has more.
 FARTHEST_PIECE = 0.04  # From the working surface. A finger may have been too thin for the skin.
 LONGEST_EDGE = 0.007
+MOST_ADDED = 10_000  # Vertices. A limb of a few long faces has no fingers to resolve.
 MAX_VERTICES, REDUCED_VERTICES = 5000, 3000
 # Pieces this close are one surface, unless they face each other as two fingers do.
 TOUCHING, OPPOSED = 0.004, -0.3
@@ -61,29 +63,10 @@ class Hand:
 
 def find_hand(shape: PreparedShape, tip: int) -> Hand | None:
     """The hand at the coarse patch `tip`, if that limb ends in digits."""
-    mesh, surface, fine = shape.clean, shape.surface, shape.descriptors.fine
-    start = shape.descriptors.coarse.centers[tip]
-    from_tip = dijkstra(length_graph(fine.points, fine.edges), indices=start, limit=2 * RADIUS)
-    near = np.flatnonzero(from_tip < RADIUS)
-    if fine.areas[near].sum() > LARGEST_HAND:
+    cut = _cut_out(shape, tip)
+    if cut is None:
         return None
-    is_near = np.isin(surface.anchor_corners[:, 0], near) & ~surface.is_prop[mesh.piece]
-    vertices, faces = without_unused(mesh.faces[is_near[mesh.faces].any(axis=1)], len(is_near))
-    points, faces = split_long_edges(mesh.vertices[vertices] * surface.scale, faces, LONGEST_EDGE)
-    stand_in: Ints = np.arange(len(points))
-    if len(points) > MAX_VERTICES:
-        points, faces, stand_in = coarsen(points, faces, REDUCED_VERTICES)
-    around = np.flatnonzero(np.isfinite(from_tip))
-    gap, nearest = KDTree(fine.points[around]).query(points)
-    depth = from_tip[around[nearest]]
-    used, faces = without_unused(
-        faces[((depth < RADIUS) & (gap < FARTHEST_PIECE))[faces].all(axis=1)], len(points)
-    )
-    rim = np.flatnonzero(depth[used] > RADIUS - RIM)
-    if len(rim) == 0:
-        return None
-    stand_in = positions_in(used, len(points))[stand_in[: len(vertices)]]
-    points = points[used]
+    points, faces, rim, scale = cut.points, cut.faces, cut.rim, shape.surface.scale
     edges = _linked_edges(points, faces)
     graph = length_graph(points, edges)
     heights = dijkstra(graph, indices=rim, min_only=True)
@@ -97,17 +80,50 @@ def find_hand(shape: PreparedShape, tip: int) -> Hand | None:
     wrist = max(first - WRIST * (heights.max() - first), 0)
     span = heights.max() - wrist
     return Hand(
-        points=points / surface.scale,
+        points=points / scale,
         faces=faces,
         edges=edges,
-        clean_vertices=vertices[stand_in >= 0],
-        stand_in=stand_in[stand_in >= 0],
+        clean_vertices=cut.clean_vertices,
+        stand_in=cut.stand_in,
         reach=(heights - wrist) / span,
         palm=float((first - wrist) / span),
         along=along,
-        roots=rings @ points / rings.sum(axis=1)[:, None] / surface.scale,
-        lengths=lengths / surface.scale,
+        roots=rings @ points / rings.sum(axis=1)[:, None] / scale,
+        lengths=lengths / scale,
     )
+
+
+class _Cut(NamedTuple):
+    points: Floats  # At the working surface's scale.
+    faces: Ints
+    rim: Ints
+    clean_vertices: Ints
+    stand_in: Ints
+
+
+def _cut_out(shape: PreparedShape, tip: int) -> _Cut | None:
+    """The faces around `tip`, at a resolution that suits fingers; None if it is no thin limb."""
+    mesh, surface, fine = shape.clean, shape.surface, shape.descriptors.fine
+    start = shape.descriptors.coarse.centers[tip]
+    from_tip = dijkstra(length_graph(fine.points, fine.edges), indices=start, limit=2 * RADIUS)
+    if fine.areas @ (from_tip < RADIUS) > LARGEST_HAND:
+        return None
+    is_near = (from_tip < RADIUS)[surface.anchor_corners[:, 0]] & ~surface.is_prop[mesh.piece]
+    vertices, faces = without_unused(mesh.faces[is_near[mesh.faces].any(axis=1)], len(is_near))
+    points, faces = split_long_edges(
+        mesh.vertices[vertices] * surface.scale, faces, LONGEST_EDGE, MOST_ADDED
+    )
+    stand_in: Ints = np.arange(len(points))
+    if len(points) > MAX_VERTICES:
+        points, faces, stand_in = coarsen(points, faces, REDUCED_VERTICES)
+    around = np.flatnonzero(np.isfinite(from_tip))
+    _, nearest = KDTree(fine.points[around]).query(points, distance_upper_bound=FARTHEST_PIECE)
+    depth = np.append(from_tip[around], np.inf)[nearest]
+    used, faces = without_unused(faces[(depth < RADIUS)[faces].all(axis=1)], len(points))
+    rim = np.flatnonzero(depth[used] > RADIUS - RIM)
+    stand_in = positions_in(used, len(points))[stand_in[: len(vertices)]]
+    kept = stand_in >= 0
+    return _Cut(points[used], faces, rim, vertices[kept], stand_in[kept]) if len(rim) else None
 
 
 def _linked_edges(points: Floats, faces: Ints) -> Ints:

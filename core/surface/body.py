@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, length
 from ..geometry.graphs import components
-from ..geometry.sampling import surface_samples
+from ..geometry.sampling import FAR, surface_samples
 from .cleaning import CleanMesh
 from .props import find_props
 
@@ -33,7 +33,7 @@ def find_roles(mesh: CleanMesh) -> Roles:
     points, face = surface_samples(mesh.vertices, mesh.faces, SAMPLES)
     piece = mesh.face_piece[face]
     group = touching_groups(points, piece, count, DEBRIS_GAP)
-    body = group == np.bincount(group[piece]).argmax()
+    body = group == np.bincount(group[piece], length(points) < FAR).argmax()
     is_prop = find_props(points[body[piece]], piece[body[piece]], mesh.piece_areas)
     if is_prop.any() and (body & ~is_prop).any():
         held = is_prop[piece]

@@ -21,9 +21,11 @@ RELAXATIONS = 3
 WRAPPED_BELOW = 0.8
 
 
-def split_long_edges(vertices: Floats, faces: Ints, longest: float) -> tuple[Floats, Ints]:
+def split_long_edges(
+    vertices: Floats, faces: Ints, longest: float, most_added: int = MAX_ADDED_VERTICES
+) -> tuple[Floats, Ints]:
     """Halve edges until none is longer than `longest`. Old vertices keep their numbers."""
-    limit = len(vertices) + MAX_ADDED_VERTICES
+    limit = len(vertices) + most_added
     finished = []
     while len(faces) and len(vertices) < limit:
         lengths = side_lengths(vertices, faces)

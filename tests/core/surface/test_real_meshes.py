@@ -100,6 +100,11 @@ def test_a_loose_part_far_away_costs_no_precision():
     assert errors(found, np.vstack([rest_mesh().vertices, np.zeros((8, 3))])).mean() < 0.8
 
 
+@pytest.mark.filterwarnings("error")
+def test_of_two_equal_bodies_far_apart_one_is_taken():
+    assert prepare(joined(cube(), moved(cube(), 1, 1e4))).surface.body.sum() == 1
+
+
 def test_eyes_go_to_eyes():
     def with_eyes(spec, count, shift):
         eyes = [moved(sphere(count), 0.04, (x, -1.05 + shift, 1.55)) for x in (0.13, -0.13)]
