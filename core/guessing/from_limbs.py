@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Floats, Ints, dot, length, squared_distances
+from ..arrays import Floats, Ints, dot, length
 from ..fitting.pairing import Pairing
 from ..fitting.shape_pair import ShapePair
 from ..fitting.tears import tearing
@@ -19,19 +19,17 @@ from ..geometry.rotations import nearest_rotation
 from ..shape.descriptors import Descriptors
 from ..shape.extremities import Extremities, find_extremities
 from .guess import Guess
+from .tip_pairs import TipPairs, between_tips
 
 ROTATIONS, PROMISING_ROTATIONS = 1000, 400  # Any rotation is within about 20 degrees of one.
 TIP_SHARES = (0.0, 0.4)  # Where a limb is taken to be, from its root to its tip. Poses move tips.
 SCREENED, GUESSES = 100, 10
 MERIT_WEIGHT = 0.25  # Of how well the tips agree, beside the log of how rough the whole pairing is.
 FEWEST_PAIRS = 3
-FULL_PROMINENCE = 0.15  # Lesser extremities count in proportion.
 REWARD = 1.5  # For a pair; its squared miss, in units of the limbs' spread, is taken off.
 SPAN_WEIGHT = 4.0  # Of squared changes in the relative distances between tips.
 SAME_TIP = 0.4  # Tips this near on both shapes together, like two ears, give the same map.
 SAME_PAIRING = 0.6  # Pairings that differ by less weight than this are one.
-# What counts beside the distances to the tips, which cannot tell front from back.
-NORMAL_WEIGHT, POSITION_WEIGHT = 0.12, 0.12
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,15 +42,6 @@ class _Layout:
     spans: Floats  # (k, k) along the surface
 
 
-@dataclass(frozen=True, eq=False)
-class _TipPairs:
-    source_tips: Ints
-    target_tips: Ints
-    weights: Floats
-    rotation: Floats
-    merit: float
-
-
 def limb_guesses(pair: ShapePair) -> list[Guess]:
     shapes = pair.descriptors
     found = [find_extremities(shape) for shape in shapes]
@@ -63,14 +52,14 @@ def limb_guesses(pair: ShapePair) -> list[Guess]:
         for share in TIP_SHARES
         for tips in _pair_tips(*map(_layout, shapes, found, (share, share)))
     ]
-    distinct_tips: dict[bytes, _TipPairs] = {}
+    distinct_tips: dict[bytes, TipPairs] = {}
     for tips in sorted(suggested, key=lambda tips: -tips.merit):
         distinct_tips.setdefault(tips.source_tips.tobytes() + tips.target_tips.tobytes(), tips)
     screened = [
-        (tips, _between_tips(*shapes, tips)) for tips in list(distinct_tips.values())[:SCREENED]
+        (tips, between_tips(*shapes, tips)) for tips in list(distinct_tips.values())[:SCREENED]
     ]
     screened.sort(key=lambda entry: _roughness(*shapes, entry[1]) - MERIT_WEIGHT * entry[0].merit)
-    kept: dict[_TipPairs, Pairing] = {}
+    kept: dict[TipPairs, Pairing] = {}
     for tips, pairing in screened:
         if len(kept) < GUESSES and not any(_are_same(*shapes, tips, other) for other in kept):
             kept[tips] = pairing
@@ -85,7 +74,7 @@ def _roughness(source: Descriptors, target: Descriptors, pairing: Pairing) -> fl
 
 
 def _layout(shape: Descriptors, found: Extremities, tip_share: float) -> _Layout:
-    weights = np.minimum(found.prominences / FULL_PROMINENCE, 1)
+    weights = found.weights
     shares, patches = weights / weights.sum(), shape.coarse
     places = found.roots + tip_share * (patches.points[found.tips] - found.roots)
     places -= (shares @ places + patches.areas @ patches.points) / 2
@@ -94,13 +83,13 @@ def _layout(shape: Descriptors, found: Extremities, tip_share: float) -> _Layout
     return _Layout(found.tips, weights, places / spread, spans / (shares @ spans @ shares))
 
 
-def _pair_tips(source: _Layout, target: _Layout) -> list[_TipPairs]:
+def _pair_tips(source: _Layout, target: _Layout) -> list[TipPairs]:
     """Every pairing that some rotation suggests."""
     weights = np.minimum.outer(target.weights, source.weights)
     weights = (weights + np.sqrt(np.outer(target.weights, source.weights))) / 2
     misses = (target.places @ _rotations())[:, :, None] - source.places
     gains = np.maximum(weights * (REWARD - dot(misses, misses)), 0)
-    found: dict[bytes, _TipPairs] = {}
+    found: dict[bytes, TipPairs] = {}
     for gain in gains[np.argsort(-gains.max(axis=2).sum(axis=1))[:PROMISING_ROTATIONS]]:
         paired = np.array(linear_sum_assignment(gain, maximize=True))
         rows, columns = paired = paired[:, gain[tuple(paired)] > 0]
@@ -111,31 +100,14 @@ def _pair_tips(source: _Layout, target: _Layout) -> list[_TipPairs]:
         changes = target.spans[np.ix_(rows, rows)] - source.spans[np.ix_(columns, columns)]
         costs = length(points @ rotation - goals) ** 2 + SPAN_WEIGHT * changes**2 @ own / own.sum()
         tips = source.tips[columns], target.tips[rows]
-        found[paired.tobytes()] = _TipPairs(*tips, own, rotation, float(own @ (REWARD - costs)))
+        found[paired.tobytes()] = TipPairs(*tips, own, rotation, float(own @ (REWARD - costs)))
     return list(found.values())
 
 
-def _are_same(source: Descriptors, target: Descriptors, one: _TipPairs, other: _TipPairs) -> bool:
+def _are_same(source: Descriptors, target: Descriptors, one: TipPairs, other: TipPairs) -> bool:
     gaps = source.distances[one.source_tips[:, None], other.source_tips]
     apart = gaps + target.distances[one.target_tips[:, None], other.target_tips] > SAME_TIP
     return bool(one.weights @ apart.all(axis=1) + other.weights @ apart.all(axis=0) < SAME_PAIRING)
-
-
-def _between_tips(source: Descriptors, target: Descriptors, pairs: _TipPairs) -> Pairing:
-    """Patches pair up by their relative distances to the tips."""
-
-    def coordinates(shape: Descriptors, tips: Ints, rotation: Floats) -> Floats:
-        patches, distances = shape.coarse, shape.distances[:, tips]
-        usual = (distances[tips].sum(axis=0) / (len(tips) - 1) + patches.areas @ distances) / 2
-        normals = patches.blurred(patches.normals, 1) @ rotation
-        points = (patches.points - patches.areas @ patches.points) @ rotation
-        points /= np.sqrt(patches.areas @ dot(points, points))
-        relative = distances / usual * np.sqrt(pairs.weights / pairs.weights.sum())
-        return np.hstack([relative, NORMAL_WEIGHT * normals, POSITION_WEIGHT * points])
-
-    on_target = coordinates(target, pairs.target_tips, pairs.rotation)
-    on_source = coordinates(source, pairs.source_tips, np.eye(3))
-    return Pairing.cheapest(squared_distances(on_target, on_source))
 
 
 @cache

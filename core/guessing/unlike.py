@@ -60,7 +60,7 @@ def _morphed(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list
 
     def scored(morphs: Morphs, penalty: float) -> Candidate:
         prior = penalty - _stance_bonus(target.coarse, morphs.target)
-        return Candidate(morphs.as_fit(target), _morph_score(source, target, morphs) + prior, prior)
+        return Candidate(morphs.as_fit(target), morph_score(source, target, morphs) + prior, prior)
 
     begun = []
     for index in distinct(starts, source, target, DISTINCT_BEYOND):
@@ -106,7 +106,7 @@ def _stance_bonus(patches: Patches, morph: Morph) -> float:
     return float(upright * (UPRIGHT_BONUS + FACING_BONUS * facing))
 
 
-def _morph_score(source: Descriptors, target: Descriptors, morphs: Morphs) -> float:
+def morph_score(source: Descriptors, target: Descriptors, morphs: Morphs) -> float:
     measures = _measures(target, source, morphs.target, morphs.pairing)
     measures += _measures(source, target, morphs.source, morphs.pairing.swapped())
     return float(np.log(measures / 2 + NOISE_FLOOR).mean())

@@ -11,6 +11,7 @@ from .limbs import remoteness
 
 MAX_EXTREMITIES = 8
 LEAST_PROMINENCE = 0.04  # An ear.
+FULL_PROMINENCE = 0.15  # Lesser extremities count in proportion.
 CORE_SHARE = 0.1  # Of the patches: those that are the least remote.
 # A stubby limb is hardly remote, but little surface lies around its tip. Both are lengths.
 SURROUNDINGS, SLENDERNESS_WEIGHT = 0.25, 0.1
@@ -25,6 +26,10 @@ class Extremities:
     tips: Ints  # (k,) coarse patches
     prominences: Floats  # (k,) about the length of each
     roots: Floats  # (k, 3) points near where they leave the body, which a pose hardly moves
+
+    @property
+    def weights(self) -> Floats:
+        return np.minimum(self.prominences / FULL_PROMINENCE, 1)
 
 
 def find_extremities(shape: Descriptors) -> Extremities:
