@@ -13,7 +13,7 @@ from .heat import (
     heat_kernel_signature,
     heat_kernel_signature_derivative,
 )
-from .matching import match
+from .matching import match, match_in_place
 from .mesh import Mesh
 from .paper.cost import Costs
 from .paper_map import match_by_paper
@@ -38,5 +38,6 @@ __all__ = [
     "match",
     "match_by_paper",
     "match_eigenfunctions",
+    "match_in_place",
     "prepare",
 ]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from .arrays import Ints
 from .blas import one_thread
 from .fitting.pins import checked_landmarks, pinned
 from .fitting.refinement import refine
@@ -12,11 +13,13 @@ from .judging.choice import choose_map
 from .judging.confidence import judge_final, judge_projection
 from .judging.searching import find_candidates
 from .judging.stray_landmarks import with_landmarks_checked
+from .judging.worn import Worn, find_worn, judge_worn
 from .mesh import Mesh
 from .paper.parameters import Settings, require_integer
 from .placing.landing import place_by_fit
 from .placing.placement import meet_exactly
-from .placing.projection import as_placed, place_by_projection
+from .placing.projection import as_placed, place_as_worn, place_by_projection
+from .placing.same_order import keep_vertex_order
 from .progress import Progress, ProgressCallback
 from .reporting.assembly import assemble_match
 from .reporting.readout import read_eigenfunctions
@@ -53,8 +56,15 @@ def match(
     seen = _in_mirror(target, report.between(0.4, 0.5)) if mirrored else target
     pair = ShapePair(source, seen, pinned(source, seen, pairs))
 
+    worn = Worn.NO if mirrored else find_worn(pair)
+    if worn == Worn.SURELY and candidate == 0:  # The search waits until its map is asked for.
+        found = _match_as_worn(pair, pairs, settings, report.between(0.5, 1))
+        return replace(found, candidate_count=2)
     candidates = find_candidates(pair, report.between(0.5, 0.75))
-    choice = choose_map(pair, candidates, candidate, use_placement=not mirrored)
+    choice = choose_map(pair, candidates, candidate, worn, use_placement=not mirrored)
+    if choice.is_worn:
+        found = _match_as_worn(pair, pairs, settings, report.between(0.8, 1))
+        return replace(found, candidate_count=choice.count)
     if choice.candidate is None:
         report("Finding closest points", 0.8)
         placement, distances = place_by_projection(pair, as_placed(source, target))
@@ -67,6 +77,7 @@ def match(
         verdict = with_landmarks_checked(pair, verdict, report.between(0.87, 0.9))
         report("Placing the vertices", 0.9)
         placement = place_by_fit(pair, fit)
+    keep_vertex_order(source, target, pairs, placement)
     meet_exactly(source, target, pairs, placement)
 
     report("Reading off the signs", 0.95)
@@ -76,6 +87,39 @@ def match(
     return replace(
         found, candidate=choice.rank, candidate_count=choice.count, mirrored=bool(mirrored)
     )
+
+
+@one_thread()
+def match_in_place(
+    source: Mesh | PreparedShape,
+    target: Mesh | PreparedShape,
+    *,
+    landmarks: ArrayLike | None = None,
+    progress: ProgressCallback | None = None,
+    count: int = Settings.count,
+) -> Match:
+    """Take the closest points as the meshes stand, however far apart: for whatever is worn.
+
+    `vertex_confidence` is 1 where the target should follow its point, and 0 where it hangs free.
+    The arguments are those of `match`.
+    """
+    settings, report = Settings(count), Progress(progress)
+    source, target = prepared_pair(source, target, report.between(0, 0.7))
+    pairs = checked_landmarks(landmarks, len(source.mesh.vertices), len(target.mesh.vertices))
+    pair = ShapePair(source, target, pinned(source, target, pairs))
+    return _match_as_worn(pair, pairs, settings, report.between(0.7, 1))
+
+
+def _match_as_worn(pair: ShapePair, landmarks: Ints, settings: Settings, report: Progress) -> Match:
+    source, target = pair.source, pair.target
+    report("Finding closest points", 0)
+    placement, is_anchored, distances = place_as_worn(pair)
+    meet_exactly(source, target, landmarks, placement)
+    verdict = judge_worn(is_anchored, distances)
+    functions = read_eigenfunctions(source, target, placement, settings)
+    found = assemble_match(source, target, placement, verdict, functions, landmarks)
+    report("Done", 1)
+    return replace(found, method="in_place")
 
 
 def _in_mirror(shape: PreparedShape, progress: Progress) -> PreparedShape:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Floats, Ints
+from .arrays import Bools, Floats, Ints
 from .files import archive
 from .files.atomic import atomic_path
 from .geometry.triangles import heaviest_corner, interpolate
@@ -51,10 +51,12 @@ class Match:
     eigenfunctions: EigenfunctionMatch
     markers: Ints  # (k, 2) source and target vertices: extremities first, then well spread
     landmarks: Ints  # (k, 2) source and target vertices, as given
-    method: str = "auto"  # or "paper"
+    method: str = "auto"  # or "paper", or "in_place" for a target that is worn on the source
     candidate: int = 0  # Which of the distinct maps this is; 0 is the best.
     candidate_count: int = 1
     mirrored: bool = False
+    # (n_target,) if the source is half of what was matched: the point is on the mirror image.
+    on_mirror_image: Bools | None = None
 
     @property
     def nearest_vertex(self) -> Ints:
@@ -96,7 +98,9 @@ class Match:
 
 
 def match_to_arrays(match: Match) -> dict[str, NDArray[Any]]:
+    optional = {name: getattr(match, name) for name in archive.OPTIONAL_ARRAYS}
     return {
+        **{name: array for name, array in optional.items() if array is not None},
         "format": np.array(archive.FORMAT_NAME),
         "version": np.array(archive.FORMAT_VERSION),
         **{name: np.asarray(getattr(match, name)) for name in archive.MATCH_ARRAYS},
@@ -115,5 +119,6 @@ def match_from_arrays(arrays: archive.Arrays, name: str = "The match") -> Match:
         key: arrays[key] if shape and kinds != "U" else arrays[key].tolist()
         for key, (kinds, shape) in archive.MATCH_ARRAYS.items()
     }
+    fields |= {key: arrays[key] for key in archive.OPTIONAL_ARRAYS if key in arrays}
     costs = Costs(*arrays["costs"].tolist())
     return Match(eigenfunctions=EigenfunctionMatch(costs=costs, **functions), **fields)

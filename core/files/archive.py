@@ -43,6 +43,8 @@ EIGENFUNCTION_ARRAYS: Layout = {
     "source_eigenvalues": ("f", ("k",)),
     "target_eigenvalues": ("f", ("k",)),
 }
+# A reader that does not know these still gets the whole map.
+OPTIONAL_ARRAYS: Layout = {"on_mirror_image": ("b", ("t",))}
 _LAYOUT: Layout = {**MATCH_ARRAYS, **EIGENFUNCTION_ARRAYS, "costs": ("f", (5,))}
 
 
@@ -81,7 +83,8 @@ def check_archive(arrays: Arrays, name: str) -> None:
 
 def _faulty_layout(arrays: Arrays) -> str | None:
     sizes: dict[int | str, int] = {}
-    for key, (kinds, shape) in _LAYOUT.items():
+    present = {key: form for key, form in OPTIONAL_ARRAYS.items() if key in arrays}
+    for key, (kinds, shape) in (_LAYOUT | present).items():
         array = arrays.get(key)
         if array is None or array.dtype.kind not in kinds or array.ndim != len(shape):
             return key

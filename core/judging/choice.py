@@ -8,6 +8,7 @@ from ..guessing.candidate import Candidate
 from . import overlap
 from .confidence import judge_first
 from .doubts import TRUSTED
+from .worn import Worn
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,22 +18,26 @@ class MapChoice:
     rank: int
     count: int  # Of the maps on offer.
     gaps: tuple[Floats, Floats]  # See `overlap.surface_gaps`.
+    is_worn: bool = False  # The closest points are those of a garment on a body.
 
 
 def choose_map(
-    pair: ShapePair, candidates: list[Candidate], rank: int, *, use_placement: bool
+    pair: ShapePair, candidates: list[Candidate], rank: int, worn: Worn, *, use_placement: bool
 ) -> MapChoice:
     """The map of `rank`, which wraps around. Closest points come first where the meshes overlap."""
     gaps = overlap.surface_gaps(pair.source, pair.target)
     offered: list[Candidate | None] = list(candidates)
-    if use_placement and _is_in_place(pair, gaps, candidates):
+    is_worn = worn == Worn.SURELY or (
+        worn == Worn.LIKELY and judge_first(pair, candidates).confidence < TRUSTED
+    )
+    if is_worn or (use_placement and _is_in_place(pair, gaps, candidates)):
         offered = [None]
         offered += [
             c for c in candidates if not overlap.stays_in_place(pair.source, pair.target, c.fit)
         ]
     rank %= len(offered)
     rivals = [other for other in candidates if other is not offered[rank]]
-    return MapChoice(offered[rank], rivals, rank, len(offered), gaps)
+    return MapChoice(offered[rank], rivals, rank, len(offered), gaps, is_worn and rank == 0)
 
 
 def _is_in_place(pair: ShapePair, gaps: tuple[Floats, Floats], candidates: list[Candidate]) -> bool:

@@ -19,6 +19,7 @@ TIGHT = (0.005, 0.02)
 LOOSE = (0.015, 0.04)  # Enough when the search has found nothing that it trusts.
 UNRELATED_BEYOND = 100.0  # Meshes this far apart, or this large, need no closer look.
 IN_PLACE = 0.04  # A fit or a landmark that moves a point less agrees with the placement.
+UNDER_CLOTH = 0.15  # The same for a landmark on a garment.
 
 
 def surface_gaps(source: PreparedShape, target: PreparedShape) -> tuple[Floats, Floats]:
@@ -52,8 +53,10 @@ def stays_in_place(source: PreparedShape, target: PreparedShape, fit: Fit) -> bo
     return bool(patches.areas @ _travel(source, target, patches.points, fit.points) < IN_PLACE)
 
 
-def pins_in_place(source: PreparedShape, target: PreparedShape, pins: Pins) -> bool:
-    return bool((_travel(source, target, pins.target_points, pins.source_points) < IN_PLACE).all())
+def pins_in_place(
+    source: PreparedShape, target: PreparedShape, pins: Pins, limit: float = IN_PLACE
+) -> bool:
+    return bool((_travel(source, target, pins.target_points, pins.source_points) < limit).all())
 
 
 def _travel(source: PreparedShape, target: PreparedShape, starts: Floats, ends: Floats) -> Floats:

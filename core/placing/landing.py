@@ -9,6 +9,7 @@ from ..geometry.closest import SurfaceLocator
 from ..shape.layers import BASE, BETWEEN, GARMENT, INNERMOST, OUTERMOST
 from ..shape.preparation import PreparedShape
 from .counterparts import find_counterparts
+from .crevices import uncross
 from .fingers import with_fingers_paired
 from .placement import Placement
 from .projection import as_copy, place_by_projection
@@ -50,6 +51,7 @@ def land(source: PreparedShape, target: PreparedShape, ride: Ride) -> Placement:
             is_connected = np.ptp(clean.face_piece[faces]) == 0
             found, weights[rows] = locator.closest(points[rows], wanted[rows], quick=is_connected)
             face[rows] = faces[found]
+    uncross(source, target, ride, face, weights)
     triangle, weights = clean.on_input(face, weights)
     inputs = target.clean.vertex_of_input
     return Placement(triangle[inputs], weights.take(inputs, axis=0))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints, length
+from ..arrays import Bools, Floats, Ints, length
 from ..fitting.fit import Fit
 from ..fitting.pins import Pins
 from ..fitting.shape_pair import ShapePair
@@ -11,9 +11,11 @@ from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import best_similarity
 from ..geometry.triangles import face_centers, interpolate
 from ..judging.overlap import IN_PLACE
+from ..mesh import Mesh
 from ..shape.preparation import PreparedShape
 from ..surface.welding import position_twins
 from .placement import Placement
+from .wearing import bind
 
 DRAG_RADIUS = 2 * IN_PLACE  # Wide enough that no such landmark folds the map.
 DRAGGING = 4  # Landmarks that act on one point.
@@ -28,6 +30,18 @@ def place_by_projection(pair: ShapePair, points: Floats) -> tuple[Placement, Flo
     pulled = pull_to_landmarks(pair.source, pair.pins, points)
     triangle, weights, distances = _project(pair.source, pair.target, pulled)
     return Placement(triangle, weights), distances
+
+
+def place_as_worn(pair: ShapePair) -> tuple[Placement, Bools, Floats]:
+    """Closest points as the meshes stand, whether cloth should follow each, and their distances."""
+    source, cloth = pair.source.clean, pair.target.clean
+    points = as_placed(pair.source, pair.target)
+    placement, distances = place_by_projection(pair, points)
+    binding = bind(
+        Mesh(source.vertices, source.faces), Mesh(points[cloth.input_vertex], cloth.faces)
+    )
+    binding.is_anchored[cloth.vertex_of_input[pair.pins.target_inputs]] = True
+    return placement, binding.is_anchored[cloth.vertex_of_input], distances
 
 
 def as_placed(source: PreparedShape, target: PreparedShape) -> Floats:

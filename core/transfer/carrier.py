@@ -8,12 +8,15 @@ from scipy import sparse
 from ..arrays import Bools, Floats, Ints, length
 from ..geometry.rotations import transformed
 from ..geometry.triangles import corner_matrix, face_centers, heaviest_corner, interpolate
+from .contacts import keep_contacts
 from .filling import HarmonicFill
 from .frames import local_similarities
+from .garments import GarmentFill
 from .polygons import PolygonMesh, walk_far
 from .seams import CutSurface
 
 SAME_PLACE = 1e-6  # As a share of the mesh's size: the rounding error of float32.
+STILL_WORN = 0.05  # A garment this close to the body, as a share of its size, has not been moved.
 
 
 class Carrier:
@@ -22,6 +25,7 @@ class Carrier:
     The meshes may be in any pose and space. Offsets are read in the source's and returned in the
     target's. Target vertices marked `doubtful` ignore the map and follow their surroundings.
     With `blend=False`, a method returns only values that the source has, in their own type.
+    If the target `is_worn` on the source, the doubtful vertices are those that hang free.
     """
 
     def __init__(
@@ -32,6 +36,7 @@ class Carrier:
         corners: Ints,
         barycentric: Floats,
         doubtful: Bools | None = None,
+        is_worn: bool = False,
     ) -> None:
         self.source, self.target = source, target
         self.triangle, self.corners = np.array(triangle), np.array(corners)
@@ -40,13 +45,17 @@ class Carrier:
         recut = np.flatnonzero((source.triangles[triangle] != corners).any(axis=1))
         if len(recut):
             self._move(recut, self.points[recut], start=self.triangle[recut])
-        self._is_copy = self._maps_onto_itself()
-        self._fill = None
-        if self._is_copy:  # Where vertices or faces coincide, only their numbers tell them apart.
+        self.is_copy = self._maps_onto_itself()
+        self._fill: HarmonicFill | None = None
+        self._is_in_place = is_worn and self._lies_in_place()
+        if self.is_copy:  # Where vertices or faces coincide, only their numbers tell them apart.
             self.corners[:] = np.arange(len(corners))[:, None]
             self.barycentric[:] = 1, 0, 0
-        elif doubtful is not None and doubtful.any():
-            self._fill = HarmonicFill(target, doubtful)
+        elif doubtful is not None and (is_worn or doubtful.any()):
+            if is_worn:
+                self._fill = GarmentFill(target, doubtful, source.size)
+            else:
+                self._fill = HarmonicFill(target, doubtful)
             # The map is filled too, for the data that cannot be averaged.
             rows, start = self._fill.rows, self.triangle[self._fill.nearest_trusted]
             self._move(rows, self._fill(self.points)[rows], start)
@@ -55,6 +64,15 @@ class Carrier:
     def points(self) -> Floats:
         """(n_t, 3) where each target vertex lies on the source."""
         return interpolate(self.source.vertices, self.corners, self.barycentric)
+
+    @property
+    def stored_vertices(self) -> Ints:
+        """For each vertex of `source`, the row of the source's data that it has."""
+        return np.arange(len(self.source.vertices), dtype=np.int64)
+
+    def source_edges(self, stored: Ints) -> Ints:
+        """The edges of `source` that (k, 2) edges of the source's data stand for."""
+        return stored
 
     def vertex_values(self, values: np.ndarray, *, blend: bool = True) -> np.ndarray:
         """(n_s, d) to (n_t, d)."""
@@ -70,7 +88,10 @@ class Carrier:
     def offsets(self, offsets: Floats) -> Floats:
         """(n_s, 3) displacements to (n_t, 3), turned and scaled as the surface is."""
         carried = interpolate(offsets, self.corners, self.barycentric)
-        return self._filled(transformed(carried, self.similarities))
+        if self._is_in_place:  # A brow moves just as the skin does, whatever its own shape.
+            return self._filled(carried)
+        turned = self._filled(transformed(carried, self.similarities))
+        return keep_contacts(self.target, self.points, carried, self.similarities, turned)
 
     def face_values(self, values: np.ndarray) -> np.ndarray:
         """(f_s, ...) to (f_t, ...), from the face that also gives the corners their island."""
@@ -78,7 +99,7 @@ class Carrier:
 
     def corner_values(self, values: np.ndarray, *, blend: bool = True) -> np.ndarray:
         """(c_s, d) to (c_t, d). Each target face reads from one side of any seam."""
-        if self._is_copy:
+        if self.is_copy:
             return values.copy()
         vertex = self.target.corner_vertices
         surface = CutSurface(
@@ -95,6 +116,12 @@ class Carrier:
 
     def _filled(self, values: Floats) -> Floats:
         return self._fill(values) if self._fill else values
+
+    def _lies_in_place(self) -> bool:
+        """Whether some of the target is near its points, and none has been carried off."""
+        offsets = self.target.vertices - self.points
+        is_near = length(offsets) < STILL_WORN * self.source.size
+        return bool(is_near.any() and length(offsets).max() < self.source.size / 2)
 
     def _maps_onto_itself(self) -> bool:
         source, target = self.source, self.target
@@ -113,7 +140,7 @@ class Carrier:
     @cached_property
     def _anchors(self) -> Ints:
         """(f_t,) the source triangle under the middle of each target face."""
-        if self._is_copy:
+        if self.is_copy:
             return self.target.largest_triangles
         triangles = self.target.triangles[self.target.largest_triangles]
         centers = face_centers(self.points, triangles)

@@ -10,6 +10,7 @@ from ..geometry.triangles import edge_lengths
 from .polygons import PolygonMesh
 
 SHORTEST_EDGE = 1e-3  # As a share of the mean, so that a collapsed edge has a finite weight.
+FAINT = 1e-4  # A blend reaches everywhere. Its faint ends would put each vertex in every group.
 
 
 class HarmonicFill:
@@ -17,10 +18,13 @@ class HarmonicFill:
 
     Each becomes a weighted mean of its neighbors, so values stay within the range around them.
     A loose part without a trusted vertex is left alone. `rows` are the vertices that get filled,
-    and `nearest_trusted` is the closest trusted vertex to each of them.
+    and `nearest_trusted` is the closest trusted vertex to each of them. `ties` (n, n) pull a
+    vertex toward others that it shares no edge with.
     """
 
-    def __init__(self, mesh: PolygonMesh, doubtful: Bools) -> None:
+    def __init__(
+        self, mesh: PolygonMesh, doubtful: Bools, ties: sparse.csr_array | None = None
+    ) -> None:
         count, welded = len(mesh.vertices), mesh.welded
         trusted = np.flatnonzero(~doubtful & (welded == np.arange(count)))
         seed = np.full(count, -1)
@@ -33,6 +37,8 @@ class HarmonicFill:
         lengths = edge_lengths(mesh.vertices, mesh.edges)
         closeness = 1 / np.maximum(lengths / lengths.mean(), SHORTEST_EDGE)
         pull = symmetric_graph(mesh.edges, closeness, count)[unknown]
+        if ties is not None:  # Those that lead to a part without values would have no solution.
+            pull = pull + ties[unknown] @ sparse.diags_array((seed >= 0) * 1.0)
         self._trusted, self._pull_of_trusted = trusted, pull[:, trusted]
         if len(unknown):
             laplacian = sparse.diags_array(pull.sum(axis=1)) - pull[:, unknown]
@@ -49,6 +55,7 @@ class HarmonicFill:
     def fill_sparse(self, table: sparse.csr_array) -> sparse.csr_array:
         """The same for a sparse (n, d) table."""
         filled = self._solve((self._pull_of_trusted @ table[self._trusted]).toarray())
+        filled[np.abs(filled) < FAINT] = 0
         order = np.arange(table.shape[0])
         order[self.rows] = table.shape[0] + np.arange(len(self.rows))
         return sparse.vstack([table, sparse.csr_array(filled)], format="csr")[order]

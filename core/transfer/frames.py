@@ -24,7 +24,8 @@ def local_similarities(before: Floats, mesh: PolygonMesh) -> Floats:
     old, new = before[heads] - before[tails], mesh.vertices[heads] - mesh.vertices[tails]
     products = np.column_stack([(new[:, :, None] * old[:, None, :]).reshape(-1, 9), dot(new, new)])
     moments = _local_sums(products, mesh)
-    moments[~moments[:, :9].any(axis=1)] = products.sum(axis=0)
+    is_collapsed = ~moments[:, :9].any(axis=1)
+    moments[is_collapsed] = products.sum(axis=0)
     covariance, spread = moments[:, :9].reshape(-1, 3, 3), moments[:, 9]
 
     left, singular, right = np.linalg.svd(covariance)
@@ -36,9 +37,16 @@ def local_similarities(before: Floats, mesh: PolygonMesh) -> Floats:
 
     # The noise is in `before`, so regress it on the mesh and invert, or scales come out too small.
     scale = spread / np.maximum(singular.sum(axis=1), 1e-100)
-    overall = spread.sum() / max(singular.sum(), 1e-100)
+    overall = _median(scale, ~is_collapsed * singular[:, 1] / np.maximum(scale, 1e-100))
     scale = np.clip(scale, overall / SCALE_RANGE, overall * SCALE_RANGE)
     return scale[:, None, None] * (left @ right).transpose(0, 2, 1)
+
+
+def _median(scales: Floats, areas: Floats) -> float:
+    """By the area before, so that a body that maps to the rim of a head has no say."""
+    order = np.argsort(scales)
+    totals = np.cumsum(areas[order])
+    return float(scales[order[np.searchsorted(totals, totals[-1] / 2)]])
 
 
 def _local_sums(edge_values: Floats, mesh: PolygonMesh) -> Floats:

@@ -6,7 +6,7 @@ from ..arrays import Bools, Floats, Ints, dot, group_means, length, normalized
 from ..geometry.closest import SurfaceLocator
 from ..geometry.graphs import components, symmetric_graph
 from ..geometry.rotations import nearest_rotation, transformed
-from ..geometry.triangles import area_vectors, face_areas, interpolate, vertex_normals
+from ..geometry.triangles import area_vectors, interpolate, vertex_normals
 from ..mesh import Mesh
 from .carrier import Carrier
 from .polygons import walk_far
@@ -23,7 +23,9 @@ def fit_source(carrier: Carrier, finer: Mesh | None = None) -> Floats:
     If the target is only the cage of a `finer` surface, the vertices end on that.
     """
     source, target = carrier.source, carrier.target
-    triangle, barycentric = _preimages(carrier)
+    if carrier.is_copy and finer is None:
+        return target.vertices
+    triangle, barycentric = preimages(carrier)
     corners = target.triangles[triangle]
     similarities = interpolate(carrier.similarities, corners, barycentric)
     # Where the map falls short of a vertex, as at a fingertip, carry the rest of the way over.
@@ -46,12 +48,11 @@ def moved_rigidly_onto(points: Floats, goal: Floats) -> Floats:
     return centered @ nearest_rotation(centered.T @ (goal - center)) + center
 
 
-def _preimages(carrier: Carrier) -> tuple[Ints, Floats]:
+def preimages(carrier: Carrier) -> tuple[Ints, Floats]:
     """For each source vertex, the point of the target that the map takes closest to it."""
     source, target = carrier.source, carrier.target
-    size = np.sqrt(face_areas(source.vertices, source.triangles).sum())
     normals = vertex_normals(source.vertices, source.locator.faces)[source.welded]
-    normals *= NORMAL_REACH * size
+    normals *= NORMAL_REACH * source.size
     image_normals = interpolate(normals, carrier.corners, carrier.barycentric)
     image = SurfaceLocator(carrier.points, target.locator.faces, image_normals)
     return image.closest(source.vertices, normals)

@@ -54,9 +54,19 @@ class PolygonMesh:
         return unique_edges(triangles[proper_faces(triangles)])
 
     @cached_property
+    def size(self) -> float:
+        """The square root of the area."""
+        return float(np.sqrt(face_areas(self.vertices, self.triangles).sum()))
+
+    @cached_property
     def locator(self) -> SurfaceLocator:
         """Walks over the welded triangles."""
         return SurfaceLocator(self.vertices, self.welded[self.triangles])
+
+
+def from_triangles(vertices: Floats, triangles: Ints) -> PolygonMesh:
+    corners = np.arange(triangles.size, dtype=np.int64).reshape(-1, 3)
+    return PolygonMesh(vertices, triangles.ravel(), corners, corners[:, 0] // 3)
 
 
 def walk_far(locator: SurfaceLocator, points: Floats, start: Ints) -> tuple[Ints, Floats]:

@@ -1,6 +1,7 @@
 """Fit Source to Target: the source's topology in the target's shape, as an object or a key."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import bpy
 import numpy as np
@@ -8,29 +9,38 @@ from bpy.types import Collection, Mesh, Object, ShapeKey
 
 from ...core.arrays import Floats
 from ...core.geometry.rotations import transformed
+from ...core.geometry.triangles import interpolate
+from ...core.transfer.carrier import Carrier
 from ...core.transfer.frames import local_similarities
 from ...core.transfer.inverse_map import fit_source, moved_rigidly_onto
-from ...core.transfer.polygons import PolygonMesh
+from ...core.transfer.other_half import by_symmetry
+from ...core.transfer.polygons import PolygonMesh, from_triangles
 from ..scene.character import Character
 from ..scene.color_layers import remove_colors
 from ..scene.evaluated_shape import read_character
-from ..scene.mesh_arrays import to_world
+from ..scene.mesh_arrays import to_local, world_axes
 from ..scene.stored_match import load_match
+from ..scene.under_pose import write_under_pose
 from ..solver.joined_surface import JoinedModifierMap
 from ..solver.modifier_map import size_of
 from ..transfer.kinds.materials import slot_materials
 from ..transfer.kinds.shape_keys import add_key
-from ..transfer.rest_geometry import make_carrier, read_basis, read_key, read_polygons, write_key
+from ..transfer.rest_geometry import (
+    make_carrier,
+    read_basis,
+    read_key,
+    read_polygons,
+    read_rest,
+    write_key,
+)
 from ..user_error import UserError
 
-# As shares of the character's size.
-AT_REST = 1e-3
-AXES_SIZE = 0.1
+AXES_SIZE = 0.1  # As a share of the character's size.
 
 
 @dataclass(frozen=True)
 class Fit:
-    """The source's `basis` in its frame's space, and its (n, 3) fitted `vertices` in the world.
+    """The source's `basis` and its (n, 3) fitted `vertices`, both in world space.
 
     `place` is the object at which the result stands.
     """
@@ -47,35 +57,53 @@ def fit(root: Object, in_place: bool = False) -> Fit:
     source, target, match = load_match(root)
     modifier_map = JoinedModifierMap(read_character(target))
     shown = modifier_map.surface.shown()
-    if modifier_map.is_partly_copied(np.arange(len(shown.vertices))):
-        raise UserError(
-            f'Part of "{target.name}" is made by a modifier, such as Mirror. '
-            "Apply it and match again"
-        )
     carrier = make_carrier(
         source, read_polygons(target, modifier_map.to_own(shown.vertices)), match
     )
-    vertices = fit_source(carrier, None if modifier_map.is_identity else shown)
+    if modifier_map.is_mirror_image().any():
+        vertices = fit_source(_onto_both_halves(carrier, modifier_map))
+    elif modifier_map.is_partly_copied(np.arange(len(shown.vertices))):
+        raise UserError(
+            f'Part of "{target.name}" is made by a modifier, such as Array. '
+            "Apply it and match again"
+        )
+    else:
+        vertices = fit_source(carrier, None if modifier_map.is_identity else shown)
+    vertices = vertices[: source.vertex_count]  # Without the image under a Mirror modifier.
     if in_place:
-        vertices = moved_rigidly_onto(vertices, to_world(source.frame, carrier.source.vertices))
-    return Fit(source, target, source.frame if in_place else root, carrier.source, vertices)
+        vertices = moved_rigidly_onto(vertices, read_character(source).own().vertices)
+    return Fit(source, target, source.frame if in_place else root, read_rest(source), vertices)
 
 
-def is_posed(fitted: Fit) -> bool:
-    """Whether modifiers or other keys move the source, and so would move a fitted key too."""
-    rest = to_world(fitted.source.frame, fitted.basis.vertices)
-    posed = read_character(fitted.source).own().vertices
-    return bool(np.abs(posed - rest).max() > AT_REST * size_of(rest))
+def _onto_both_halves(half: Carrier, target: JoinedModifierMap) -> Carrier:
+    """The map of a target's own half, for all that its Mirror modifier shows."""
+    shown = target.surface.shown()
+    members = target.member_of_shown(np.arange(len(shown.vertices)))
+    triangle, barycentric = target.locate(target.shown_chart(), members)
+    points = interpolate(half.points, target.surface.own().faces[triangle], barycentric)
+    whole = from_triangles(shown.vertices, shown.faces)
+    carrier = by_symmetry(half.source, whole, points, target.is_mirror_image())
+    if carrier is None:
+        raise UserError(
+            f'Half of "{target.surface.name}" is made by a modifier, and the source is not '
+            "symmetric about that seam. Apply the Mirror modifier and match again"
+        )
+    return carrier
 
 
 def add_fitted_keys(fitted: Fit) -> list[ShapeKey]:
-    """Add a key named after the target to each mesh. Blender numbers it if the name is taken."""
+    """Add a key named after the target to each mesh. Blender numbers it if the name is taken.
+
+    At full value it shows the fitted shape in the source's present pose.
+    """
     keys = []
     for member, vertices in fitted.source.split(fitted.vertices):
         if member.data.shape_keys is None:
             add_key(member, "Basis")
-        keys.append(add_key(member, fitted.target.name))
-        write_key(keys[-1], _to_local(member, vertices))
+        keys.append(key := add_key(member, fitted.target.name))
+        key.value = 1
+        write_under_pose(member, vertices, partial(write_key, key))
+        key.value = 0
         member.data.update()
     return keys
 
@@ -83,13 +111,13 @@ def add_fitted_keys(fitted: Fit) -> list[ShapeKey]:
 def add_fitted_object(fitted: Fit, collection: Collection) -> Object:
     """Add a copy of the source's mesh, or an empty with a copy of each of its meshes."""
     source, name = fitted.source, f"{fitted.target.name} Fitted"
-    vertices = _to_local(fitted.place, fitted.vertices)
+    vertices = to_local(fitted.place, fitted.vertices)
     similarities = local_similarities(
         fitted.basis.vertices, replace(fitted.basis, vertices=vertices)
     )
     copies = []
     for member, span in source.spans().items():
-        turns = source.to_frame(member)[:3, :3] @ similarities[span]
+        turns = world_axes(member) @ similarities[span]
         mesh = _fitted_mesh(member, vertices[span], turns)
         mesh.name = own_name = name if source.is_one_mesh else f"{name} {member.name}"
         copies.append(bpy.data.objects.new(own_name, mesh))
@@ -125,8 +153,3 @@ def _add_parent(name: str, children: list[Object], size: float) -> Object:
     for child in children:
         child.parent = empty
     return empty
-
-
-def _to_local(obj: Object, points: Floats) -> Floats:
-    matrix = np.array(obj.matrix_world.inverted_safe())
-    return points @ matrix[:3, :3].T + matrix[:3, 3]

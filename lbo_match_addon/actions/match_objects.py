@@ -9,6 +9,7 @@ import bpy
 from ...core import Match
 from ..scene.character import Character, quoted, spot_pairs
 from ..scene.evaluated_shape import read_character
+from ..scene.masking import mask_modifiers
 from ..scene.membership import missing_meshes
 from ..scene.stored_landmarks import is_in_use, read_landmarks, stored_pairs, write_landmarks
 from ..scene.stored_match import store_match
@@ -30,7 +31,7 @@ def match_objects(
 ) -> Match:
     """Match two characters, store the match on the target, and return it.
 
-    method: "AUTO" or "PAPER"; `options` go to the core's function for it.
+    method: "AUTO", "IN_PLACE" or "PAPER"; `options` go to the core's function for it.
     landmarks: (source vertex, target vertex) pairs to use and store; by default those stored.
     display: also write the colors and markers.
     """
@@ -64,6 +65,7 @@ def apply_matches(
     stored = []
     for target, match in zip(targets, matches, strict=True):
         warnings = _settle_landmarks(source, target) + _hidden_warnings(source, target)
+        warnings += _mask_notes(source, target)
         if display:
             warnings += color_warnings(source, target, match)
         doubts_first = sorted([*match.warnings, *warnings], key=is_repair)
@@ -102,3 +104,12 @@ def _hidden_warnings(source: Character, target: Character) -> list[str]:
         if hidden:
             warnings.append(f"The {role} has hidden meshes that were left out: {quoted(hidden)}.")
     return warnings
+
+
+def _mask_notes(source: Character, target: Character) -> list[str]:
+    return [
+        f"The {role} has a Mask modifier on {quoted(masked)}. The skin that it hides was matched, "
+        "and loose parts that it hides whole were left out."
+        for role, character in (("source", source), ("target", target))
+        if (masked := [member for member in character.members if mask_modifiers(member)])
+    ]

@@ -7,6 +7,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.arrays import Floats
+from ...core.transfer.reach import beyond_reach
 from ..scene.character import Character, quoted
 from ..scene.membership import missing_meshes
 from ..scene.mesh_arrays import read_array
@@ -16,10 +17,13 @@ from ..scene.skinning import group_names, read_character_weights
 from ..scene.stored_match import load_match
 from ..scene.weight_table import BARE_MEMBER
 from ..transfer.kind_table import KINDS
+from ..transfer.mirror_planes import mirror_modifier
 from ..transfer.rest_geometry import make_carrier, read_rest
 from ..transfer.transfer_job import TransferJob
 from ..transfer.transfer_options import Options, Report
 from ..user_error import UserError
+
+GARMENT_SIZE = 1.5  # What is larger beside the source is a body that the source is part of.
 
 
 def transfer(targets: Sequence[Object], options: Options) -> list[Report]:
@@ -42,9 +46,15 @@ def transfer(targets: Sequence[Object], options: Options) -> list[Report]:
 
 def _job(root: Object, options: Options) -> TransferJob:
     source, target, match = load_match(root)
-    doubtful = match.vertex_confidence < LOW_CONFIDENCE if options.fill else None
-    carrier = make_carrier(source, read_rest(target), match, doubtful)
-    job = TransferJob(source, target, options, carrier, _read_mask(target, options), Report())
+    rest, mask = read_rest(target), _read_mask(target, options)
+    doubtful, is_worn = match.vertex_confidence < LOW_CONFIDENCE, match.method == "in_place"
+    carrier = make_carrier(source, rest, match, doubtful if options.fill or is_worn else None)
+    is_beyond = np.zeros_like(doubtful)
+    if not options.fill and not (is_worn and rest.size < GARMENT_SIZE * carrier.source.size):
+        is_beyond = beyond_reach(carrier, doubtful)
+    job = TransferJob(source, target, options, carrier, mask * ~is_beyond, Report())
+    if not job.receivers and mask.any():
+        raise UserError(f'The source does not reach the masked part of "{target.name}"')
     if not job.receivers:
         raise UserError(f'The mask leaves out all of "{target.name}". Widen it, or set it to None')
     for receiver in job.receivers:
@@ -57,14 +67,15 @@ def _job(root: Object, options: Options) -> TransferJob:
             f"Nothing went to {quoted(missing)}, which the match does not cover. "
             "Match again with all meshes shown"
         )
-    if doubtful is not None and doubtful.all():
+    if options.fill and doubtful.all():
         job.report.warn("Nothing was filled, as the whole match is doubtful")
-    modifiers = (modifier for member in source.members for modifier in member.modifiers)
-    if any(modifier.type == "MIRROR" and modifier.show_viewport for modifier in modifiers):
+    if is_beyond.any():
         job.report.warn(
-            "The source's own half gave both sides their data. For groups and UVs that differ "
-            "between left and right, apply its Mirror modifier and match again"
+            f"The source does not reach {is_beyond.mean():.0%} of the target, which was left as it "
+            "is. Turn on Fill Doubtful Areas to write there too"
         )
+    if match.on_mirror_image is None and any(map(mirror_modifier, source.members)):
+        job.report.warn("The source's own half gave both sides their data. Match again")
     return job
 
 

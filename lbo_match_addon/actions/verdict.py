@@ -28,12 +28,19 @@ def verdict(record: MatchRecord) -> Verdict:
         if record.method == "PAPER":
             advice = "The Automatic method is more accurate."
         return Verdict("Doubtful match", "ERROR", advice)
+    if record.method == "IN_PLACE":
+        return Verdict("Worn in place", "CHECKMARK", "Loose parts get a blend of what is around.")
     advice = ""
     if record.doubtful_share >= NOTABLE_SHARE:
         advice = f"Check {record.doubtful_share:.0%} of the target: set Colors to Confidence."
     if record.confidence < HIGH_CONFIDENCE:
         return Verdict("Likely match", "INFO", advice or "Check that the colors agree.")
     return Verdict("Good match", "CHECKMARK", advice)
+
+
+def is_correctable(record: MatchRecord) -> bool:
+    """The Automatic method made it. That offers other candidates even for what it finds worn."""
+    return record.method == "AUTO" or (record.method == "IN_PLACE" and record.candidate_count > 1)
 
 
 def is_repair(warning: str) -> bool:

@@ -70,9 +70,9 @@ def _parser() -> ArgumentParser:
     add(
         "--method",
         type=str.lower,
-        choices=["auto", "paper"],
+        choices=["auto", "in_place", "paper"],
         default="auto",
-        help="auto (the default), or the paper's rough method alone",
+        help="auto (the default), in_place for whatever is worn, or the paper's rough method alone",
     )
     add(
         "--landmarks",
@@ -99,6 +99,11 @@ def _parser() -> ArgumentParser:
     )
     add("--normalize", action="store_true", help="make each vertex's weights add up to one")
     add("--limit", type=int, default=0, metavar="N", help="keep N weights for each vertex at most")
+    add(
+        "--clear-others",
+        action="store_true",
+        help="clear the bones that the source has no group for",
+    )
     add("--fill", action="store_true", help="fill low-confidence areas from their surroundings")
     add(
         "--rig",

@@ -107,6 +107,8 @@ class Batch:
         )
         if self.arguments.characters:  # Only then, so that earlier results still count as done.
             request["characters"] = True
+        if self.arguments.clear_others:
+            request["clear_others"] = True
         if self.arguments.rig:
             request["rig"] = [self.arguments.rest, self.arguments.replace_rig]
         return request | {option: getattr(self.arguments, option) for option in DECISIVE}
@@ -179,7 +181,11 @@ class Batch:
     def _options(self) -> Options:
         given = self.arguments
         return Options(
-            tuple(given.transfer), normalize=given.normalize, limit=given.limit, fill=given.fill
+            tuple(given.transfer),
+            clear_others=given.clear_others,
+            normalize=given.normalize,
+            limit=given.limit,
+            fill=given.fill,
         )
 
 

@@ -24,6 +24,7 @@ register, unregister = bpy.utils.register_classes_factory(
         map_file_operators.LBO_MATCH_OT_import_map,
         transfer_operators.LBO_MATCH_OT_transfer,
         transfer_operators.LBO_MATCH_OT_fit,
+        transfer_operators.LBO_MATCH_OT_refit,
         rig_operators.LBO_MATCH_OT_rig,
         rig_operators.LBO_MATCH_OT_update_weights,
         rig_operators.LBO_MATCH_OT_add_template,

@@ -6,6 +6,7 @@ from typing import Any
 from bpy.types import Context
 
 from ..actions import background_match
+from ..actions.verdict import is_correctable
 from ..scene.choosing import chosen_objects, current_objects
 from ..scene.membership import find_characters
 from ..scene.records import MatchRecord
@@ -48,7 +49,7 @@ class Correction(TargetName, SolvingOperator):
         from ..scene.stored_match import load_match
 
         source, target, match = load_match(self.matched_target(context))
-        if match.method != "auto":
+        if not is_correctable(target.root.lbo_match):
             raise UserError("Only the Automatic method can be corrected. Match with it first")
         options = {
             "count": len(match.eigenfunctions.signs),

@@ -104,7 +104,9 @@ class SolvingOperator(ReportingOperator):
     ) -> None:
         from ..actions.match_objects import apply_matches
 
-        for target, match in zip(targets, apply_matches(source, targets, matches), strict=True):
+        results = zip(targets, apply_matches(source, targets, matches), strict=True)
+        # The most doubtful comes last, and so stays in the status bar.
+        for target, match in sorted(results, key=lambda each: -each[1].confidence):
             for warning in match.warnings:
                 self.report({"WARNING"}, f"{target.name}: {warning}")
             self.report(

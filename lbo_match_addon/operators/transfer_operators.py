@@ -1,11 +1,14 @@
-"""Transfer and Fit Source to Target."""
+"""Transfer, Fit Source to Target, and Refit Garments."""
 
 from typing import Any
 
-from bpy.props import BoolProperty, EnumProperty
-from bpy.types import Context, Event, Object
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.types import Collection, Context, Event, Object
 
-from ..scene.choosing import matched_targets
+from ..scene.choosing import find_object, matched_targets
+from ..scene.hierarchy import is_mesh
+from ..scene.pair_records import matched_meshes
+from ..scene.records import LOW_CONFIDENCE, match_record
 from ..scene.safe_writing import check_writable
 from ..scene.viewport import hide_colors
 from ..settings.transfer_layout import draw_data, draw_options
@@ -24,6 +27,11 @@ class AcrossMatchOperator(TargetName, ReportingOperator):
         if not targets:
             raise UserError("There is no match to work from. Select a matched target, or Match")
         return targets
+
+    def warn_if_doubtful(self, targets: list[Object]) -> None:
+        """Call this last, so that it stays in the status bar."""
+        if any(target.lbo_match.confidence < LOW_CONFIDENCE for target in targets):
+            self.report({"WARNING"}, "The match has low confidence, so check the result")
 
 
 class LBO_MATCH_OT_transfer(TransferProperties, AcrossMatchOperator):
@@ -47,7 +55,9 @@ class LBO_MATCH_OT_transfer(TransferProperties, AcrossMatchOperator):
         from ..actions.transfer_data import transfer
 
         options, targets = self.as_options(), self.targets(context)
-        for target, report in zip(targets, transfer(targets, options), strict=True):
+        reports = zip(targets, transfer(targets, options), strict=True)
+        # The most doubtful comes last, and so stays in the status bar.
+        for target, report in sorted(reports, key=lambda each: -each[0].lbo_match.confidence):
             self._tell(target, report)
         if {"materials", "colors"} & set(options.kinds):
             hide_colors(context)
@@ -87,21 +97,69 @@ class LBO_MATCH_OT_fit(AcrossMatchOperator):
     )
 
     def run(self, context: Context) -> None:
-        from ..actions.fit_to_target import add_fitted_keys, add_fitted_object, fit, is_posed
+        from ..actions.fit_to_target import add_fitted_keys, add_fitted_object, fit
 
-        fits = [fit(target, self.in_place) for target in self.targets(context)]
+        targets = self.targets(context)
+        fits = [fit(target, self.in_place) for target in targets]
         if self.result == "SHAPE_KEY":
             for member in (member for fitted in fits for member in fitted.source.members):
                 check_writable(member)
-            if any(map(is_posed, fits)):
-                self.report(
-                    {"WARNING"}, "The source's pose adds to the key. See it in rest position"
-                )
             names = [add_fitted_keys(fitted)[0].name for fitted in fits]
             self.report({"INFO"}, f"Added to the source's shape keys: {', '.join(names)}")
         else:
-            collection = context.collection
-            if not collection.is_editable:
-                collection = context.scene.collection
+            collection = _collection_for_new(context)
             names = [add_fitted_object(fitted, collection).name for fitted in fits]
             self.report({"INFO"}, f"Added {', '.join(names)}")
+        self.warn_if_doubtful(targets)
+
+
+class LBO_MATCH_OT_refit(AcrossMatchOperator):
+    """Put a copy of each selected garment of the source on the matched target, with weights"""
+
+    bl_idname = "lbo_match.refit"
+    bl_label = "Refit Garments"
+
+    garment: StringProperty(
+        name="Garment",
+        description="Name of a mesh that the source wears. If left out, the other selected meshes",
+        options={"SKIP_SAVE", "HIDDEN"},
+    )
+
+    def run(self, context: Context) -> None:
+        from ..actions.refit_garments import refit_garments
+
+        target = find_object(self.target) if self.target else _body_to_dress(context)
+        garments = self._garments(context, target)
+        copies = refit_garments(target, garments, _collection_for_new(context))
+        self.report({"INFO"}, f"Added {', '.join(copy.name for copy in copies)}")
+        self.warn_if_doubtful([target])
+
+    def _garments(self, context: Context, target: Object) -> list[Object]:
+        if self.garment:
+            return [find_object(self.garment)]
+        on_source, on_target = matched_meshes(target)
+        bodies = [*on_source[:1], *on_target]
+        garments = [obj for obj in context.selected_objects if is_mesh(obj) and obj not in bodies]
+        if not garments:
+            raise UserError("Select the garments that the source wears")
+        return garments
+
+
+def _body_to_dress(context: Context) -> Object:
+    """The picked or selected target, or else the last one. Garments have matches too."""
+    settings, selected = context.scene.lbo_match, set(context.selected_objects)
+    records = ((obj, match_record(obj)) for obj in context.scene.objects)
+    bodies = [obj for obj, record in records if record and record.method != "IN_PLACE"]
+    for found in (
+        [obj for obj in bodies if obj == settings.target],
+        [obj for obj in bodies if selected & {obj, *matched_meshes(obj)[1]}],
+        [obj for obj in bodies if obj.name == settings.last_target],
+        bodies,
+    ):
+        if len(found) == 1:
+            return found[0]
+    raise UserError("Match the two bodies first, then select the garments and one target")
+
+
+def _collection_for_new(context: Context) -> Collection:
+    return context.collection if context.collection.is_editable else context.scene.collection

@@ -10,7 +10,7 @@ from bpy.types import Object
 from numpy.typing import NDArray
 
 # A mesh's elements in each of Blender's attribute domains.
-ELEMENTS = {"POINT": "vertices", "CORNER": "loops", "FACE": "polygons"}
+ELEMENTS = {"POINT": "vertices", "EDGE": "edges", "CORNER": "loops", "FACE": "polygons"}
 
 
 class Spot(NamedTuple):
@@ -68,20 +68,14 @@ class Character:
 
     @property
     def frame(self) -> Object:
-        """The member in whose space the unposed meshes are put together."""
+        """The member that stands for the character's place."""
         return self.members[0]
-
-    def to_frame(self, member: Object) -> NDArray[np.float64]:
-        """(4, 4) from a member's space to that of `frame`, for points as rows."""
-        if member == self.frame:
-            return np.eye(4)
-        return np.array(self.frame.matrix_world.inverted_safe() @ member.matrix_world).T
 
     def joined(self, points: Sequence[NDArray[Any]]) -> NDArray[np.float64]:
         """(n, 3) in the space of `frame`, from each member's points in its own."""
         placed = [points[0]]
         for member, own in zip(self.members[1:], points[1:], strict=True):
-            matrix = self.to_frame(member)
+            matrix = np.array(self.frame.matrix_world.inverted_safe() @ member.matrix_world).T
             placed.append(own @ matrix[:3, :3] + matrix[3, :3])
         return np.concatenate(placed)
 

@@ -8,9 +8,11 @@ import bpy
 from bpy.types import Object
 
 from ...core import Mesh
+from ...core.arrays import Bools
 from ..solver.joined_surface import JoinedSurface
 from ..solver.object_surface import Surface
 from .character import Character
+from .masking import is_among, mask_modifiers, without_helpers
 from .mesh_arrays import (
     DEFORMING_MODIFIERS,
     read_positions,
@@ -38,19 +40,30 @@ def read_surface(obj: Object) -> Surface:
     if obj.visible_get() and _has_own_topology(evaluated, obj):
         return Surface(obj.name, _world_mesh(evaluated), evaluated.matrix_world.is_negative)
     with _stand_in(obj) as stand_in:
-        return _read_in_two_passes(stand_in, obj)
+        surface = _read_in_two_passes(stand_in, obj)
+    return without_helpers(surface, _is_unmasked(obj)) if mask_modifiers(obj) else surface
+
+
+def _is_unmasked(obj: Object) -> Bools:
+    """For each own vertex: the Mask modifiers leave it."""
+    with _stand_in(obj) as stand_in:
+        for modifier in stand_in.modifiers:
+            modifier.show_viewport &= modifier.type == "MASK"
+        left = read_positions(_evaluate(stand_in).data, "rest_position")
+    return is_among(read_positions(obj.data), left)
 
 
 def _read_in_two_passes(stand_in: Object, obj: Object) -> Surface:
     """Evaluate once for the shape that is shown, and once for the own vertices in their pose."""
     for modifier in stand_in.modifiers:
-        modifier.show_viewport &= modifier.type not in THICKENING_MODIFIERS
+        modifier.show_viewport &= modifier.type not in {*THICKENING_MODIFIERS, "MASK"}
     evaluated = _evaluate(stand_in)
     surface = Surface(obj.name, _world_mesh(evaluated), evaluated.matrix_world.is_negative)
     if _has_own_topology(evaluated, obj):
         return surface
 
-    surface = replace(surface, modified=surface.own)
+    has_mirror = any(each.type == "MIRROR" and each.show_viewport for each in obj.modifiers)
+    surface = replace(surface, modified=surface.own, has_mirror=has_mirror)
     if "rest_position" in evaluated.data.attributes:
         surface = replace(
             surface,

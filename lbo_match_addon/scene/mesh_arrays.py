@@ -57,6 +57,16 @@ def to_world(obj: Object, points: NDArray[np.floating]) -> NDArray[np.float64]:
         return points @ matrix[:3, :3].T + matrix[:3, 3]
 
 
+def to_local(obj: Object, points: NDArray[np.floating]) -> NDArray[np.float64]:
+    matrix = np.array(obj.matrix_world.inverted_safe())
+    return points @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def world_axes(obj: Object) -> NDArray[np.float64]:
+    """(3, 3) takes the object's vectors, as rows, to the world's."""
+    return np.array(obj.matrix_world)[:3, :3].T
+
+
 def topology_fingerprint(mesh: Mesh) -> str:
     """Changes when vertices or faces are added, removed, rewired or renumbered; not when moved."""
     digest = hashlib.sha256(read_array(mesh.polygons, "loop_start", np.uint32).tobytes())

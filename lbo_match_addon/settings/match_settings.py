@@ -27,6 +27,7 @@ class Parameters:
         items=(
             ("AUTO", "Automatic", "Try several candidates and fit the best one to the surface"),
             ("PAPER", "Paper", "Only the eigenfunction matching of Shtern and Kimmel. Rough"),
+            ("IN_PLACE", "In Place", "Closest points as the objects stand, for whatever is worn"),
         ),
     )
     count: IntProperty(

@@ -29,6 +29,8 @@ def draw_options(layout: UILayout, settings: TransferProperties, target: Object 
     weights.row().prop(settings, "groups", expand=True)
     if settings.groups == "ONE":
         _draw_group(weights, settings, "group", on_source)
+    elif settings.mode == "REPLACE":
+        weights.prop(settings, "clear_others")
     weights.prop(settings, "limit")
     weights.prop(settings, "normalize")
 

@@ -1,6 +1,7 @@
 """The choices that the panel keeps in the scene and hands to the Transfer operator."""
 
 from dataclasses import fields
+from typing import Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 from bpy.types import PropertyGroup
@@ -23,6 +24,14 @@ KindSwitches.__annotations__ = {
     )
     for name, kind in KINDS.items()
 }
+
+
+def _clear_others(*, default: bool) -> Any:
+    return BoolProperty(
+        name="Clear Other Bones",
+        description="When replacing, remove the weights of bones that the source has no group for",
+        default=default,
+    )
 
 
 class TransferProperties(KindSwitches):
@@ -83,6 +92,7 @@ class TransferProperties(KindSwitches):
         name="Fill Doubtful Areas",
         description="Where the match has low confidence, blend in the values from around",
     )
+    clear_others: _clear_others(default=False)
 
     def as_options(self) -> Options:
         kinds = tuple(name for name in KINDS if getattr(self, name))
@@ -90,4 +100,4 @@ class TransferProperties(KindSwitches):
 
 
 class TransferSettings(TransferProperties, PropertyGroup):
-    pass
+    clear_others: _clear_others(default=True)

@@ -92,6 +92,9 @@ class JoinedModifierMap:
     def is_shown(self) -> Bools:
         return np.concatenate([each.is_shown() for each in self._maps])
 
+    def is_mirror_image(self) -> Bools:
+        return np.concatenate([each.is_mirror_image for each in self._maps])
+
     def is_original(self, shown: Ints) -> Bools:
         return self._ask(ModifierMap.is_original, shown, self._shown_starts).astype(bool)
 

@@ -16,7 +16,7 @@ class Task:
 
 @dataclass(frozen=True)
 class MatchJob:
-    """`options` are keywords of `match` for the method "AUTO", of `match_by_paper` for "PAPER"."""
+    """`options` are keywords of the core's function for "AUTO", "IN_PLACE" or "PAPER"."""
 
     source: JoinedSurface
     tasks: list[Task]

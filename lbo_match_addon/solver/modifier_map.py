@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.arrays import Bools, Floats, Ints, dot
+from ...core.arrays import Bools, Floats, Ints, dot, normalized
 from ...core.geometry.closest import SurfaceLocator
-from ...core.geometry.triangles import interpolate
+from ...core.geometry.triangles import area_vectors, face_centers, interpolate
 from .object_surface import Surface
 
 # A mirrored copy has the same chart coordinates as its original. The pose tells them apart, and
@@ -43,7 +43,8 @@ class ModifierMap:
 
     def locate(self, chart_points: Floats) -> tuple[Ints, Floats]:
         """The own triangle and barycentric coordinates of points in the chart."""
-        return self._own_locator.closest(chart_points)
+        triangle, barycentric = self._own_locator.closest(chart_points)
+        return self._giving_faces[triangle], barycentric
 
     def is_shown(self) -> Bools:
         """For each own vertex: no modifier has removed the surface around it."""
@@ -71,8 +72,28 @@ class ModifierMap:
         return nearest
 
     @cached_property
+    def is_mirror_image(self) -> Bools:
+        """For each shown face: it is a reflected copy, and so runs backward in the chart."""
+        surface, shown = self.surface, self.surface.shown
+        if surface.modified_rest is None or not surface.has_mirror:
+            return np.zeros(len(shown.faces), bool)
+        triangle, _ = self.locate(face_centers(surface.shown_chart, shown.faces))
+        originals = area_vectors(surface.own_chart, surface.own.faces)[triangle]
+        votes = dot(
+            normalized(originals), normalized(area_vectors(surface.shown_chart, shown.faces))
+        )
+        return votes < 0
+
+    @cached_property
+    def _giving_faces(self) -> Ints:
+        faces, is_helper = self.surface.own.faces, self.surface.is_helper
+        return (
+            np.arange(len(faces)) if is_helper is None else np.flatnonzero(~is_helper[faces[:, 0]])
+        )
+
+    @cached_property
     def _own_locator(self) -> SurfaceLocator:
-        return SurfaceLocator(self.surface.own_chart, self.surface.own.faces)
+        return SurfaceLocator(self.surface.own_chart, self.surface.own.faces[self._giving_faces])
 
     @cached_property
     def placement(self) -> tuple[Ints, Floats]:

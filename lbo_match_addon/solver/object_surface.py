@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...core import Mesh
-from ...core.arrays import Floats
+from ...core.arrays import Bools, Floats
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,8 @@ class Surface:
     modified: what its modifiers make of it, where that has other vertices or faces.
     own_rest, modified_rest: (n, 3) unposed coordinates, the second as the modifiers carried the
         first along. They tell where a modified vertex came from. None if a modifier dropped them.
+    is_helper: (n,) the own vertices of loose parts that a Mask modifier hides whole, if any.
+    has_mirror: one of the modifiers is Mirror.
     """
 
     name: str
@@ -23,6 +25,8 @@ class Surface:
     modified: Mesh | None = None
     own_rest: Floats | None = None
     modified_rest: Floats | None = None
+    is_helper: Bools | None = None
+    has_mirror: bool = False
 
     @property
     def shown(self) -> Mesh:

@@ -36,6 +36,9 @@ def on_own_vertices(match: Match, source: JoinedModifierMap, target: JoinedModif
         ),
         warnings=[*match.warnings, *_copy_warning(match, source)],
     )
+    if any(member.has_mirror for member in source.surface.members):
+        is_image = source.is_mirror_image()[match.triangle]
+        restated = replace(restated, on_mirror_image=is_image[heaviest_corner(*target.placement())])
     marked = _marked_target_vertices(match, source, target)
     return replace(restated, markers=np.column_stack([restated.nearest_vertex[marked], marked]))
 
@@ -62,9 +65,10 @@ def _marked_target_vertices(
 
 
 def _copy_warning(match: Match, source: JoinedModifierMap) -> list[str]:
-    if not source.is_partly_copied(match.nearest_vertex):
+    on_stored_side = match.nearest_vertex[~source.is_mirror_image()[match.triangle]]
+    if len(on_stored_side) == 0 or not source.is_partly_copied(on_stored_side):
         return []
     return [
-        "Part of the source is made by a modifier, such as Mirror, and gives the data of the part "
-        "it copies. Apply the modifier if the two should differ, as left and right weights do."
+        "Part of the source is made by a modifier, such as Array, and gives the data of the part "
+        "it copies. Apply the modifier if the two should differ."
     ]

@@ -48,7 +48,8 @@ def _solve_task(
                 match = replace(match, warnings=[*match.warnings, ignored])
             return on_own_vertices(match, source, target)
         shown = _shown_landmarks(landmarks, source, target) if task.landmarks else None
-        match = core.match(source_shape, target_shape, landmarks=shown, **options)
+        method = core.match_in_place if job.method == "IN_PLACE" else core.match
+        match = method(source_shape, target_shape, landmarks=shown, **options)
     except (core.MeshError, core.LandmarkError) as error:
         raise UserError(f'Cannot match "{task.target.name}": {error}') from error
     return replace(on_own_vertices(match, source, target), landmarks=landmarks)

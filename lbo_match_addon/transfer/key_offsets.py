@@ -8,6 +8,7 @@ from bpy.types import Object, ShapeKey
 
 from ...core.arrays import Floats
 from ..scene.character import Character
+from ..scene.mesh_arrays import world_axes
 from .rest_geometry import read_key
 
 
@@ -37,10 +38,10 @@ def key_chain(key: ShapeKey) -> list[ShapeKey]:
 
 
 def read_offsets(character: Character, name: str, origin: Callable[[ShapeKey], ShapeKey]) -> Floats:
-    """(n, 3) from each member's `origin` key to its key `name`, in the space of the frame."""
+    """(n, 3) from each member's `origin` key to its key `name`, in world space."""
     offsets = np.zeros((character.vertex_count, 3))
     for member, own in character.split(offsets):
         if name in key_names(member):
             key = find_key(member, name)
-            own[:] = (read_key(key) - read_key(origin(key))) @ character.to_frame(member)[:3, :3]
+            own[:] = (read_key(key) - read_key(origin(key))) @ world_axes(member)
     return offsets

@@ -25,6 +25,8 @@ class Kind(NamedTuple):
 KINDS = {
     "vertex_groups": Kind("vertex groups", "Vertex Groups", "such as skin weights"),
     "uv_maps": Kind("UV maps", "UV Maps", "keeping each face within one island"),
+    "seams": Kind("UV seams", "Seams", "as unbroken paths along the target's edges"),
+    "sharp_edges": Kind("sharp edges", "Sharp Edges", "as paths along the target's edges"),
     "materials": Kind("materials", "Materials", "adding the source's and assigning them to faces"),
     "shape_keys": Kind("shape keys", "Shape Keys", "turned and scaled to suit the target"),
     "colors": Kind("color attributes", "Colors", "of vertices and face corners"),

@@ -1,5 +1,6 @@
 """The geometry that data is carried between."""
 
+import bpy
 import numpy as np
 from bpy.types import Object, ShapeKey
 
@@ -8,14 +9,17 @@ from ...core.arrays import Bools, Floats
 from ...core.geometry.triangles import face_areas
 from ...core.transfer.carrier import Carrier
 from ...core.transfer.polygons import PolygonMesh
+from ...core.transfer.unfolding import UnfoldingCarrier
 from ..scene.character import Character
 from ..scene.mesh_arrays import (
     read_array,
     read_corner_vertices,
     read_positions,
     read_triangle_corners,
+    to_world,
 )
 from ..user_error import UserError
+from .mirror_planes import unfolded
 
 
 def read_key(key: ShapeKey) -> Floats:
@@ -34,8 +38,10 @@ def read_basis(obj: Object) -> Floats:
 
 
 def read_rest(character: Character) -> PolygonMesh:
-    """The unposed members as one mesh, in the space of `character.frame`."""
-    return read_polygons(character, character.joined(list(map(read_basis, character.members))))
+    """The unposed members as one mesh, in world space, where no unapplied scale distorts them."""
+    bpy.context.view_layer.update()
+    placed = [to_world(member, read_basis(member)) for member in character.members]
+    return read_polygons(character, np.concatenate(placed))
 
 
 def read_polygons(character: Character, vertices: Floats) -> PolygonMesh:
@@ -62,5 +68,8 @@ def read_polygons(character: Character, vertices: Floats) -> PolygonMesh:
 def make_carrier(
     source: Character, target: PolygonMesh, match: Match, doubtful: Bools | None = None
 ) -> Carrier:
-    rest = read_rest(source)
-    return Carrier(rest, target, match.triangle, match.corners, match.barycentric, doubtful)
+    rest, is_worn = read_rest(source), match.method == "in_place"
+    if match.on_mirror_image is not None and (whole := unfolded(source, rest)):
+        return UnfoldingCarrier(whole, target, match, doubtful, is_worn)
+    place = match.triangle, match.corners, match.barycentric
+    return Carrier(rest, target, *place, doubtful, is_worn)

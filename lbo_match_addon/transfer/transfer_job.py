@@ -85,7 +85,8 @@ class Receiver:
     @cached_property
     def source_vertices(self) -> Ints:
         """(k, 3) the corners around the point of each vertex that may be written."""
-        return self.job.carrier.corners[self.spans["POINT"]][self.mask > 0]
+        carrier = self.job.carrier
+        return carrier.stored_vertices[carrier.corners[self.spans["POINT"]][self.mask > 0]]
 
     @cached_property
     def donors(self) -> list[Object]:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from .kind_table import KINDS
 
+UNCOUNTED = ("seams", "sharp_edges")  # A mesh has one set of each, with no name.
+
 
 @dataclass(frozen=True)
 class Options:
@@ -19,6 +21,7 @@ class Options:
     mask: str = "NONE"
     mask_group: str = ""
     fill: bool = False
+    clear_others: bool = False
 
 
 @dataclass
@@ -44,7 +47,9 @@ class Report:
     def summary(self) -> str:
         """Such as "23 vertex groups, 1 UV map"."""
         counts = [
-            f"{len(names)} {label(kind).removesuffix('s' if len(names) == 1 else '')}"
+            label(kind)
+            if kind in UNCOUNTED
+            else f"{len(names)} {label(kind).removesuffix('s' if len(names) == 1 else '')}"
             for kind, names in self.written.items()
         ]
         return ", ".join(counts) or "nothing"

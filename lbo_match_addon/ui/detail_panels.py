@@ -4,6 +4,7 @@ from typing import Any
 
 from bpy.types import Context, UILayout, UIList
 
+from ..actions.verdict import is_correctable
 from ..scene.choosing import current_objects, matched_targets
 from ..scene.records import Landmark, LandmarkRecord, MatchRecord, landmark_record
 from ..settings.match_settings import PAPER_OPTIONS
@@ -68,7 +69,7 @@ class LBO_MATCH_PT_corrections(SubPanel):
 
 def _draw_candidates(layout: UILayout, context: Context, record: MatchRecord | None) -> None:
     column = layout.column(align=True)
-    column.enabled = bool(record and record.method == "AUTO")
+    column.enabled = bool(record and is_correctable(record))
     column.operator(
         "lbo_match.swap_sides", icon="MOD_MIRROR", depress=bool(record and record.mirrored)
     )

@@ -21,6 +21,7 @@ class LBO_MATCH_PT_transfer(Panel):
         large.scale_y = 1.4
         large.operator("lbo_match.transfer", text="Transfer", icon="MOD_DATA_TRANSFER")
         buttons.operator_menu_enum("lbo_match.fit", "result", text="Fit Source to Target")
+        self.layout.operator("lbo_match.refit", icon="MOD_CLOTH")
         if not is_matched:
             self.layout.label(text="Match two objects first", icon="INFO")
 

@@ -86,6 +86,8 @@ def _surface_to_arrays(surface: Surface) -> dict[str, Any]:
         "is_mirrored": surface.is_mirrored,
         "own_rest": surface.own_rest,
         "modified_rest": surface.modified_rest,
+        "is_helper": surface.is_helper,
+        "has_mirror": surface.has_mirror,
     }
     for name, mesh in ("own", surface.own), ("modified", surface.modified):
         if mesh is not None:
@@ -104,5 +106,7 @@ def _surface_from_arrays(arrays: dict[str, Any]) -> Surface:
         is_mirrored=bool(arrays["is_mirrored"]),
         own_rest=arrays.get("own_rest"),
         modified_rest=arrays.get("modified_rest"),
+        is_helper=arrays.get("is_helper"),
+        has_mirror=bool(arrays["has_mirror"]),
         **meshes,
     )

@@ -30,6 +30,7 @@ CALLS = {
     "prepare": "mesh, *, name='mesh'",
     "match": "source, target, *, landmarks=None, progress=None, count=10, candidate=0, "
     "mirrored=False",
+    "match_in_place": "source, target, *, landmarks=None, progress=None, count=10",
     "match_by_paper": f"source, target, *, progress=None, {PAPER}",
     "match_eigenfunctions": f"source, target, *, {PAPER}, signatures=None, weightings=None",
     "heat_kernel": "mesh, vertex, time, *, count=30",

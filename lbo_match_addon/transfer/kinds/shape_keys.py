@@ -10,6 +10,7 @@ from bpy.types import Object, ShapeKey
 
 from ....core.arrays import Bools, Floats, length
 from ....core.transfer.masks import mixed
+from ...scene.mesh_arrays import world_axes
 from ..key_drivers import copy_drivers, has_keyframes
 from ..key_offsets import base_of, basis_of, find_key, key_chain, key_names, read_offsets
 from ..rest_geometry import read_basis, read_key, write_key
@@ -151,5 +152,4 @@ def _moved_vertices(job: TransferJob, name: str) -> Bools:
 
 def _own_part(receiver: Receiver, offsets: Floats) -> Floats:
     """Its rows of the whole target's offsets, in its own space."""
-    to_frame = receiver.job.target.to_frame(receiver.obj)[:3, :3]
-    return offsets[receiver.spans["POINT"]] @ np.linalg.pinv(to_frame)
+    return offsets[receiver.spans["POINT"]] @ np.linalg.pinv(world_axes(receiver.obj))

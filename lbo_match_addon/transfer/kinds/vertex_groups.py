@@ -1,21 +1,27 @@
 """Transferring vertex groups."""
 
 from functools import partial
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
 
-from ....core.transfer.weights import limit_influences, mix_weights, normalize_weights
+from ....core.transfer.weights import (
+    NEGLIGIBLE_WEIGHT,
+    limit_influences,
+    mix_weights,
+    normalize_weights,
+)
 from ...scene.character import Character, quoted
 from ...scene.skinning import (
     by_name,
     deform_bones,
     group_names,
-    read_character_weights,
     ungrouped_members,
 )
 from ...scene.weight_table import read_weights, write_weights
 from ...user_error import UserError
+from ..mirror_planes import carry_weights
 from ..transfer_job import Receiver, Step, TransferJob
 
 
@@ -68,7 +74,7 @@ def _may_write(receiver: Receiver, name: str) -> bool:
 
 
 def _write(job: TransferJob, chosen: list[str], names: dict[Receiver, list[str]]) -> None:
-    carried = job.carrier.weights(read_character_weights(job.source, chosen))
+    carried = carry_weights(job.carrier, job.source, chosen)
     for receiver, own in names.items():
         if own:
             _write_groups(receiver, own, carried[receiver.spans["POINT"]] @ by_name(chosen, own))
@@ -85,9 +91,35 @@ def _write_groups(receiver: Receiver, names: list[str], weights: sparse.csr_arra
 
     old, new = read_weights(receiver.obj), weights @ by_name(names, groups.keys())
     table = mix_weights(old, new, receiver.strength, np.isin(groups.keys(), names))
+    if job.options.mode == "REPLACE" and job.options.groups != "ONE":
+        table = _without_other_bones(receiver, table, names)
     if job.options.limit or job.options.normalize:
         table = _tidied(receiver, table, names)
     write_weights(receiver.obj, old, table, np.flatnonzero(receiver.mask))
+
+
+def _without_other_bones(
+    receiver: Receiver, table: sparse.csr_array, written: list[str]
+) -> sparse.csr_array:
+    """Clear the bones that the source has no group for, if asked to. Warn of any that remain."""
+    job, obj = receiver.job, receiver.obj
+    options, names = job.options, obj.vertex_groups.keys()
+    bones = deform_bones(Character(obj, (obj,)))
+    if bones.isdisjoint(written):  # The new groups are not for this rig, and replace nothing.
+        return table
+    others = bones - {*group_names(job.source), options.mask == "GROUP" and options.mask_group}
+    is_other = np.array([name in others for name in names])
+    is_other &= (receiver.mask > 0) @ table > NEGLIGIBLE_WEIGHT
+    is_cleared = is_other & [options.clear_others and not g.lock_weight for g in obj.vertex_groups]
+    for name in compress(names, is_cleared):
+        job.report.wrote("cleared groups", name)
+    if left := list(compress(names, is_other & ~is_cleared)):
+        remedy = "Unlock them" if options.clear_others else "Turn on Clear Other Bones"
+        job.report.warn(
+            f'"{obj.name}" keeps weight on bones that the source has no group for: '
+            f"{', '.join(left)}. {remedy} to remove it"
+        )
+    return mix_weights(table, sparse.csr_array(table.shape), receiver.strength, is_cleared)
 
 
 def _tidied(receiver: Receiver, table: sparse.csr_array, written: list[str]) -> sparse.csr_array:

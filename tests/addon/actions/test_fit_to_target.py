@@ -82,12 +82,17 @@ def test_a_fitted_object_drops_the_animation_of_the_keys(pair):
     assert key.value == 1
 
 
-def test_a_key_on_a_posed_source_comes_with_a_warning(pair, capfd):
+def test_a_key_fitted_to_a_posed_source_shows_the_target_in_that_pose(pair):
+    source, rig = pair[0], scenes.armature("Rig")
+    add_group(source, "head", positions(source)[:, 0])
+    add_group(source, "root", 1 - positions(source)[:, 0])
+    add_key(source, "Up", [0, 0, 1]).value = 0.5
+    source.modifiers.new("Armature", "ARMATURE").object = rig
+    rig.pose.bones["head"].rotation_quaternion = 0.8, 0.6, 0, 0
     bpy.ops.lbo_match.fit(target="Target", result="SHAPE_KEY")
-    assert "pose adds" not in capfd.readouterr().out
-    pair[0].modifiers.new("Lift", "DISPLACE")
-    bpy.ops.lbo_match.fit(target="Target", result="SHAPE_KEY")
-    assert "pose adds" in capfd.readouterr().out
+    source.data.shape_keys.key_blocks["Target"].value = 1
+    posed = source.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    assert np.allclose(world(posed), on_target(source), atol=1e-4)
 
 
 def test_the_fit_lies_on_the_subdivided_surface_and_not_on_its_cage():
@@ -100,8 +105,8 @@ def test_the_fit_lies_on_the_subdivided_surface_and_not_on_its_cage():
         assert (target.closest_point_on_mesh(vertex.co)[1] - vertex.co).length < 2e-3
 
 
-def test_a_target_that_is_half_mirror_image_is_refused(pair):
-    pair[1].modifiers.new("Mirror", "MIRROR")
+def test_a_target_that_is_half_an_array_copy_is_refused(pair):
+    pair[1].modifiers.new("Array", "ARRAY")
     with pytest.raises(RuntimeError, match="made by a modifier"):
         bpy.ops.lbo_match.fit(target="Target")
     assert "Target Fitted" not in bpy.data.objects

@@ -50,7 +50,8 @@ def test_every_transfer_property_is_listed_and_has_the_default_of_its_option():
     properties = bpy.ops.lbo_match.transfer.get_rna_type().properties
     for name in set(properties.keys()) - {"rna_type"}:
         assert f"`{name}`" in SCRIPTING
-    assert bpy.context.scene.lbo_match_transfer.as_options() == Options()
+    assert bpy.context.scene.lbo_match_transfer.as_options() == Options(clear_others=True)
+    assert not properties["clear_others"].default
 
 
 def test_the_commands_and_what_they_write(tmp_path, monkeypatch, capsys):

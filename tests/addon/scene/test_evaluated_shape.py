@@ -10,6 +10,7 @@ from bl_ext.user_default.lbo_match.lbo_match_addon.scene.evaluated_shape import 
 from mathutils import Vector
 
 from .. import scenes
+from ..planted import add_group, add_key, key_offsets, weights
 from ..scenes import GOOD_ERROR, SOURCE, TARGET, map_error, match, model, stored
 
 MODIFIERS = {
@@ -77,14 +78,15 @@ def test_a_source_that_was_hidden_after_matching_is_read_as_it_is_now(matched):
     assert np.allclose(read_mesh(source).vertices, scenes.positions(source) + np.array([0, 0, 5]))
 
 
-def test_vertices_that_a_modifier_hides_are_not_trusted(pair):
+def test_skin_that_a_mask_hides_is_matched(pair):
     _, target = pair
     length = model(*TARGET).rest[:, 1]
     target.vertex_groups.new(name="Kept").add(np.flatnonzero(length < 1.1).tolist(), 1, "REPLACE")
     target.modifiers.new("Mask", "MASK").vertex_group = "Kept"
     match()
-    confidence = stored(target).vertex_confidence
-    assert confidence[length > 1.5].max() == 0 < confidence[length < 0].mean()
+    assert map_error(target) < GOOD_ERROR
+    assert stored(target).vertex_confidence[length > 1.5].min() > 0.5
+    assert any("target has a Mask modifier" in warning for warning in stored(target).warnings)
 
 
 def test_quads_and_ngons(pair):
@@ -144,15 +146,25 @@ def test_a_mirror_modifier_on_the_target():
     assert_on_own_elements(source, target)
 
 
-def test_a_mirror_modifier_on_the_source_folds_the_map_and_warns():
+def test_a_mirror_modifier_on_the_source_gives_each_side_its_own_groups_and_keys():
     source, target = half_with_mirror("Source"), scenes.creature_object("Target", TARGET, "trot")
     match()
     folded = model(*TARGET).rest.copy()
     folded[:, 0] = abs(folded[:, 0])
     assert map_error(target, scenes.positions(source), folded) < GOOD_ERROR
-    assert any("Apply the modifier" in warning for warning in stored(target).warnings)
     assert_on_own_elements(source, target)
     assert model(*TARGET).rest[stored(target).markers[:, 1], 0].min() > -0.15
+
+    add_group(source, "side.L", 1)
+    add_group(source, "side.R", 0)
+    add_key(source, "Wide", [0.1, 0, 0])
+    bpy.ops.lbo_match.transfer(target="Target", shape_keys=True)
+    x, y, z = model(*TARGET).rest.T
+    assert np.allclose(weights(target, "side.L")[x > 0.1], 1)
+    assert np.allclose(weights(target, "side.R")[x < -0.1], 1)
+    on_flank = (abs(x) > 0.1) & (abs(y) < 0.3) & (z > 0.8)
+    outward = (key_offsets(target, "Wide")[:, 0] * np.sign(x))[on_flank]
+    assert np.allclose(outward, 0.1, atol=0.03)
 
 
 def test_landmarks_are_own_vertices_under_modifiers(pair):
@@ -167,3 +179,11 @@ def test_landmarks_are_own_vertices_under_modifiers(pair):
     result, rest = stored(pair[1]), model(*SOURCE).rest
     assert result.landmarks.tolist() == [ends]
     assert (Vector(result.transfer(rest)[ends[1]]) - Vector(rest[ends[0]])).length < 0.08
+
+
+def test_a_source_is_fitted_to_both_halves_of_a_mirrored_target():
+    source, _ = scenes.creature_object("Source", SOURCE, "rest"), half_with_mirror("Target")
+    scenes.match(method="IN_PLACE")
+    bpy.ops.lbo_match.fit(target="Target")
+    fitted = scenes.positions(bpy.data.objects["Target Fitted"])
+    assert np.linalg.norm(fitted - scenes.positions(source), axis=1).max() < GOOD_ERROR

@@ -1,0 +1,91 @@
+"""Moving a garment from the body that it was made for to another shape of that body."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..arrays import Bools, Floats, dot, length, normalized
+from ..geometry.closest import SurfaceLocator
+from ..geometry.rotations import nearest_rotations, transformed
+from ..geometry.triangles import edge_lengths, interpolate, vertex_areas, vertex_normals
+from ..mesh import Mesh
+from ..placing.wearing import bind
+from .carrier import Carrier
+from .filling import SHORTEST_EDGE
+from .frames import local_similarities
+from .polygons import PolygonMesh
+
+FOLDS = 0.03  # Detail finer than this share of the body's size is the garment's own.
+CLEARANCE = 0.7  # Cloth keeps this share of its distance from the skin, where the fit presses it.
+PRESSED_WEIGHT = 30.0
+ROUNDS = 3
+AIMINGS = 4  # Edges that keep their length pull cloth into a stouter limb, so it aims beyond.
+
+
+def wear(body: PolygonMesh, garment: PolygonMesh) -> tuple[Carrier, Bools]:
+    """A carrier from a body, wound outward, to what it wears; and what follows the skin."""
+    skin, cloth = (Mesh(each.vertices / body.size, each.locator.faces) for each in (body, garment))
+    binding, rows = bind(skin, cloth), garment.welded
+    triangle, barycentric = binding.triangle[rows], binding.barycentric[rows]
+    is_anchored = binding.is_anchored[rows]
+    corners = body.triangles[triangle]
+    return Carrier(body, garment, triangle, corners, barycentric, ~is_anchored, True), is_anchored
+
+
+def refit(worn: Carrier, is_anchored: Bools, fitted: Floats, skin: Mesh) -> Floats:
+    """(n, 3) the garment's vertices, once the body's have moved to `fitted`.
+
+    Those lie on the real `skin`, wound outward, which the garment stays clear of. Its distance from
+    the body grows with the body's overall size only, so a stout arm gets no looser sleeve.
+    """
+    body, garment = worn.source, worn.target
+    after = replace(body, vertices=fitted)
+    similarities = worn.vertex_values(local_similarities(body.vertices, after).reshape(-1, 9))
+    similarities = similarities.reshape(-1, 3, 3)
+    side = np.sign(np.median(np.linalg.det(similarities)))
+    turns = side * nearest_rotations(side * similarities) * (after.size / body.size)
+    offsets = garment.vertices - worn.points
+    goals = interpolate(fitted, worn.corners, worn.barycentric) + transformed(offsets, turns)
+    normals = vertex_normals(body.vertices, body.locator.faces)[body.welded]
+    heights = dot(offsets, normalized(interpolate(normals, worn.corners, worn.barycentric)))
+    clearance = CLEARANCE * np.minimum(heights, FOLDS * body.size) * (after.size / body.size)
+
+    # Each edge should turn and scale as the skin below does, and each anchor reach its goal.
+    count, (tails, heads) = len(goals), garment.edges.T
+    lengths = edge_lengths(garment.vertices, garment.edges)
+    identity = sparse.eye_array(count, format="csr")
+    differences = identity[heads] - identity[tails]
+    closeness = sparse.diags_array(1 / np.maximum(lengths / lengths.mean(), SHORTEST_EDGE))
+    mean_similarities = (similarities[tails] + similarities[heads]) / 2
+    wanted = transformed(differences @ garment.vertices, mean_similarities)
+    stiffness, pull = differences.T @ closeness @ differences, differences.T @ closeness @ wanted
+    areas = vertex_areas(garment.vertices, garment.locator.faces) / (FOLDS * body.size) ** 2
+    areas += 1e-6 * areas.mean()  # Holds a vertex without faces.
+    holds = areas * np.where(is_anchored, 1, 1e-3)
+
+    locator, skin_normals = (
+        SurfaceLocator(skin.vertices, skin.faces),
+        vertex_normals(skin.vertices, skin.faces),
+    )
+    for _ in range(ROUNDS):
+        system = sparse.csc_array(stiffness + sparse.diags_array(holds))
+        solve, aims = splu(system).solve, goals.copy()
+        for _ in range(AIMINGS):
+            points = solve(pull + holds[:, None] * aims)[garment.welded]
+            aims += goals - points
+        triangle, barycentric = locator.closest(points)
+        corners = skin.faces[triangle]
+        outward = normalized(interpolate(skin_normals, corners, barycentric))
+        gaps = points - interpolate(skin.vertices, corners, barycentric)
+        depths = clearance - dot(gaps, outward)
+        is_pressed = (depths > 0) & (heights > 0) & (length(gaps) < FOLDS * after.size)
+        if not is_pressed.any():
+            break
+        points[is_pressed] += depths[is_pressed, None] * outward[is_pressed]
+        goals[is_pressed], holds[is_pressed] = (
+            points[is_pressed],
+            PRESSED_WEIGHT * areas[is_pressed],
+        )
+    return points

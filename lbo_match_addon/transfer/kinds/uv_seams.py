@@ -1,0 +1,8 @@
+"""Transferring UV seams."""
+
+from ..edge_flags import plan_flag
+from ..transfer_job import Step, TransferJob
+
+
+def plan(job: TransferJob) -> list[Step]:
+    return plan_flag(job, "seams", "use_seam")

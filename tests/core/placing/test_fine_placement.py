@@ -1,0 +1,61 @@
+"""Narrow gaps, and meshes whose vertices correspond by number."""
+
+import numpy as np
+from lbo_match import Mesh, prepare
+from lbo_match.geometry.closest import SurfaceLocator
+from lbo_match.geometry.triangles import interpolate, vertex_normals
+from lbo_match.placing.crevices import uncross
+from lbo_match.placing.placement import Placement
+from lbo_match.placing.riding import Ride
+from lbo_match.placing.same_order import keep_vertex_order
+from sample_shapes import grid_faces, prepared_source, rest_mesh
+
+NO_LANDMARKS = np.empty((0, 2), int)
+
+
+def face_with_a_mouth(rows, columns):
+    """A sheet in the XZ plane with two lips and a deep, narrow fold between them at z = 0."""
+    along, across = np.meshgrid(
+        np.linspace(-1, 1, rows), np.linspace(-1, 1, columns), indexing="ij"
+    )
+    way = np.abs(along.ravel())
+    height = np.interp(way, (0, 0.03, 0.25, 0.7, 1), (0, 0.001, 0.001, 0.035, 0.5))
+    depth = np.interp(way, (0, 0.25, 0.35, 0.55, 1), (0.014, 0, -0.003, 0.004, 0.004))
+    x = 0.04 * across.ravel() + 0.46 * across.ravel() ** 7
+    vertices = np.column_stack(
+        [x, depth + 3 * np.minimum(x**2, 0.002), height * np.sign(along.ravel())]
+    )
+    return Mesh(vertices, grid_faces(rows, columns))
+
+
+def test_points_that_slid_onto_the_other_lip_go_back():
+    source, target = prepare(face_with_a_mouth(60, 30)), prepare(face_with_a_mouth(70, 36))
+    skin, own = source.clean, target.clean
+    places = own.vertices * own.size + own.center
+    slid = skin.to_clean(places + np.array([0, 0, 0.003]))
+    face, weights = SurfaceLocator(skin.vertices, skin.faces).closest(slid)
+
+    def crossed():
+        landed = interpolate(skin.vertices, skin.faces[face], weights) * skin.size + skin.center
+        is_lip = (np.abs(places[:, 2]) < 0.01) & (np.abs(places[:, 0]) < 0.01)
+        return np.mean(landed[is_lip, 2] * places[is_lip, 2] < 0)
+
+    assert crossed() > 0.2
+    frames = np.tile(np.eye(3), (len(slid), 1, 1))
+    ride = Ride(slid, 0 * slid, vertex_normals(own.vertices, own.faces), frames)
+    uncross(source, target, ride, face, weights)
+    assert crossed() < 0.02
+
+
+def nearest_after_keeping_order(places, landmarks=NO_LANDMARKS):
+    shape, mesh = prepared_source(), rest_mesh()
+    placement = Placement(*SurfaceLocator(mesh.vertices, mesh.faces).closest(places))
+    keep_vertex_order(shape, shape, landmarks, placement)
+    return interpolate(mesh.vertices, mesh.faces[placement.triangle], placement.barycentric)
+
+
+def test_the_same_faces_map_vertex_to_vertex_only_where_the_map_agrees():
+    rest = rest_mesh().vertices
+    assert np.array_equal(nearest_after_keeping_order(rest + 0.02), rest)
+    assert np.abs(nearest_after_keeping_order(rest * (-1, 1, 1)) - rest).max() > 0.4
+    assert np.abs(nearest_after_keeping_order(rest + 0.02, np.array([[3, 4]])) - rest).max() > 0.01

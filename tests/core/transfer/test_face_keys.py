@@ -1,0 +1,44 @@
+"""Shape keys between faces of other proportions, and from a head to a body."""
+
+import numpy as np
+import pytest
+from lbo_match.geometry.closest import SurfaceLocator
+from lbo_match.transfer.carrier import Carrier
+from lbo_match.transfer.polygons import from_triangles
+from sample_shapes import grid_faces, sheet
+
+
+def carrier(source, target, places):
+    triangle, barycentric = SurfaceLocator(source.vertices, source.triangles).closest(places)
+    return Carrier(source, target, triangle, source.triangles[triangle], barycentric)
+
+
+def eye(rings, sides, opening):
+    """The skin around an opening of that half height. The first ring is the rim of the lids."""
+    out, angle = np.meshgrid(
+        np.linspace(0, 1, rings), np.linspace(0, 2 * np.pi, sides), indexing="ij"
+    )
+    x, y = (1 + 2 * out) * np.cos(angle), (opening + (3 - opening) * out) * np.sin(angle)
+    vertices = np.column_stack([x.ravel(), y.ravel(), 0 * x.ravel()])
+    return from_triangles(vertices, grid_faces(rings, sides)), out.ravel()
+
+
+@pytest.mark.parametrize("opening", [0.15, 0.7])
+def test_a_blink_closes_an_eye_of_another_height(opening):
+    (source, out), (target, target_out) = eye(12, 41, 0.35), eye(15, 53, opening)
+    rim = np.tile(source.vertices[:41, 1], 12)
+    blink = np.outer(-2 * np.maximum(rim, 0) * np.clip(1 - 2 * out, 0, 1), (0, 1, 0))
+    closed = target.vertices + carrier(source, target, eye(15, 53, 0.35)[0].vertices).offsets(blink)
+    upper, lower = closed[1:26], closed[51:26:-1]
+    assert np.linalg.norm(upper - lower, axis=1).max() < 0.1 * 2 * opening
+    assert np.allclose(closed[target_out > 0.7], target.vertices[target_out > 0.7])
+
+
+def test_a_key_keeps_its_strength_on_a_target_far_larger_than_the_source():
+    head, body = sheet(12), sheet(90)
+    places = body.vertices * 12
+    across = carrier(
+        from_triangles(head.vertices, head.faces), from_triangles(places, body.faces), places
+    )
+    offsets = across.offsets(np.tile([0, 0, 1.0], (144, 1)))
+    assert np.abs(offsets[(places < 0.6).all(axis=1), 2]) == pytest.approx(1, abs=0.01)
