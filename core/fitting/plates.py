@@ -7,17 +7,16 @@ has growth: then they also stretch along their limbs and across them.
 
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Floats, Ints, dot, normalized
+from ..arrays import Floats, Ints, dot
 from ..geometry.banded import BlockSystem, summing_matrix
-from ..geometry.rotations import transformed
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
-from .descent import FIRST_HOPS, HOPS, nearest_by_descent, search_coordinates
+from .contact import Contact, ContactFinder, Pulls
+from .descent import FIRST_HOPS, HOPS
 from .elastic import PIN_MASS
 from .fit import Fit, Levers
 from .hinges import FIRM, Hinge, Joints
@@ -45,32 +44,11 @@ class Schedule:
     reach: float = np.inf  # A wider gap pulls less and less: it is a hat or a tail.
 
 
-@dataclass(frozen=True, eq=False)
-class _Contact:
-    """The target's vertices as the plates carry them, and the samples' partners both ways."""
-
-    levers: Levers  # From the plate's center.
-    points: Floats
-    normals: Floats
-    samples: slice
-    pairing: Pairing
-
-
-class _Pulls(NamedTuple):
-    """Each asks that a target vertex's motion, times a direction, equal an amount."""
-
-    vertices: Ints
-    directions: Floats
-    amounts: Floats
-    weights: Floats
-
-
 class PlateFitter:
     def __init__(self, source: Descriptors, target: Descriptors, pins: Pins) -> None:
         self._source, self._target, self._pins = source, target, pins
         plates = target.coarse
-        self._arms = target.fine.points - plates.points[plates.of_vertex]
-        self._source_sites = search_coordinates(source.fine.points, source.fine.normals)
+        self._contacts = ContactFinder(source, target)
         self._joints = Joints(plates, target.limb_axes)
         self._system = cache(partial(BlockSystem, plates.edges, len(plates)))
 
@@ -81,7 +59,7 @@ class PlateFitter:
             source.centers[start.pairing.to_source[target.of_vertex[samples]]],
             target.centers[start.pairing.to_target[source.of_vertex[samples]]],
         )
-        contact = self._contact(fit, samples, guess, FIRST_HOPS)
+        contact = self._contacts.touch(fit, samples, guess, FIRST_HOPS)
         for stiffness in np.geomspace(*schedule.stiffness, schedule.steps):
             pulls = self._pull_equations(contact, fit, schedule)
             if fit.growth is not None:
@@ -91,77 +69,16 @@ class PlateFitter:
                 pulls[:, 6:, -1] -= memory * fit.growth
             joints = self._joints.equations(fit, stiffness, schedule.hinge)
             fit = _stepped(fit, self._system(pulls.shape[1]).solve(pulls, joints))
-            contact = self._contact(fit, samples, contact.pairing, HOPS)
-        fit = replace(fit, pairing=self._plate_pairing(contact, start.pairing))
+            contact = self._contacts.touch(fit, samples, contact.pairing, HOPS)
+        fit = replace(fit, pairing=self._contacts.plate_pairing(contact, start.pairing))
         return fit, self._misfit(contact, self._joints.strain(fit), schedule)
 
-    def _contact(self, fit: Fit, samples: slice, guess: Pairing, hops: int) -> _Contact:
-        source, target = self._source, self._target
-        plate = target.coarse.of_vertex
-        levers = fit.levers(self._arms, plate, target.limb_axes)
-        normals = transformed(target.fine.normals, fit.rotations.take(plate, axis=0))
-        points = fit.points.take(plate, axis=0) + levers.arms
-        source_sites, target_sites = self._source_sites, search_coordinates(points, normals)
-        pairing = Pairing(
-            nearest_by_descent(
-                target_sites[samples], source_sites, source.rings, guess.to_source, hops
-            ),
-            nearest_by_descent(
-                source_sites[samples], target_sites, target.rings, guess.to_target, hops
-            ),
-        )
-        return _Contact(levers, points, normals, samples, pairing)
-
-    def _plate_pairing(self, contact: _Contact, start: Pairing) -> Pairing:
-        source, target = self._source, self._target
-        source_sites, target_sites = (
-            self._source_sites,
-            search_coordinates(contact.points, contact.normals),
-        )
-        source_centers, target_centers = source.coarse.centers, target.coarse.centers
-        forward, backward = source_centers[start.to_source], target_centers[start.to_target]
-        hops = 2 * FIRST_HOPS
-        forward = nearest_by_descent(
-            target_sites[target_centers], source_sites, source.rings, forward, hops
-        )
-        backward = nearest_by_descent(
-            source_sites[source_centers], target_sites, target.rings, backward, hops
-        )
-        return Pairing(source.coarse.of_vertex[forward], target.coarse.of_vertex[backward])
-
-    def _gaps(self, contact: _Contact, reach: float) -> _Pulls:
-        """Point to plane, from the target's samples and from the source's."""
-        source, target = self._source.fine, self._target.fine
-        on_source = np.concatenate([contact.pairing.to_source, source.centers[contact.samples]])
-        on_target = np.concatenate([target.centers[contact.samples], contact.pairing.to_target])
-        normals = source.normals.take(on_source, axis=0) + contact.normals.take(on_target, axis=0)
-        normals = normalized(normals)
-        offsets = source.points.take(on_source, axis=0) - contact.points.take(on_target, axis=0)
-        areas = np.concatenate([_shares(target, contact.samples), _shares(source, contact.samples)])
-        trust = 1 / (1 + dot(offsets, offsets) / reach**2)
-        return _Pulls(on_target, normals, dot(offsets, normals), areas * trust)
-
-    def _details(self, contact: _Contact, kinds: tuple[int, ...]) -> _Pulls:
-        """Toward where the source is curved as each of the target's samples is."""
-        source, target, partner = self._source, self._target, contact.pairing.to_source
-        gradients = source.detail_gradients.take(partner, axis=0)[:, kinds]
-        offsets = source.fine.points.take(partner, axis=0) - contact.points[contact.samples]
-        lack = (target.details[contact.samples] - source.details[partner])[:, kinds] + dot(
-            gradients, offsets[:, None]
-        )
-        count = lack.shape[1]
-        vertices, areas = (
-            target.fine.centers[contact.samples].repeat(count),
-            _shares(target.fine, contact.samples).repeat(count),
-        )
-        return _Pulls(vertices, gradients.reshape(-1, 3), lack.ravel(), areas)
-
-    def _pull_equations(self, contact: _Contact, fit: Fit, schedule: Schedule) -> Floats:
+    def _pull_equations(self, contact: Contact, fit: Fit, schedule: Schedule) -> Floats:
         """(m, s, s + 1) normal equations for the s unknowns of each plate."""
         plates = self._target.coarse
         gaps, details = (
-            self._gaps(contact, schedule.reach),
-            self._details(contact, schedule.details),
+            self._contacts.gaps(contact, schedule.reach),
+            self._contacts.details(contact, schedule.details),
         )
         trust = DETAIL_WEIGHT**2 / (1 + (details.amounts / DETAIL_TOLERANCE) ** 2)
         size = 6 + contact.levers.parts.shape[1]
@@ -176,17 +93,20 @@ class PlateFitter:
             levers = fit.levers(arms, plate, self._target.limb_axes)
             axes = np.tile(np.eye(3), (len(self._pins), 1))
             misses = self._pins.source_points.ravel() - dot(fit.points[plate] + levers.arms, axes)
-            pulls = _Pulls(vertices, axes, misses, np.full(len(misses), PIN_MASS))
+            pulls = Pulls(vertices, axes, misses, np.full(len(misses), PIN_MASS))
             equations += _summed(pulls, levers, plates)
         return equations
 
-    def _misfit(self, contact: _Contact, strain: Floats, schedule: Schedule) -> Misfit:
+    def _misfit(self, contact: Contact, strain: Floats, schedule: Schedule) -> Misfit:
         plates = self._target.coarse
 
         def per_plate(plate: Ints, amounts: Floats) -> Floats:
             return np.bincount(plate, amounts, len(plates)) / plates.areas
 
-        gaps, details = self._gaps(contact, np.inf), self._details(contact, schedule.details)
+        gaps, details = (
+            self._contacts.gaps(contact, np.inf),
+            self._contacts.details(contact, schedule.details),
+        )
         facing = 2 - 2 * dot(gaps.directions, contact.normals[gaps.vertices]) ** 2
         mismatch = np.log1p((details.amounts / DETAIL_TOLERANCE) ** 2)
         return Misfit(
@@ -198,11 +118,7 @@ class PlateFitter:
         )
 
 
-def _shares(patches: Patches, samples: slice) -> Floats:
-    return patches.areas[samples] / patches.areas[samples].sum()
-
-
-def _summed(pulls: _Pulls, levers: Levers, plates: Patches) -> Floats:
+def _summed(pulls: Pulls, levers: Levers, plates: Patches) -> Floats:
     """(m, s, s + 1) the normal equations of `pulls`, which act on their plates by `levers`."""
     rows = np.column_stack([levers.rates(pulls.directions), pulls.amounts])
     rows = (rows * np.sqrt(pulls.weights)[:, None]).astype(np.float32)
