@@ -16,7 +16,7 @@ from ..shape.preparation import PreparedShape
 from .doubts import TRUSTED, Verdict
 from .overlap import TIGHT, UNDER_CLOTH, lies_on, pins_in_place, surface_gaps
 
-NEAR = 0.05  # Some of any garment is this close to the skin, and all of a snug one.
+NEAR = 0.05  # Some of most garments is this close to the skin, and all of a snug one.
 RESTING_SHARE = 0.02  # The waistband of a wide skirt.
 FARTHEST = 0.8  # The end of a train.
 SMALL_SIZES = 0.002, 0.2  # From a stud to a set of teeth.
@@ -68,12 +68,13 @@ def how_worn(source: PreparedShape, target: PreparedShape) -> Worn:
     areas, is_near = patches.areas, gaps < NEAR
     cosines = dot(normals, vertex_normals(cloth, target.surface.faces)[patches.centers])
     near, parallel = areas @ is_near, areas @ (np.abs(cosines) > PARALLEL)
+    is_outward = cosines > PARALLEL
+    rests = near > RESTING_SHARE and areas @ (is_near & is_outward) > WRAPPING_SHARE * near
     is_around = (
-        near > RESTING_SHARE
+        (rests or areas @ is_outward > FOLLOWING_SHARE)  # A wide sleeve or a hoop touches nowhere.
         and parallel > LOOSE_SHARE
-        and areas @ (heights < SUNKEN) < SUNKEN_SHARE * near
+        and areas @ (heights < SUNKEN) <= SUNKEN_SHARE * near
         and np.median(heights) > LIFTED
-        and areas @ (is_near & (cosines > PARALLEL)) > WRAPPING_SHARE * near
     )
     covered = _covered_share(source, cloth, gaps) if is_around else 1
     if covered > WHOLE_BODY:

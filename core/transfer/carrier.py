@@ -16,7 +16,7 @@ from .polygons import PolygonMesh, walk_far
 from .seams import CutSurface
 
 SAME_PLACE = 1e-6  # As a share of the mesh's size: the rounding error of float32.
-STILL_WORN = 0.05  # A garment this close to the body, as a share of its size, has not been moved.
+STILL_WORN = 0.1  # A garment this close to the body, as a share of its size, has not been moved.
 
 
 class Carrier:

@@ -3,8 +3,11 @@
 import bpy
 import numpy as np
 import pytest
+from bl_ext.user_default.lbo_match.core import Match
+from bl_ext.user_default.lbo_match.lbo_match_addon.batch import main
 
 from .. import scenes
+from ..batch.batch_files import write_off
 from ..planted import add_group, add_key, contents, key_offsets, weights
 from ..scenes import SOURCE, TARGET, model, positions
 
@@ -103,3 +106,14 @@ def test_markers_go_with_their_target(matched):
     bpy.ops.object.delete()
     bpy.context.view_layer.update()
     assert bpy.context.scene.objects.keys() == ["Source"]
+
+
+def test_the_batch_command_matches_in_place(tmp_path):
+    cloth, _ = blanket()
+    faces = [face.vertices for face in cloth.data.polygons]
+    write_off(tmp_path / "cloth.off", positions(cloth), faces)
+    write_off(tmp_path / "body.off", model(*SOURCE).rest, model(*SOURCE).faces)
+    files = [str(tmp_path / name) for name in ("body.off", "cloth.off")]
+    assert main([*files, "--out", str(tmp_path), "--method", "in_place", "--clear-others"]) == 0
+    found = Match.load(tmp_path / "cloth" / "map.npz")
+    assert (found.method, found.candidate_count) == ("in_place", 1)

@@ -61,6 +61,9 @@ def test_a_wide_skirt_and_teeth_are_worn_but_a_stouter_body_is_not():
     teeth, striding = moved(sphere(60), 0.02, (0, -0.06, 1.63)), body("stride")
     stout = striding.vertices + 0.015 * vertex_normals(striding.vertices, striding.faces)
     assert how_worn(prepared_body(), prepare(garment("wide skirt"))) != Worn.NO
+    assert (
+        how_worn(prepared_body(), prepare(moved(garment("wide skirt"), (1.6, 1.8, 1)))) != Worn.NO
+    )
     assert how_worn(prepared_body(), prepare(teeth)) != Worn.NO
     assert how_worn(prepared_body(), prepare(Mesh(stout, striding.faces))) == Worn.NO
 
