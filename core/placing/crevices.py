@@ -22,7 +22,7 @@ FEWEST_CROSSED, MOST_SPOTS = 3, 8
 SAMPLES, ROUNDS = 200, 8
 NORMAL_WEIGHT = 0.005  # As a length.
 DAMPING = 1e-3
-IMPROVED = 0.4  # A fit counts if it leaves this share of the misfit. Lesser gains slide on skin.
+IMPROVED = 0.5  # A fit counts if it leaves this share of the misfit. Lesser gains slide on skin.
 
 
 def uncross(
