@@ -31,6 +31,10 @@ DISPUTED = (
     "The paper's method disagrees with the default method, and may have swapped limbs or sides. "
     "Use the default method for a reliable map."
 )
+MIRRORED = (
+    "One mesh was matched as the other's mirror image. "
+    "They differ as a left hand does from a right one."
+)
 STRAY_LANDMARK = (
     "Landmark {} disagrees with an otherwise clear map. "
     "Check that it marks the same point, on the same side, of both meshes."

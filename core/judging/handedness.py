@@ -4,22 +4,46 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..fitting.morphing import whole_body_morpher
-from ..fitting.pins import Pins
+from ..fitting.pins import Pins, pinned
 from ..fitting.shape_pair import ShapePair
 from ..geometry.rotations import nearest_rotation
 from ..guessing.candidate import Candidate
 from ..guessing.from_limbs import FEWEST_PAIRS
 from ..guessing.tip_pairs import TipPairs, between_tips
 from ..guessing.unlike import morph_score
+from ..mesh import Mesh
+from ..progress import Progress
 from ..shape.extremities import find_extremities
+from ..shape.preparation import prepared
+from .doubts import MIRRORED
+from .searching import find_candidates
 
 MIRROR = np.array([-1.0, 1.0, 1.0])
 CLEAR_GAIN = 0.06  # In the score of a morph.
 
 
-def is_mirror_image(pair: ShapePair, best: Candidate) -> bool:
+def in_mirror(pair: ShapePair, landmarks: Ints, progress: Progress) -> ShapePair:
+    """The pair with the target's mirror image, whose vertices have the same numbers."""
+    mesh = pair.target.mesh
+    seen = prepared(Mesh(mesh.vertices * MIRROR, mesh.faces[:, ::-1]), "target", progress)
+    return ShapePair(pair.source, seen, pinned(pair.source, seen, landmarks))
+
+
+def settle_handedness(
+    pair: ShapePair, landmarks: Ints, candidates: list[Candidate], progress: Progress
+) -> tuple[ShapePair, list[Candidate], list[str]]:
+    """The pair and its candidates, in a mirror if that is clearly better, and a note if so."""
+    if _fits_better_in_mirror(pair, candidates[0]):
+        mirrored = in_mirror(pair, landmarks, progress.between(0, 0.3))
+        found = find_candidates(mirrored, progress.between(0.3, 1))
+        if found[0].fit.growth is None or found[0].score < candidates[0].score:
+            return mirrored, found, [MIRRORED]
+    return pair, candidates, []
+
+
+def _fits_better_in_mirror(pair: ShapePair, best: Candidate) -> bool:
     """Whether the target fits clearly better in a mirror, with its tips paired as in `best`.
 
     Keeping the tips makes that an exchange of palm and back. A body with two sides only loses by

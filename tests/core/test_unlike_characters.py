@@ -16,7 +16,7 @@ from sample_characters import (
     prepared_person,
     without_hidden_skin,
 )
-from sample_shapes import moved, turned
+from sample_shapes import moved, part_of, says, turned
 
 DRESSED = (*CLOTHES, "eyes")
 
@@ -79,3 +79,21 @@ def test_a_robot_of_plates_in_another_pose():
     robot = as_plates(person())
     found = match(mesh_of(robot), turned(mesh_of(robot, "stride")))
     assert misplaced(found, robot, robot) < 0.04
+
+
+def hand(model, side, finger_scale):
+    """Cut off at the wrist, with its fingers curled; and its vertices on the standard left hand."""
+    standard = model.standard * [side, 1, 1]
+    mesh, kept = part_of(mesh_of(model), standard[:, 0] > 0.7)
+    beyond_palm = np.clip(standard[kept, :1] - 0.82, 0, None)
+    shift = beyond_palm * [side * (finger_scale - 1), 0, 0] - beyond_palm**2 * [0, 0, 5]
+    return Mesh(mesh.vertices + shift, mesh.faces), standard[kept]
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_palm_lands_on_a_palm_of_either_hand(side):
+    source, offered = hand(person(), 1, 0.7)
+    target, wanted = hand(person(seed=1), side, 2.2)
+    found = match(source, turned(target))
+    assert says(found, "mirror image") == (side == -1)
+    assert np.abs(found.transfer(offered) - wanted)[:, 2].mean() < 0.004
