@@ -31,7 +31,9 @@ class CharacterCase:
     true_joints: dict[str, Vector]
 
 
-def stage(folder: Path, names: list[str], *, arms_down: bool, turn: bool) -> CharacterCase:
+def stage(
+    folder: Path, names: list[str], *, arms_down: bool, turn: bool, template: str | None = None
+) -> CharacterCase:
     """Replace the scene. The source is at rest, and the target stands to one side."""
     bpy.ops.wm.read_homefile(use_empty=True)
     original, skinned = load(folder / f"{names[1]}.glb")
@@ -48,7 +50,7 @@ def stage(folder: Path, names: list[str], *, arms_down: bool, turn: bool) -> Cha
     for obj in set(bpy.data.objects) - {root, *targets}:
         bpy.data.objects.remove(obj)
 
-    armature, sources = load(folder / f"{names[0]}.glb")
+    armature, sources = _template(template) if template else load(folder / f"{names[0]}.glb")
     root.location.x = 2 * max(size, np.abs(points(sources)).max())
     if turn:
         random = np.random.default_rng(zlib.crc32(" ".join(names).encode()))
@@ -74,6 +76,12 @@ def load(path: Path) -> tuple[Any, list[Any]]:
         bone.matrix_basis = Matrix()
     bpy.context.view_layer.update()
     return armature, meshes
+
+
+def _template(kind: str) -> tuple[Any, list[Any]]:
+    """As Add Template leaves it, in the first frame of its walk."""
+    bpy.ops.lbo_match.add_template(kind=kind)
+    return bpy.context.active_object.parent, [bpy.context.active_object]
 
 
 def points(objects: list[Any]) -> np.ndarray:

@@ -20,9 +20,7 @@ class Weighted:
 
 
 def match(case: CharacterCase) -> Weighted:
-    """The characters as they are, through Rig Target where the extension has it."""
-    if not hasattr(bpy.types, "LBO_MATCH_OT_rig"):
-        return transfer(case)
+    """The characters as they are, through Rig Target."""
     confidence = _match_characters(case)
     bpy.ops.lbo_match.rig(target=case.root.name)
     return Weighted(case.targets, confidence, case.targets[0].find_armature())

@@ -24,9 +24,13 @@ def main() -> None:
 
     for name, method in product(arguments.sets, arguments.method):
         listing = arguments.data / f"{name}.pairs"
+        lines = listing.read_text().splitlines()
+        if arguments.template:
+            characters = sorted({name for line in lines for name in line.split()})
+            lines = [f"{arguments.template} {each}" for each in characters]
         rows = {
             number: _score_pair(listing.parent, line.split(), method, arguments)
-            for number, line in enumerate(listing.read_text().splitlines()[: arguments.limit])
+            for number, line in enumerate(lines[: arguments.limit])
             if arguments.half is None or number % 2 == HALVES[arguments.half]
         }
         for half, remainder in HALVES.items():
@@ -45,7 +49,13 @@ def _score_pair(
     from .character_measures import measure
     from .character_methods import METHODS
 
-    case = stage(folder, names, arms_down=arguments.arms_down, turn=arguments.turn)
+    case = stage(
+        folder,
+        names,
+        arms_down=arguments.arms_down,
+        turn=arguments.turn,
+        template=arguments.template,
+    )
     start = time.perf_counter()
     result = METHODS[method](case)
     row = {"seconds": time.perf_counter() - start, **measure(case, result)}
@@ -74,6 +84,11 @@ def _parse() -> argparse.Namespace:
     parser.add_argument("--limit", type=int, help="score only the first pairs of each set")
     parser.add_argument("--arms-down", action="store_true", help="put the target in an A pose")
     parser.add_argument("--turn", action="store_true", help="turn the target at random")
+    parser.add_argument(
+        "--template",
+        choices=["BIPED", "QUADRUPED"],
+        help="make this the source for each character of the set",
+    )
     parser.add_argument("--keep", type=Path, metavar="DIR", help="save each result as a .blend")
     parser.add_argument("--verbose", action="store_true", help="print a line for each pair")
     arguments = parser.parse_args()

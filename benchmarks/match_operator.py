@@ -15,9 +15,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from buildtools.install import install
+from buildtools.install import install, installed
 
-from .scenes import creature_object, installed
+from .scenes import creature_object
 
 
 def main() -> None:

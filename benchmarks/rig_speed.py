@@ -11,9 +11,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from buildtools.install import install
-
-from .scenes import installed
+from buildtools.install import install, installed
 
 
 def main() -> None:

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from buildtools.install import install
+from buildtools.install import install, installed
 
-from .scenes import creature_object, installed
+from .scenes import creature_object
 
 
 def main() -> None:

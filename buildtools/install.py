@@ -4,7 +4,9 @@ import atexit
 import os
 import shutil
 import tempfile
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from .extension import stage
 
@@ -30,3 +32,8 @@ def install(archive: Path | None = None) -> None:
         raise RuntimeError(f"Blender could not enable {archive.name}")
     # The bpy module crashes or hangs at exit while an add-on's classes are registered.
     atexit.register(bpy.ops.preferences.addon_disable, module=PACKAGE)
+
+
+def installed(module: str) -> Any:
+    """A module of the installed extension, such as "core.demo.biped"."""
+    return import_module(f"{PACKAGE}.{module}")

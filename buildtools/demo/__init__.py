@@ -1,1 +1,1 @@
-"""`build.py demo`: match the demo pair in Blender, and draw the result."""
+"""`build.py demo`: match and rig generated characters in Blender, and draw the results."""

@@ -1,4 +1,4 @@
-"""Arguments: the extension's zip, and the folder for demo.blend and demo.png."""
+"""Arguments: the extension's zip, and the folder for demo.blend and the pictures."""
 
 import sys
 from pathlib import Path

@@ -8,21 +8,25 @@ from typing import Any
 import bpy
 import numpy as np
 from bpy.types import Material, Mesh, Object
-from mathutils import Euler, Matrix
+from mathutils import Euler, Matrix, Vector
 
 from . import materials
 
 CELL_PIXELS = 300
 FILL = 0.9  # Of a cell, which is one unit wide.
 LEFT_MARGIN, TOP_MARGIN = 0.45, 0.2
+BONE_WIDTH = 0.009
 MARKER_SCALE = 1.15
 THREE_QUARTER_VIEW = Euler((1.35, 0, 1.0))
 
 
 class Figure:
-    def __init__(self, columns: int, rows: int, view: Euler = THREE_QUARTER_VIEW) -> None:
+    def __init__(
+        self, columns: int, rows: int, view: Euler = THREE_QUARTER_VIEW, has_row_labels: bool = True
+    ) -> None:
         self.scene = bpy.data.scenes.new("Figure")
-        self._size = columns + LEFT_MARGIN, rows + TOP_MARGIN
+        self._left = LEFT_MARGIN * has_row_labels
+        self._size = columns + self._left, rows + TOP_MARGIN
         self._turn = view.to_matrix().transposed().to_4x4()
         self._ink = materials.flat(0.01)
 
@@ -66,6 +70,29 @@ class Figure:
                 x, y = copy.location.x + 0.045, copy.location.y + 0.03
                 self._text(str(marker.lbo_match_marker.number), x, y, 0.06)
 
+    def add_character(
+        self,
+        column: int,
+        row: int,
+        meshes: Sequence[Object],
+        size: float,
+        rig: Object | None = None,
+    ) -> None:
+        """The meshes in their object colors, in a cell that is `size` wide, behind the bones."""
+        low, high = self._bounds(meshes)
+        placement = (
+            Matrix.Translation((column, -row - FILL / 2, 0))
+            @ Matrix.Scale(1 / size, 4)
+            @ Matrix.Translation((-(low + high)[0] / 2, -low[1], -high[2]))
+            @ self._turn
+        )
+        material = materials.shaded("ShaderNodeObjectInfo")
+        for obj in meshes:
+            self._snapshot(obj, placement, material).color = obj.color
+        for bone in rig.pose.bones if rig else ():
+            ends = [placement @ rig.matrix_world @ end for end in (bone.head, bone.tail)]
+            self._bone(*(end.xy for end in ends))
+
     def label_column(self, column: int, text: str) -> None:
         self._text(text, column, 0.5 + TOP_MARGIN / 2)
 
@@ -77,7 +104,7 @@ class Figure:
         width, height = self._size
         scene.camera = self._add(bpy.data.cameras.new("Figure"))
         scene.camera.data.type, scene.camera.data.ortho_scale = "ORTHO", max(width, height)
-        scene.camera.location = (width / 2 - 0.5 - LEFT_MARGIN, 0.5 + TOP_MARGIN - height / 2, 9)
+        scene.camera.location = (width / 2 - 0.5 - self._left, 0.5 + TOP_MARGIN - height / 2, 9)
         backdrop = self._add(bpy.data.meshes.new("Backdrop"))
         backdrop.data.from_pydata([(-99, -99, -9), (99, -99, -9), (0, 99, -9)], [], [(0, 1, 2)])
         backdrop.data.materials.append(materials.flat(1.0))
@@ -99,16 +126,32 @@ class Figure:
 
     def _placement(self, column: int, row: int, obj: Object) -> Matrix:
         """From the world to a cell, which `obj` then fills."""
-        evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
-        to_view = self._turn @ evaluated.matrix_world
-        points = np.array([to_view @ vertex.co for vertex in evaluated.data.vertices])
-        low, high = points.min(axis=0), points.max(axis=0)
+        low, high = self._bounds([obj])
         return (
             Matrix.Translation((column, -row, 0))
             @ Matrix.Scale(FILL / (high - low)[:2].max(), 4)
             @ Matrix.Translation(-(low + high) / 2)
             @ self._turn
         )
+
+    def _bounds(self, objects: Sequence[Object]) -> tuple[np.ndarray, np.ndarray]:
+        """The corners of their box, as seen."""
+        points = []
+        for obj in objects:
+            evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+            to_view = self._turn @ evaluated.matrix_world
+            points += [to_view @ vertex.co for vertex in evaluated.data.vertices]
+        return np.min(points, axis=0), np.max(points, axis=0)
+
+    def _bone(self, head: Vector, tail: Vector) -> None:
+        """A kite, as Blender's octahedron looks from the side."""
+        along = tail - head
+        across = min(0.16 * along.length, BONE_WIDTH) * along.orthogonal().normalized()
+        corners = head, head + 0.2 * along + across, tail, head + 0.2 * along - across
+        mesh = bpy.data.meshes.new("Bone")
+        mesh.from_pydata([(corner.x, corner.y, 1) for corner in corners], [], [(0, 1, 2, 3)])
+        mesh.materials.append(self._ink)
+        self._add(mesh)
 
     def _snapshot(self, obj: Object, placement: Matrix, material: Material) -> Object:
         evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())

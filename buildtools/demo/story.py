@@ -6,6 +6,7 @@ import bpy
 from bpy.types import Object
 
 from .figure import Figure
+from .walkers import add_walkers
 
 FUNCTIONS_SHOWN = 4
 
@@ -29,10 +30,11 @@ def run(folder: Path) -> None:
     figure.render(folder / "demo.png")
 
     bpy.data.scenes.remove(figure.scene)
+    add_walkers(folder / "rigged.png")
     bpy.ops.outliner.orphans_purge(do_recursive=True)
     bpy.context.scene.lbo_match.show = "MAP"
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "demo.blend"))
-    print(f"Wrote {folder / 'demo.blend'} and {folder / 'demo.png'}")
+    print(f"Wrote demo.blend, demo.png and rigged.png to {folder}")
 
 
 def draw_match(figure: Figure, source: Object, target: Object) -> None:
