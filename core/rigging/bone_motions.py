@@ -18,6 +18,8 @@ STIFFNESS = 0.005  # Pulls a stretch toward a uniform scale, as a share of the s
 COHESION = 0.1  # How much a gap at a joint counts, against the same miss of a whole bone.
 LEAST_COVER = 0.03  # The target lacks a bone's part if the map reaches less of its skin.
 DOUBT = 1.5  # A turn within this many times its uncertainty is a difference of shape, not of pose.
+# A last bone, such as a toe, that is turned this far on a fit this uncertain has a twisted map.
+WILD_TURN, WILD_DOUBT = np.radians(60), np.radians(10)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,12 +126,13 @@ def _pose_turns(tree: BodyTree, motions: Motions, axes: Floats) -> Floats:
     turns = motions.turns.copy()
     for bone, parent in enumerate(tree.parents):
         neighbor = turns[parent] if parent >= 0 else whole
-        if not motions.is_found[bone]:
-            turns[bone] = neighbor
-            continue
         bases = np.array([neighbor, whole])
         # SciPy's matrices act on columns, and so are the transposes of ours.
         angles = Rotation.from_matrix(bases @ turns[bone].T).as_rotvec() @ axes[bone]
+        is_wild = length(angles[0]) > WILD_TURN and doubts[bone].max() > WILD_DOUBT
+        if not motions.is_found[bone] or (is_wild and bone not in tree.parents):
+            turns[bone] = neighbor
+            continue
         nearer = length(angles / doubts[bone]).argmin()
         kept = np.maximum(1 - doubts[bone] ** 4 / (angles[nearer] ** 4 + 1e-100), 0)
         own = Rotation.from_rotvec(axes[bone] @ (kept * angles[nearer])).as_matrix().T
