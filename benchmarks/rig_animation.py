@@ -25,7 +25,9 @@ def main() -> None:
     install(arguments.zip)
     from .rig_cases import ASSETS
 
-    rows = ["Mean distance from the original's surface, in percent of its longest side"]
+    rows = [
+        "Mean distance of each point from its place on the original, in percent of its longest side"
+    ]
     rows.append(f"{'':<18}{'LBO Match':>12}{'Automatic':>12}{'Rest Source':>12}")
     for file, name, frames in ASSETS:
         for frame in frames:

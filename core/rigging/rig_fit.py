@@ -101,7 +101,8 @@ def fit_rig(
 
     origin = np.zeros(3) if origin is None else origin
     side = sides.normal if sides else np.array([1.0, 0, 0])
-    stance = find_stance(tree, pose, source, replace(skin, weights=weights), origin, place, side)
+    skin, is_still = replace(skin, weights=weights), bool(symmetry and not exact)
+    stance = find_stance(tree, pose, source, skin, origin, place, side, is_still)
     fitted, neutral = (
         place_bones(tree, each, stance.ground, stance.floor) for each in (pose, stance.pose)
     )

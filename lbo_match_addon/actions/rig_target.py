@@ -18,6 +18,7 @@ from ..rigging.mesh_binding import (
     armature_modifiers,
     attach,
     check_groups,
+    redirect_key_drivers,
     set_parent,
     unposed_copy,
     write_groups,
@@ -29,6 +30,7 @@ from ..scene.character import Character, quoted
 from ..scene.hierarchy import ancestors
 from ..scene.membership import missing_meshes
 from ..scene.records import LOW_CONFIDENCE
+from ..scene.rig_records import rig_record
 from ..scene.safe_writing import check_writable, restored_on_failure
 from ..scene.skinning import by_name
 from ..scene.stored_match import load_match
@@ -142,6 +144,7 @@ def _build(plan: _Plan, options: RigOptions, undo: ExitStack) -> Rigged:
     for mesh, weights in tables.items():
         write_groups(mesh, groups, weights, stale)
         attach(mesh, rig, like, undo)
+        redirect_key_drivers(mesh, [armature, *filter(rig_record, plan.bound)], rig, undo)
 
     if options.actions:
         result.actions = copy_actions(armature, rig, fit, target.name)

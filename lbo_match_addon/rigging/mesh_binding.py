@@ -81,6 +81,16 @@ def attach(obj: Object, rig: Object, like: Any, undo: ExitStack) -> None:
     set_parent(obj, rig, undo)
 
 
+def redirect_key_drivers(obj: Object, old: Sequence[Object], rig: Object, undo: ExitStack) -> None:
+    """Corrective shape keys that read the bones of the `old` armatures now read `rig`."""
+    keys = obj.data.shape_keys
+    curves = keys.animation_data.drivers if keys and keys.animation_data else ()
+    for variable in (each for curve in curves for each in curve.driver.variables):
+        for reading in variable.targets:
+            if reading.id in old:
+                _change(reading, undo, id=rig)
+
+
 def set_parent(obj: Object, parent: Object | None, undo: ExitStack) -> None:
     """The object stays where it is, and its own location, rotation and scale stay what they are."""
     above = obj.matrix_world @ obj.matrix_basis.inverted_safe()

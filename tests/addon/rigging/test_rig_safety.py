@@ -1,12 +1,31 @@
 """Rig Target loses nothing of the user's."""
 
+from pathlib import Path
+
 import bpy
 import pytest
 from bl_ext.user_default.lbo_match.lbo_match_addon.actions import rig_target as action
+from bl_ext.user_default.lbo_match.lbo_match_addon.actions.weight_update import update_weights
 from bl_ext.user_default.lbo_match.lbo_match_addon.rigging.action_curves import clip_of
 
 from .. import planted, scenes
 from .rigged_scenes import add_matched, edit_bones, rig_target, state
+
+
+@pytest.fixture(scope="module")
+def rigged_file(tmp_path_factory):
+    bpy.ops.wm.read_homefile(use_empty=True)
+    add_matched()
+    rig_target(actions=True)
+    path = str(tmp_path_factory.mktemp("rigged") / "rigged.blend")
+    bpy.ops.wm.save_as_mainfile(filepath=path, copy=True)
+    return path
+
+
+@pytest.fixture
+def rigged(rigged_file, empty_file):
+    bpy.ops.wm.open_mainfile(filepath=rigged_file)
+    return bpy.data.objects["Target Rig"]
 
 
 def refused(message, **options):
@@ -42,15 +61,26 @@ EDITS = {
 
 
 @pytest.mark.parametrize("edit", EDITS)
-def test_an_edited_rig_is_replaced_only_when_asked_and_even_then_kept(edit):
-    _, target = add_matched()
-    first = rig_target(actions=True)
-    EDITS[edit](first)
+def test_an_edited_rig_is_not_discarded(edit, rigged):
+    EDITS[edit](rigged)
     refused("was edited or animated")
+
+
+def test_an_edited_rig_is_replaced_when_asked_and_even_then_kept(rigged):
+    EDITS["pose"](rigged)
     second = rig_target(replace=True)
-    assert target.find_armature() == second != first
-    assert first.users_collection
-    assert first.animation_data.action
+    assert bpy.data.objects["Target"].find_armature() == second != rigged
+    assert rigged.users_collection
+    assert rigged.animation_data.action
+
+
+def test_a_rig_of_format_version_1_still_knows_its_joints():
+    bpy.ops.wm.open_mainfile(filepath=str(Path(__file__).with_name("rig_version_1.blend")))
+    target, rig = scenes.objects("Target", "Target Rig")
+    assert (rig.lbo_match_rig.version, rig.lbo_match_rig.target) == (1, target)
+    assert update_weights(rig) == 0
+    edit_bones(rig, lambda bones: setattr(bones["neck"], "head", bones["neck"].center))
+    assert update_weights(rig) == 1
 
 
 def test_a_sculpted_copy_is_kept_beside_the_new_one():

@@ -141,6 +141,16 @@ def test_constraints_drivers_shapes_and_collections_point_into_the_copy():
     assert (copied["foot.L"].head - copied["goal"].head).length < 1e-3
 
 
+def test_a_corrective_key_reads_the_target_s_newest_rig():
+    source_rig, target = add_matched()
+    driver = planted.add_key(target, "Bulge", 0.01).driver_add("value").driver
+    driver.type, reading = "SUM", driver.variables.new().targets[0]
+    reading.id, reading.data_path = source_rig, 'pose.bones["neck"].location.x'
+    rig_target()
+    rig = rig_target()
+    assert reading.id == rig
+
+
 def test_all_meshes_of_a_turned_character_are_bound_and_stay_under_its_empty():
     source, source_rig = add_walker()
     pieces = scenes.cut_creature("Target", scenes.TARGET, "trot")

@@ -2,14 +2,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from lbo_match.demo import creature
 from lbo_match.demo.biped import SKELETON
 from lbo_match.demo.biped_skeleton import bone_index
 from lbo_match.demo.gait import BIPED_WALK
 from lbo_match.demo.skeleton import skinned
+from lbo_match.geometry.closest import SurfaceLocator
+from lbo_match.rigging.body_tree import Skin
 from lbo_match.rigging.bones import affine, moved
 from lbo_match.rigging.retargeting import retarget, skinning_matrices
+from lbo_match.rigging.rig_fit import fit_rig
 from lbo_match.rigging.unposing import rigid_blend
-from rigged_bipeds import bones_of, fit, gaps, stocky, twin
+from rigged_bipeds import bones_of, fit, gaps, polygons, stocky, twin
 from scipy import sparse
 from scipy.spatial.transform import Rotation
 
@@ -83,3 +87,18 @@ def test_the_walk_plants_each_foot():
     assert gaps(path[:17], path[0]).max() < 0.002
     assert path[:, 2].max() == pytest.approx(ball[2] + BIPED_WALK.lift, abs=0.005)
     assert np.allclose(path[-1] - path[0], (0, -1.1, 0))
+
+
+def test_an_animal_on_all_fours_keeps_its_own_straighter_legs():
+    source, model = creature.creature(2000), creature.creature(4000, 1)
+    vertices = model.rest.copy()
+    vertices[:, 1] += (vertices[:, 1] > 0) * np.interp(
+        vertices[:, 2], (0.14, 0.5, 0.7), (0, 0.15, 0)
+    )
+    vertices[:, 2] *= 1.3
+    triangle, barycentric = SurfaceLocator(source.rest, source.faces).closest(model.rest)
+    skin = Skin.of(source.rest, source.faces, sparse.csr_array(source.weights))
+    target = polygons(vertices, model.faces)
+    rig = fit_rig(bones_of(creature.SKELETON), skin, target, source.faces[triangle], barycentric)
+    on_legs = model.rest[:, 2] < 0.5
+    assert np.ptp((moved(vertices, rig.unposing()) - vertices)[on_legs], axis=0).max() < 1e-6

@@ -173,3 +173,19 @@ def a_member_deleted_during_the_match():
     worker = start_match()
     bpy.data.objects.remove(targets[1])
     yield from assert_ends_without_result(worker)
+
+
+def a_template_rigs_the_selected_mesh_and_one_undo_takes_the_rig_back():
+    source, target = demo_pair()
+    source.select_set(False)
+    bpy.context.view_layer.objects.active = target
+    assert invoke(bpy.ops.lbo_match.add_template, kind="QUADRUPED") == {"FINISHED"}
+    start_match()
+    yield from finish_match()
+    bpy.context.scene.lbo_match_rigging.actions = True
+    yield from search("LBO Match Rig Target")
+    assert demo_pair()[1].find_armature().animation_data.action.name == "Demo Target Quadruped Walk"
+
+    yield from press("Z", ctrl=True)
+    assert "Demo Target Rig" not in bpy.data.objects
+    assert not demo_pair()[1].vertex_groups

@@ -1,0 +1,101 @@
+"""What a character stands on. Z is up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Bools, Floats, Ints
+from .body_tree import BodyTree, Skin
+
+SOLE_HEIGHT = 0.03  # Skin within this share of the source's height from its floor is a sole.
+FOOT_DIRECTIONS, MOST_FOOT_VERTICES = 100, 5000
+FLAT = 0.04  # The gap under the heel or toes of a standing foot, as a share of its length.
+UPRIGHT = 0.7  # The cosine of the largest tilt that may be the map's mistake.
+
+
+@dataclass(frozen=True, eq=False)
+class Feet:
+    """(k, 3) `points` of the skin on which a character stands, with their (k, s) `weights`."""
+
+    points: Floats
+    weights: sparse.csr_array
+
+    def lowest(self, matrices: Floats) -> Floats:
+        """(...,) the height of the lowest point, under the bones' (..., s, 4, 4) `matrices`."""
+        table = self.weights.tocoo()
+        lever = np.column_stack([self.points, np.ones(len(self.points))])[table.row]
+        parts = (matrices[..., 2][..., table.col, :] * lever).sum(axis=-1) * table.data
+        return np.add.reduceat(parts, self.weights.indptr[:-1], axis=-1).min(axis=-1)
+
+
+def floor_of(skin: Skin) -> float:
+    return float(skin.vertices[skin.areas > 0, 2].min())
+
+
+def foot_bones(skin: Skin) -> Bools:
+    """(s,) the bones that move the soles."""
+    soles = skin.weights[_some(_is_sole(skin))].toarray()
+    return np.isin(np.arange(soles.shape[1]), soles.argmax(axis=1))
+
+
+def stands_on_all_fours(tree: BodyTree, is_foot: Bools, target: Skin) -> bool:
+    """It has four feet or more, and all are on its floor."""
+    feet = tree.lineage[:, _ankles(tree, is_foot)]
+    return feet.shape[1] >= 4 and bool((_is_sole(target) @ target.weights @ feet > 0).all())
+
+
+def with_flat_feet(tree: BodyTree, postures: Floats, is_foot: Bools, target: Skin) -> Floats:
+    """A foot that stands on the floor with heel and toes is not tilted, whatever the map says."""
+    postures, floor = postures.copy(), floor_of(target)
+    for ankle in _ankles(tree, is_foot):
+        foot = tree.lineage[:, ankle]
+        points = target.vertices[target.weights @ foot.astype(float) > 0.5]
+        if ankle == 0 or len(points) < 3 or postures[ankle, 2, 2] < UPRIGHT:
+            continue
+        along = points[:, :2] @ np.linalg.eigh(np.cov(points[:, :2].T))[1][:, 1]
+        third = np.ptp(along) / 3
+        ends = along <= along.min() + third, along >= along.max() - third
+        if max(points[end, 2].min() for end in ends) - floor < FLAT * np.ptp(along):
+            postures[foot] = Rotation.from_euler("z", yaw(postures[ankle])).as_matrix().T
+    return postures
+
+
+def yaw(turn: Floats) -> float:
+    """The angle of the turn about the vertical that is nearest to a (3, 3) one."""
+    (xx, xy), (yx, yy) = turn[:2, :2]
+    return float(np.arctan2(xy - yx, xx + yy))
+
+
+def find_feet(skin: Skin, is_foot: Bools) -> Feet:
+    """The outermost vertices of each foot's skin, in many directions."""
+    share = (skin.weights @ is_foot.astype(float)) * (skin.areas > 0)
+    rows = _some(share >= share.max() / 2)
+    strongest = skin.weights[rows].toarray().argmax(axis=1)
+    directions = np.random.default_rng(0).normal(size=(3, FOOT_DIRECTIONS))
+    directions[:, 0] = 0, 0, -1
+    groups = (rows[strongest == bone] for bone in np.unique(strongest))
+    rows = np.unique([own[(skin.vertices[own] @ directions).argmax(axis=0)] for own in groups])
+    return Feet(skin.vertices[rows], skin.weights[rows])
+
+
+def _some(chosen: Bools) -> Ints:
+    rows = np.flatnonzero(chosen)
+    return rows[:: 1 + len(rows) // MOST_FOOT_VERTICES]
+
+
+def leg_tops(tree: BodyTree, is_foot: Bools) -> Ints:
+    """The bones at which a branch with feet leaves one with more."""
+    feet_below = is_foot.astype(int) @ tree.lineage
+    above = feet_below[tree.parents] - is_foot[tree.parents]
+    return np.flatnonzero((tree.parents >= 0) & (feet_below > 0) & (feet_below < above))
+
+
+def _ankles(tree: BodyTree, is_foot: Bools) -> Ints:
+    return np.flatnonzero(is_foot & ~np.append(is_foot, False)[tree.parents])
+
+
+def _is_sole(skin: Skin) -> Bools:
+    heights = np.where(skin.areas > 0, skin.vertices[:, 2] - floor_of(skin), np.nan)
+    return heights <= SOLE_HEIGHT * np.nanmax(heights)
