@@ -13,7 +13,7 @@ from .figure import Figure
 
 VIEW = Euler((1.45, 0, 0.85))
 FRAMES = (1, 8, 15)
-CELL_SIZES = {"BIPED": 2.1, "QUADRUPED": 3.1}
+CELL_SIZES = {"BIPED": 2.2, "QUADRUPED": 3.1}
 FUR = (0.8, 0.3, 0.08)
 CLOTHES = {
     "body": (0.8, 0.5, 0.35),

@@ -32,7 +32,7 @@ class BodyPose:
     across: Floats  # (s,)
 
 
-def body_pose(tree: BodyTree, joints: Floats, motions: Motions) -> BodyPose:
+def body_pose(tree: BodyTree, joints: Floats, motions: Motions, is_foot: Bools) -> BodyPose:
     """Swing each bone that ends at a joint onto it. Its roll stays that of its skin's turn."""
     armature = tree.armature
     turns, stretches = motions.turns, motions.matrices[:, :3, :3]
@@ -45,7 +45,7 @@ def body_pose(tree: BodyTree, joints: Floats, motions: Motions) -> BodyPose:
     across = motions.scales
     along = np.maximum(length(fitted) / length(spans), 0.01 * np.median(across))
     swung = turns @ swings(turned, fitted)
-    is_limb = length(spans) > LIMB * motions.spreads[:, 1]
+    is_limb = (length(spans) > LIMB * motions.spreads[:, 1]) & ~is_foot
     for on_bone, turn in _hinge_turns(tree, joints, turns):
         swung[on_bone], is_limb[on_bone] = turn, True
     return BodyPose(heads, swung, np.where(is_limb[:, None, None], swung, turns), along, across)

@@ -11,7 +11,7 @@ from .body_tree import BodyTree, Skin
 
 SOLE_HEIGHT = 0.03  # Skin within this share of the source's height from its floor is a sole.
 FOOT_DIRECTIONS, MOST_FOOT_VERTICES = 100, 5000
-FLAT = 0.04  # The gap under the heel or toes of a standing foot, as a share of its length.
+FLAT = 0.12  # The step between a level foot's heel and toes, as a share of its length.
 UPRIGHT = 0.7  # The cosine of the largest tilt that may be the map's mistake.
 
 
@@ -46,20 +46,20 @@ def stands_on_all_fours(tree: BodyTree, is_foot: Bools, target: Skin) -> bool:
     return feet.shape[1] >= 4 and bool((_is_sole(target) @ target.weights @ feet > 0).all())
 
 
-def with_flat_feet(tree: BodyTree, postures: Floats, is_foot: Bools, target: Skin) -> Floats:
-    """A foot that stands on the floor with heel and toes is not tilted, whatever the map says."""
-    postures, floor = postures.copy(), floor_of(target)
+def with_flat_feet(tree: BodyTree, turns: Floats, is_foot: Bools, target: Skin) -> Floats:
+    """A foot whose heel and toes are level is not tilted, whatever the map says."""
+    turns = turns.copy()
     for ankle in _ankles(tree, is_foot):
         foot = tree.lineage[:, ankle]
         points = target.vertices[target.weights @ foot.astype(float) > 0.5]
-        if ankle == 0 or len(points) < 3 or postures[ankle, 2, 2] < UPRIGHT:
+        if ankle == 0 or len(points) < 3 or turns[ankle, 2, 2] < UPRIGHT:
             continue
         along = points[:, :2] @ np.linalg.eigh(np.cov(points[:, :2].T))[1][:, 1]
         third = np.ptp(along) / 3
         ends = along <= along.min() + third, along >= along.max() - third
-        if max(points[end, 2].min() for end in ends) - floor < FLAT * np.ptp(along):
-            postures[foot] = Rotation.from_euler("z", yaw(postures[ankle])).as_matrix().T
-    return postures
+        if np.ptp([points[end, 2].min() for end in ends]) < FLAT * np.ptp(along):
+            turns[foot] = Rotation.from_euler("z", yaw(turns[ankle])).as_matrix().T
+    return turns
 
 
 def yaw(turn: Floats) -> float:

@@ -14,6 +14,7 @@ from .body_tree import BodyTree, Skin, body_tree
 from .bone_motions import fit_motions, is_mirror_image
 from .bone_placement import body_pose, place_bones
 from .bones import Bones, moved
+from .feet import foot_bones, with_flat_feet
 from .joint_fit import fit_joints
 from .loose_pieces import Pieces, layered, with_rigid_props
 from .rig_symmetry import (
@@ -85,12 +86,15 @@ def fit_rig(
     joints = fit_joints(tree, samples, motions)
     skin = replace(skin, weights=binding.unit_rows(carry @ source.weights))
     is_astray = binding.strays(skin, carry @ motions.apply(source.levers), motions)
+    is_foot = foot_bones(source)
+    if not exact:
+        motions = replace(motions, turns=with_flat_feet(tree, motions.turns, is_foot, skin))
 
     symmetry = sides and surface_symmetry(target.locator, samples, sides, place)
     if sides and symmetry:
         joints = symmetric_joints(tree, joints, symmetry)
         motions = symmetric_motions(motions, sides, symmetry)
-    pose = body_pose(tree, joints, motions)
+    pose = body_pose(tree, joints, motions, is_foot)
 
     weights, pieces = binding.mended(target, skin.weights, is_astray), Pieces(target, skin)
     if symmetry:

@@ -18,7 +18,6 @@ from .feet import (
     foot_bones,
     leg_tops,
     stands_on_all_fours,
-    with_flat_feet,
     yaw,
 )
 
@@ -64,7 +63,7 @@ def find_stance(
     """
     heading = _heading(np.tensordot(tree.areas, pose.postures, 1), place)
     floor, target_floor, is_foot = floor_of(source), floor_of(target), foot_bones(source)
-    postures = with_flat_feet(tree, pose.postures, is_foot, target)
+    postures = pose.postures.copy()
     if is_still and stands_on_all_fours(tree, is_foot, target):
         postures[is_foot @ tree.lineage] = heading
     turns = postures.swapaxes(1, 2) @ heading

@@ -13,7 +13,7 @@ from lbo_match.rigging.bones import affine, moved
 from lbo_match.rigging.retargeting import retarget, skinning_matrices
 from lbo_match.rigging.rig_fit import fit_rig
 from lbo_match.rigging.unposing import rigid_blend
-from rigged_bipeds import bones_of, fit, gaps, polygons, stocky, twin
+from rigged_bipeds import bones_of, fit, gaps, polygons, stocky, true_map, twin
 from scipy import sparse
 from scipy.spatial.transform import Rotation
 
@@ -102,3 +102,12 @@ def test_an_animal_on_all_fours_keeps_its_own_straighter_legs():
     rig = fit_rig(bones_of(creature.SKELETON), skin, target, source.faces[triangle], barycentric)
     on_legs = model.rest[:, 2] < 0.5
     assert np.ptp((moved(vertices, rig.unposing()) - vertices)[on_legs], axis=0).max() < 1e-6
+
+
+def test_a_flat_foot_stays_flat_though_the_map_tilts_it():
+    model, foot = stocky(), bone_index("LeftFoot")
+    ankle, tilted = SKELETON.heads[foot], model.standard.copy()
+    rows = (tilted[:, 0] > 0) & (tilted[:, 2] < 0.1)
+    tilted[rows] = ankle + Rotation.from_euler("x", 20, degrees=True).apply(tilted[rows] - ankle)
+    rig = fit(model, model.rest, true_map(replace(model, standard=tilted)))
+    assert rig.stance.unposing[list(rig.tree.members).index(foot), 2, 2] == pytest.approx(1)
