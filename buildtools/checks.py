@@ -33,7 +33,8 @@ def test(*, every_version: bool) -> None:
     archive = extension.build(extension.this_platform())
     suites = _suites(every_version)
     print(f"Testing in {', '.join(environment.name for environment, _ in suites)}", flush=True)
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    # One more than there are cores, or the last suite would run alone.
+    with ThreadPoolExecutor((os.cpu_count() or 1) + 1) as pool:
         passed = list(pool.map(lambda suite: _run_suite(suite, archive), suites))
     failed = [suite[0].name for suite, ok in zip(suites, passed, strict=True) if not ok]
     if failed:

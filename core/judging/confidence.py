@@ -34,6 +34,7 @@ STRAIN, GAP = 25.0, 0.015
 # Between different bodies. A hat, a tail or a larger head is no fault.
 UNRELATED_SCORE, SCORE_SPREAD = -1.68, 0.05
 TIED_MARGIN_IF_UNLIKE = 0.04
+PERFECT_SCORE = -3.5  # Scores below it differ by the meshing alone, as on the turns of a cube.
 UNCOVERED_SHARE, DISCONNECTED_SHARE = 0.17, 0.06
 
 OFF_SURFACE = 0.02  # For closest points, the distance to the source.
@@ -57,6 +58,10 @@ def judge_first(pair: ShapePair, candidates: list[Candidate]) -> Verdict:
     on_source = gather_evidence(source, target, pairing.swapped(), 1 / swelling[pairing.to_target])
     on_target = gather_evidence(target, source, pairing, swelling)
     margin = TIED_MARGIN if is_one_body else TIED_MARGIN_IF_UNLIKE
+    if not is_one_body:
+        chosen, *rivals = (
+            replace(each, score=max(each.score, PERFECT_SCORE)) for each in candidates
+        )
     lead, undisputed = lead_over(rivals, chosen, pairing, pair, margin)
     if is_one_body:
         findings, local = _as_one_body(chosen, on_source, on_target)

@@ -101,7 +101,12 @@ def _step(
     changes[:, :, :3] = np.cross(np.eye(3), about[:, :, None])
     changes[:, 3, 3:] = np.eye(3)
     axes = [
-        sparse.hstack([sparse.block_diag(changes[..., axis]), about[..., axis].reshape(-1, 1)])
+        sparse.hstack(
+            [
+                sparse.block_diag([sparse.coo_array(block) for block in changes[..., axis]]),
+                about[..., axis].reshape(-1, 1),
+            ]
+        )
         for axis in range(3)
     ]
     moves = [levers @ each for each in axes]

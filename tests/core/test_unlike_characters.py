@@ -86,14 +86,18 @@ def hand(model, side, finger_scale):
     standard = model.standard * [side, 1, 1]
     mesh, kept = part_of(mesh_of(model), standard[:, 0] > 0.7)
     beyond_palm = np.clip(standard[kept, :1] - 0.82, 0, None)
-    shift = beyond_palm * [side * (finger_scale - 1), 0, 0] - beyond_palm**2 * [0, 0, 5]
+    shift = beyond_palm * [side * (finger_scale - 1), 0, 0] - beyond_palm**2 * [
+        0,
+        0,
+        8 * finger_scale,
+    ]
     return Mesh(mesh.vertices + shift, mesh.faces), standard[kept]
 
 
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_palm_lands_on_a_palm_of_either_hand(side):
-    source, offered = hand(person(), 1, 0.7)
-    target, wanted = hand(person(seed=1), side, 2.2)
+    source, offered = hand(person(), 1, 0.9)
+    target, wanted = hand(person(seed=1), side, 2.0)
     found = match(source, turned(target))
     assert says(found, "mirror image") == (side == -1)
     assert np.abs(found.transfer(offered) - wanted)[:, 2].mean() < 0.004
