@@ -7,6 +7,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.arrays import Floats
+from ...core.judging.doubts import UNMATCHED
 from ...core.transfer.reach import beyond_reach
 from ..scene.character import Character, quoted
 from ..scene.membership import missing_meshes
@@ -50,7 +51,11 @@ def _job(root: Object, options: Options) -> TransferJob:
     doubtful, is_worn = match.vertex_confidence < LOW_CONFIDENCE, match.method == "in_place"
     carrier = make_carrier(source, rest, match, doubtful if options.fill or is_worn else None)
     is_beyond = np.zeros_like(doubtful)
-    if not options.fill and not (is_worn and rest.size < GARMENT_SIZE * carrier.source.size):
+    # A whole source may have a hole where the target has a tail, which still needs its weights.
+    is_partial = UNMATCHED.format("target", "source") in match.warnings
+    if is_worn:
+        is_partial = rest.size >= GARMENT_SIZE * carrier.source.size
+    if is_partial and not options.fill:
         is_beyond = beyond_reach(carrier, doubtful)
     job = TransferJob(source, target, options, carrier, mask * ~is_beyond, Report())
     if not job.receivers and mask.any():

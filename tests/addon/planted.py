@@ -36,13 +36,13 @@ def _real_match():
     return core.match_by_paper(shape, shape, count=2)
 
 
-def plant(source, target, places=None, confidence=1.0, overall=1.0):
+def plant(source, target, places=None, confidence=1.0, overall=1.0, warnings=()):
     """Store a match that takes the target's vertices to `places`, by default their own."""
     places = positions(target) if places is None else places
-    plant_characters(source, target, {target: (source, places)}, confidence, overall)
+    plant_characters(source, target, {target: (source, places)}, confidence, overall, warnings)
 
 
-def plant_characters(source, target, goals, confidence=1.0, overall=1.0):
+def plant_characters(source, target, goals, confidence=1.0, overall=1.0, warnings=()):
     """`goals` has, for each target mesh, a source mesh and places in that one's own space.
 
     The source mesh may also be a list, with one for each vertex.
@@ -72,6 +72,7 @@ def plant_characters(source, target, goals, confidence=1.0, overall=1.0):
         corners=np.array(faces)[triangle],
         source_vertex_count=source.vertex_count,
         confidence=overall,
+        warnings=list(warnings),
         vertex_confidence=np.ones(len(places)) * confidence,
         eigenfunctions=functions,
         markers=np.zeros((1, 2), int),

@@ -3,6 +3,7 @@
 import bpy
 import numpy as np
 import pytest
+from bl_ext.user_default.lbo_match.core.judging.doubts import UNMATCHED
 
 from ..planted import add_group, add_key, key_offsets, plant, sheet, sheets, transfer, weights
 from ..scenes import armature, positions
@@ -44,13 +45,24 @@ def test_weight_that_remains_on_another_bone_is_reported(rigged, capfd, is_locke
     assert "has no group for: root" in capfd.readouterr().out
 
 
-def test_data_beyond_a_partial_source_is_left_alone(capfd):
+def plant_longer_target(*warnings):
     source, target = sheet("Source", 4), sheet("Target", 12)
     target.data.vertices.foreach_set("co", (positions(target) * (3, 1, 1)).ravel())
     is_reached = positions(target)[:, 0] < 1.01
-    plant(source, target, confidence=is_reached)
+    plant(source, target, confidence=is_reached, warnings=warnings)
     add_group(source, "bone", 1)
     add_group(target, "bone", 0.25)
+    return target, is_reached
+
+
+def test_a_tail_over_a_hole_in_a_whole_source_gets_weights():
+    target, _ = plant_longer_target()
+    transfer(vertex_groups=True)
+    assert np.allclose(weights(target, "bone"), 1)
+
+
+def test_data_beyond_a_partial_source_is_left_alone(capfd):
+    target, is_reached = plant_longer_target(UNMATCHED.format("target", "source"))
     transfer(vertex_groups=True)
     assert np.allclose(weights(target, "bone"), np.where(is_reached, 1, 0.25))
     assert "does not reach" in capfd.readouterr().out
