@@ -45,6 +45,9 @@ def _suites(every_version: bool) -> list[Suite]:
     blender = environments.default_blender()
     core = environments.first_available(environments.CORE_OLDEST, environments.CORE_NEWEST)
     suites = [(blender, WITH_BLENDER), (core, WITHOUT_BLENDER)]
+    if every_version and environments.BLENDER_4_2.is_available:
+        # The oldest and newest Blender run everything, so the one between them needs only a check.
+        suites[0] = (blender, ["tests/addon/test_extension.py", "tests/gui"])
     others = [
         (environments.BLENDER_4_2, ["tests/addon"]),
         (environments.BLENDER_5_2, ["tests/addon"]),

@@ -21,6 +21,7 @@ from .doubts import MIRRORED
 from .searching import find_candidates
 
 MIRROR = np.array([-1.0, 1.0, 1.0])
+SAME_TIP = 0.2  # Two fingertips are farther apart along the surface.
 CLEAR_GAIN = 0.06  # In the score of a morph.
 
 
@@ -38,9 +39,21 @@ def settle_handedness(
     if _fits_better_in_mirror(pair, candidates[0]):
         mirrored = in_mirror(pair, landmarks, progress.between(0, 0.3))
         found = find_candidates(mirrored, progress.between(0.3, 1))
-        if found[0].fit.growth is None or found[0].score < candidates[0].score:
+        is_better = found[0].fit.growth is None or found[0].score < candidates[0].score
+        if is_better and _keeps_tips(pair, candidates[0], mirrored, found[0]):
             return mirrored, found, [MIRRORED]
     return pair, candidates, []
+
+
+def _keeps_tips(pair: ShapePair, best: Candidate, mirrored: ShapePair, other: Candidate) -> bool:
+    """Whether both maps pair most tips alike. A mirrored pose can fit better with sides swapped."""
+    (source, target), seen = pair.descriptors, mirrored.target
+    found = find_extremities(target)
+    vertices = pair.target.surface.input_vertex[target.coarse.centers[found.tips]]
+    working = seen.surface.nearest_vertex(seen.clean.vertex_of_input[vertices])
+    landed = other.fit.pairing.to_source[seen.descriptors.coarse.of_vertex[working]]
+    is_kept = source.distances[best.fit.pairing.to_source[found.tips], landed] < SAME_TIP
+    return bool(np.average(is_kept, weights=found.weights) > 0.5)
 
 
 def _fits_better_in_mirror(pair: ShapePair, best: Candidate) -> bool:

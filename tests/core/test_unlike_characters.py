@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 from lbo_match import Mesh, match
+from lbo_match.judging import handedness
 from sample_characters import (
     CLOTHES,
     as_plates,
@@ -101,3 +102,13 @@ def test_a_palm_lands_on_a_palm_of_either_hand(side):
     found = match(source, turned(target))
     assert says(found, "mirror image") == (side == -1)
     assert np.abs(found.transfer(offered) - wanted)[:, 2].mean() < 0.004
+
+
+def test_a_mirrored_pose_does_not_swap_the_sides(monkeypatch):
+    """The mirror image fits better here, so even a false suspicion must not let it win."""
+    monkeypatch.setattr(handedness, "_fits_better_in_mirror", lambda *_: True)
+    stride = mesh_of(person(seed=1), "stride")
+    other_foot_first = Mesh(stride.vertices * [-1, 1, 1], stride.faces[:, ::-1])
+    found = match(mesh_of(person(), "stride"), turned(other_foot_first))
+    misses = found.transfer(person().standard) - person(seed=1).standard * [-1, 1, 1]
+    assert np.linalg.norm(misses, axis=1).mean() < 0.05
