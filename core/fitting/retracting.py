@@ -19,7 +19,10 @@ LANDMARK_REACH = 0.2  # What is this near a landmark has a partner, by the user'
 def retracted(pair: ShapePair, vertices: Fit, plates: Pairing) -> Fit:
     """The fit of the working `vertices`, with what `plates` leaves stranded drawn to its root."""
     source, target = pair.descriptors
-    is_stranded = target.coarse.blurred(plates.round_trips(target), 1) > STRANDED_BEYOND
+    trips = target.coarse.blurred(plates.round_trips(target), 1)
+    # The stub before a stranded part has already begun to slide away from the root.
+    is_near = (target.distances[trips > STRANDED_BEYOND] < STRANDED_BEYOND).any(axis=0)
+    is_stranded = is_near & (trips > STRANDED_BEYOND / 2)
     is_stranded &= (target.distances[pair.pins.patches(source, target)[1]] > LANDMARK_REACH).all(
         axis=0
     )
