@@ -1,12 +1,47 @@
 """Fixtures for every suite."""
 
+import io
+import math
 import os
 import shutil
 import subprocess
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+
+
+@pytest.fixture
+def lock(monkeypatch):
+    """`lock(path, attempts)` has the system deny that many uses of a file, as Windows does while
+    another process has it. `uses` names the functions that are denied. Waiting takes no time.
+    """
+
+    def lock_file(path, attempts=math.inf, uses=("replace", "rename", "unlink")):
+        denied = []
+
+        def guarded(function):
+            def use(*arguments, **options):
+                paths = [Path(each) for each in arguments if isinstance(each, str | Path)]
+                # shutil.rmtree gives bare names.
+                is_locked = Path(path) in paths or (
+                    "dir_fd" in options and Path(path.name) in paths
+                )
+                if is_locked and len(denied) < attempts:
+                    denied.append(function.__name__)
+                    raise PermissionError(13, "Access is denied", str(path))
+                return function(*arguments, **options)
+
+            return use
+
+        for name in uses:
+            module = io if name == "open" else os
+            monkeypatch.setattr(module, name, guarded(getattr(module, name)))
+        monkeypatch.setattr(time, "sleep", lambda seconds: None)
+        return denied
+
+    return lock_file
 
 
 @pytest.fixture(scope="session")

@@ -1,19 +1,23 @@
 """Writing a file so that readers see all of it or none."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
-from uuid import uuid4
+from secrets import token_hex
+
+from .locks import when_unlocked
 
 
 @contextmanager
 def atomic_path(path: str | PathLike[str]) -> Iterator[Path]:
     """A fresh path beside `path`, with the same suffix, that replaces it if the block succeeds."""
     final = Path(path)
-    temporary = final.with_name(f".partial-{uuid4().hex}{final.suffix}")
+    # Short, because Windows limits a whole path to 260 characters.
+    temporary = final.with_name(f".partial-{token_hex(6)}{final.suffix}")
     try:
         yield temporary
-        temporary.replace(final)
+        when_unlocked(lambda: temporary.replace(final))
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):  # It must not hide why the block failed.
+            temporary.unlink()

@@ -1,73 +1,82 @@
 """Landmark files: a source vertex and a target vertex on each line."""
 
-import csv
 import re
 from pathlib import Path
 
 import numpy as np
 
 from ..arrays import Ints
-from .text import Line, TextFileError, as_number, quoted, read_lines
+from .landmark_columns import UNNAMED, Columns, find_headers, suggests_target_first
+from .separators import cells_of, find_separator, has_adjacent_numbers, is_comment
+from .text import COMMENT, Line, TextFileError, as_number, quoted, read_lines
 
 _GROUPED_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 _LARGEST_VERTEX = 2**31 - 1
+_NAME_THE_COLUMNS = 'a header with the columns "source" and "target"'
 
 
 def read_landmarks(path: Path, first_index: int = 0) -> Ints:
     """(k, 2) source and target vertices from 0, out of a file that counts from `first_index`.
 
-    Lines without numbers may come first. If one of them names a source and a target column,
-    those columns are read, in any order and among any others.
+    Titles may come first. If a line, even a comment, names a source and a target column, the
+    rows below it are read from those columns, in any order and among any others.
     """
+    lines = read_lines(path)
+    separator = find_separator(lines)
+    headers = find_headers(lines, separator)
+    has_header = any(headers)
     pairs: list[list[int]] = []
-    columns, width = (0, 1), 2
-    for line in read_lines(path):
-        cells = _cells(line)
-        if not any(cells):
-            continue
-        if not pairs and _is_heading(cells):
-            if named := _named_columns(cells):
-                columns, width = named, len(cells)
-            continue
-        if len(cells) > width or len(cells) <= max(columns):
-            raise line.error(
-                f"{quoted(line.text)} is not a source vertex and a target vertex. Give one pair "
-                'on a line, or a header with the columns "source" and "target"'
-            )
-        pairs.append([_vertex(line, cells[column], first_index) for column in columns])
+    columns = UNNAMED
+    for line, header in zip(lines, headers, strict=True):
+        is_above = columns is UNNAMED and not pairs
+        if header:
+            columns = header
+        elif is_above and (is_comment(line) or _is_title(line, separator, has_header)):
+            if not has_header and suggests_target_first(line, separator):
+                raise line.error(
+                    f"{quoted(line.text)} suggests that the target comes first. "
+                    f"Give {_NAME_THE_COLUMNS}"
+                )
+        elif is_comment(line):
+            _check_is_no_name(line, separator, columns)
+        elif any(cells_of(line, separator)):
+            pairs.append(_pair(line, separator, columns, first_index))
     if not pairs:
         raise TextFileError(f'"{path.name}" has no landmarks. Give two vertex numbers on each line')
     return np.array(pairs, np.int64)
 
 
-def _cells(line: Line) -> list[str]:
-    delimiter = next((mark for mark in ";\t," if mark in line.text), None)
-    try:
-        cells = next(csv.reader([line.text], delimiter=delimiter or " ", skipinitialspace=True))
-    except csv.Error as error:
-        raise line.error(f"this is not a table of numbers ({error})") from error
-    cells = [cell.strip().strip("'") for cell in cells]
-    if delimiter == "\t":  # Tabs also align columns, and stand beside commas.
-        cells = [cell.strip(", ") for cell in cells if cell]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+def _is_title(line: Line, separator: str, has_header: bool) -> bool:
+    """A pair with a typing slip still has a number in it, and must not pass for a title."""
+    cells = [COMMENT.sub("", cell) for cell in cells_of(line, separator)]
+    has_number = any(cell[:1].isdigit() or as_number(cell) is not None for cell in cells)
+    return not has_adjacent_numbers(line) and (has_header or not has_number)
 
 
-def _is_heading(cells: list[str]) -> bool:
-    """A pair with a typing slip still has a number in it, and must not pass for a heading."""
-    starts_with_digit = any(cell[:1].isdigit() for cell in cells)
-    return not starts_with_digit and all(as_number(cell) is None for cell in cells)
+def _check_is_no_name(line: Line, separator: str, columns: Columns) -> None:
+    """Where the first column is not a vertex, "#1,120,87" can be read in two ways."""
+    pair = None if line.text.lstrip().startswith("# ") else columns.pick(line, separator)
+    if pair and None not in map(as_number, pair):
+        raise line.error(
+            f"{quoted(line.text)} may be a comment or a name that starts with #. "
+            "Put a space after the # of a comment, or the name in double quotes"
+        )
 
 
-def _named_columns(cells: list[str]) -> tuple[int, int] | None:
-    source, target = (
-        [column for column, cell in enumerate(cells) if re.search(names, cell, re.IGNORECASE)]
-        for names in ("source|src", "target|tgt|dst")
-    )
-    if len(source) != 1 or len(target) != 1 or source == target:
-        return None
-    return source[0], target[0]
+def _pair(line: Line, separator: str, columns: Columns, first_index: int) -> list[int]:
+    cells = columns.pick(line, separator)
+    if cells is None:
+        remedy = (
+            f"Give one pair on a line, separated alike on all lines, or {_NAME_THE_COLUMNS}"
+            if columns is UNNAMED
+            else f"Give it the header's {len(columns.names)} cells, with both vertices filled in"
+        )
+        raise line.error(
+            f"{quoted(line.text.strip())} is not a source vertex and a target vertex. {remedy}"
+        )
+    if cells_of(line, separator)[0].lower() in ("total", "sum"):
+        raise line.error(f"{quoted(line.text)} is a row of totals. Delete it")
+    return [_vertex(line, cell, first_index) for cell in cells]
 
 
 def _vertex(line: Line, cell: str, first_index: int) -> int:

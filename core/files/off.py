@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .text import Line, TextFileError, quoted, read_lines
+from .text import Line, TextFileError, quoted, read_lines, without_comments
 from .text_mesh import TextMesh, vertex_colors
 
 # The prefixes announce texture coordinates, colors and normals after each vertex's position.
@@ -14,7 +14,7 @@ _KEYWORD = re.compile(r"(?P<uv>ST)?(?P<extras>C?N?|NC)OFF", re.IGNORECASE)
 
 
 def read_off(path: Path) -> TextMesh:
-    lines = read_lines(path)
+    lines = without_comments(read_lines(path))
     if not lines:
         raise TextFileError(f'"{path.name}" is empty')
     keyword = _KEYWORD.match(lines[0].text)

@@ -13,9 +13,10 @@ _MARKS = (
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
 # A spreadsheet's error, such as #N/A or #REF!, is a broken cell and not a comment.
-_COMMENT = re.compile(r"#(?!(N/A|[A-Z/0]+[!?])([,;\t]|$)).*")
-_END_OF_FILE = "\x1a"  # Some Windows tools still append it.
+COMMENT = re.compile(r"#(?!(N/A|[A-Z/0]+[!?])([,;\t]|$)).*")
+_END_OF_FILE = b"\x1a"  # Some Windows tools still append it.
 _QUOTED_LENGTH = 40
+_SAMPLE_BYTES = 256
 
 
 class TextFileError(ValueError):
@@ -23,7 +24,7 @@ class TextFileError(ValueError):
 
 
 class Line(NamedTuple):
-    """A line that says something, without its comment. Numbers start at 1."""
+    """A line that is not blank. Numbers start at 1."""
 
     path: Path
     number: int
@@ -47,12 +48,31 @@ class Line(NamedTuple):
         return [value for value in values if value is not None]
 
 
+def read_plain(path: Path) -> bytes:
+    """The file with line feeds alone and without byte-order marks; as UTF-8 if it is Unicode.
+
+    A legacy code page stays as it is. All of them spell numbers alike, so none is guessed.
+    """
+    data = path.read_bytes()
+    if encoding := _wide_encoding(data):
+        data = data.decode(encoding, errors="replace").encode()
+    if not data.isascii():
+        data = data.replace(codecs.BOM_UTF8, b"")  # Files that were joined have several.
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.rstrip(_END_OF_FILE)
+
+
 def read_lines(path: Path) -> list[Line]:
-    """The file's lines, whatever their endings, less blank ones and comments from # on."""
-    text = _decode(path.read_bytes()).rstrip(_END_OF_FILE)
-    rows = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    stripped = (_COMMENT.sub("", row).strip() for row in rows)
-    return [Line(path, number, row) for number, row in enumerate(stripped, 1) if row]
+    """The lines as they are written. Bytes of a legacy code page become U+FFFD."""
+    rows = read_plain(path).decode(errors="replace").split("\n")
+    return [Line(path, number, row) for number, row in enumerate(rows, 1) if row.strip()]
+
+
+def without_comments(lines: list[Line]) -> list[Line]:
+    """The lines that say something before a #, stripped."""
+    stripped = ((line, COMMENT.sub("", line.text).strip()) for line in lines)
+    return [Line(line.path, line.number, text) for line, text in stripped if text]
 
 
 def as_number(word: str) -> float | None:
@@ -70,9 +90,10 @@ def quoted(text: str) -> str:
     return f'"{shown}..."' if len(text) > _QUOTED_LENGTH else f'"{shown}"'
 
 
-def _decode(data: bytes) -> str:
-    """Only the numbers matter, and every code page spells them alike, so none is guessed."""
+def _wide_encoding(data: bytes) -> str | None:
     encoding = next((name for marks, name in _MARKS if data.startswith(marks)), None)
-    if encoding is None and b"\0" in data[:64]:  # UTF-16 without a mark.
-        encoding = "utf-16-be" if data[:64:2].count(0) > data[1:64:2].count(0) else "utf-16-le"
-    return data.decode(encoding or "utf-8", errors="replace").replace("\ufeff", "")
+    # Without a mark, UTF-16 shows by zeros at every other byte. Padding has them at all bytes.
+    surplus = data[:_SAMPLE_BYTES:2].count(0) - data[1:_SAMPLE_BYTES:2].count(0)
+    if encoding is None and abs(surplus) > 2:
+        return "utf-16-be" if surplus > 0 else "utf-16-le"
+    return encoding

@@ -1,6 +1,6 @@
 """What a mesh in a text file holds."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +13,6 @@ class TextMesh:
 
     vertices (n, 3); corner_vertices (c,) from 0, face after face; face_sizes (f,).
     colors: (n, 4) sRGB and alpha from 0 to 1. uv: (c, 2).
-    face_materials: (f,) positions in `materials`, whose name is empty for faces that have none.
     """
 
     vertices: Floats
@@ -21,14 +20,16 @@ class TextMesh:
     face_sizes: Ints
     colors: Floats | None = None
     uv: Floats | None = None
-    materials: list[str] = field(default_factory=list)
-    face_materials: Ints | None = None
-    is_smooth: bool = False
+
+
+def full_scale(colors: Floats) -> int:
+    """Files give channels from 0 to 1 or from 0 to 255, and do not say which."""
+    return 255 if np.nanmax(colors) > 1.5 else 1
 
 
 def vertex_colors(rows: list[list[float]]) -> Floats | None:
-    """(n, 4) colors, if each vertex has three or four channels, from 0 to 1 or from 0 to 255."""
+    """(n, 4) colors, if each vertex has three or four channels."""
     if not rows or any(len(row) not in (3, 4) for row in rows):
         return None
     colors = np.array([[*row, np.nan][:4] for row in rows])
-    return np.nan_to_num(colors / (255 if np.nanmax(colors) > 1.5 else 1), nan=1)
+    return np.nan_to_num(colors / full_scale(colors), nan=1)

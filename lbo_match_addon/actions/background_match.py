@@ -65,12 +65,12 @@ class BackgroundMatch:
                 raise UserError(f'"{obj.name}" was edited during the match, so match again')
 
     def close(self, context: Context) -> None:
-        self.worker.close()
         context.window_manager.event_timer_remove(self._timer)
         for window in context.window_manager.windows:
             with context.temp_override(window=window):
                 window.workspace.status_text_set(None)
         redraw(context)
+        self.worker.close()  # Last, since it depends on the system and may fail.
 
 
 def start(context: Context, worker: Worker, characters: Sequence[Character]) -> BackgroundMatch:

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..transfer.kind_table import KINDS
+from ..user_error import UserError
 
 SUCCESS, FAILURE, LOW_CONFIDENCE_EXIT = 0, 1, 3  # 2 is argparse's code for a usage error.
 
@@ -19,10 +20,14 @@ RIGGED_FORMATS = ("blend", "glb", "fbx")
 
 
 def parse(argv: list[str]) -> Namespace:
-    parser = _parser()
+    parser = _parser(has_list=any(word.startswith("--target-list") for word in argv))
     arguments = parser.parse_intermixed_args(argv)
+    _find_inputs(parser, arguments)
     if len(arguments.landmarks) not in (0, 1, len(arguments.targets)):
-        parser.error("give --landmarks once for all targets, or once for each")
+        parser.error(
+            "give --landmarks once for all targets, or once for each "
+            f"(there are {len(arguments.landmarks)} for {len(arguments.targets)})"
+        )
     if arguments.landmarks and arguments.method == "paper":
         parser.error("--method paper takes no landmarks")
     if arguments.limit < 0:
@@ -47,7 +52,17 @@ def parse(argv: list[str]) -> Namespace:
     return arguments
 
 
-def _parser() -> ArgumentParser:
+def _find_inputs(parser: ArgumentParser, arguments: Namespace) -> None:
+    from ...core.files.text import TextFileError  # These load SciPy, which --help does without.
+    from .target_paths import find_inputs
+
+    try:
+        find_inputs(arguments)
+    except (UserError, TextFileError) as error:
+        parser.error(str(error))
+
+
+def _parser(has_list: bool = False) -> ArgumentParser:
     parser = ArgumentParser(
         prog="blender -c lbo_match",
         description="Match a source mesh to each target, and carry its data across. "
@@ -58,7 +73,21 @@ def _parser() -> ArgumentParser:
     )
     add = parser.add_argument
     add("source", type=Path, metavar="SOURCE", help="the mesh that has the data")
-    add("targets", type=Path, metavar="TARGET", nargs="+", help="the meshes that get it")
+    add(
+        "targets",
+        type=Path,
+        metavar="TARGET",
+        nargs="*" if has_list else "+",
+        help="the meshes that get it; * and ? are wildcards, and ** is any number of folders",
+    )
+    add(
+        "--target-list",
+        type=Path,
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="a text file with a target on each line, after or instead of TARGET",
+    )
     add("--out", type=Path, metavar="DIR", required=True, help="the folder for the results")
     add("--source-object", metavar="NAME", help="which mesh, armature or empty to use")
     add("--target-object", metavar="NAME", help="the same for every target file")

@@ -4,7 +4,7 @@ import sys
 import time
 import traceback
 from argparse import Namespace
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
@@ -28,23 +28,13 @@ from ..user_error import UserError, check_vertices
 from . import output_folder
 from .arguments import FAILURE, LOW_CONFIDENCE_EXIT, SUCCESS
 from .console import announce, say
-from .input_files import discarding_new_data, gltf_buffers, load_root
+from .input_files import discarding_new_data, load_root
 from .output_folder import Entry
 from .result_meshes import save_result
+from .resuming import describe_request, is_done
 from .rigged_results import at_rest
 
 EXPECTED_ERRORS = (UserError, TextFileError, OSError)
-# The options that decide a result, so that --skip-existing can tell when one is out of date.
-DECISIVE = (
-    "source_object",
-    "method",
-    "first_index",
-    "transfer",
-    "normalize",
-    "limit",
-    "fill",
-    "format",
-)
 
 
 def run(arguments: Namespace) -> int:
@@ -62,10 +52,10 @@ def run(arguments: Namespace) -> int:
 class Batch:
     def __init__(self, arguments: Namespace) -> None:
         self.arguments, self.out = arguments, arguments.out.absolute()
-        given = arguments.source, *arguments.targets, *arguments.landmarks
+        given = arguments.source, *arguments.targets, *arguments.target_list, *arguments.landmarks
         self.inputs = {path.resolve() for path in given}
         output_folder.check_not_inputs([self.out / output_folder.REPORT], self.inputs)
-        self.source = _load_source(arguments)
+        self.source, self.source_warnings = _load_source(arguments)
         self.armature = source_armature(character_of(self.source)) if arguments.rig else None
 
     def run(self) -> list[str]:
@@ -79,44 +69,34 @@ class Batch:
                 announce(f"[{index + 1}/{len(targets)}] {target}", entry)
                 statuses.append(entry["status"])
         finally:
-            output_folder.write_report(self.out)
+            self._write_report()
         return statuses
+
+    def _write_report(self) -> None:
+        """It only gathers what the targets' folders say, so the run has succeeded without it."""
+        try:
+            output_folder.write_report(self.out)
+        except PermissionError as error:
+            say(
+                f"Warning: {output_folder.REPORT} is out of date, because a file is locked "
+                f"({error}). Close it, and run again with --skip-existing",
+                sys.stderr,
+            )
 
     def _settle(self, target: Path, landmarks: Path | None) -> Entry:
         try:
             folder = output_folder.claim_folder(self.out, target, self.arguments.target_object)
             output_folder.check_not_inputs([folder / output_folder.REPORT], self.inputs)
-            request = self._request(target, landmarks)
+            request = describe_request(self.arguments, target, landmarks)
             earlier = output_folder.read_entry(folder)
-            if self.arguments.skip_existing and earlier and self._is_done(earlier, request):
+            if self.arguments.skip_existing and earlier and is_done(self.out, earlier, request):
                 return {**earlier, "is_skipped": True}
-            (folder / output_folder.REPORT).unlink(
-                missing_ok=True
-            )  # Its files are about to change.
+            output_folder.remove_entry(folder)  # Its files are about to change.
             entry = {**self._attempt(target, landmarks, folder), "request": request}
             output_folder.write_entry(folder, entry)
         except EXPECTED_ERRORS as error:
             return {"status": "failed", "error": str(error)}
         return entry
-
-    def _request(self, target: Path, landmarks: Path | None) -> dict[str, Any]:
-        paths = {"source": self.arguments.source, "target": target, "landmarks": landmarks}
-        request: dict[str, Any] = {role: _stamp(path) for role, path in paths.items()}
-        request["buffers"] = list(
-            map(_stamp, [*gltf_buffers(self.arguments.source), *gltf_buffers(target)])
-        )
-        if self.arguments.characters:  # Only then, so that earlier results still count as done.
-            request["characters"] = True
-        if self.arguments.clear_others:
-            request["clear_others"] = True
-        if self.arguments.rig:
-            request["rig"] = [self.arguments.rest, self.arguments.replace_rig]
-        return request | {option: getattr(self.arguments, option) for option in DECISIVE}
-
-    def _is_done(self, entry: Entry, request: dict[str, Any]) -> bool:
-        if entry.get("request") != request or entry["status"] == "failed":
-            return False
-        return all((self.out / name).is_file() for name in entry["files"].values())
 
     def _attempt(self, target: Path, landmarks: Path | None, folder: Path) -> Entry:
         started = time.perf_counter()
@@ -142,7 +122,7 @@ class Batch:
         output_folder.check_not_inputs(files.values(), self.inputs)
         pairs = read_landmarks(landmarks, arguments.first_index).tolist() if landmarks else []
         with at_rest(self.armature) if self.armature else nullcontext():
-            root = load_root(
+            root, warnings = load_root(
                 path, arguments.target_object, "--target-object", is_whole=arguments.characters
             )
             source, target = find_pair(self.source, root)
@@ -162,7 +142,7 @@ class Batch:
         return asdict(report) | {
             "status": "ok" if match.confidence >= LOW_CONFIDENCE else "low_confidence",
             "confidence": float(match.confidence),
-            "warnings": [*match.warnings, *report.warnings],
+            "warnings": [*self.source_warnings, *warnings, *match.warnings, *report.warnings],
             "source_meshes": _numbering(source),
             "target_meshes": _numbering(target),
             "files": {kind: file.relative_to(self.out).as_posix() for kind, file in files.items()},
@@ -189,9 +169,9 @@ class Batch:
         )
 
 
-def _load_source(arguments: Namespace) -> Object:
+def _load_source(arguments: Namespace) -> tuple[Object, list[str]]:
     bpy.ops.wm.read_homefile(use_empty=True)
-    source = load_root(
+    source, warnings = load_root(
         arguments.source,
         arguments.source_object,
         "--source-object",
@@ -201,22 +181,9 @@ def _load_source(arguments: Namespace) -> Object:
     for obj in list(bpy.data.objects):
         if obj.is_editable:  # Leaves the targets their own names, which may be the same.
             obj.name = f"Source {obj.name}"
-    return source
+    return source, warnings
 
 
 def _numbering(character: Character) -> list[dict[str, Any]]:
     """The meshes in the order in which a map counts through their vertices."""
     return [{"name": obj.name, "vertices": len(obj.data.vertices)} for obj in character.members]
-
-
-def _stamp(path: Path | None) -> dict[str, Any] | None:
-    """Enough to notice that a file was replaced or edited."""
-    with suppress(OSError):
-        if path:
-            status = path.stat()
-            return {
-                "path": str(path.resolve()),
-                "bytes": status.st_size,
-                "modified": status.st_mtime,
-            }
-    return None

@@ -13,17 +13,22 @@ from bpy.types import ID, Object
 from ..scene.hierarchy import Hierarchy, holds, is_group, is_matchable, is_mesh
 from ..scene.membership import meshes_of
 from ..user_error import UserError
+from .obj_objects import import_obj
+from .off_objects import import_off
 from .rigged_results import append_animation
-from .text_mesh_objects import import_obj, import_off
+from .target_paths import has_wildcards
 from .truncation import check_ply, check_stl
+
+Importer = Callable[[Path], list[str] | None]  # It may give warnings.
 
 _KEPT_WITH_THE_FILE = ("window_managers", "workspaces", "screens", "shape_keys")
 
 
 def load_root(
     path: Path, name: str | None, flag: str, *, is_whole: bool, is_animated: bool = False
-) -> Object:
-    """Import the file, and return the object that `flag` names as `name`, or else its only mesh.
+) -> tuple[Object, list[str]]:
+    """Import the file. Gives the object that `flag` names as `name`, or else its only mesh, and
+    warnings about what could not be read.
 
     A file of several meshes that `is_whole` gives an armature or an empty that holds them all.
     Unless it `is_animated`, it keeps the pose in which it was saved.
@@ -32,10 +37,13 @@ def load_root(
     if importer is None:
         raise UserError(f'"{path.name}" is not a known format. Use one of {" ".join(_IMPORTERS)}')
     if not path.is_file():
-        raise UserError(f'There is no file "{path}"')
+        relation = "that matches " if has_wildcards(path) else ""
+        raise UserError(f'There is no file {relation}"{path}"')
     before = all_data()
     try:
-        importer(path.absolute())
+        warnings = importer(path.absolute()) or []
+    except PermissionError as error:
+        raise UserError(f'Cannot read "{path.name}". Is it open elsewhere? ({error})') from error
     except (RuntimeError, OSError) as error:
         cause = str(error).strip().rpartition("\n")[2].removeprefix("Error: ")
         raise UserError(
@@ -51,7 +59,7 @@ def load_root(
     for mesh in meshes_of(root):
         if mesh.is_editable and (mesh.data.library or mesh.data.users > 1):
             mesh.data = mesh.data.copy()  # The copy can be written to.
-    return root
+    return root, warnings
 
 
 def gltf_buffers(path: Path) -> list[Path]:
@@ -143,17 +151,21 @@ def _import_gltf(path: Path) -> None:
     bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True)
 
 
-_IMPORTERS: dict[str, Callable[[Path], object]] = {
+def _import_fbx(path: Path, is_animated: bool = False) -> None:
+    bpy.ops.import_scene.fbx(filepath=str(path), use_anim=is_animated)
+
+
+_IMPORTERS: dict[str, Importer] = {
     ".blend": _append_blend,
     ".gltf": _import_gltf,
     ".glb": _import_gltf,
-    ".fbx": lambda path: bpy.ops.import_scene.fbx(filepath=str(path), use_anim=False),
+    ".fbx": _import_fbx,
     ".obj": import_obj,
     ".ply": _import_ply,
     ".stl": _import_stl,
     ".off": import_off,
 }
-_ANIMATED_IMPORTERS: dict[str, Callable[[Path], object]] = {
+_ANIMATED_IMPORTERS: dict[str, Importer] = {
     ".blend": append_animation,
-    ".fbx": lambda path: bpy.ops.import_scene.fbx(filepath=str(path)),
+    ".fbx": lambda path: _import_fbx(path, is_animated=True),
 }

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterable
@@ -10,11 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from ...core.files.atomic import atomic_path
+from ...core.files.locks import when_unlocked
 from ..user_error import UserError
 
 REPORT = "report.json"
 REPORT_VERSION = 1
 OWNER = ".target"  # In each result folder: the input that it belongs to.
+_NOT_ON_WINDOWS = re.compile(r'[<>:"|?*]|[. ]$')  # In the name of a folder.
 
 Entry = dict[str, Any]
 
@@ -26,10 +29,9 @@ def claim_folder(out: Path, target: Path, object_name: str | None) -> Path:
     """
     owner = json.dumps([str(target.resolve()), object_name])
     code = hashlib.sha256(owner.encode()).hexdigest()[:8]
-    folders = [
-        out / name for name in (target.stem, f"{target.stem}-{code}") if name.lower() != REPORT
-    ]
-    for folder in folders:
+    names = [name for name in (target.stem, f"{target.stem}-{code}") if name.lower() != REPORT]
+    folders = [out / _NOT_ON_WINDOWS.sub("_", name) for name in names]
+    for folder in (*folders, *(out / name for name in names)):
         if _owner(folder) == owner:
             return folder
     for folder in folders:
@@ -38,6 +40,10 @@ def claim_folder(out: Path, target: Path, object_name: str | None) -> Path:
         if _owner(folder) == owner:
             return folder
     raise UserError(f'"{folders[-1]}" is in the way. Move it, or choose another --out')
+
+
+def is_result(out: Path, path: Path) -> bool:
+    return path.resolve().parent.parent == out.resolve() and _owner(path.parent) is not None
 
 
 def check_not_inputs(outputs: Iterable[Path], inputs: set[Path]) -> None:
@@ -51,7 +57,7 @@ def check_not_inputs(outputs: Iterable[Path], inputs: set[Path]) -> None:
 def read_entry(folder: Path) -> Entry | None:
     """What became of the folder's target, or None if it has not been finished."""
     try:
-        entry = json.loads((folder / REPORT).read_text(encoding="utf-8"))
+        entry = json.loads(when_unlocked((folder / REPORT).read_bytes))
     except (OSError, ValueError):
         return None
     return entry if isinstance(entry, dict) and entry.get("version") == REPORT_VERSION else None
@@ -59,6 +65,10 @@ def read_entry(folder: Path) -> Entry | None:
 
 def write_entry(folder: Path, entry: Entry) -> None:
     _write_json(folder / REPORT, {"version": REPORT_VERSION, **entry})
+
+
+def remove_entry(folder: Path) -> None:
+    when_unlocked(lambda: (folder / REPORT).unlink(missing_ok=True))
 
 
 def write_report(out: Path) -> None:
@@ -86,9 +96,9 @@ def _create(folder: Path, owner: str) -> None:
     draft.mkdir()
     try:
         (draft / OWNER).write_text(owner, encoding="utf-8")
-        draft.rename(folder)
+        when_unlocked(lambda: draft.rename(folder))
     except OSError:
-        shutil.rmtree(draft)
+        shutil.rmtree(draft, ignore_errors=True)
         if not folder.exists():
             raise
 

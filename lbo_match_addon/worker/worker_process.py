@@ -4,14 +4,16 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
 from ...core import Match
+from ...core.files.locks import scratch_folder, when_unlocked
 from ..solver.match_job import MatchJob
 from ..user_error import UserError
 from .job_folder import JobFolder
+
+WINDOWS_CRASHES = 0xC0000000  # Exit codes from here up stand for what are signals elsewhere.
 
 
 class Worker:
@@ -21,8 +23,7 @@ class Worker:
         self.job = job
         try:
             with ExitStack() as cleanup:
-                scratch = tempfile.TemporaryDirectory(prefix="lbo-match-job-")
-                self.folder = JobFolder(Path(cleanup.enter_context(scratch)))
+                self.folder = JobFolder(cleanup.enter_context(scratch_folder("lbo-match-job-")))
                 self.process = cleanup.enter_context(_launch(self.folder))
                 cleanup.callback(self.process.kill)
                 # The worker loads SciPy meanwhile, and starts when its input is closed.
@@ -48,6 +49,16 @@ class Worker:
 
     def matches(self) -> list[Match]:
         """The result of a worker that is done, or a UserError."""
+        try:
+            return when_unlocked(self._read_result)
+        except OSError as error:
+            raise UserError(f"Cannot read the worker's result: {error}. Match again") from error
+
+    def close(self) -> None:
+        """Kill the process, wait for it, and delete its folder."""
+        self._cleanup.close()
+
+    def _read_result(self) -> list[Match]:
         if self.process.returncode != 0:
             raise UserError(self._describe_failure())
         self.folder.read_shapes(self.job)
@@ -55,13 +66,9 @@ class Worker:
             raise UserError(self.folder.refusal.read_text(encoding="utf-8"))
         return self.folder.read_matches(self.job)
 
-    def close(self) -> None:
-        """Kill the process, wait for it, and delete its folder."""
-        self._cleanup.close()
-
     def _describe_failure(self) -> str:
         log = self.folder.log.read_text(encoding="utf-8", errors="replace").strip()
-        if self.process.returncode < 0 or not log:
+        if not 0 <= self.process.returncode < WINDOWS_CRASHES or not log:
             return "The worker process was stopped, perhaps for lack of memory. Match again"
         print(log, file=sys.stderr)
         return f"The worker process failed (details are in the console): {log.splitlines()[-1]}"

@@ -62,6 +62,7 @@ def test_the_commands_and_what_they_write(tmp_path, monkeypatch, capsys):
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "hero.blend"), copy=True)
     write_off("walk.off", TARGET.posed("trot"), TARGET.faces)
     Path("walk.csv").write_text(f"{SOURCE.rest[:, 1].argmin()},{TARGET.rest[:, 1].argmin()}")
+    Path("more.txt").write_text("walk.off\n")
     for command in example(SCRIPTING, "sh").read_text().splitlines():
         assert main(shlex.split(command.removeprefix("blender -c lbo_match"))) == 0
     for flag in set(re.findall(r"--[a-z-]{3,}", capsys.readouterr().out)):

@@ -1,11 +1,14 @@
 """The worker process. tests/gui covers the operator that watches it."""
 
+import shutil
 import sys
 import tempfile
 from contextlib import closing
 
+import bpy
 import numpy as np
 import pytest
+from bl_ext.user_default.lbo_match.lbo_match_addon.actions import background_match
 from bl_ext.user_default.lbo_match.lbo_match_addon.actions.match_objects import read_job
 from bl_ext.user_default.lbo_match.lbo_match_addon.scene.membership import (
     find_characters,
@@ -74,3 +77,18 @@ def test_a_crash_is_reported(pair):
     job = read_job(*find_characters(pair[0], [pair[1]]), "AUTO", {"unknown_option": 1})
     with closing(Worker(job)) as worker, pytest.raises(UserError, match=r"failed.*TypeError"):
         finish(worker)
+
+
+def test_locked_files_are_waited_for_and_do_not_keep_a_match_from_ending(pair, lock):
+    cloud = scenes.mesh_object("Cloud", np.eye(3), [])
+    source, targets = find_characters(cloud, [pair[1]])
+    worker = Worker(read_job(source, targets, "AUTO", {}))
+    background_match.start(bpy.context, worker, [source, *targets])
+    worker.process.wait(timeout=120)
+    denied = [lock(worker.folder.refusal, 2, ["open"]), lock(worker.folder.log, 1)]
+    with pytest.raises(UserError, match=r'"Cloud".*faces'):
+        worker.matches()
+    background_match.stop()
+    assert list(map(len, denied)) == [2, 1]
+    assert background_match.current is None
+    shutil.rmtree(worker.folder.path)

@@ -1,11 +1,14 @@
 """What a user does in the window. Each function is a test, and starts from the demo pair."""
 
+from unittest.mock import patch
+
 import bpy
 from bl_ext.user_default.lbo_match.lbo_match_addon.actions import background_match
 from window import (
     assert_ends_without_result,
     assert_no_trace_of,
     click,
+    count_timer_events,
     demo_pair,
     drag,
     finish_match,
@@ -18,6 +21,7 @@ from window import (
     start_match,
     until,
     visible_vertex,
+    window,
 )
 
 
@@ -50,6 +54,16 @@ def a_killed_worker():
     worker = start_match()
     worker.process.kill()
     yield from assert_ends_without_result(worker)
+
+
+def a_temporary_file_that_windows_will_not_delete():
+    worker = start_match()
+    assert (yield from count_timer_events()) > 0
+    with patch("os.unlink", side_effect=PermissionError(13, "Access is denied")):
+        yield from press("ESC")
+    assert worker.folder.log.exists()
+    assert (yield from count_timer_events()) == 0
+    assert not window().modal_operators
 
 
 def a_deleted_target():

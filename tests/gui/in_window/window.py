@@ -59,6 +59,30 @@ def until(condition):
         yield
 
 
+def count_timer_events(seconds=0.5):
+    """Every modal operator hears the timers of its window, whoever has added them."""
+    kinds = []
+
+    class Listener(bpy.types.Operator):
+        bl_idname, bl_label = "test.listen", "Listen"
+
+        def invoke(self, context, event):
+            context.window_manager.modal_handler_add(self)
+            return {"RUNNING_MODAL"}
+
+        def modal(self, context, event):
+            kinds.append(event.type)
+            return {"CANCELLED"} if event.type == "F19" else {"PASS_THROUGH"}
+
+    bpy.utils.register_class(Listener)
+    invoke(bpy.ops.test.listen)
+    end = time.monotonic() + seconds
+    yield from until(lambda: time.monotonic() > end)
+    yield from press("F19")
+    bpy.utils.unregister_class(Listener)
+    return kinds.count("TIMER")
+
+
 def event(kind, value, at=None, **modifiers):
     x, y = at or (region().x + 200, region().y + 100)
     window().event_simulate(kind, value, x=round(x), y=round(y), **modifiers)

@@ -1,0 +1,53 @@
+"""How --skip-existing tells that a result is still what is asked for."""
+
+from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from .input_files import gltf_buffers
+from .output_folder import Entry
+
+# The options that decide a result.
+DECISIVE = (
+    "source_object",
+    "method",
+    "first_index",
+    "transfer",
+    "normalize",
+    "limit",
+    "fill",
+    "format",
+)
+
+
+def describe_request(arguments: Namespace, target: Path, landmarks: Path | None) -> dict[str, Any]:
+    paths = {"source": arguments.source, "target": target, "landmarks": landmarks}
+    request: dict[str, Any] = {role: _stamp(path) for role, path in paths.items()}
+    request["buffers"] = list(map(_stamp, [*gltf_buffers(arguments.source), *gltf_buffers(target)]))
+    if arguments.characters:  # Only then, so that earlier results still count as done.
+        request["characters"] = True
+    if arguments.clear_others:
+        request["clear_others"] = True
+    if arguments.rig:
+        request["rig"] = [arguments.rest, arguments.replace_rig]
+    return request | {option: getattr(arguments, option) for option in DECISIVE}
+
+
+def is_done(out: Path, entry: Entry, request: dict[str, Any]) -> bool:
+    if entry.get("request") != request or entry["status"] == "failed":
+        return False
+    return all((out / name).is_file() for name in entry["files"].values())
+
+
+def _stamp(path: Path | None) -> dict[str, Any] | None:
+    """Enough to notice that a file was replaced or edited."""
+    with suppress(OSError):
+        if path:
+            status = path.stat()
+            return {
+                "path": str(path.resolve()),
+                "bytes": status.st_size,
+                "modified": status.st_mtime,
+            }
+    return None
