@@ -23,7 +23,8 @@ def curve_order(points: Floats, weights: Floats) -> Ints:
     local -= [axis.min() for axis in local.T]
     cells = (local * ((2**CURVE_BITS - 1) / local.max())).astype(np.int64)
     half = CURVE_BITS // 2
-    spread = sum(((np.arange(2**half) >> bit) & 1) << 3 * bit for bit in range(half))
+    halves = np.arange(2**half, dtype=np.int64)
+    spread = sum(((halves >> bit) & 1) << 3 * bit for bit in range(half))
     keys = np.take(spread, cells & (2**half - 1)) | np.take(spread, cells >> half) << 3 * half
     return np.argsort(keys @ [1, 2, 4], kind="stable")
 
