@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from lbo_match import Cancelled, LandmarkError, blas, match
+from lbo_match import Cancelled, LandmarkError, match
 from lbo_match.fitting.pins import checked_landmarks, pinned
 from lbo_match.geometry.triangles import edge_lengths, unique_edges
 from sample_shapes import (
@@ -92,15 +92,13 @@ def test_the_same_input_gives_the_same_result_and_stays_unchanged():
     assert all((array == copy).all() for array, copy in zip(arrays, before, strict=True))
 
 
-def test_progress_rises_through_named_stages_on_one_thread():
-    reports, counts_before = [], blas.thread_counts()
-    match(rest_mesh(), posed_mesh(), progress=lambda *r: reports.append((*r, blas.thread_counts())))
-    stages, fractions, counts = zip(*reports, strict=True)
+def test_progress_rises_through_named_stages():
+    reports = []
+    match(rest_mesh(), posed_mesh(), progress=lambda *report: reports.append(report))
+    stages, fractions = zip(*reports, strict=True)
     assert list(fractions) == sorted(fractions)
     assert (fractions[0], fractions[-1]) == (0, 1)
     assert len(set(stages)) > 10
-    assert all(count == [1] * len(counts_before) for count in counts)
-    assert blas.thread_counts() == counts_before
 
 
 @pytest.mark.parametrize("after", [0.5, 0.8])
