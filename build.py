@@ -5,7 +5,7 @@ import argparse
 import subprocess
 import sys
 
-from buildtools import checks, environments, extension
+from buildtools import checks, extension
 
 
 def main() -> None:
@@ -14,24 +14,20 @@ def main() -> None:
         "command",
         nargs="?",
         default="zip",
-        choices=["zip", "test", "lint", "demo"],
-        help="zip (the default) and demo write to dist/",
+        choices=["zip", *checks.PARTS, "check"],
+        help="zip (the default) and demo write to dist/; check is lint, test and demo at once",
     )
     parser.add_argument(
-        "--all", action="store_true", help="zip: every platform; test: every Blender version"
+        "--all", action="store_true", help="zip: every platform; test, check: every Blender version"
     )
     arguments = parser.parse_args()
 
     if arguments.command == "zip":
         for platform in extension.WHEEL_TAGS if arguments.all else [extension.this_platform()]:
             print(extension.build(platform))
-    elif arguments.command == "test":
-        checks.test(every_version=arguments.all)
-    elif arguments.command == "lint":
-        checks.lint()
     else:
-        archive = extension.build(extension.this_platform())
-        environments.default_blender().run("-m", "buildtools.demo", archive, extension.DIST)
+        parts = checks.PARTS if arguments.command == "check" else [arguments.command]
+        checks.run(parts, every_version=arguments.all)
 
 
 if __name__ == "__main__":

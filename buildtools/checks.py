@@ -1,10 +1,9 @@
-"""The test suites and the linters."""
+"""The linters, the test suites and the demo, which run side by side."""
 
-import os
 import shutil
-import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Collection
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from . import ROOT, environments, extension
@@ -16,29 +15,52 @@ Suite = tuple[Environment, list[str]]
 TYPING = ROOT / "build" / "typing"
 WITH_BLENDER = ["tests/addon", "tests/gui"]
 WITHOUT_BLENDER = ["tests", *(f"--ignore={folder}" for folder in WITH_BLENDER)]
+PARTS = ("lint", "test", "demo")
+MOST_JOBS = 10
 
 
-def lint() -> None:
+def run(parts: Collection[str], *, every_version: bool = False) -> None:
+    """Start all jobs at once. The two longest are alike, so no core is left idle at the end."""
+    jobs: dict[str, Future[bool]] = {}
+    with ThreadPoolExecutor(MOST_JOBS) as pool:
+        if "lint" in parts:
+            jobs["lint"] = pool.submit(_lint)
+        if "test" in parts or "demo" in parts:
+            archive = pool.submit(extension.build, extension.this_platform())
+        if "demo" in parts:
+            jobs["demo"] = pool.submit(_demo, archive)
+        for environment, arguments in _suites(every_version) if "test" in parts else []:
+            jobs[environment.name] = pool.submit(_test, environment, arguments, archive)
+        print(f"Running {', '.join(jobs)}", flush=True)
+    if failed := [name for name, job in jobs.items() if not job.result()]:
+        sys.exit(f"Failed: {', '.join(failed)}.")
+
+
+def _lint() -> bool:
     linters = environments.linters()
-    linters.run("-m", "ruff", "check")
-    linters.run("-m", "ruff", "format", "--check")
     shutil.rmtree(TYPING, ignore_errors=True)
     write_stubs(linters.python().parents[1], TYPING / "stubs")
-    # mypy follows the add-on's `from ..core import` only in the staged layout.
-    linters.run("-m", "mypy", extension.stage(TYPING / "staged"), "build.py", "buildtools")
+    commands = [
+        ["ruff", "check"],
+        ["ruff", "format", "--check"],
+        # mypy follows the add-on's `from ..core import` only in the staged layout.
+        ["mypy", str(extension.stage(TYPING / "staged")), "build.py", "buildtools"],
+    ]
+    return all(linters.passes(*command) for command in commands)
 
 
-def test(*, every_version: bool) -> None:
-    """Run the suites side by side, the add-on's against the zip that users install."""
-    archive = extension.build(extension.this_platform())
-    suites = _suites(every_version)
-    print(f"Testing in {', '.join(environment.name for environment, _ in suites)}", flush=True)
-    # One more than there are cores, or the last suite would run alone.
-    with ThreadPoolExecutor((os.cpu_count() or 1) + 1) as pool:
-        passed = list(pool.map(lambda suite: _run_suite(suite, archive), suites))
-    failed = [suite[0].name for suite, ok in zip(suites, passed, strict=True) if not ok]
-    if failed:
-        sys.exit(f"Tests failed in {', '.join(failed)}.")
+def _demo(archive: Future[Path]) -> bool:
+    blender = environments.default_blender()
+    return blender.passes("buildtools.demo", archive.result(), extension.DIST)
+
+
+def _test(environment: Environment, arguments: list[str], archive: Future[Path]) -> bool:
+    """The add-on is tested as the zip that users install."""
+    environment.python()  # Sets it up while the zip is being built.
+    variables = {"OPENBLAS_NUM_THREADS": "1"}
+    if arguments != WITHOUT_BLENDER:
+        variables["LBO_MATCH_ZIP"] = str(archive.result())
+    return environment.passes("pytest", "-q", "-p", "no:cacheprovider", *arguments, **variables)
 
 
 def _suites(every_version: bool) -> list[Suite]:
@@ -59,19 +81,3 @@ def _suites(every_version: bool) -> list[Suite]:
         elif environment not in (blender, core):
             suites.append((environment, arguments))
     return suites
-
-
-def _run_suite(suite: Suite, archive: Path) -> bool:
-    environment, arguments = suite
-    process = subprocess.run(
-        [environment.python(), "-m", "pytest", "-q", "-p", "no:cacheprovider", *arguments],
-        cwd=ROOT,
-        env={**os.environ, "LBO_MATCH_ZIP": str(archive), "OPENBLAS_NUM_THREADS": "1"},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-        timeout=environments.TIMEOUT_SECONDS,
-    )
-    print(f"\n=== {environment.name} ===\n{process.stdout}", flush=True)
-    return process.returncode == 0

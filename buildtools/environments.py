@@ -4,14 +4,18 @@ import os
 import shutil
 import subprocess
 import sys
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from threading import Lock
 
 from . import ROOT
 
 # Blender can hang at exit when an add-on leaves something registered.
 TIMEOUT_SECONDS = 1200
+
+_setting_up: defaultdict[Path, Lock] = defaultdict(Lock)  # By the folder that is written to.
 
 
 @cache
@@ -44,10 +48,33 @@ class Environment:
         """The environment's interpreter, after setting it up if need be."""
         folder = ROOT / ".venvs" / self.name
         python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+        with _setting_up[folder]:
+            self._set_up(folder, python)
+        return python
+
+    def run(self, *arguments: str | Path) -> None:
+        subprocess.run([self.python(), *arguments], cwd=ROOT, check=True, timeout=TIMEOUT_SECONDS)
+
+    def passes(self, module: str, *arguments: str | Path, **variables: str) -> bool:
+        """Run a module. Its output is printed in one piece, since others run at the same time."""
+        process = subprocess.run(
+            [self.python(), "-m", module, *arguments],
+            cwd=ROOT,
+            env={**os.environ, **variables},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+            timeout=TIMEOUT_SECONDS,
+        )
+        print(f"\n=== {self.name}: {module} ===\n{process.stdout}", end="", flush=True)
+        return process.returncode == 0
+
+    def _set_up(self, folder: Path, python: Path) -> None:
         stamp = folder / "installed.txt"
         wanted = "\n".join([str(ROOT), *self.requirements])
         if stamp.exists() and stamp.read_text(encoding="utf-8") == wanted:
-            return python
+            return
 
         base = find_python(self.python_version)
         if base is None:
@@ -56,12 +83,9 @@ class Environment:
         install = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
         subprocess.run([base, "-m", "venv", "--clear", folder], check=True)
         subprocess.run([*install, *self.requirements], check=True)
-        subprocess.run([*install, "--no-deps", "--editable", ROOT], check=True)
+        with _setting_up[ROOT]:  # setuptools writes its metadata into the checkout.
+            subprocess.run([*install, "--no-deps", "--editable", ROOT], check=True)
         stamp.write_text(wanted, encoding="utf-8")
-        return python
-
-    def run(self, *arguments: str | Path) -> None:
-        subprocess.run([self.python(), *arguments], cwd=ROOT, check=True, timeout=TIMEOUT_SECONDS)
 
 
 PYTEST = ("pytest==9.2.0", "hypothesis==6.177.1")

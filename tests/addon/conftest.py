@@ -35,6 +35,13 @@ def skip_teardown():
 install(Path(os.environ["LBO_MATCH_ZIP"]) if "LBO_MATCH_ZIP" in os.environ else None)
 
 
+@pytest.fixture(autouse=True, scope="session")
+def each_pair_is_solved_once():
+    from .solved_once import remember_results
+
+    remember_results()
+
+
 @pytest.fixture(autouse=True)
 def empty_file():
     import bpy
