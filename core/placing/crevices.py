@@ -2,13 +2,15 @@
 
 The whole body's fit is a few millimeters off, and its working surface has no such gaps. A point
 that crossed one faces the wrong way. Around such points the real surfaces are fitted again, each
-spot by one affine map, which cannot tear a lip in two.
+spot by one affine map, which cannot tear a lip in two, and then by a smooth bend.
 """
+
+from itertools import product
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints, dot, length, normalized
+from ..arrays import Bools, Floats, Ints, dot, length, normalized, squared_distances
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import transformed
 from ..geometry.triangles import face_centers, interpolate, vertex_normals
@@ -18,11 +20,13 @@ from .riding import Ride
 
 CROSSED = -0.2  # The cosine between a vertex's normal and that where it landed.
 SPOT_RADIUS = 0.03  # About 4 cm on a person: a mouth and the tip of the nose.
-FEWEST_CROSSED, MOST_SPOTS = 3, 8
+FEWEST_CROSSED, MOST_SPOTS = 3, 12  # A face has six, and the ears take as many.
 SAMPLES, ROUNDS = 200, 8
 NORMAL_WEIGHT = 0.005  # As a length.
 DAMPING = 1e-3
-IMPROVED = 0.5  # A fit counts if it leaves this share of the misfit. Lesser gains slide on skin.
+SHIFTS = 0.005 * np.array(list(product((0, -1, 1), repeat=3)))  # About a lip's height each way.
+BEND_WIDTH, BEND_ROUNDS = 0.005, 4  # About a lid, which may be wider open on one of the faces.
+IMPROVED = 0.75  # A fit counts if it leaves this share of the misfit. Lesser gains slide on skin.
 
 
 def uncross(
@@ -89,20 +93,41 @@ class _Spot:
         return self._locator.closest(points, NORMAL_WEIGHT * normals)
 
     def fitted(self, points: Floats, landed: Floats, normals: Floats) -> Floats | None:
-        """The `points` (k, 3) under the best affine map, or None if `landed` is about as good."""
+        """The `points` (k, 3) fitted to the spot, or None if `landed` is about as good."""
         basis = np.column_stack([points / SPOT_RADIUS, np.ones(len(points))])
         step = 1 + len(points) // SAMPLES
-        few, normals = basis[::step], normals[::step]
-        matrix = np.linalg.lstsq(few, landed[::step], rcond=None)[0]
+        few, facing = basis[::step], normals[::step]
+        matrix = self._start(few, landed[::step], facing)
         for _ in range(ROUNDS):
             moved = few @ matrix
-            sites = self._sites[self._tree.query(np.hstack([moved, NORMAL_WEIGHT * normals]))[1]]
+            sites = self._nearest_sites(moved, facing)
             slopes = (few[:, :, None] * sites[:, None, 3:]).reshape(-1, 12)
             system = slopes.T @ slopes + DAMPING * len(few) * np.eye(12)
             heights = dot(sites[:, :3] - moved, sites[:, 3:])
             matrix += np.linalg.solve(system, slopes.T @ heights).reshape(4, 3)
-        before, after = (self._misfit(each, normals) for each in (landed[::step], few @ matrix))
-        return basis @ matrix if after < IMPROVED * before else None
+
+        # Normals are part of the distance, so that two lids bend apart.
+        moved, keys = basis @ matrix, np.hstack([points, NORMAL_WEIGHT * normals])
+        shares = np.exp(-squared_distances(keys, keys[::step]) / BEND_WIDTH**2)
+        shares /= 1 + shares.sum(axis=1, keepdims=True)
+        for _ in range(BEND_ROUNDS):
+            moved += shares @ (self._nearest_sites(moved[::step], facing)[:, :3] - moved[::step])
+        before, after = (self._misfit(each[::step], facing) for each in (landed, moved))
+        return moved if after < IMPROVED * before else None
+
+    def _nearest_sites(self, points: Floats, normals: Floats) -> Floats:
+        """(k, 6) positions and normals."""
+        return self._sites[self._tree.query(np.hstack([points, NORMAL_WEIGHT * normals]))[1]]
+
+    def _start(self, basis: Floats, landed: Floats, normals: Floats) -> Floats:
+        """(4, 3) a similarity near `landed`. An affine map would flatten the lips as they are."""
+        left, scales, right = np.linalg.svd(np.linalg.lstsq(basis, landed, rcond=None)[0][:3])
+        turn = left @ right * scales[:2].mean()
+        turned = basis[:, :3] @ turn
+        shifts = (landed - turned).mean(axis=0) + SHIFTS
+        keys = np.hstack([turned, NORMAL_WEIGHT * normals])[::3]
+        distances = self._tree.query(keys + np.pad(shifts, ((0, 0), (0, 3)))[:, None])[0]
+        return np.vstack([turn, shifts[distances.mean(axis=1).argmin()]])
 
     def _misfit(self, points: Floats, normals: Floats) -> float:
         triangle, weights = self.closest(points, normals)

@@ -1,7 +1,9 @@
 """Narrow gaps, and meshes whose vertices correspond by number."""
 
 import numpy as np
-from lbo_match import Mesh, prepare
+import pytest
+from lbo_match import Mesh, match, prepare
+from lbo_match.demo.biped import biped
 from lbo_match.geometry.closest import SurfaceLocator
 from lbo_match.geometry.triangles import interpolate, vertex_normals
 from lbo_match.placing.crevices import uncross
@@ -13,13 +15,13 @@ from sample_shapes import grid_faces, prepared_source, rest_mesh
 NO_LANDMARKS = np.empty((0, 2), int)
 
 
-def face_with_a_mouth(rows, columns):
+def face_with_a_mouth(rows, columns, opening=0.001):
     """A sheet in the XZ plane with two lips and a deep, narrow fold between them at z = 0."""
     along, across = np.meshgrid(
         np.linspace(-1, 1, rows), np.linspace(-1, 1, columns), indexing="ij"
     )
     way = np.abs(along.ravel())
-    height = np.interp(way, (0, 0.03, 0.25, 0.7, 1), (0, 0.001, 0.001, 0.035, 0.5))
+    height = np.interp(way, (0, 0.03, 0.25, 0.7, 1), (0, opening, opening, 0.035, 0.5))
     depth = np.interp(way, (0, 0.25, 0.35, 0.55, 1), (0.014, 0, -0.003, 0.004, 0.004))
     x = 0.04 * across.ravel() + 0.46 * across.ravel() ** 7
     vertices = np.column_stack(
@@ -28,11 +30,16 @@ def face_with_a_mouth(rows, columns):
     return Mesh(vertices, grid_faces(rows, columns))
 
 
-def test_points_that_slid_onto_the_other_lip_go_back():
-    source, target = prepare(face_with_a_mouth(60, 30)), prepare(face_with_a_mouth(70, 36))
+@pytest.mark.parametrize(
+    ("opening", "slide"),
+    [(0.001, 0.003), (0.003, 0.004)],
+    ids=["a little", "onto parted lips"],
+)
+def test_points_that_slid_onto_the_other_lip_go_back(opening, slide):
+    source, target = prepare(face_with_a_mouth(60, 30, opening)), prepare(face_with_a_mouth(70, 36))
     skin, own = source.clean, target.clean
     places = own.vertices * own.size + own.center
-    slid = skin.to_clean(places + np.array([0, 0, 0.003]))
+    slid = skin.to_clean(places + np.array([0, 0, slide]))
     face, weights = SurfaceLocator(skin.vertices, skin.faces).closest(slid)
 
     def crossed():
@@ -45,6 +52,26 @@ def test_points_that_slid_onto_the_other_lip_go_back():
     ride = Ride(slid, 0 * slid, vertex_normals(own.vertices, own.faces), frames)
     uncross(source, target, ride, face, weights)
     assert crossed() < 0.02
+
+
+def with_thighs_together(model, pose):
+    x, y, z = model.posed(pose).T
+    is_inner_thigh = (np.abs(z - 0.7) < 0.1) & (np.abs(x) < 0.15)
+    shift = (np.abs(x[is_inner_thigh]).min() - 0.001) * (z < 0.9) * (np.abs(x) < 0.3)
+    shift *= np.clip((0.88 - z) / 0.08, 0, 1)
+    return Mesh(np.column_stack([x - np.sign(x) * shift, y, z]), model.faces)
+
+
+def test_thighs_that_nearly_touch_and_fingers_keep_their_own_weights():
+    source, target = biped(3000), biped(3500, 1)
+    found = match(with_thighs_together(source, "T"), with_thighs_together(target, "A"))
+    carried = found.transfer(source.weights)
+    for parts in ("LeftUpLeg", "RightUpLeg"), ("Index", "Middle", "Ring", "Pinky"):
+        bones = np.array([[part in name for part in parts] for name in source.skeleton.names])
+        truth, shares = target.weights @ bones, carried @ bones
+        rows = truth.max(axis=1) > 0.9
+        assert rows.sum() > 100
+        assert np.mean(shares[rows].argmax(axis=1) != truth[rows].argmax(axis=1)) < 0.02
 
 
 def nearest_after_keeping_order(places, landmarks=NO_LANDMARKS):

@@ -34,6 +34,17 @@ def test_a_blink_closes_an_eye_of_another_height(opening):
     assert np.allclose(closed[target_out > 0.7], target.vertices[target_out > 0.7])
 
 
+@pytest.mark.parametrize(("width", "opening"), [(1.4, 0.2), (0.8, 0.6)])
+def test_a_jaw_closes_a_mouth_of_other_proportions(width, opening):
+    (source, out), (target, _) = eye(12, 41, 0.35), eye(15, 53, opening)
+    target = from_triangles(target.vertices * (width, 1, 1), target.triangles)
+    lower_lip = np.minimum(np.tile(source.vertices[:41, 1], 12), 0)
+    jaw = np.outer(-2 * lower_lip * (1 - out / 2), (0, 1, 0))  # The chin comes along.
+    closed = target.vertices + carrier(source, target, eye(15, 53, 0.35)[0].vertices).offsets(jaw)
+    assert np.abs(closed[1:26, 1] - closed[51:26:-1, 1]).max() < 0.1 * 2 * opening
+    assert np.abs(closed[1:26] - target.vertices[1:26]).max() < 0.05 * opening
+
+
 def test_a_key_keeps_its_strength_on_a_target_far_larger_than_the_source():
     head, body = sheet(12), sheet(90)
     places = body.vertices * 12
