@@ -13,9 +13,11 @@ from ..scene.character import Character, spot_pairs
 from ..scene.choosing import matched_targets
 from ..scene.hierarchy import is_matchable
 from ..scene.marker_objects import set_markers
+from ..scene.membership import find_pair
 from ..scene.mesh_arrays import read_positions
 from ..scene.pair_records import matched_meshes
-from ..scene.records import match_record
+from ..scene.records import find_record, match_record
+from ..scene.stored_landmarks import stored_pairs
 from ..scene.stored_match import StoredMatch, load_match
 from ..user_error import UserError
 
@@ -73,6 +75,18 @@ def repaint(context: Context) -> None:
 def refresh_markers(context: Context) -> None:
     for source, target, match in _matches(_all_targets(context)):
         _place_markers(context, source, target, match)
+
+
+def restore_markers(context: Context, root: Object) -> None:
+    """Those of one target's match and of its landmarks."""
+    for source, target, match in _matches([root] if match_record(root) else []):
+        _place_markers(context, source, target, match)
+    record = find_record(root, "lbo_match_landmarks")
+    if record and record.source:
+        with suppress(UserError):
+            source, target = find_pair(record.source, root)
+            pairs = [pair for pair in stored_pairs(source, target) if pair]
+            set_markers(source, target, pairs, are_landmarks=True)
 
 
 def _place_markers(context: Context, source: Character, target: Character, match: Match) -> None:

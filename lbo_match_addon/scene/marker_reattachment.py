@@ -1,15 +1,14 @@
-"""Keeps markers on their vertices for as long as their target exists.
+"""Keeps markers on their vertices.
 
 Apply Transform and Set Origin rewrite the transforms of an object's children, and get those with a
 vertex parent wrong.
 """
 
-import bpy
 from bpy.app import handlers
-from bpy.types import Collection, Depsgraph, Object, Scene
+from bpy.types import Depsgraph, Object, Scene
 from mathutils import Matrix
 
-from .records import all_markers, find_record
+from .records import find_record
 
 
 @handlers.persistent
@@ -25,25 +24,9 @@ def _reattach(scene: Scene, depsgraph: Depsgraph) -> None:
             marker.location = 0, 0, 0
 
 
-@handlers.persistent
-def _remove_orphans(scene: Scene, depsgraph: Depsgraph) -> None:
-    # Deleting an object changes its collection. Moving or posing one does not.
-    if not any(isinstance(update.id, Collection) for update in depsgraph.updates):
-        return
-    markers = all_markers(scene.objects)
-    targets = {marker.lbo_match_marker.target for marker in markers}
-    gone = {target for target in targets if not (target and target.users_collection)}
-    if gone:
-        from .marker_assets import remove_unused_assets
-
-        bpy.data.batch_remove([each for each in markers if each.lbo_match_marker.target in gone])
-        remove_unused_assets()
-
-
 def register() -> None:
-    handlers.depsgraph_update_post.extend([_reattach, _remove_orphans])
+    handlers.depsgraph_update_post.append(_reattach)
 
 
 def unregister() -> None:
     handlers.depsgraph_update_post.remove(_reattach)
-    handlers.depsgraph_update_post.remove(_remove_orphans)

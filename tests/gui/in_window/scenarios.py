@@ -41,6 +41,25 @@ def match_from_the_search_menu_shows_progress_and_can_be_undone():
     yield from assert_ends_without_result(worker)
 
 
+def markers_go_with_their_target_and_return_with_it():
+    def markers():
+        return sorted(obj.name for obj in bpy.context.scene.objects if "LBO Marker" in obj.name)
+
+    yield from search("LBO Match Match")
+    yield from until(lambda: not background_match.current)
+    before, target = markers(), demo_pair()[1]
+    assert before
+    for obj in bpy.context.scene.objects:
+        obj.select_set(obj == target)
+    yield from press("DEL")
+    yield from until(lambda: not markers())
+    for _ in range(2):
+        yield from press("Z", ctrl=True)
+        yield from until(lambda: markers() == before)
+        yield from press("Z", ctrl=True, shift=True)
+        yield from until(lambda: not markers())
+
+
 def escape_cancels():
     worker = start_match()
     yield from until(lambda: background_match.current.stage != "Starting")
