@@ -6,15 +6,18 @@ from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, dot, length, normalized
 from .closest import SurfaceLocator
+from .graphs import face_components
 from .triangles import corner_matrix, used_vertices, vertex_normals
 
 OPPOSED = -0.5  # The cosine between the normals of two sides.
+AHEAD = 1e-3  # As a share of the thickness. Less is rounding, between sides that coincide.
 
 
 def other_sides(vertices: Floats, faces: Ints, thickness: float) -> sparse.csr_array:
     """Sparse (n, n): row i blends the point on the other side of vertex i, if that is near.
 
-    The faces may be wound either way, but alike on both sides.
+    The faces may be wound either way, but alike on both sides. Surfaces that face each other
+    across air, like two trouser legs, are not two sides.
     """
     normals = vertex_normals(vertices, faces)
     features, count = 2 * thickness * normals, len(vertices)
@@ -34,18 +37,22 @@ def other_sides(vertices: Floats, faces: Ints, thickness: float) -> sparse.csr_a
     corners, has_point = sparse.eye_array(count, format="csr")[opposite], backing(points)
     has_corner = backing(corners) * (1 - has_point)
     across = sparse.diags_array(has_point) @ points + sparse.diags_array(has_corner) @ corners
-    return across + _across_rim(vertices, faces, has_point + has_corner > 0, thickness)
+    is_backed = has_point + has_corner > 0
+    is_ahead = is_backed & (dot(across @ vertices - vertices, normals) > AHEAD * thickness)
+    piece = face_components(faces, count)
+    is_inside_out = (np.bincount(piece, is_ahead - 0.5) > 0)[piece]
+    is_backed &= is_ahead == is_inside_out
+    across = sparse.diags_array(is_backed * 1.0) @ across
+    is_rim = ~is_backed & used_vertices(faces[is_backed[faces].any(axis=1)], count)
+    return across + _across_rim(vertices, is_rim, thickness)
 
 
-def _across_rim(
-    vertices: Floats, faces: Ints, is_backed: Bools, thickness: float
-) -> sparse.csr_array:
-    """On the rim itself normals point outward on both sides. There, the nearest rim vertex."""
-    count = len(vertices)
-    rim = np.flatnonzero(used_vertices(faces[is_backed[faces].any(axis=1)], count) & ~is_backed)
-    if len(rim) < 2:
+def _across_rim(vertices: Floats, is_rim: Bools, thickness: float) -> sparse.csr_array:
+    """On the rim itself normals point outward on both sides. There, the nearest vertex."""
+    count, rim = len(vertices), np.flatnonzero(is_rim)
+    if len(rim) == 0:
         return sparse.csr_array((count, count))
-    gaps, nearest = KDTree(vertices[rim]).query(vertices[rim], k=[2])
+    gaps, nearest = KDTree(vertices).query(vertices[rim], k=[2])
     is_near = gaps[:, 0] < thickness
-    ends = rim[is_near], rim[nearest[is_near, 0]]
+    ends = rim[is_near], nearest[is_near, 0]
     return sparse.csr_array((np.ones(is_near.sum()), ends), (count, count))

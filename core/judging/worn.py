@@ -4,6 +4,7 @@ Lengths are in units of the source's size, about 1.35 m for a person.
 """
 
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -28,7 +29,12 @@ WRAPPING_SHARE = 0.25  # Faces away from the skin where near it. The near side o
 LOOSE_SHARE, SNUG_SHARE, FOLLOWING_SHARE = 0.45, 0.75, 0.9  # Of the target, parallel to the skin.
 LINING_SHARE = 0.25  # Cloth has open hems, or else this much of it faces the skin.
 PART_OF_BODY = 0.8  # A body with its arms elsewhere covers more of the source.
-WHOLE_BODY = 0.95  # What covers more of the source is another body.
+WHOLE_BODY = 0.95  # What covers more of the source is another body, or a suit.
+CLEAR_SHARE = 0.8  # Of a suit, off the skin. Two bodies meet at their hands, feet and faces.
+SUIT_SHARE = 0.95  # Of a baggy suit, parallel to the skin.
+EVEN = 2.0  # A suit that is nowhere this many times its usual distance away has no limb astray.
+INSIDE_SHARE = 0.95
+ACCESSORY_SIZE, TOUCHING = 0.6, 0.015  # Up to a tutu or a pair of wings.
 APART = "The meshes do not touch. Move the target into place, or use the Automatic method."
 
 
@@ -36,6 +42,18 @@ class Worn(IntEnum):
     NO = 0
     LIKELY = 1  # A trusted map between two bodies would explain it better.
     SURELY = 2
+
+
+class _Standing(NamedTuple):
+    """How each coarse patch of the target stands to the closest skin."""
+
+    areas: Floats  # They add up to 1.
+    gaps: Floats
+    heights: Floats  # Negative under the skin.
+    cosines: Floats  # Between the two normals.
+
+    def share(self, chosen: Bools) -> float:
+        return float(self.areas @ chosen)
 
 
 def find_worn(pair: ShapePair) -> Worn:
@@ -61,30 +79,54 @@ def how_worn(source: PreparedShape, target: PreparedShape) -> Worn:
     corners = skin.faces[triangle]
     normals = normalized(interpolate(vertex_normals(vertices, skin.faces), corners, weights))
     offsets = points - interpolate(vertices, corners, weights)
-    gaps, heights = length(offsets), dot(offsets, normals)
-    if ratio < SMALL_SIZES[1] and gaps.max() < NEAR:
+    cosines = dot(normals, vertex_normals(cloth, target.surface.faces)[patches.centers])
+    standing = _Standing(patches.areas, length(offsets), dot(offsets, normals), cosines)
+    if ratio < SMALL_SIZES[1] and standing.gaps.max() < NEAR:
+        return Worn.LIKELY
+    if not outside.any() and standing.share(standing.heights < -LIFTED) > INSIDE_SHARE:
         return Worn.LIKELY
 
-    areas, is_near = patches.areas, gaps < NEAR
-    cosines = dot(normals, vertex_normals(cloth, target.surface.faces)[patches.centers])
-    near, parallel = areas @ is_near, areas @ (np.abs(cosines) > PARALLEL)
-    is_outward = cosines > PARALLEL
-    rests = near > RESTING_SHARE and areas @ (is_near & is_outward) > WRAPPING_SHARE * near
-    is_around = (
-        (rests or areas @ is_outward > FOLLOWING_SHARE)  # A wide sleeve or a hoop touches nowhere.
-        and parallel > LOOSE_SHARE
-        and areas @ (heights < SUNKEN) <= SUNKEN_SHARE * near
-        and np.median(heights) > LIFTED
-    )
-    covered = _covered_share(source, cloth, gaps) if is_around else 1
-    if covered > WHOLE_BODY:
+    near = standing.share(standing.gaps < NEAR)
+    crosses = standing.share(standing.heights < SUNKEN) > SUNKEN_SHARE * near
+    if crosses or np.median(standing.heights) <= LIFTED:
         return Worn.NO
-    is_snug = is_near.all() and parallel > SNUG_SHARE
-    if is_snug or (covered < PART_OF_BODY and parallel > FOLLOWING_SHARE):
-        return Worn.SURELY
-    is_lined = areas @ (cosines < -PARALLEL) > LINING_SHARE
+    is_attached = ratio < ACCESSORY_SIZE and standing.gaps.min() < TOUCHING
+    worn = _as_garment(source, target, cloth, standing) if _wraps(standing) else Worn.NO
+    return max(worn, Worn.LIKELY if is_attached else Worn.NO)
+
+
+def _wraps(standing: _Standing) -> bool:
+    share, is_near, is_outward = standing.share, standing.gaps < NEAR, standing.cosines > PARALLEL
+    near = share(is_near)
+    rests = near > RESTING_SHARE and share(is_near & is_outward) > WRAPPING_SHARE * near
+    hovers = share(is_outward) > FOLLOWING_SHARE  # A wide sleeve or a hoop touches nowhere.
+    return (rests or hovers) and share(np.abs(standing.cosines) > PARALLEL) > LOOSE_SHARE
+
+
+def _as_garment(
+    source: PreparedShape, target: PreparedShape, cloth: Floats, standing: _Standing
+) -> Worn:
+    """For a target that wraps the source. `cloth` is its working vertices, as they stand."""
+    share, covered = standing.share, _covered_share(source, cloth, standing.gaps)
+    parallel = share(np.abs(standing.cosines) > PARALLEL)
+    is_lined = share(standing.cosines < -PARALLEL) > LINING_SHARE
     is_cloth = is_lined or len(border_edges(target.clean.faces)) > 0
-    return Worn.LIKELY if is_cloth and covered < PART_OF_BODY else Worn.NO
+    is_snug = standing.gaps.max() < NEAR and parallel > SNUG_SHARE
+    if covered <= WHOLE_BODY and is_snug:
+        return Worn.SURELY
+    if covered < PART_OF_BODY:
+        if parallel > FOLLOWING_SHARE:
+            return Worn.SURELY
+        return Worn.LIKELY if is_cloth else Worn.NO
+    if share(standing.heights > LIFTED) < CLEAR_SHARE:
+        return Worn.NO
+    is_even = standing.gaps.max() < EVEN * np.median(standing.gaps) and parallel > SNUG_SHARE
+    if not is_even and parallel < SUIT_SHARE:
+        return Worn.LIKELY if parallel > FOLLOWING_SHARE else Worn.NO
+    # A retopology may float a little, and a swollen copy is better mapped vertex to vertex.
+    is_copy = source.mesh.faces.shape == target.mesh.faces.shape
+    is_suit = (is_cloth or covered > WHOLE_BODY) and np.median(standing.heights) > TIGHT[0]
+    return Worn.SURELY if is_suit and not is_copy else Worn.LIKELY
 
 
 def _covered_share(source: PreparedShape, cloth: Floats, gaps: Floats) -> float:
@@ -94,7 +136,7 @@ def _covered_share(source: PreparedShape, cloth: Floats, gaps: Floats) -> float:
     return float(patches.areas @ (distances < np.median(gaps) + NEAR))
 
 
-def judge_worn(is_anchored: Bools, distances: Floats) -> Verdict:
-    """For each input vertex: whether it follows the skin, and how far that is."""
+def judge_worn(grip: Floats, distances: Floats) -> Verdict:
+    """For each input vertex: how firmly it follows the skin, and how far that is."""
     confidence = float(bell(float(np.quantile(distances, RESTING_SHARE)), 2 * NEAR))
-    return Verdict(confidence, is_anchored * 1.0, [] if confidence >= TRUSTED else [APART])
+    return Verdict(confidence, grip, [] if confidence >= TRUSTED else [APART])

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints, length
+from ..arrays import Floats, Ints, length
 from ..fitting.fit import Fit
 from ..fitting.pins import Pins
 from ..fitting.shape_pair import ShapePair
@@ -32,16 +32,16 @@ def place_by_projection(pair: ShapePair, points: Floats) -> tuple[Placement, Flo
     return Placement(triangle, weights), distances
 
 
-def place_as_worn(pair: ShapePair) -> tuple[Placement, Bools, Floats]:
-    """Closest points as the meshes stand, whether cloth should follow each, and their distances."""
+def place_as_worn(pair: ShapePair) -> tuple[Placement, Floats, Floats]:
+    """Closest points as the meshes stand, the cloth's grip on each, and their distances."""
     source, cloth = pair.source.clean, pair.target.clean
     points = as_placed(pair.source, pair.target)
     placement, distances = place_by_projection(pair, points)
     binding = bind(
         Mesh(source.vertices, source.faces), Mesh(points[cloth.input_vertex], cloth.faces)
     )
-    binding.is_anchored[cloth.vertex_of_input[pair.pins.target_inputs]] = True
-    return placement, binding.is_anchored[cloth.vertex_of_input], distances
+    binding.grip[cloth.vertex_of_input[pair.pins.target_inputs]] = 1
+    return placement, binding.grip[cloth.vertex_of_input], distances
 
 
 def as_placed(source: PreparedShape, target: PreparedShape) -> Floats:

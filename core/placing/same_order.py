@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Ints, length
-from ..geometry.triangles import interpolate, unique_edges
+from ..arrays import Floats, Ints, length
+from ..geometry.triangles import face_areas, interpolate, unique_edges
+from ..mesh import Mesh
 from ..shape.preparation import PreparedShape
 from .placement import Placement, meet_exactly
 
@@ -16,16 +17,24 @@ def keep_vertex_order(
     source: PreparedShape, target: PreparedShape, landmarks: Ints, placement: Placement
 ) -> None:
     """Put each vertex on its namesake, in place, if the map and the landmarks say about that."""
-    first, second = source.mesh, target.mesh
-    if first.vertices.shape != second.vertices.shape or first.faces.shape != second.faces.shape:
+    mesh = source.mesh
+    if mesh.vertices.shape != target.mesh.vertices.shape:
         return
-    if (landmarks[:, 0] != landmarks[:, 1]).any():
-        return
-    used = np.unique(first.faces)
-    points = interpolate(first.vertices, first.faces[placement.triangle], placement.barycentric)
-    slips = length(points - first.vertices)[used] / source.clean.size
-    if (np.quantile(slips, SHARES) > SLIPS).any():
-        return
-    keys = [unique_edges(mesh.faces) @ [len(points), 1] for mesh in (first, second)]
-    if np.isin(keys[0], keys[1]).mean() >= SHARED_EDGES:
+    points = interpolate(mesh.vertices, mesh.faces[placement.triangle], placement.barycentric)
+    if follows_vertex_order(mesh, target.mesh, landmarks, points):
+        used = np.unique(mesh.faces)
         meet_exactly(source, target, np.column_stack([used, used]), placement)
+
+
+def follows_vertex_order(source: Mesh, target: Mesh, landmarks: Ints, points: Floats) -> bool:
+    """The faces are the same, and the target's `points` (n, 3) are near their namesakes."""
+    if source.vertices.shape != target.vertices.shape or source.faces.shape != target.faces.shape:
+        return False
+    if (landmarks[:, 0] != landmarks[:, 1]).any():
+        return False
+    size = np.sqrt(face_areas(source.vertices, source.faces).sum())
+    slips = length(points - source.vertices)[np.unique(source.faces)] / size
+    if (np.quantile(slips, SHARES) > SLIPS).any():
+        return False
+    keys = [unique_edges(mesh.faces) @ [len(points), 1] for mesh in (source, target)]
+    return bool(np.isin(keys[0], keys[1]).mean() >= SHARED_EDGES)

@@ -1,7 +1,8 @@
-"""Closest points for what is worn on a body, and which of them the cloth should follow.
+"""Closest points for what is worn on a body, and how firmly the cloth should follow each.
 
-The others are filled in along the cloth when data is carried, after Abdrashitov et al., "Robust
-Skin Weights Transfer via Weight Inpainting". Lengths are in units of the body's size.
+A grip of 1 follows the point exactly. A grip of 0 hangs free, and is filled in along the cloth when
+data is carried, after Abdrashitov et al., "Robust Skin Weights Transfer via Weight Inpainting". In
+between, data is blended over the length `slack(grip)`. Lengths are in units of the body's size.
 """
 
 from typing import NamedTuple
@@ -11,11 +12,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import splu
 
-from ..arrays import Bools, Floats, Ints, dot, group_means, length, normalized
+from ..arrays import Bools, Floats, Ints, dot, group_means, group_totals, length, normalized
 from ..geometry.closest import SurfaceLocator
-from ..geometry.graphs import face_components, length_graph
+from ..geometry.graphs import components, face_components, length_graph, nearest_seed
 from ..geometry.sheets import other_sides
 from ..geometry.triangles import (
+    border_edges,
     edge_lengths,
     interpolate,
     unique_edges,
@@ -28,16 +30,25 @@ from ..spectral.laplacian import laplacian
 AGREEING = 0.5  # The cosine between cloth and skin. The ribs face a sleeve, and fall far below.
 THICKEST_CLOTH = 0.015
 SIDE_REACH = 0.1  # Over which cloth votes on which of its sides is the lining.
-TORN = 2.5  # An edge whose ends land this many times its length apart spans two parts of the body.
-BLEND_WIDTH = 1.0  # To either side of such an edge, as a share of the distance that it jumps.
-FEWEST_ANCHORS = 0.1  # A piece with a smaller share, such as a lash, is held by its roots.
-ROOTS = 0.25  # Of the way from a piece's nearest vertex to its farthest.
+TORN = 1.5  # An edge whose ends land this many times its length apart spans a gap or a crease.
+BARE_SKIN = 0.25  # So much of it parts a hand from the hip, and less a knee from a foot.
+HALF_GRIP = 0.02  # The slack at a grip of one half.
+OVERHANG, SNUG = 0.25, 0.1  # With this share beyond the body's border, a piece is held this near.
+FEWEST_ANCHORS = 0.1  # A piece with a smaller share, such as a tooth, is held by its roots.
+# So is a lash: short even beside a head, touching the skin, and rising by this share of its width.
+LASH_LENGTH, TOUCHING, RISE = 0.12, 0.25, 0.45
+ROOTS = 0.15  # Of the way from a piece's nearest vertex to its farthest.
 
 
 class Binding(NamedTuple):
     triangle: Ints  # (n,) a face of the body
     barycentric: Floats  # (n, 3)
-    is_anchored: Bools  # (n,) whether that point is the skin that the vertex should follow
+    grip: Floats  # (n,) from 0 to 1
+
+
+def slack(grip: Floats) -> Floats:
+    """The length over which data is blended, for a `grip` above zero."""
+    return HALF_GRIP * (1 / grip - 1)
 
 
 def bind(body: Mesh, cloth: Mesh) -> Binding:
@@ -54,16 +65,67 @@ def bind(body: Mesh, cloth: Mesh) -> Binding:
 
     agreement = dot(normalized(skin_normals), vertex_normals(cloth.vertices, cloth.faces))
     agreement *= np.where(piece_means(agreement) < -AGREEING, -1, 1)  # It is inside out.
-    is_anchored = (agreement > AGREEING) & ~_is_lining(cloth, agreement)
-    is_anchored &= ~_is_near_a_jump(cloth, points)
-    is_adrift = piece_means(is_anchored * 1.0) < FEWEST_ANCHORS
-    is_root = _is_root(piece, length(points - cloth.vertices))
-    return Binding(triangle, barycentric, np.where(is_adrift, is_root, is_anchored))
+    # Where the body ends, as a head does at the neck, it has nothing to give to what goes on.
+    gaps = length(points - cloth.vertices)
+    is_on_border = (np.isin(corners, border_edges(body.faces)) | (barycentric < 1e-9)).all(axis=1)
+    is_beyond = is_on_border & (gaps > THICKEST_CLOTH)
+    agreement[is_beyond | ((piece_means(is_beyond * 1.0) > OVERHANG) & (gaps > SNUG))] = 0
+
+    grip = _cloth_grip(cloth, points, agreement)
+    grip = _with_roots(grip, cloth, piece, gaps)
+    held = np.flatnonzero(grip)
+    grip[held] *= _is_on_main_part(body, corners[held, 0], piece[held])
+    return Binding(triangle, barycentric, grip)
 
 
-def _is_lining(cloth: Mesh, agreement: Floats) -> Bools:
-    """The side of thick cloth that faces the skin. Under an arm, it agrees with the ribs."""
+def _cloth_grip(cloth: Mesh, points: Floats, agreement: Floats) -> Floats:
+    """From the closest `points` (n, 3), and the cosines (n,) between the cloth and the skin."""
     across = other_sides(cloth.vertices, cloth.faces, THICKEST_CLOTH)
+    is_facing = (agreement > 0) & ~_is_lining(cloth, across, agreement)
+    edges, gaps = unique_edges(cloth.faces), length(points - cloth.vertices)
+    jumps = edge_lengths(points, edges)
+    is_torn = jumps > TORN * edge_lengths(cloth.vertices, edges)
+    is_firm = is_facing & (agreement > AGREEING)
+    is_firm &= ~_is_near_a_jump(cloth, edges[is_torn], jumps[is_torn])
+    # Cloth that is cut off from all that is firm lies over something else, such as the ribs.
+    panel = components(edges[~is_torn & is_facing[edges].all(axis=1)], len(points))
+    is_held = np.bincount(panel, is_firm)[panel] > 0
+    # Cloth can slide about as far as it stands off the skin before the skin comes through.
+    room = np.where(across.sum(axis=1) > 0, np.minimum(gaps, across @ gaps), gaps)
+    return np.where(is_firm, 1, is_held / (1 + room / HALF_GRIP))
+
+
+def _with_roots(grip: Floats, cloth: Mesh, piece: Ints, gaps: Floats) -> Floats:
+    """Pieces that stand off the skin, and do not lie along it, are held where they are nearest."""
+    areas = vertex_areas(cloth.vertices, cloth.faces)
+    whole, held = (np.bincount(piece, each)[piece] for each in (areas, areas * (grip > 0)))
+    is_adrift = held < FEWEST_ANCHORS * np.minimum(whole, 1)  # A head holds little of a body.
+    nearest, farthest = _piece_ranges(piece, gaps)
+    spans = [np.ptp(_piece_ranges(piece, axis), axis=0) for axis in cloth.vertices.T]
+    lengths = length(np.column_stack(spans))
+    is_lash = (lengths < LASH_LENGTH) & (nearest < TOUCHING * farthest)
+    is_lash &= (farthest - nearest) * lengths > RISE * whole
+    return np.where(is_adrift | is_lash, gaps <= nearest + ROOTS * (farthest - nearest), grip)
+
+
+def _is_on_main_part(body: Mesh, skin: Ints, piece: Ints) -> Bools:
+    """For cloth over the body's vertices `skin`: it is on the largest part that its piece covers.
+
+    A skirt does not follow a hand that hangs in it.
+    """
+    edges = unique_edges(body.faces)
+    graph = length_graph(body.vertices, edges)
+    is_covered = nearest_seed(graph, np.unique(skin))[1] < BARE_SKIN / 2
+    part = components(edges[is_covered[edges].any(axis=1)], len(is_covered))
+    areas = group_totals(part, vertex_areas(body.vertices, body.faces), len(part))[part[skin]]
+    body_piece = face_components(body.faces, len(is_covered))[skin]
+    # Between separate meshes of the body, there is no way along the skin to measure.
+    rivals = np.unique(np.column_stack([piece, body_piece]), axis=0, return_inverse=True)[1].ravel()
+    return areas == _piece_ranges(rivals, areas)[1]
+
+
+def _is_lining(cloth: Mesh, across: sparse.csr_array, agreement: Floats) -> Bools:
+    """The side of thick cloth that faces the skin. Under an arm, it agrees with the ribs."""
     is_backed = across.sum(axis=1) > 0
     if not is_backed.any():
         return is_backed
@@ -74,28 +136,27 @@ def _is_lining(cloth: Mesh, agreement: Floats) -> Bools:
     return is_backed & (across @ votes > votes)
 
 
-def _is_near_a_jump(cloth: Mesh, points: Floats) -> Bools:
-    """Around where the closest point leaps, as from leg to leg under a skirt."""
-    edges, count = unique_edges(cloth.faces), len(points)
-    jumps = edge_lengths(points, edges)
-    is_torn = jumps > TORN * edge_lengths(cloth.vertices, edges)
+def _is_near_a_jump(cloth: Mesh, torn_edges: Ints, jumps: Floats) -> Bools:
+    """As far to each side as the closest point leaps, as from leg to leg under a skirt."""
+    count = len(cloth.vertices)
     widths = np.zeros(count)
-    np.maximum.at(widths, edges[is_torn], BLEND_WIDTH * jumps[is_torn, None])
+    np.maximum.at(widths, torn_edges, jumps[:, None])
     torn = np.flatnonzero(widths)
     if len(torn) == 0:
         return np.zeros(count, bool)
     # One more vertex leads to each torn one, by a way that is the shorter the wider its blend.
     start = 2 * widths.max()
     ways = sparse.csr_array((start - widths[torn], (0 * torn, torn)), (1, count + 1))
-    graph = length_graph(cloth.vertices, edges)
+    graph = length_graph(cloth.vertices, unique_edges(cloth.faces))
     graph.resize((count, count + 1))
     graph = sparse.vstack([graph, ways], format="csr")
     graph.indices, graph.indptr = graph.indices.astype(np.int32), graph.indptr.astype(np.int32)
     return dijkstra(graph, indices=count, limit=start)[:count] < start
 
 
-def _is_root(piece: Ints, gaps: Floats) -> Bools:
-    nearest, farthest = np.full(piece.max() + 1, np.inf), np.zeros(piece.max() + 1)
-    np.minimum.at(nearest, piece, gaps)
-    np.maximum.at(farthest, piece, gaps)
-    return gaps <= (nearest + ROOTS * (farthest - nearest))[piece]
+def _piece_ranges(piece: Ints, values: Floats) -> tuple[Floats, Floats]:
+    """For each vertex, the least and the greatest of the `values` (n,) on its piece."""
+    low, high = np.full((2, piece.max() + 1), [[np.inf], [-np.inf]])
+    np.minimum.at(low, piece, values)
+    np.maximum.at(high, piece, values)
+    return low[piece], high[piece]

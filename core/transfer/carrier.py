@@ -25,7 +25,7 @@ class Carrier:
     The meshes may be in any pose and space. Offsets are read in the source's and returned in the
     target's. Target vertices marked `doubtful` ignore the map and follow their surroundings.
     With `blend=False`, a method returns only values that the source has, in their own type.
-    If the target `is_worn` on the source, the doubtful vertices are those that hang free.
+    A target that is worn on the source has a `grip` (n_t,) in place of doubts: see `wearing`.
     """
 
     def __init__(
@@ -36,7 +36,7 @@ class Carrier:
         corners: Ints,
         barycentric: Floats,
         doubtful: Bools | None = None,
-        is_worn: bool = False,
+        grip: Floats | None = None,
     ) -> None:
         self.source, self.target = source, target
         self.triangle, self.corners = np.array(triangle), np.array(corners)
@@ -46,19 +46,19 @@ class Carrier:
         if len(recut):
             self._move(recut, self.points[recut], start=self.triangle[recut])
         self.is_copy = self._maps_onto_itself()
-        self._fill: HarmonicFill | None = None
-        self._is_in_place = is_worn and self._lies_in_place()
+        self.fill: HarmonicFill | None = None
+        self._is_in_place = grip is not None and self._lies_in_place(grip)
         if self.is_copy:  # Where vertices or faces coincide, only their numbers tell them apart.
             self.corners[:] = np.arange(len(corners))[:, None]
             self.barycentric[:] = 1, 0, 0
-        elif doubtful is not None and (is_worn or doubtful.any()):
-            if is_worn:
-                self._fill = GarmentFill(target, doubtful, source.size)
-            else:
-                self._fill = HarmonicFill(target, doubtful)
+        elif grip is not None:
+            self.fill = GarmentFill(target, grip, source.size)
+        elif doubtful is not None and doubtful.any():
+            self.fill = HarmonicFill(target, doubtful)
+        if self.fill:
             # The map is filled too, for the data that cannot be averaged.
-            rows, start = self._fill.rows, self.triangle[self._fill.nearest_trusted]
-            self._move(rows, self._fill(self.points)[rows], start)
+            rows, start = self.fill.rows, self.triangle[self.fill.nearest_trusted]
+            self._move(rows, self.fill(self.points)[rows], start)
 
     @property
     def points(self) -> Floats:
@@ -83,7 +83,7 @@ class Carrier:
     def weights(self, table: sparse.csr_array) -> sparse.csr_array:
         """Sparse (n_s, groups) to (n_t, groups)."""
         carried = corner_matrix(self.corners, self.barycentric, table.shape[0]) @ table
-        return self._fill.fill_sparse(carried) if self._fill else carried
+        return self.fill.fill_sparse(carried) if self.fill else carried
 
     def offsets(self, offsets: Floats) -> Floats:
         """(n_s, 3) displacements to (n_t, 3), turned and scaled as the surface is."""
@@ -115,13 +115,13 @@ class Carrier:
         return values[heaviest_corner(corners, barycentric)]
 
     def _filled(self, values: Floats) -> Floats:
-        return self._fill(values) if self._fill else values
+        return self.fill(values) if self.fill else values
 
-    def _lies_in_place(self) -> bool:
-        """Whether some of the target is near its points, and none has been carried off."""
-        offsets = self.target.vertices - self.points
-        is_near = length(offsets) < STILL_WORN * self.source.size
-        return bool(is_near.any() and length(offsets).max() < self.source.size / 2)
+    def _lies_in_place(self, grip: Floats) -> bool:
+        """Whether some of the target is near its points, and nothing firm has been carried off."""
+        gaps = length(self.target.vertices - self.points)
+        is_near = gaps < STILL_WORN * self.source.size
+        return bool(is_near.any() and (grip * gaps).max() < self.source.size / 2)
 
     def _maps_onto_itself(self) -> bool:
         source, target = self.source, self.target

@@ -18,15 +18,22 @@ class HarmonicFill:
 
     Each becomes a weighted mean of its neighbors, so values stay within the range around them.
     A loose part without a trusted vertex is left alone. `rows` are the vertices that get filled,
-    and `nearest_trusted` is the closest trusted vertex to each of them. `ties` (n, n) pull a
-    vertex toward others that it shares no edge with.
+    and `nearest_trusted` is the closest vertex to each of them whose own value counts.
+
+    `pulls` (n, n) replace the weights of the neighbors. With `holds` (n,), a doubtful vertex's own
+    value joins that mean.
     """
 
     def __init__(
-        self, mesh: PolygonMesh, doubtful: Bools, ties: sparse.csr_array | None = None
+        self,
+        mesh: PolygonMesh,
+        doubtful: Bools,
+        pulls: sparse.csr_array | None = None,
+        holds: Floats | None = None,
     ) -> None:
         count, welded = len(mesh.vertices), mesh.welded
-        trusted = np.flatnonzero(~doubtful & (welded == np.arange(count)))
+        holds = np.zeros(count) if holds is None else holds
+        trusted = np.flatnonzero((~doubtful | (holds > 0)) & (welded == np.arange(count)))
         seed = np.full(count, -1)
         if len(trusted):
             seed = nearest_seed(length_graph(mesh.vertices, mesh.edges), trusted)[0]
@@ -34,14 +41,13 @@ class HarmonicFill:
         self.nearest_trusted = trusted[seed[welded[self.rows]]]
         unknown, self._unknown_of_row = np.unique(welded[self.rows], return_inverse=True)
 
-        lengths = edge_lengths(mesh.vertices, mesh.edges)
-        closeness = 1 / np.maximum(lengths / lengths.mean(), SHORTEST_EDGE)
-        pull = symmetric_graph(mesh.edges, closeness, count)[unknown]
-        if ties is not None:  # Those that lead to a part without values would have no solution.
-            pull = pull + ties[unknown] @ sparse.diags_array((seed >= 0) * 1.0)
-        self._trusted, self._pull_of_trusted = trusted, pull[:, trusted]
+        pull = (_closeness(mesh) if pulls is None else pulls)[unknown]
+        pull = pull @ sparse.diags_array((seed >= 0) * 1.0)  # A part without values has no say.
+        own = sparse.diags_array(holds, format="csr")[unknown]
+        known = pull @ sparse.diags_array(~doubtful * 1.0) + own
+        self._trusted, self._pull_of_trusted = trusted, known[:, trusted]
         if len(unknown):
-            laplacian = sparse.diags_array(pull.sum(axis=1)) - pull[:, unknown]
+            laplacian = sparse.diags_array(pull.sum(axis=1) + holds[unknown]) - pull[:, unknown]
             # Minimum degree ordering, which suits small meshes, stalls on large subdivided ones.
             options = {"SymmetricMode": True}
             self._solver = splu(laplacian.tocsc(), "COLAMD", diag_pivot_thresh=0, options=options)
@@ -62,3 +68,9 @@ class HarmonicFill:
 
     def _solve(self, pull: Floats) -> Floats:
         return self._solver.solve(pull)[self._unknown_of_row] if len(self.rows) else pull
+
+
+def _closeness(mesh: PolygonMesh) -> sparse.csr_array:
+    lengths = edge_lengths(mesh.vertices, mesh.edges)
+    weights = 1 / np.maximum(lengths / lengths.mean(), SHORTEST_EDGE)
+    return symmetric_graph(mesh.edges, weights, len(mesh.vertices))

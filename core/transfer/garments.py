@@ -5,13 +5,17 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, group_means, length
 from ..geometry.closest import SurfaceLocator
-from ..geometry.graphs import components
+from ..geometry.graphs import components, symmetric_graph
 from ..geometry.sheets import other_sides
 from ..geometry.triangles import corner_matrix, vertex_areas
-from ..placing.wearing import THICKEST_CLOTH
-from .filling import HarmonicFill
+from ..placing.wearing import THICKEST_CLOTH, slack
+from ..spectral.laplacian import laplacian
+from ..surface.welding import proper_faces
+from .filling import FAINT, HarmonicFill
 from .polygons import PolygonMesh
 
+FREE, FIRM = 0.001, 0.999  # Grips beyond these are 0 and 1.
+WEAKEST_PULL = 0.01  # Cotangents can be negative, which would blend beyond the values around.
 SIDE_PULL = 200.0  # Of the other side of the cloth, where a neighbor pulls with about 1.
 BUTTON_RADIUS = 0.035  # At most, in units of the body's size: a buckle.
 CLOTH_AREA = 20.0  # Cloth has at least this many times the area of the largest button.
@@ -19,11 +23,18 @@ SEWN_ON = 0.6  # A button comes this close to the cloth, as a share of its radiu
 
 
 class GarmentFill(HarmonicFill):
-    """`size` is the square root of the body's area, in the garment's units."""
+    """`grip` (n,) is as `wearing` gives it, and `size` is the square root of the body's area."""
 
-    def __init__(self, mesh: PolygonMesh, is_free: Bools, size: float) -> None:
-        across = other_sides(mesh.vertices, mesh.locator.faces, THICKEST_CLOTH * size)
-        super().__init__(mesh, is_free, SIDE_PULL * across)
+    def __init__(self, mesh: PolygonMesh, grip: Floats, size: float) -> None:
+        self._mesh, self._grip, self._size = mesh, grip, size
+        faces = mesh.locator.faces[proper_faces(mesh.locator.faces)]
+        stiffness, areas = laplacian(mesh.vertices, faces)
+        cotangents = -stiffness[mesh.edges[:, 0], mesh.edges[:, 1]]
+        pulls = symmetric_graph(mesh.edges, np.maximum(cotangents, WEAKEST_PULL), len(grip))
+        across = other_sides(mesh.vertices, faces, THICKEST_CLOTH * size)
+        across = sparse.diags_array(1.0 * (grip <= across @ grip)) @ across  # The firmer one leads.
+        holds = (grip > FREE) * areas / (size * slack(grip.clip(FREE, FIRM))) ** 2
+        super().__init__(mesh, grip < FIRM, pulls + SIDE_PULL * across, holds)
         self._gather, self._spread = _button_ties(mesh, size)
 
     def __call__(self, values: Floats) -> Floats:
@@ -31,6 +42,21 @@ class GarmentFill(HarmonicFill):
 
     def fill_sparse(self, table: sparse.csr_array) -> sparse.csr_array:
         return sparse.csr_array(self._spread @ (self._gather @ super().fill_sparse(table)))
+
+    def across_seam(
+        self, weights: sparse.csr_array, on_seam: Bools, mirrored: sparse.csr_array
+    ) -> sparse.csr_array:
+        """The filled `weights` (n, g) of half a garment, as if the whole had been filled.
+
+        Its other half begins at the vertices `on_seam` (n,), and has the weights `mirrored` (n, g).
+        """
+        is_loose = on_seam & (self._grip < FIRM)
+        if not is_loose.any():
+            return weights
+        steps = sparse.diags_array(is_loose / 2) @ (mirrored - weights)
+        fill = GarmentFill(self._mesh, np.maximum(self._grip, on_seam), self._size)
+        blended = weights + fill.fill_sparse(steps)
+        return blended * (blended > FAINT)
 
 
 def _button_ties(mesh: PolygonMesh, size: float) -> tuple[sparse.csr_array, sparse.csr_array]:

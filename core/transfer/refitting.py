@@ -1,12 +1,13 @@
 """Moving a garment from the body that it was made for to another shape of that body."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ..arrays import Bools, Floats, dot, length, normalized
+from ..arrays import Floats, dot, length, normalized
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import nearest_rotations, transformed
 from ..geometry.triangles import edge_lengths, interpolate, vertex_areas, vertex_normals
@@ -15,30 +16,41 @@ from ..placing.wearing import bind
 from .carrier import Carrier
 from .filling import SHORTEST_EDGE
 from .frames import local_similarities
+from .layering import layer_gaps
 from .polygons import PolygonMesh
 
 FOLDS = 0.03  # Detail finer than this share of the body's size is the garment's own.
 CLEARANCE = 0.7  # Cloth keeps this share of its distance from the skin, where the fit presses it.
 PRESSED_WEIGHT = 30.0
+LAYER_WEIGHT = 300.0  # More than the skin presses, so that it lifts all layers at once.
 ROUNDS = 3
 AIMINGS = 4  # Edges that keep their length pull cloth into a stouter limb, so it aims beyond.
 
 
-def wear(body: PolygonMesh, garment: PolygonMesh) -> tuple[Carrier, Bools]:
-    """A carrier from a body, wound outward, to what it wears; and what follows the skin."""
+class _Term(NamedTuple):
+    """Asks that `differences` (k, n) of the vertices be as `wanted` (k, 3)."""
+
+    differences: sparse.csr_array
+    wanted: Floats
+    weights: sparse.dia_array
+
+
+def wear(body: PolygonMesh, garment: PolygonMesh) -> tuple[Carrier, Floats]:
+    """A carrier from a body, wound outward, to what it wears; and the grip of each vertex."""
     skin, cloth = (Mesh(each.vertices / body.size, each.locator.faces) for each in (body, garment))
     binding, rows = bind(skin, cloth), garment.welded
     triangle, barycentric = binding.triangle[rows], binding.barycentric[rows]
-    is_anchored = binding.is_anchored[rows]
+    grip = binding.grip[rows]
     corners = body.triangles[triangle]
-    return Carrier(body, garment, triangle, corners, barycentric, ~is_anchored, True), is_anchored
+    return Carrier(body, garment, triangle, corners, barycentric, grip=grip), grip
 
 
-def refit(worn: Carrier, is_anchored: Bools, fitted: Floats, skin: Mesh) -> Floats:
+def refit(worn: Carrier, grip: Floats, fitted: Floats, skin: Mesh) -> Floats:
     """(n, 3) the garment's vertices, once the body's have moved to `fitted`.
 
     Those lie on the real `skin`, wound outward, which the garment stays clear of. Its distance from
-    the body grows with the body's overall size only, so a stout arm gets no looser sleeve.
+    the body grows with the body's overall size only, so a stout arm gets no looser sleeve. The
+    garment may be a whole outfit, whose layers keep their order.
     """
     body, garment = worn.source, worn.target
     after = replace(body, vertices=fitted)
@@ -52,18 +64,17 @@ def refit(worn: Carrier, is_anchored: Bools, fitted: Floats, skin: Mesh) -> Floa
     heights = dot(offsets, normalized(interpolate(normals, worn.corners, worn.barycentric)))
     clearance = CLEARANCE * np.minimum(heights, FOLDS * body.size) * (after.size / body.size)
 
-    # Each edge should turn and scale as the skin below does, and each anchor reach its goal.
-    count, (tails, heads) = len(goals), garment.edges.T
-    lengths = edge_lengths(garment.vertices, garment.edges)
-    identity = sparse.eye_array(count, format="csr")
-    differences = identity[heads] - identity[tails]
-    closeness = sparse.diags_array(1 / np.maximum(lengths / lengths.mean(), SHORTEST_EDGE))
-    mean_similarities = (similarities[tails] + similarities[heads]) / 2
-    wanted = transformed(differences @ garment.vertices, mean_similarities)
-    stiffness, pull = differences.T @ closeness @ differences, differences.T @ closeness @ wanted
+    # Edges turn and scale as the skin below does, layers keep their gaps, and each vertex is held
+    # to its goal as firmly as it grips.
     areas = vertex_areas(garment.vertices, garment.locator.faces) / (FOLDS * body.size) ** 2
+    terms = (
+        _edge_term(garment, similarities),
+        _layer_term(garment, turns, offsets, areas, body.size),
+    )
+    stiffness = sum(each.differences.T @ each.weights @ each.differences for each in terms)
+    pull = sum(each.differences.T @ (each.weights @ each.wanted) for each in terms)
     areas += 1e-6 * areas.mean()  # Holds a vertex without faces.
-    holds = areas * np.where(is_anchored, 1, 1e-3)
+    holds = areas * np.maximum(grip**2, 1e-3)
 
     locator, skin_normals = (
         SurfaceLocator(skin.vertices, skin.faces),
@@ -89,3 +100,26 @@ def refit(worn: Carrier, is_anchored: Bools, fitted: Floats, skin: Mesh) -> Floa
             PRESSED_WEIGHT * areas[is_pressed],
         )
     return points
+
+
+def _edge_term(garment: PolygonMesh, similarities: Floats) -> _Term:
+    (tails, heads), lengths = garment.edges.T, edge_lengths(garment.vertices, garment.edges)
+    identity = sparse.eye_array(len(garment.vertices), format="csr")
+    differences = identity[heads] - identity[tails]
+    turns = (similarities[tails] + similarities[heads]) / 2
+    closeness = 1 / np.maximum(lengths / lengths.mean(), SHORTEST_EDGE)
+    wanted = transformed(differences @ garment.vertices, turns)
+    return _Term(differences, wanted, sparse.diags_array(closeness))
+
+
+def _layer_term(
+    outfit: PolygonMesh, turns: Floats, offsets: Floats, areas: Floats, size: float
+) -> _Term:
+    differences = layer_gaps(outfit, FOLDS * size)
+    vertex = differences > 0
+    own_turns = (vertex @ turns.reshape(-1, 9)).reshape(-1, 3, 3)
+    wanted = transformed(differences @ outfit.vertices, own_turns)
+    # Layers stand off the skin the same way. Two boots side by side do not, and may part.
+    own_offsets = vertex @ offsets
+    stays = dot(own_offsets, own_offsets - differences @ offsets) > 0
+    return _Term(differences, wanted, sparse.diags_array(LAYER_WEIGHT * stays * (vertex @ areas)))

@@ -42,7 +42,8 @@ AXES_SIZE = 0.1  # As a share of the character's size.
 class Fit:
     """The source's `basis` and its (n, 3) fitted `vertices`, both in world space.
 
-    `place` is the object at which the result stands.
+    `place` is the object at which the result stands. `images` (k, 3) are the fitted vertices that
+    Mirror modifiers add to the source, in the order of `unfold`.
     """
 
     source: Character
@@ -50,6 +51,7 @@ class Fit:
     place: Object
     basis: PolygonMesh
     vertices: Floats
+    images: Floats
 
 
 def fit(root: Object, in_place: bool = False) -> Fit:
@@ -69,10 +71,11 @@ def fit(root: Object, in_place: bool = False) -> Fit:
         )
     else:
         vertices = fit_source(carrier, None if modifier_map.is_identity else shown)
-    vertices = vertices[: source.vertex_count]  # Without the image under a Mirror modifier.
+    vertices, images = np.split(vertices, [source.vertex_count])
     if in_place:
         vertices = moved_rigidly_onto(vertices, read_character(source).own().vertices)
-    return Fit(source, target, source.frame if in_place else root, read_rest(source), vertices)
+    place = source.frame if in_place else root
+    return Fit(source, target, place, read_rest(source), vertices, images)
 
 
 def _onto_both_halves(half: Carrier, target: JoinedModifierMap) -> Carrier:

@@ -10,20 +10,22 @@ import numpy as np
 from bpy.types import Collection, Mesh, Object
 from scipy import sparse
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, length
 from ...core.geometry.rotations import transformed
+from ...core.geometry.triangles import interpolate
 from ...core.transfer.frames import local_similarities
-from ...core.transfer.polygons import PolygonMesh
 from ...core.transfer.refitting import refit, wear
 from ..scene.character import Character
 from ..scene.color_layers import remove_colors
-from ..scene.evaluated_shape import read_character, read_mesh
+from ..scene.evaluated_shape import read_character
 from ..scene.hierarchy import is_mesh, rigs
+from ..scene.mirroring import apply_mirrors
 from ..scene.skinning import by_name, deform_bones, group_names
 from ..scene.under_pose import write_under_pose
 from ..scene.weight_table import read_weights, write_weights
-from ..transfer.mirror_planes import carry_weights, mirror_modifier
+from ..transfer.mirror_planes import carry_weights
 from ..transfer.rest_geometry import read_basis, read_key, read_polygons, write_key
+from ..transfer.shown_skin import onto_shown_skin
 from ..user_error import UserError
 from .fit_to_target import Fit, fit
 
@@ -44,68 +46,49 @@ def refit_garments(
             raise UserError(f'"{garment.name}" is no garment. Choose a mesh that the source wears')
         if garment.data.is_editmode:
             raise UserError(f'"{garment.name}" is in Edit Mode. Switch to Object Mode')
-        if fitted.source.members == (garment,):
-            raise UserError(f'"{garment.name}" is the source. Choose a mesh that it wears')
-    for obj in *garments, *fitted.source.members:
-        if mirror_modifier(obj):
-            raise UserError(f'Refit needs both halves of "{obj.name}". Apply its Mirror modifier')
+    if set(fitted.source.members) <= set(garments):
+        raise UserError(f'"{fitted.source.name}" is the source. Choose only meshes that it wears')
     with ExitStack() as undo:
-        copies = [_refitted(fitted, garment, collection, undo) for garment in garments]
+        copies = [_add_copy(garment, fitted.target, collection, undo) for garment in garments]
+        _dress(fitted, garments, Character(copies[0], tuple(copies)))
         undo.pop_all()
     return copies
 
 
-def _refitted(fitted: Fit, garment: Object, collection: Collection, undo: ExitStack) -> Object:
-    # A garment that was matched as part of the source does not rest on itself.
-    spans = {obj: span for obj, span in fitted.source.spans().items() if obj != garment}
-    source = Character(fitted.source.root, tuple(spans))
-    body_after = np.concatenate([fitted.vertices[span] for span in spans.values()])
-    cloth = read_polygons(Character(garment, (garment,)), read_mesh(garment).vertices)
-    worn, is_anchored = wear(_posed(source), cloth)
-    if np.linalg.norm(worn.points - cloth.vertices, axis=1).min() > TOUCHING * worn.source.size:
-        raise UserError(f'"{garment.name}" is not on "{source.name}". Move it into place there')
-    vertices = refit(worn, is_anchored, body_after, read_character(fitted.target).outward())
+def _dress(fitted: Fit, garments: Sequence[Object], outfit: Character) -> None:
+    """Move the `outfit`, copies of the `garments`, as one, so that its layers stay in order."""
+    source, target = fitted.source, fitted.target
+    cloth = read_polygons(outfit, read_character(outfit).own().vertices)
+    donor, skin = source, onto_shown_skin(source, without=garments)  # None rests on itself.
+    body_after = np.vstack([fitted.vertices, fitted.images])
+    if len(body_after) != len(skin.source.vertices):
+        raise UserError(f'The Mirror modifiers of "{source.name}" have changed. Match again')
+    worn, grip = wear(skin.target, cloth)
+    gaps = length(worn.points - cloth.vertices)
+    for garment, span in zip(garments, outfit.spans().values(), strict=True):
+        if gaps[span].min() > TOUCHING * skin.target.size:
+            raise UserError(f'"{garment.name}" is not on "{source.name}". Move it into place there')
+    body_after = interpolate(body_after, skin.corners, skin.barycentric)
+    vertices = refit(worn, grip, body_after, read_character(target).outward())
 
-    copy = _add_copy(garment, fitted.target, collection, undo)
-    rig = next((rig for member in fitted.target.members for rig in rigs(member)), None)
-    donor = source
-    if rig and group_names(fitted.target):  # The target's own bones must move it.
-        donor, worn = (
-            fitted.target,
-            wear(_posed(fitted.target), replace(cloth, vertices=vertices))[0],
-        )
-        copy.modifiers.new("Armature", "ARMATURE").object = rig
-        copy.modifiers.move(len(copy.modifiers) - 1, 0)
+    rig = next((rig for member in target.members for rig in rigs(member)), None)
+    rig = rig if group_names(target) else None
+    if rig:  # The target's own bones must move it.
+        donor, skin = target, onto_shown_skin(target)
+        worn = wear(skin.target, replace(cloth, vertices=vertices))[0]
     bones = deform_bones(donor)
     names = [name for name in group_names(donor) if name in bones or not bones]
-    old_bones = deform_bones(Character(garment, (garment,)))
-    _replace_groups(copy, old_bones, names, carry_weights(worn, donor, names))
-
-    basis = read_basis(garment)
-    keys = copy.data.shape_keys.key_blocks if copy.data.shape_keys else ()
-    offsets = [read_key(key) - basis for key in keys]
-    write_under_pose(copy, vertices, partial(_write_basis, copy.data, offsets))
-    after = replace(cloth, vertices=read_basis(copy))
-    turns = local_similarities(basis, after)
-    _write_basis(copy.data, [transformed(each, turns) for each in offsets], after.vertices)
-    if np.linalg.det(turns[0]) < 0:  # A mirror image would be inside out.
-        copy.data.flip_normals()
-    copy.data.update()
-    return copy
-
-
-def _posed(character: Character) -> PolygonMesh:
-    """Wound as it looks."""
-    mesh = read_polygons(character, read_character(character).own().vertices)
-    is_negative = np.array([member.matrix_world.is_negative for member in character.members])
-    is_rewound = is_negative[character.member_numbers("FACE")[mesh.triangle_faces], None]
-    corners = mesh.triangle_corners
-    return replace(mesh, triangle_corners=np.where(is_rewound, corners[:, ::-1], corners))
+    weights = worn.weights(carry_weights(skin, donor, names))
+    for copy, span in outfit.spans().items():
+        _replace_groups(copy, deform_bones(Character(copy, (copy,))), names, weights[span])
+        _hand_over(copy, target, rig)
+        _reshape(copy, vertices[span])
 
 
 def _add_copy(
     garment: Object, target: Character, collection: Collection, undo: ExitStack
 ) -> Object:
+    """Still on the source, and whole, as the target may be posed or be asymmetric."""
     copy = garment.copy()
     copy.data = garment.data.copy()
     undo.callback(bpy.data.batch_remove, [copy, copy.data])
@@ -114,16 +97,38 @@ def _add_copy(
     for record in "lbo_match", "lbo_match_landmarks":
         copy.property_unset(record)
     remove_colors(copy.data)
+    bpy.context.view_layer.update()
+    apply_mirrors(copy)
+    return copy
+
+
+def _hand_over(copy: Object, target: Character, rig: Object | None) -> None:
     copy.animation_data_clear()
     copy.constraints.clear()
     for modifier in list(copy.modifiers):
         if modifier.type in BOUND_MODIFIERS:
             copy.modifiers.remove(modifier)
+    if rig:
+        copy.modifiers.new("Armature", "ARMATURE").object = rig
+        copy.modifiers.move(len(copy.modifiers) - 1, 0)
     copy.parent = target.root.parent if target.is_one_mesh else target.root
     copy.parent_type = "OBJECT"
     copy.matrix_world = target.frame.matrix_world
     bpy.context.view_layer.update()
-    return copy
+
+
+def _reshape(copy: Object, vertices: Floats) -> None:
+    """Have it show the world's (n, 3) `vertices`, and turn its shape keys along."""
+    basis = read_basis(copy)
+    keys = copy.data.shape_keys.key_blocks if copy.data.shape_keys else ()
+    offsets = [read_key(key) - basis for key in keys]
+    write_under_pose(copy, vertices, partial(_write_basis, copy.data, offsets))
+    after = read_polygons(Character(copy, (copy,)), read_basis(copy))
+    turns = local_similarities(basis, after)
+    _write_basis(copy.data, [transformed(each, turns) for each in offsets], after.vertices)
+    if np.linalg.det(turns[0]) < 0:  # A mirror image would be inside out.
+        copy.data.flip_normals()
+    copy.data.update()
 
 
 def _replace_groups(

@@ -12,13 +12,13 @@ from ...core.transfer.reach import beyond_reach
 from ..scene.character import Character, quoted
 from ..scene.membership import missing_meshes
 from ..scene.mesh_arrays import read_array
+from ..scene.mirroring import mirrors
 from ..scene.records import LOW_CONFIDENCE
 from ..scene.safe_writing import check_writable, restored_on_failure
 from ..scene.skinning import group_names, read_character_weights
 from ..scene.stored_match import load_match
 from ..scene.weight_table import BARE_MEMBER
 from ..transfer.kind_table import KINDS
-from ..transfer.mirror_planes import mirror_modifier
 from ..transfer.rest_geometry import make_carrier, read_rest
 from ..transfer.transfer_job import TransferJob
 from ..transfer.transfer_options import Options, Report
@@ -79,7 +79,7 @@ def _job(root: Object, options: Options) -> TransferJob:
             f"The source does not reach {is_beyond.mean():.0%} of the target, which was left as it "
             "is. Turn on Fill Doubtful Areas to write there too"
         )
-    if match.on_mirror_image is None and any(map(mirror_modifier, source.members)):
+    if match.on_mirror_image is None and any(map(mirrors, source.members)):
         job.report.warn("The source's own half gave both sides their data. Match again")
     return job
 

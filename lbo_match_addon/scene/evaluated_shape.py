@@ -20,6 +20,7 @@ from .mesh_arrays import (
     to_world,
     topology_fingerprint,
 )
+from .mirroring import mirrors
 
 # These wrap a surface in a second skin, which hides the shape that is to be matched.
 THICKENING_MODIFIERS = frozenset({"SOLIDIFY", "WIREFRAME"})
@@ -62,8 +63,8 @@ def _read_in_two_passes(stand_in: Object, obj: Object) -> Surface:
     if _has_own_topology(evaluated, obj):
         return surface
 
-    has_mirror = any(each.type == "MIRROR" and each.show_viewport for each in obj.modifiers)
-    surface = replace(surface, modified=surface.own, has_mirror=has_mirror)
+    planes = tuple(mirror.plane() for mirror in mirrors(obj))
+    surface = replace(surface, modified=surface.own, mirrors=planes)
     if "rest_position" in evaluated.data.attributes:
         surface = replace(
             surface,

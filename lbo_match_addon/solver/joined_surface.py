@@ -92,8 +92,14 @@ class JoinedModifierMap:
     def is_shown(self) -> Bools:
         return np.concatenate([each.is_shown() for each in self._maps])
 
+    def mirror_sides(self) -> Bools:
+        sides = [each.mirror_sides for each in self._maps]
+        most = max(each.shape[1] for each in sides)
+        return np.vstack([np.pad(each, ((0, 0), (0, most - each.shape[1]))) for each in sides])
+
     def is_mirror_image(self) -> Bools:
-        return np.concatenate([each.is_mirror_image for each in self._maps])
+        """For each shown face: a Mirror modifier has made it."""
+        return np.logical_or.reduce(self.mirror_sides(), axis=1)
 
     def is_original(self, shown: Ints) -> Bools:
         return self._ask(ModifierMap.is_original, shown, self._shown_starts).astype(bool)

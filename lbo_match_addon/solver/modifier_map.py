@@ -1,10 +1,11 @@
 """Between an object's own vertices and the mesh that its modifiers show."""
 
 from functools import cached_property
+from itertools import compress, product
 
 import numpy as np
 
-from ...core.arrays import Bools, Floats, Ints, dot, normalized
+from ...core.arrays import Bools, Floats, Ints, dot, length
 from ...core.geometry.closest import SurfaceLocator
 from ...core.geometry.triangles import area_vectors, face_centers, interpolate
 from .object_surface import Surface
@@ -72,17 +73,27 @@ class ModifierMap:
         return nearest
 
     @cached_property
-    def is_mirror_image(self) -> Bools:
-        """For each shown face: it is a reflected copy, and so runs backward in the chart."""
-        surface, shown = self.surface, self.surface.shown
-        if surface.modified_rest is None or not surface.has_mirror:
-            return np.zeros(len(shown.faces), bool)
-        triangle, _ = self.locate(face_centers(surface.shown_chart, shown.faces))
+    def mirror_sides(self) -> Bools:
+        """(shown faces, mirrors): which of the mirrors have reflected each face.
+
+        After an odd number, it runs backward in the chart. Its place decides among those images.
+        """
+        surface, shown, count = self.surface, self.surface.shown, len(self.surface.mirrors)
+        if surface.modified_rest is None or count == 0:
+            return np.zeros((len(shown.faces), count), bool)
+        triangle, barycentric = self.locate(face_centers(surface.shown_chart, shown.faces))
         originals = area_vectors(surface.own_chart, surface.own.faces)[triangle]
-        votes = dot(
-            normalized(originals), normalized(area_vectors(surface.shown_chart, shown.faces))
-        )
-        return votes < 0
+        is_odd = dot(originals, area_vectors(surface.shown_chart, shown.faces)) < 0
+
+        sides = np.array(list(product((False, True), repeat=count)))
+        origins = interpolate(surface.own.vertices, surface.own.faces[triangle], barycentric)
+        centers, misses = face_centers(shown.vertices, shown.faces), []
+        for chosen in sides:
+            images = origins
+            for plane in compress(surface.mirrors, chosen):
+                images = images - 2 * np.outer(images @ plane[:3] - plane[3], plane[:3])
+            misses.append(np.where(is_odd == chosen.sum() % 2, length(images - centers), np.inf))
+        return sides[np.argmin(misses, axis=0)]
 
     @cached_property
     def _giving_faces(self) -> Ints:

@@ -16,7 +16,7 @@ class Surface:
     own_rest, modified_rest: (n, 3) unposed coordinates, the second as the modifiers carried the
         first along. They tell where a modified vertex came from. None if a modifier dropped them.
     is_helper: (n,) the own vertices of loose parts that a Mask modifier hides whole, if any.
-    has_mirror: one of the modifiers is Mirror.
+    mirrors: the planes (normal, level) of its Mirror modifiers, in the order in which they act.
     """
 
     name: str
@@ -26,7 +26,7 @@ class Surface:
     own_rest: Floats | None = None
     modified_rest: Floats | None = None
     is_helper: Bools | None = None
-    has_mirror: bool = False
+    mirrors: tuple[Floats, ...] = ()
 
     @property
     def shown(self) -> Mesh:

@@ -7,6 +7,7 @@ import numpy as np
 from ...core import Match
 from ...core.arrays import Floats, Ints
 from ...core.geometry.triangles import heaviest_corner, interpolate
+from ...core.placing.same_order import follows_vertex_order
 from .joined_surface import JoinedModifierMap
 
 
@@ -36,11 +37,27 @@ def on_own_vertices(match: Match, source: JoinedModifierMap, target: JoinedModif
         ),
         warnings=[*match.warnings, *_copy_warning(match, source)],
     )
-    if any(member.has_mirror for member in source.surface.members):
-        is_image = source.is_mirror_image()[match.triangle]
-        restated = replace(restated, on_mirror_image=is_image[heaviest_corner(*target.placement())])
+    if any(member.mirrors for member in source.surface.members):
+        sides = source.mirror_sides()[match.triangle]
+        restated = replace(restated, on_mirror_image=sides[heaviest_corner(*target.placement())])
+    if match.method == "auto":
+        restated = _in_vertex_order(restated, source, target)
     marked = _marked_target_vertices(match, source, target)
     return replace(restated, markers=np.column_stack([restated.nearest_vertex[marked], marked]))
+
+
+def _in_vertex_order(match: Match, source: JoinedModifierMap, target: JoinedModifierMap) -> Match:
+    """Modifiers such as Subdivision hide from the core that two meshes have the same faces."""
+    mesh, (on_source, on_target) = source.surface.own(), match.landmarks.T
+    landmarks = np.column_stack([source.own_vertex(on_source), target.own_vertex(on_target)])
+    if not follows_vertex_order(
+        mesh, target.surface.own(), landmarks, match.transfer(mesh.vertices)
+    ):
+        return match
+    used, corner = np.unique(mesh.faces, return_index=True)
+    triangle, barycentric = match.triangle.copy(), match.barycentric.copy()
+    triangle[used], barycentric[used] = corner // 3, np.eye(3)[corner % 3]
+    return replace(match, triangle=triangle, barycentric=barycentric, corners=mesh.faces[triangle])
 
 
 def _places_in_chart(

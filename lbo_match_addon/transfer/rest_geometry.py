@@ -68,8 +68,10 @@ def read_polygons(character: Character, vertices: Floats) -> PolygonMesh:
 def make_carrier(
     source: Character, target: PolygonMesh, match: Match, doubtful: Bools | None = None
 ) -> Carrier:
-    rest, is_worn = read_rest(source), match.method == "in_place"
-    if match.on_mirror_image is not None and (whole := unfolded(source, rest)):
-        return UnfoldingCarrier(whole, target, match, doubtful, is_worn)
+    rest = read_rest(source)
+    is_filled_as_worn = match.method == "in_place" and doubtful is not None
+    grip = match.vertex_confidence if is_filled_as_worn else None
     place = match.triangle, match.corners, match.barycentric
-    return Carrier(rest, target, *place, doubtful, is_worn)
+    if match.on_mirror_image is not None and (whole := unfolded(source, rest)):
+        return UnfoldingCarrier(whole, match.on_mirror_image, target, *place, doubtful, grip)
+    return Carrier(rest, target, *place, doubtful, grip)

@@ -87,7 +87,7 @@ def _surface_to_arrays(surface: Surface) -> dict[str, Any]:
         "own_rest": surface.own_rest,
         "modified_rest": surface.modified_rest,
         "is_helper": surface.is_helper,
-        "has_mirror": surface.has_mirror,
+        "mirrors": np.array(surface.mirrors),
     }
     for name, mesh in ("own", surface.own), ("modified", surface.modified):
         if mesh is not None:
@@ -107,6 +107,6 @@ def _surface_from_arrays(arrays: dict[str, Any]) -> Surface:
         own_rest=arrays.get("own_rest"),
         modified_rest=arrays.get("modified_rest"),
         is_helper=arrays.get("is_helper"),
-        has_mirror=bool(arrays["has_mirror"]),
+        mirrors=tuple(arrays["mirrors"]),
         **meshes,
     )

@@ -21,7 +21,7 @@ from ...scene.skinning import (
 )
 from ...scene.weight_table import read_weights, write_weights
 from ...user_error import UserError
-from ..mirror_planes import carry_weights
+from ..mirror_planes import blended_across_seams, carry_weights
 from ..transfer_job import Receiver, Step, TransferJob
 
 
@@ -75,6 +75,7 @@ def _may_write(receiver: Receiver, name: str) -> bool:
 
 def _write(job: TransferJob, chosen: list[str], names: dict[Receiver, list[str]]) -> None:
     carried = carry_weights(job.carrier, job.source, chosen)
+    carried = blended_across_seams(job.carrier, job.target, chosen, carried)
     for receiver, own in names.items():
         if own:
             _write_groups(receiver, own, carried[receiver.spans["POINT"]] @ by_name(chosen, own))

@@ -100,12 +100,19 @@ def test_a_garment_that_is_not_on_the_source_is_refused_and_nothing_is_added(mat
     assert scenes.snapshot() == before
 
 
-def test_markers_go_with_their_target(matched):
-    assert scenes.markers(matched[0])
+def test_markers_go_with_their_target_and_return_on_undo(matched):
+    bpy.ops.lbo_match.add_landmark(
+        source="Source", target="Target", source_vertex=1, target_vertex=2
+    )
+    before = sorted(bpy.context.scene.objects.keys())
+    assert scenes.markers(matched[0]) and scenes.markers(matched[0], landmarks=True)
     scenes.select(matched[1])
-    bpy.ops.object.delete()
+    bpy.ops.ed.undo_push()
+    bpy.ops.object.delete("EXEC_DEFAULT", True)
     bpy.context.view_layer.update()
     assert bpy.context.scene.objects.keys() == ["Source"]
+    bpy.ops.ed.undo()
+    assert sorted(bpy.context.scene.objects.keys()) == before
 
 
 def test_the_batch_command_matches_in_place(tmp_path):

@@ -120,6 +120,16 @@ def test_modifiers_that_change_the_vertex_count(pair, kind, side):
     assert modifier.show_viewport
 
 
+def test_the_same_faces_map_vertex_to_vertex_under_subdivision():
+    source = scenes.creature_object("Source", (500, 0), "rest")
+    target = scenes.creature_object("Target", (500, 0), "trot")
+    target.modifiers.new("Subdivision", "SUBSURF").levels = 1
+    match()
+    assert np.array_equal(
+        stored(target).transfer(scenes.positions(source)), scenes.positions(source)
+    )
+
+
 def test_geometry_nodes_that_subdivide_and_move_the_mesh(pair):
     _, target = pair
     tree = bpy.data.node_groups.new("Nodes", "GeometryNodeTree")

@@ -8,13 +8,15 @@ from lbo_match import Mesh, match, match_in_place, prepare
 from lbo_match.demo.biped import biped
 from lbo_match.demo.biped_skeleton import bone_index
 from lbo_match.geometry.closest import SurfaceLocator
-from lbo_match.geometry.triangles import interpolate, unique_edges
+from lbo_match.geometry.sheets import other_sides
+from lbo_match.geometry.triangles import interpolate, unique_edges, without_unused
 from lbo_match.judging.worn import Worn, how_worn
 from lbo_match.transfer.polygons import from_triangles
 from lbo_match.transfer.refitting import refit, wear
-from sample_shapes import joined, moved, sphere
+from sample_shapes import grid_faces, joined, moved, sphere
 
 from benchmarks.garment_cases import GARMENTS, skirt, thickened, vertex_normals
+from benchmarks.meshes import subdivide
 
 
 @cache
@@ -68,6 +70,27 @@ def test_a_wide_skirt_and_teeth_are_worn_but_a_stouter_body_is_not():
     assert how_worn(prepared_body(), prepare(Mesh(stout, striding.faces))) == Worn.NO
 
 
+@pytest.mark.parametrize("gap", [0.012, 0.03])
+def test_a_suit_that_covers_everything_is_worn(gap):
+    vertices, faces = subdivide(body().vertices, body().faces)
+    suit = Mesh(vertices + gap * vertex_normals(vertices, faces), faces)
+    assert how_worn(prepared_body(), prepare(suit)) == Worn.SURELY
+
+
+@pytest.mark.parametrize(
+    ("radii", "place", "worn"),
+    [
+        ((0.15, 0.09, 0.2), (0, 0.2, 1.3), Worn.LIKELY),
+        ((0.1, 0.05, 0.15), (0, 0, 1.3), Worn.LIKELY),
+        ((0.15, 0.09, 0.2), (0, 0.09, 1.3), Worn.NO),
+        ((0.15, 0.09, 0.2), (0, 0.26, 1.3), Worn.NO),
+    ],
+    ids=["backpack", "lungs", "crossing", "apart"],
+)
+def test_what_rests_on_the_body_or_lies_in_it_may_be_worn(radii, place, worn):
+    assert how_worn(prepared_body(), prepare(moved(sphere(200), radii, place))) == worn
+
+
 def test_in_place_takes_closest_points_at_any_distance_and_doubts_them():
     found = match_in_place(prepared_body(), moved(sphere(60), 0.1, (5, 0, 1.4)))
     assert found.transfer(body().vertices)[:, 0].min() > 0.85  # The fingertips.
@@ -98,6 +121,33 @@ def test_a_loose_sleeve_takes_nothing_from_the_ribs(is_thick):
     trunk = [bone_index(name) for name in ("Hips", "Spine", "Spine1", "Spine2")]
     assert closest[:, trunk].sum(axis=1).max() > 0.9
     assert blended[:, trunk].sum(axis=1).max() < 0.02
+
+
+def test_a_skirt_takes_nothing_from_hands_that_hang_in_it():
+    _, vertices, faces = skirt(0.7, 0.3)
+    blended, closest = weights_of(Mesh(vertices * (1.6, 1, 1) + (0, 0, 0.05), faces), "A")
+    arms = [index for index, name in enumerate(model().skeleton.names) if "Hand" in name]
+    assert closest[:, arms].sum(axis=1).max() > 0.9
+    assert blended[:, arms].sum(axis=1).max() < 0.01
+
+
+def test_two_trouser_legs_are_not_two_sides_of_one_cloth():
+    _, vertices, faces = skirt(0.185, 0.5)
+    left, right = (Mesh(vertices + np.array([x, 0, 0]), faces) for x in (0.187, -0.187))
+    legs = joined(left, right)
+    assert other_sides(legs.vertices, legs.faces, 0.02).sum() == 0
+
+
+def test_a_curled_lash_moves_with_its_roots_and_not_with_the_skin_behind_it():
+    skin = body()
+    start = np.column_stack([np.linspace(0.02, 0.04, 8), np.full(8, -0.2), np.full(8, 1.73)])
+    triangle, barycentric = SurfaceLocator(skin.vertices, skin.faces).closest(start)
+    roots = interpolate(skin.vertices, skin.faces[triangle], barycentric)
+    curl = np.linspace(0, np.pi / 2, 6)
+    profile = 0.008 * np.column_stack([0 * curl, -np.sin(curl), 1.5 * (1 - np.cos(curl))])
+    lash = Mesh((roots[:, None] + profile).reshape(-1, 3), grid_faces(8, 6))
+    heights = wear(polygons(skin), polygons(lash))[0].vertex_values(skin.vertices)[:, 2]
+    assert np.abs(heights - roots[:, 2].repeat(6)).max() < 0.002
 
 
 def test_both_sides_of_thick_cloth_agree():
@@ -144,3 +194,29 @@ def test_a_refitted_garment_keeps_its_distance_and_its_folds():
     assert after[before > 0].min() > 0
     assert np.median(after / before) == pytest.approx(1.08, abs=0.15)
     assert np.corrcoef(before, after)[0, 1] > 0.8
+
+
+def test_refitted_layers_keep_their_order():
+    skin, (_, vertices, faces) = body(), skirt(0.3, 0.45)
+    x, y, z = vertices.T
+    used, sash = without_unused(
+        faces[((np.abs(z - 0.65) < 0.1) & (y < 0) & (x > -0.1))[faces].all(axis=1)], len(x)
+    )
+    normals = vertex_normals(vertices, faces)
+    outfit = joined(Mesh(vertices, faces), Mesh((vertices + 0.004 * normals)[used], sash))
+    striding = body("stride")
+    points = refit(*wear(polygons(skin), polygons(outfit)), striding.vertices, striding)
+    under, over = np.split(points, [len(x)])
+    heights = np.sum((over - under[used]) * vertex_normals(under, faces)[used], axis=1)
+    assert heights == pytest.approx(0.004, abs=0.003)
+
+
+def test_a_head_holds_only_the_head_of_a_body_and_gives_it_keys_at_full_strength():
+    whole = body()
+    used, faces = without_unused(
+        whole.faces[(whole.vertices[whole.faces, 2] > 1.58).all(axis=1)], len(whole.vertices)
+    )
+    carrier, grip = wear(from_triangles(whole.vertices[used], faces), polygons(whole))
+    assert grip[whole.vertices[:, 2] < 1.5].max() == 0
+    assert grip[whole.vertices[:, 2] > 1.62].min() == 1
+    assert np.allclose(carrier.offsets(np.tile([0, 0, 0.01], (len(used), 1))), [0, 0, 0.01])
