@@ -1,4 +1,4 @@
-"""Fixtures for every suite."""
+"""Fixtures for every suite. With NumPy 1.x, they all run with the integers of Windows."""
 
 import io
 import math
@@ -9,7 +9,13 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from tests import windows_integers
+
+if np.__version__.startswith("1."):
+    windows_integers.install()
 
 
 @pytest.fixture
