@@ -26,6 +26,11 @@ def normalized(vectors: Floats) -> Floats:
     return vectors / np.where(lengths > 0, lengths, 1)
 
 
+def pair_keys(first: Ints, second: Ints, count: int) -> Ints:
+    """One number for each pair, with `second` below `count`. In 32 bits it would overflow."""
+    return first.astype(np.int64, copy=False) * count + second
+
+
 def group_totals(groups: Ints, values: Floats, count: int = 0) -> Floats:
     """(at least count,) sums of the `values` (n,) that share a label in `groups` (n,)."""
     return np.bincount(groups, values, count).astype(float, copy=False)

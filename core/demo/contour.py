@@ -5,7 +5,7 @@ from itertools import permutations
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, pair_keys
 
 # For a tetrahedron with its inside corners listed first: the edges that each triangle cuts.
 _CUTS = {
@@ -21,8 +21,8 @@ def contour(height: Callable[[Floats], Floats], axes: Sequence[Floats]) -> tuple
     points = grid.reshape(-1, 3)
     values = height(points)
     tetrahedra = _tetrahedra((values < 0).reshape(grid.shape[:3]))
-    cut = _cut_edges(tetrahedra.astype(np.int64), points, values)
-    keys, faces = np.unique(cut[..., 0] * len(points) + cut[..., 1], return_inverse=True)
+    cut = _cut_edges(tetrahedra, points, values)
+    keys, faces = np.unique(pair_keys(cut[..., 0], cut[..., 1], len(points)), return_inverse=True)
     inner, outer = np.divmod(keys, len(points))
     fraction = (values[inner] / (values[inner] - values[outer]))[:, None]
     return points[inner] + fraction * (points[outer] - points[inner]), faces.reshape(-1, 3)

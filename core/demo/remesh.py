@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, pair_keys
 from ..geometry.triangles import edge_uses, vertex_normals
 from ..surface.welding import proper_faces
 
@@ -70,7 +70,7 @@ def coarsen(
 def subdivide(vertices: Floats, faces: Ints) -> tuple[Floats, Ints]:
     """Split each triangle into four at the midpoints of its edges."""
     ends = np.roll(faces, -1, axis=1)
-    keys = np.minimum(faces, ends) * len(vertices) + np.maximum(faces, ends)
+    keys = pair_keys(np.minimum(faces, ends), np.maximum(faces, ends), len(vertices))
     keys, edge = np.unique(keys, return_inverse=True)
     first, second = np.divmod(keys, len(vertices))
     middle = len(vertices) + edge.reshape(-1, 3)

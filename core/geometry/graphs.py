@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, pair_keys
 from .triangles import edge_lengths
 
 
@@ -74,7 +74,7 @@ def prominences(heights: Floats, edges: Ints) -> Floats:
 
     saddles = np.flatnonzero(peak[lower] != peak[upper])
     saddles = saddles[np.argsort(-rank[lower[saddles]], kind="stable")]
-    sides = peak[lower[saddles]] * np.int64(count) + peak[upper[saddles]]
+    sides = pair_keys(peak[lower[saddles]], peak[upper[saddles]], count)
     for edge in saddles[np.sort(np.unique(sides, return_index=True)[1])]:
         low, high = sorted([peak[lower[edge]], peak[upper[edge]]], key=rank.__getitem__)
         if low != high:

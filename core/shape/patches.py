@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, group_means, group_totals, normalized
+from ..arrays import Floats, Ints, group_means, group_totals, normalized, pair_keys
 from ..geometry.graphs import length_graph, nearest_seed, symmetric_graph
 from ..geometry.sampling import cell_centers, even_seeds
 
@@ -55,7 +55,7 @@ def gather(fine: Patches, count: int) -> Patches:
         cell = nearest_seed(graph, centers)[0]
         centers = cell_centers(cell, fine.points, fine.areas, len(centers))
     low, high = np.sort(cell[fine.edges], axis=1).T
-    keys = np.unique((low * len(centers) + high)[low != high])
+    keys = np.unique(pair_keys(low, high, len(centers))[low != high])
     return Patches(
         points=fine.points[centers],
         normals=normalized(group_means(cell, fine.normals, fine.areas, len(centers))),

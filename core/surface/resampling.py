@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot, group_argmin, group_means, length, normalized
+from ..arrays import Floats, Ints, dot, group_argmin, group_means, length, normalized, pair_keys
 from ..geometry.graphs import components, length_graph, nearest_seed
 from ..geometry.sampling import cell_centers, even_seeds
 from ..geometry.triangles import (
@@ -36,7 +36,7 @@ def split_long_edges(
         finished.append(faces[~splits])
         faces, lengths, is_long = faces[splits], lengths[splits], is_long[splits]
         tails, heads = faces[is_long], faces[:, [1, 2, 0]][is_long]
-        keys = np.minimum(tails, heads, dtype=np.int64) * len(vertices) + np.maximum(tails, heads)
+        keys = pair_keys(np.minimum(tails, heads), np.maximum(tails, heads), len(vertices))
         _, first, edge = np.unique(keys, return_index=True, return_inverse=True)
         midpoints = np.full(faces.shape, -1)
         midpoints[is_long] = len(vertices) + edge

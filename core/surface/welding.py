@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints, dot, group_sums, group_totals, normalized
+from ..arrays import Bools, Floats, Ints, dot, group_sums, group_totals, normalized, pair_keys
 from ..geometry.graphs import representatives
 from ..geometry.triangles import area_vectors, border_edges, edge_lengths, face_areas, used_vertices
 
@@ -42,7 +42,8 @@ def distinct_faces(vertices: Floats, faces: Ints) -> Ints:
     a, b, c = position_twins(vertices)[faces[proper].T]
     low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
     middle = a + b + c - low - high
-    keys = np.sort((low * len(vertices) + middle) * len(vertices) + high)  # May wrap around.
+    # These may wrap around, and so only tell when there is no repeat.
+    keys = np.sort(pair_keys(pair_keys(low, middle, len(vertices)), high, len(vertices)))
     if (keys[1:] != keys[:-1]).all():
         return proper
     return proper[_first_equal_row(np.column_stack([low, middle, high])) == np.arange(len(proper))]

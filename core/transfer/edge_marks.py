@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Ints, pair_keys
 from ..geometry.graphs import symmetric_graph
 from ..geometry.triangles import edge_lengths, interpolate, vertex_normals
 from .carrier import Carrier
@@ -78,4 +78,4 @@ def _without_spurs(steps: Ints, tips: Ints, count: int) -> Ints:
 
 
 def _keys(edges: Ints, count: int) -> Ints:
-    return edges.min(axis=1).astype(np.int64) * count + edges.max(axis=1)
+    return pair_keys(edges.min(axis=1), edges.max(axis=1), count)

@@ -12,6 +12,7 @@ from ...core.colors import checker_texture
 from ...core.demo.creature import SKELETON, Creature, creature
 from ..rigging.armature_arrays import as_matrix
 from ..rigging.generated_rigs import add_armature, bind, pose_bases
+from ..scene.buffers import write_array
 
 SOURCE_VERTICES, SOURCE_POSE = 3000, "trot"
 TARGET_VERTICES, TARGET_POSE = 4000, "rear"
@@ -56,7 +57,7 @@ def mesh_object(collection: Collection, name: str, vertices: Floats, faces: Ints
 
 
 def _dress(obj: Object, model: Creature) -> None:
-    obj.data.uv_layers.new().uv.foreach_set("vector", model.uv.astype(np.float32).ravel())
+    write_array(obj.data.uv_layers.new().uv, "vector", model.uv)
     obj.data.materials.append(_grid_material())
 
 

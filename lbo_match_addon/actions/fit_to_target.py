@@ -15,6 +15,7 @@ from ...core.transfer.frames import local_similarities
 from ...core.transfer.inverse_map import fit_source, moved_rigidly_onto
 from ...core.transfer.other_half import by_symmetry
 from ...core.transfer.polygons import PolygonMesh, from_triangles
+from ..scene.buffers import write_array
 from ..scene.character import Character
 from ..scene.color_layers import remove_colors
 from ..scene.evaluated_shape import read_character
@@ -137,7 +138,7 @@ def _fitted_mesh(obj: Object, vertices: Floats, turns: Floats) -> Mesh:
     remove_colors(mesh)
     for slot, material in enumerate(slot_materials(obj)):
         mesh.materials[slot] = material
-    mesh.attributes["position"].data.foreach_set("vector", vertices.astype(np.float32).ravel())
+    write_array(mesh.attributes["position"].data, "vector", vertices)
     for key in mesh.shape_keys.key_blocks if mesh.shape_keys else ():
         write_key(key, vertices + transformed(read_key(key) - basis, turns))
         key.value = 0

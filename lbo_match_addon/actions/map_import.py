@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from ...core import Match, MatchFileError
+from ...core.arrays import pair_keys
+from ..scene.buffers import read_array
 from ..scene.character import Character, spot_pairs
-from ..scene.mesh_arrays import read_array
 from ..scene.stored_landmarks import add_landmarks
 from ..transfer.rest_geometry import read_rest
 from ..user_error import UserError
@@ -44,8 +45,8 @@ def _lies_on_faces(match: Match, source: Character) -> bool:
     mesh, count = read_rest(source), source.vertex_count
     if match.triangle.max() >= len(mesh.triangle_faces):
         return False
-    present = mesh.corner_faces * count + mesh.corner_vertices
-    needed = mesh.triangle_faces[match.triangle, None] * count + match.corners
+    present = pair_keys(mesh.corner_faces, mesh.corner_vertices, count)
+    needed = pair_keys(mesh.triangle_faces[match.triangle, None], match.corners, count)
     return bool(np.isin(needed, present).all())
 
 

@@ -15,6 +15,7 @@ from ...core.geometry.rotations import transformed
 from ...core.geometry.triangles import interpolate
 from ...core.transfer.frames import local_similarities
 from ...core.transfer.refitting import refit, wear
+from ..scene.buffers import write_array
 from ..scene.character import Character
 from ..scene.color_layers import remove_colors
 from ..scene.evaluated_shape import read_character
@@ -146,6 +147,6 @@ def _replace_groups(
 
 
 def _write_basis(mesh: Mesh, key_offsets: Sequence[Floats], vertices: Floats) -> None:
-    mesh.attributes["position"].data.foreach_set("vector", vertices.astype(np.float32).ravel())
+    write_array(mesh.attributes["position"].data, "vector", vertices)
     for index, offsets in enumerate(key_offsets):
         write_key(mesh.shape_keys.key_blocks[index], vertices + offsets)

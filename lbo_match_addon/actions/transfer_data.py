@@ -9,9 +9,9 @@ from bpy.types import Object
 from ...core.arrays import Floats
 from ...core.judging.doubts import UNMATCHED
 from ...core.transfer.reach import beyond_reach
+from ..scene.buffers import read_array
 from ..scene.character import Character, quoted
 from ..scene.membership import missing_meshes
-from ..scene.mesh_arrays import read_array
 from ..scene.mirroring import mirrors
 from ..scene.records import LOW_CONFIDENCE
 from ..scene.safe_writing import check_writable, restored_on_failure

@@ -11,7 +11,7 @@ from ...core.files.locks import scratch_folder
 from ...core.files.obj import ObjCopy, copy_obj
 from ...core.files.text import quoted
 from ...core.files.text_mesh import full_scale
-from ..scene.mesh_arrays import read_array
+from ..scene.buffers import read_array, write_array
 from ..user_error import UserError
 
 
@@ -44,7 +44,7 @@ def _scale_colors(mesh: Mesh) -> None:
         if full_scale(read_array(layer.data, "color", np.float32, 4)) > 1:
             colors = read_array(layer.data, "color_srgb", np.float32, 4)
             colors[:, :3] /= full_scale(colors)
-            layer.data.foreach_set("color_srgb", colors.ravel())
+            write_array(layer.data, "color_srgb", colors)
 
 
 def _warnings(path: Path, copy: ObjCopy, mesh: Mesh) -> list[str]:

@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 
 from ...core.files.off import read_off
+from ..scene.buffers import write_array
 
 
 def import_off(path: Path) -> None:
@@ -14,14 +15,14 @@ def import_off(path: Path) -> None:
     mesh.loops.add(len(contents.corner_vertices))
     mesh.polygons.add(len(contents.face_sizes))
     starts = np.cumsum(contents.face_sizes) - contents.face_sizes
-    mesh.vertices.foreach_set("co", contents.vertices.astype(np.float32).ravel())
-    mesh.loops.foreach_set("vertex_index", contents.corner_vertices.astype(np.uintc))
-    mesh.polygons.foreach_set("loop_start", starts.astype(np.uintc))
+    write_array(mesh.vertices, "co", contents.vertices)
+    write_array(mesh.loops, "vertex_index", contents.corner_vertices)
+    write_array(mesh.polygons, "loop_start", starts)
     if contents.uv is not None:
-        mesh.uv_layers.new().uv.foreach_set("vector", contents.uv.astype(np.float32).ravel())
+        write_array(mesh.uv_layers.new().uv, "vector", contents.uv)
     if contents.colors is not None:
         colors = mesh.color_attributes.new("Color", "FLOAT_COLOR", "POINT")
-        colors.data.foreach_set("color_srgb", contents.colors.astype(np.float32).ravel())
+        write_array(colors.data, "color_srgb", contents.colors)
         mesh.attributes.active_color_name = mesh.attributes.default_color_name = "Color"
     mesh.update(calc_edges=True)
     mesh.validate()  # Drops the faces that Blender cannot hold, and never a vertex.

@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ...core.arrays import Floats
-from ..scene.mesh_arrays import read_array
+from ..scene.buffers import read_array
 
 HAS_SLOTS = bpy.app.version >= (4, 4)
 

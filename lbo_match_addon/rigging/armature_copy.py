@@ -11,7 +11,7 @@ from bpy.types import Collection, Object
 
 from ...core.arrays import Bools, Floats, length
 from ...core.rigging.bones import Bones, frames_toward
-from ..scene.mesh_arrays import read_array
+from ..scene.buffers import read_array
 from ..scene.rig_records import forget_records
 from .armature_arrays import (
     as_matrix,

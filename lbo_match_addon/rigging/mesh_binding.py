@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ...core.arrays import Floats
 from ...core.rigging.bones import moved
+from ..scene.buffers import write_array
 from ..scene.color_layers import remove_colors
 from ..scene.mesh_arrays import DEFORMING_MODIFIERS, read_positions
 from ..scene.rig_records import forget_records
@@ -116,8 +117,8 @@ def unposed_copy(obj: Object, motions: Floats, collection: Collection) -> Object
 
     mesh, to_world = copy.data, world_matrix(obj)
     local = to_world @ motions @ np.linalg.inv(to_world)
-    positions = moved(read_positions(mesh), local).astype(np.float32)
-    mesh.attributes["position"].data.foreach_set("vector", positions.ravel())
+    positions = moved(read_positions(mesh), local)
+    write_array(mesh.attributes["position"].data, "vector", positions)
     for key in mesh.shape_keys.key_blocks if mesh.shape_keys else ():
         write_key(key, moved(read_key(key), local))
     mesh.update()

@@ -11,8 +11,9 @@ from bpy.types import ID, Action, Object
 from scipy import sparse
 
 from ...core.rigging.bones import Bones, frames_toward, moved
+from ..scene.buffers import read_array
 from ..scene.hierarchy import rigs
-from ..scene.mesh_arrays import read_array, read_positions, topology_fingerprint
+from ..scene.mesh_arrays import read_positions, topology_fingerprint
 from ..scene.rig_records import rig_record
 from ..scene.skinning import by_name
 from ..scene.weight_table import read_weights

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from ...core.arrays import Floats, length, normalized
 from ...core.rigging.bones import affine
+from ..scene.buffers import write_array
 from .action_curves import Clip
 
 LINEAR = 1  # The number of that interpolation.
@@ -108,8 +109,8 @@ class Channels:
             curve.mute = False
             curve.keyframe_points.clear()
             curve.keyframe_points.add(len(points))
-            curve.keyframe_points.foreach_set("co", points.astype(np.float32).ravel())
-            curve.keyframe_points.foreach_set("interpolation", [LINEAR] * len(points))
+            write_array(curve.keyframe_points, "co", points)
+            write_array(curve.keyframe_points, "interpolation", [LINEAR] * len(points))
             curve.update()
 
     def _new_curve(self, name: str, index: int) -> Any:

@@ -6,6 +6,7 @@ import numpy as np
 from bpy.types import Mesh, Object
 from numpy.typing import NDArray
 
+from .buffers import write_array
 from .records import find_record
 
 MAP = "LBO_Map"
@@ -54,7 +55,7 @@ def write_colors(obj: Object, name: str, colors: NDArray[np.floating]) -> None:
         mesh.color_attributes.default_color_name = rendered
     rgba = np.ones((len(colors), 4), np.float32)
     rgba[:, :3] = colors
-    mesh.attributes[name].data.foreach_set("color", rgba.ravel())
+    write_array(mesh.attributes[name].data, "color", rgba)
     mesh.update_tag()
 
 

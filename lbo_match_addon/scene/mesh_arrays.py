@@ -1,11 +1,12 @@
 """A mesh's arrays, read with Blender's bulk calls."""
 
 import hashlib
-from typing import Any
 
 import numpy as np
 from bpy.types import Mesh, Object
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
+
+from .buffers import read_array
 
 # These move vertices and never add or remove any.
 DEFORMING_MODIFIERS = frozenset(
@@ -17,18 +18,11 @@ DEFORMING_MODIFIERS = frozenset(
 )
 
 
-def read_array(items: Any, field: str, dtype: DTypeLike, width: int = 1) -> NDArray[Any]:
-    """One field of every item, (n,) or (n, width). Only the field's native dtype is fast."""
-    values = np.empty(len(items) * width, dtype)
-    items.foreach_get(field, values)
-    return values if width == 1 else values.reshape(-1, width)
-
-
 def read_positions(mesh: Mesh, attribute: str = "position") -> NDArray[np.float64]:
     """(n, 3) coordinates in the object's space."""
     if not mesh.vertices:
         return np.empty((0, 3))
-    return read_array(mesh.attributes[attribute].data, "vector", np.float32, 3).astype(np.float64)
+    return read_array(mesh.attributes[attribute].data, "vector", np.float64, 3)
 
 
 def read_corner_vertices(mesh: Mesh) -> NDArray[np.int32]:
@@ -43,7 +37,7 @@ def read_triangle_corners(mesh: Mesh) -> NDArray[np.int64]:
 
     Triangle i always lies in the same polygon, but where a polygon is cut depends on the pose.
     """
-    return read_array(mesh.loop_triangles, "loops", np.uint32, 3).astype(np.int64)
+    return read_array(mesh.loop_triangles, "loops", np.int64, 3)
 
 
 def read_triangles(mesh: Mesh) -> NDArray[np.int64]:

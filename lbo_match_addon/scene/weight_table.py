@@ -7,20 +7,22 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from bpy.types import Object, VertexGroup
+from bpy.types import Object, VertexGroup, VertexGroupElement
 from scipy import sparse
 
 from ...core.arrays import Ints
+from .buffers import buffer_type
 
 # A member with weight zero is read as this, so that a sparse table keeps it. It is stored as 0.
 BARE_MEMBER = 1e-200
+_GROUP, _WEIGHT = (buffer_type(VertexGroupElement, field) for field in ("group", "weight"))
 
 
 def read_weights(obj: Object) -> sparse.csr_array:
     shape = len(obj.data.vertices), len(obj.vertex_groups)
     members = [vertex.groups for vertex in obj.data.vertices]
     starts = np.cumsum([0, *map(len, members)])
-    groups, weights = np.empty(starts[-1], np.uint32), np.empty(starts[-1], np.float32)
+    groups, weights = np.empty(starts[-1], _GROUP), np.empty(starts[-1], _WEIGHT)
     for each, (start, end) in zip(members, pairwise(starts.tolist()), strict=True):
         if start < end:
             each.foreach_get("group", groups[start:end])
@@ -40,7 +42,7 @@ def write_weights(obj: Object, old: sparse.csr_array, new: sparse.csr_array, row
         group.add(vertices, 0, "REPLACE")
 
     # Each vertex now lists its groups in the order in which it joined them, as its row does.
-    weights, all_vertices = new.data.astype(np.float32), obj.data.vertices
+    weights, all_vertices = new.data.astype(_WEIGHT), obj.data.vertices
     for vertex, (start, end) in zip(rows.tolist(), pairwise(new.indptr.tolist()), strict=True):
         members = all_vertices[vertex].groups
         if len(members) == end - start:

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from ...core.transfer.masks import INSIDE, mixed
+from ..scene.buffers import write_array
 from .source_layers import FORMATS, Layer, are_alike, find_layers, read_attribute
 from .transfer_job import Receiver, Step, TransferJob
 
@@ -59,7 +60,7 @@ def _write(job: TransferJob, layer: Layer, receivers: list[Receiver]) -> None:
             values = mixed(old, new[span], strength[span])
         else:
             values = np.where(strength[span, None] > 0, new[span], old)
-        attributes[layer.name].data.foreach_set(form.field, values.astype(form.dtype).ravel())
+        write_array(attributes[layer.name].data, form.field, values)
     job.report.wrote(layer.kind, layer.name)
 
 

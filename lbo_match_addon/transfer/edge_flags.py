@@ -8,8 +8,8 @@ from bpy.types import Mesh
 from ...core.arrays import Bools, Ints
 from ...core.transfer.edge_marks import carry_edge_marks
 from ...core.transfer.masks import INSIDE
+from ..scene.buffers import read_array, write_array
 from ..scene.character import Character
-from ..scene.mesh_arrays import read_array
 from .transfer_job import Receiver, Step, TransferJob
 from .transfer_options import label
 
@@ -36,7 +36,7 @@ def _write(job: TransferJob, kind: str, flag: str, receivers: list[Receiver]) ->
     for receiver in receivers:
         mesh, span = receiver.obj.data, receiver.spans["EDGE"]
         values = np.where(is_inside[span].all(axis=1), carried[span], _read_flag(mesh, flag))
-        mesh.edges.foreach_set(flag, values)
+        write_array(mesh.edges, flag, values)
     job.report.wrote(kind, f"{carried.sum():,} edges")
 
 
@@ -47,7 +47,7 @@ def _read_flag(mesh: Mesh, flag: str) -> Bools:
 def _read_edges(character: Character) -> Ints:
     return np.concatenate(
         [
-            read_array(member.data.edges, "vertices", np.uintc, 2).astype(np.int64) + span.start
+            read_array(member.data.edges, "vertices", np.int64, 2) + span.start
             for member, span in character.spans().items()
         ]
     )

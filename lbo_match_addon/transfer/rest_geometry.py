@@ -10,9 +10,9 @@ from ...core.geometry.triangles import face_areas
 from ...core.transfer.carrier import Carrier
 from ...core.transfer.polygons import PolygonMesh
 from ...core.transfer.unfolding import UnfoldingCarrier
+from ..scene.buffers import read_array, write_array
 from ..scene.character import Character
 from ..scene.mesh_arrays import (
-    read_array,
     read_corner_vertices,
     read_positions,
     read_triangle_corners,
@@ -24,11 +24,11 @@ from .mirror_planes import unfolded
 
 def read_key(key: ShapeKey) -> Floats:
     """(n, 3) coordinates of a shape key."""
-    return read_array(key.points, "co", np.float32, 3).astype(np.float64)
+    return read_array(key.points, "co", np.float64, 3)
 
 
 def write_key(key: ShapeKey, vertices: Floats) -> None:
-    key.points.foreach_set("co", vertices.astype(np.float32).ravel())
+    write_array(key.points, "co", vertices)
 
 
 def read_basis(obj: Object) -> Floats:

@@ -7,9 +7,10 @@ import numpy as np
 from bpy.types import Attribute, Mesh, Object
 from numpy.typing import DTypeLike
 
+from ..scene.buffers import read_array
 from ..scene.character import Character
 from ..scene.color_layers import added_colors
-from ..scene.mesh_arrays import read_array, read_corner_vertices
+from ..scene.mesh_arrays import read_corner_vertices
 from .transfer_options import Report, label
 
 # Built-in attributes that describe the source's own geometry, or that another option covers.

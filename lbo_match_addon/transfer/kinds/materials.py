@@ -7,7 +7,7 @@ from bpy.types import Material, Mesh, Object
 
 from ....core.arrays import Bools, Ints
 from ....core.transfer.masks import INSIDE
-from ...scene.mesh_arrays import read_array
+from ...scene.buffers import read_array, write_array
 from ..transfer_job import Receiver, Step, TransferJob
 
 
@@ -60,7 +60,7 @@ def _assign(
         slot_of[number] = slots.index(material)
         if material:
             job.report.wrote("materials", material.name)
-    mesh.polygons.foreach_set("material_index", np.where(inside, slot_of[numbers], old))
+    write_array(mesh.polygons, "material_index", np.where(inside, slot_of[numbers], old))
 
 
 def _read_assignments(mesh: Mesh) -> Ints:
