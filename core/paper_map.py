@@ -17,6 +17,7 @@ from .mesh import Mesh
 from .paper.moments import standard_signatures
 from .paper.parameters import Settings
 from .placing.landing import land
+from .placing.placement import Outcome
 from .placing.riding import ride_along
 from .progress import Progress, ProgressCallback
 from .reporting.assembly import assemble_match
@@ -63,14 +64,8 @@ def match_by_paper(
     turns = best.rotations[patches.of_vertex]  # For loose parts to ride on.
     ride = ride_along(source, target, partner, source.surface.vertices[partner], turns)
     placement = land(source, target, ride)
-    found = assemble_match(
-        source,
-        target,
-        placement,
-        at_vertices(target, verdict),
-        functions,
-        np.empty((0, 2), np.int64),
-    )
+    outcome = Outcome(placement, at_vertices(target, verdict))
+    found = assemble_match(source, target, outcome, functions, np.empty((0, 2), np.int64))
     report("Done", 1)
     return replace(found, method="paper")
 

@@ -55,8 +55,11 @@ class Match:
     candidate: int = 0  # Which of the distinct maps this is; 0 is the best.
     candidate_count: int = 1
     mirrored: bool = False
-    # (n_target,) if the source is half of what was matched: the point is on the mirror image.
+    # (n_target, mirrors) under the source's Mirror modifiers: which have reflected the point.
     on_mirror_image: Bools | None = None
+    # (n_target,) and (n_source,): whether the other mesh has this part at all. None if it has all.
+    target_has_counterpart: Bools | None = None
+    source_has_counterpart: Bools | None = None
 
     @property
     def nearest_vertex(self) -> Ints:

@@ -44,7 +44,11 @@ EIGENFUNCTION_ARRAYS: Layout = {
     "target_eigenvalues": ("f", ("k",)),
 }
 # A reader that does not know these still gets the whole map.
-OPTIONAL_ARRAYS: Layout = {"on_mirror_image": ("b", ("t", "mirrors"))}
+OPTIONAL_ARRAYS: Layout = {
+    "on_mirror_image": ("b", ("t", "mirrors")),
+    "target_has_counterpart": ("b", ("t",)),
+    "source_has_counterpart": ("b", ("s",)),
+}
 _LAYOUT: Layout = {**MATCH_ARRAYS, **EIGENFUNCTION_ARRAYS, "costs": ("f", (5,))}
 
 

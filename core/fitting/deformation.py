@@ -48,6 +48,9 @@ class Deformer:
         self._laplacian = sparse.diags_array(springs.sum(axis=1)) - springs
         self._solvers: dict[float, Callable[[Floats], Floats]] = {}
 
+    def set_masses(self, masses: Floats) -> None:
+        self._masses, self._solvers = masses, {}
+
     def rotations(self, points: Floats, normals: Floats | None = None, blur: int = 0) -> Floats:
         """(m, 3, 3) how each patch has turned to reach `points`, and `normals` if given.
 

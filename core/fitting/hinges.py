@@ -69,6 +69,14 @@ class Joints:
         energy = (self._state(fit, FIRM).load - 1) * self._weights * self._squared_spans
         return np.bincount(self._plates.edges.ravel(), energy.repeat(2) / 2) / self._plates.areas
 
+    def swelling(self, fit: Fit, counted: Floats) -> float:
+        """By what factor the plates lie farther apart than at rest; `counted` (m,) weighs them."""
+        state = self._state(fit, FIRM)
+        spans = state.levers[0].arms - state.levers[1].arms
+        weights = counted[self._plates.edges].min(axis=1) / state.load
+        stretch = dot(state.opening, spans) * state.size / np.maximum(dot(spans, spans), 1e-8)
+        return 1 + float(weights @ stretch / max(weights.sum(), 1e-12))
+
     def _state(self, fit: Fit, hinge: Hinge) -> _State:
         first, second = self._plates.edges.T
         near = fit.levers(self._halves, first, self._axes)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..shape.patches import Patches
 
 NOISE_FLOORS = (2e-4, 0.02, 0.1)  # Less than this is the meshing, not the shape.
 FACING_FLOOR, FACING_SHARE = 0.005, 0.4
@@ -24,6 +25,11 @@ class Misfit:
         """The mean log of the three, over some `patches`. Their product needs no weights."""
         table = np.stack([self.gap, self.detail, self.strain])[:, patches]
         return float(np.log(np.average(table, 1, self.areas[patches]) + NOISE_FLOORS).mean())
+
+    def local_scores(self, patches: Patches) -> Floats:
+        """(m,) the `score` of each patch with its neighbors."""
+        table = patches.blurred(np.column_stack([self.gap, self.detail, self.strain]), 1)
+        return np.log(table + NOISE_FLOORS).mean(axis=1)
 
     def shape_score(self) -> float:
         """As `score`, for unlike shapes, where the normals say the most."""

@@ -49,7 +49,7 @@ class PlateFitter:
         self._source, self._target, self._pins = source, target, pins
         plates = target.coarse
         self._contacts = ContactFinder(source, target)
-        self._joints = Joints(plates, target.limb_axes)
+        self.joints = Joints(plates, target.limb_axes)
         self._system = cache(partial(BlockSystem, plates.edges, len(plates)))
 
     def fit(self, start: Fit, schedule: Schedule) -> tuple[Fit, Misfit]:
@@ -61,41 +61,34 @@ class PlateFitter:
         )
         contact = self._contacts.touch(fit, samples, guess, FIRST_HOPS)
         for stiffness in np.geomspace(*schedule.stiffness, schedule.steps):
-            pulls = self._pull_equations(contact, fit, schedule)
-            if fit.growth is not None:
-                memory = (stiffness * SIZE_MEMORY * target.areas)[:, None]
-                memory = memory / (1 + (fit.growth / FORGETTING_GROWTH) ** 2)
-                pulls[:, [6, 7], [6, 7]] += memory
-                pulls[:, 6:, -1] -= memory * fit.growth
-            joints = self._joints.equations(fit, stiffness, schedule.hinge)
-            fit = _stepped(fit, self._system(pulls.shape[1]).solve(pulls, joints))
+            gaps = self._contacts.gaps(contact, schedule.reach)
+            details = self._contacts.details(contact, schedule.details)
+            pulls = [
+                (each, contact.levers.take(each.vertices)) for each in (gaps, weighed(details))
+            ]
+            pulls.append(pin_pulls(self._pins, self._target, fit))
+            fit = self.step(fit, pulls, stiffness, schedule.hinge)
             contact = self._contacts.touch(fit, samples, contact.pairing, HOPS)
         fit = replace(fit, pairing=self._contacts.plate_pairing(contact, start.pairing))
-        return fit, self._misfit(contact, self._joints.strain(fit), schedule)
+        return fit, self._misfit(contact, self.joints.strain(fit), schedule)
 
-    def _pull_equations(self, contact: Contact, fit: Fit, schedule: Schedule) -> Floats:
-        """(m, s, s + 1) normal equations for the s unknowns of each plate."""
-        plates = self._target.coarse
-        gaps, details = (
-            self._contacts.gaps(contact, schedule.reach),
-            self._contacts.details(contact, schedule.details),
-        )
-        trust = DETAIL_WEIGHT**2 / (1 + (details.amounts / DETAIL_TOLERANCE) ** 2)
-        size = 6 + contact.levers.parts.shape[1]
+    def step(
+        self, fit: Fit, pulls: list[tuple[Pulls, Levers]], stiffness: float, hinge: Hinge
+    ) -> Fit:
+        """One Gauss-Newton step. Each set of `pulls` comes with the levers that it acts by."""
+        plates, size = self._target.coarse, 6 if fit.growth is None else 8
         equations = np.zeros((len(plates), size, size + 1))
         equations[:, :, :size] = plates.areas[:, None, None] * np.diag(DAMPING[:size])
-        for pulls in gaps, details._replace(weights=details.weights * trust):
-            equations += _summed(pulls, contact.levers.take(pulls.vertices), plates)
-        if len(self._pins):
-            vertices = self._pins.target_vertices.repeat(3)
-            plate = plates.of_vertex[vertices]
-            arms = self._pins.target_points.repeat(3, axis=0) - plates.points[plate]
-            levers = fit.levers(arms, plate, self._target.limb_axes)
-            axes = np.tile(np.eye(3), (len(self._pins), 1))
-            misses = self._pins.source_points.ravel() - dot(fit.points[plate] + levers.arms, axes)
-            pulls = Pulls(vertices, axes, misses, np.full(len(misses), PIN_MASS))
-            equations += _summed(pulls, levers, plates)
-        return equations
+        for each, levers in pulls:
+            if len(each.vertices):
+                equations += _summed(each, levers, plates)
+        if fit.growth is not None:
+            memory = (stiffness * SIZE_MEMORY * plates.areas)[:, None]
+            memory = memory / (1 + (fit.growth / FORGETTING_GROWTH) ** 2)
+            equations[:, [6, 7], [6, 7]] += memory
+            equations[:, 6:, -1] -= memory * fit.growth
+        joints = self.joints.equations(fit, stiffness, hinge)
+        return _stepped(fit, self._system(size).solve(equations, joints))
 
     def _misfit(self, contact: Contact, strain: Floats, schedule: Schedule) -> Misfit:
         plates = self._target.coarse
@@ -116,6 +109,22 @@ class PlateFitter:
             facing=per_plate(plates.of_vertex[gaps.vertices], facing * gaps.weights / 2),
             areas=plates.areas,
         )
+
+
+def pin_pulls(pins: Pins, target: Descriptors, fit: Fit) -> tuple[Pulls, Levers]:
+    """Along each of the three axes, for each landmark."""
+    vertices = pins.target_vertices.repeat(3)
+    plate = target.coarse.of_vertex[vertices]
+    arms = pins.target_points.repeat(3, axis=0) - target.coarse.points[plate]
+    levers, axes = fit.levers(arms, plate, target.limb_axes), np.tile(np.eye(3), (len(pins), 1))
+    misses = pins.source_points.ravel() - dot(fit.points[plate] + levers.arms, axes)
+    return Pulls(vertices, axes, misses, np.full(len(misses), PIN_MASS)), levers
+
+
+def weighed(details: Pulls) -> Pulls:
+    """Pulls by curvature, weighted to stand beside those by distance."""
+    trust = DETAIL_WEIGHT**2 / (1 + (details.amounts / DETAIL_TOLERANCE) ** 2)
+    return details._replace(weights=details.weights * trust)
 
 
 def _summed(pulls: Pulls, levers: Levers, plates: Patches) -> Floats:

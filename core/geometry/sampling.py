@@ -47,9 +47,11 @@ def cell_centers(cell: Ints, points: Floats, areas: Floats, count: int) -> Ints:
     return group_argmin(cell, dot(offsets, offsets), count)
 
 
-def surface_samples(vertices: Floats, faces: Ints, count: int) -> tuple[Floats, Ints]:
+def surface_samples(
+    vertices: Floats, faces: Ints, count: int, areas: Floats | None = None
+) -> tuple[Floats, Ints]:
     """(count, 3) points spread over the faces in proportion to their areas, and each one's face."""
-    face = even_picks(face_areas(vertices, faces), count)
+    face = even_picks(face_areas(vertices, faces) if areas is None else areas, count)
     # Consecutive steps of this sequence cover a square evenly, and so each triangle, once folded.
     steps = np.arange(count)[:, None] * PLASTIC_STEPS % 1
     steps = np.where(steps.sum(axis=1, keepdims=True) > 1, 1 - steps, steps)

@@ -1,50 +1,84 @@
-"""Which of the maps on offer to take: closest points, or one of the candidates."""
+"""Which of the maps on offer to take: closest points, a drape, or a whole-body candidate."""
 
 from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 from ..arrays import Floats
 from ..fitting.shape_pair import ShapePair
 from ..guessing.candidate import Candidate
+from ..progress import Progress
 from . import overlap
 from .confidence import judge_first
 from .doubts import TRUSTED
-from .worn import Worn
+from .scan_findings import ScanFindings
+from .searching import find_candidates, search
+from .worn import Worn, find_worn
+
+
+class AsWorn(NamedTuple):
+    """Closest points, for a garment on a body."""
+
+
+class InPlace(NamedTuple):
+    """Closest points, for surfaces that lie on each other."""
+
+    gaps: Floats  # From each coarse patch of the target to the source.
+
+
+class AsScan(NamedTuple):
+    findings: ScanFindings
+    rank: int
+
+
+class AsWhole(NamedTuple):
+    ranked: list[Candidate]  # The chosen one, then its rivals.
+
+
+Route: TypeAlias = AsWorn | InPlace | AsScan | AsWhole
 
 
 @dataclass(frozen=True, eq=False)
 class MapChoice:
-    candidate: Candidate | None  # None stands for closest points, as the meshes lie.
-    rivals: list[Candidate]
+    route: Route
     rank: int
     count: int  # Of the maps on offer.
-    gaps: tuple[Floats, Floats]  # See `overlap.surface_gaps`.
-    is_worn: bool = False  # The closest points are those of a garment on a body.
 
 
-def choose_map(
-    pair: ShapePair, candidates: list[Candidate], rank: int, worn: Worn, *, use_placement: bool
-) -> MapChoice:
+def choose_map(pair: ShapePair, rank: int, progress: Progress, *, use_placement: bool) -> MapChoice:
     """The map of `rank`, which wraps around. Closest points come first where the meshes overlap."""
+    worn = find_worn(pair) if use_placement else Worn.NO
+    if worn == Worn.SURELY and rank == 0:  # The search waits until its map is asked for.
+        return MapChoice(AsWorn(), 0, 2)
     gaps = overlap.surface_gaps(pair.source, pair.target)
-    offered: list[Candidate | None] = list(candidates)
-    is_worn = worn == Worn.SURELY or (
-        worn == Worn.LIKELY and judge_first(pair, candidates).confidence < TRUSTED
+    is_pinned_in_place = overlap.pins_in_place(pair.source, pair.target, pair.pins)
+    is_on, is_near = (
+        use_placement and is_pinned_in_place and any(overlap.lies_on(g, limits) for g in gaps)
+        for limits in (overlap.TIGHT, overlap.LOOSE)
     )
-    if is_worn or (use_placement and _is_in_place(pair, gaps, candidates)):
-        offered = [None]
+    if worn == Worn.SURELY or is_on:
+        candidates, scans = find_candidates(pair, progress), None
+    else:
+        candidates, scans = search(pair, progress)
+    offered: list[Route] = []
+    if worn == Worn.SURELY or (worn == Worn.LIKELY and _allows_placement(pair, candidates, scans)):
+        offered.append(AsWorn())
+    elif is_on or (is_near and _allows_placement(pair, candidates, scans)):
+        offered.append(InPlace(gaps[1]))
+    if scans:
+        offered += [AsScan(scans, index) for index in range(len(scans.candidates))]
+    else:
         offered += [
-            c for c in candidates if not overlap.stays_in_place(pair.source, pair.target, c.fit)
+            AsWhole([each, *(rival for rival in candidates if rival is not each)])
+            for each in candidates
+            if not (offered and overlap.stays_in_place(pair.source, pair.target, each.fit))
         ]
-    rank %= len(offered)
-    rivals = [other for other in candidates if other is not offered[rank]]
-    return MapChoice(offered[rank], rivals, rank, len(offered), gaps, is_worn and rank == 0)
+    return MapChoice(offered[rank % len(offered)], rank % len(offered), len(offered))
 
 
-def _is_in_place(pair: ShapePair, gaps: tuple[Floats, Floats], candidates: list[Candidate]) -> bool:
-    """Whether the present placement is the answer, and the landmarks agree."""
-    if not overlap.pins_in_place(pair.source, pair.target, pair.pins):
-        return False
-    if any(overlap.lies_on(distances, overlap.TIGHT) for distances in gaps):
-        return True
-    roughly = any(overlap.lies_on(distances, overlap.LOOSE) for distances in gaps)
-    return roughly and judge_first(pair, candidates).confidence < TRUSTED
+def _allows_placement(
+    pair: ShapePair, candidates: list[Candidate], scans: ScanFindings | None
+) -> bool:
+    """Whether the search trusts nothing, or only a drape that says what the placement does."""
+    if scans is None:
+        return judge_first(pair, candidates).confidence < TRUSTED
+    return not scans.is_trusted or overlap.drapes_in_place(scans.best)

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
-from ..arrays import Floats, Ints, bell
+from ..arrays import Bools, Floats, Ints, bell
 from ..fitting.refinement import FinalFit
 from ..fitting.shape_pair import ShapePair
 from ..guessing.candidate import Candidate
@@ -115,19 +115,16 @@ def _as_different_bodies(
 
 
 def judge_projection(
-    source: Descriptors, target: Descriptors, separation: tuple[Floats, Floats], distances: Floats
+    target: Descriptors, gaps: Floats, distances: Floats, is_covered: Bools | None
 ) -> Verdict:
-    """`separation` is for both shapes' coarse patches; `distances` and `local` are per vertex."""
-    source_rest = source.coarse.areas @ (separation[0] > OFF_SURFACE)
-    target_rest = float(target.coarse.areas @ (separation[1] > OFF_SURFACE))
-    warnings = []
-    if source_rest > NOTABLE_SHARE:
-        warnings.append("The target lies on part of the source, and was matched by closest points.")
-    if target_rest > NOTABLE_SHARE:
-        warnings.append(UNMATCHED.format("target", "source"))
-    return Verdict(
-        float(bell(target_rest, 2 * NOTABLE_SHARE)), bell(distances, OFF_SURFACE), warnings
-    )
+    """`gaps` are for the target's coarse patches; `distances` and `local` are per input vertex.
+
+    Working vertices that are not covered lie past the source's border, and are no fault.
+    """
+    counted = target.coarse.areas * (1 if is_covered is None else is_covered[target.coarse.centers])
+    rest = float(counted @ (gaps > OFF_SURFACE) / max(counted.sum(), 1e-9))
+    warnings = [UNMATCHED.format("target", "source")] if rest > NOTABLE_SHARE else []
+    return Verdict(float(bell(rest, 2 * NOTABLE_SHARE)), bell(distances, OFF_SURFACE), warnings)
 
 
 def judge_against(

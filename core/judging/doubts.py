@@ -18,6 +18,10 @@ TIED = (
     "Another map fits about as well: the shape is symmetric or has too few features. "
     "Add a landmark or try the next candidate."
 )
+AMBIGUOUS_PART = (
+    "The part fits another place about as well. Try the next candidate, or add a landmark."
+)
+PARTIAL = "Only {:.0%} of the {} has a counterpart on the {}."
 OUTRANKED = "This is not the map that fits best. Check that it is the one you want."
 UNMATCHED = (
     "Part of the {} has no counterpart on the {}, as when a limb is missing. "

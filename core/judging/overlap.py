@@ -7,6 +7,7 @@ from ..fitting.fit import Fit
 from ..fitting.pins import Pins
 from ..geometry.closest import SurfaceLocator
 from ..geometry.triangles import interpolate
+from ..scans.scan_search import ScanCandidate
 from ..shape.preparation import PreparedShape
 
 # Distances are in units of the larger mesh's size, but at most this many times the smaller one's:
@@ -51,6 +52,15 @@ def stays_in_place(source: PreparedShape, target: PreparedShape, fit: Fit) -> bo
     """Whether a coarse fit leaves the target about where it stands."""
     patches = target.descriptors.coarse
     return bool(patches.areas @ _travel(source, target, patches.points, fit.points) < IN_PLACE)
+
+
+def drapes_in_place(candidate: ScanCandidate) -> bool:
+    """Whether a drape pairs the scan with what it stands over."""
+    pair, draper = candidate.pair, candidate.draper
+    partners = pair.model.surface.vertices[candidate.drape.partners]
+    return bool(
+        draper.shares @ _travel(pair.model, pair.scan, draper.points, partners) < UNDER_CLOTH
+    )
 
 
 def pins_in_place(

@@ -1,26 +1,64 @@
 """The search for candidates, which goes only as far as the pair needs."""
 
-from ..fitting.pairing import are_variants
+from ..fitting.pairing import Pairing, are_variants
 from ..fitting.shape_pair import ShapePair
 from ..guessing.alike import rank_as_alike
 from ..guessing.candidate import Candidate
 from ..guessing.sources import FIRST_SOURCES, FURTHER_SOURCES, guess_pairings
 from ..guessing.unlike import rank_as_unlike
 from ..progress import Progress
-from .confidence import TIED_MARGIN
+from .confidence import TIED_MARGIN, judge_first
+from .doubts import TIED, Verdict
+from .scan_findings import ScanFindings, search_as_scan
+from .scan_signs import Sign, suspect_scan
 
 ALIKE_SCORE = -2.0  # Of `Misfit.score`. Below it, plates that may grow are no more accurate.
 
 
 def find_candidates(pair: ShapePair, progress: Progress) -> list[Candidate]:
     """Distinct whole-body maps, the best first."""
-    starts = guess_pairings(pair, FIRST_SOURCES, progress.between(0, 0.2))
-    candidates = rank_as_alike(pair, starts, progress.between(0.2, 0.4))
-    if _is_settled(pair, candidates):
-        return candidates
-    starts = [candidates[0].fit.pairing, *starts]
-    starts += guess_pairings(pair, FURTHER_SOURCES, progress.between(0.4, 0.45))
-    return rank_as_unlike(pair, starts, progress.between(0.45, 1))
+    starts, candidates = _as_alike(pair, progress.between(0, 0.4))
+    return _as_unlike_if_need_be(pair, starts, candidates, progress.between(0.4, 1))
+
+
+def search(pair: ShapePair, progress: Progress) -> tuple[list[Candidate], ScanFindings | None]:
+    """Whole-body maps, and drapes if those explain the pair better."""
+    starts, candidates = _as_alike(pair, progress.between(0, 0.25))
+    best, verdict = candidates[0], judge_first(pair, candidates)
+    assert best.misfit is not None  # The best has always had a plate fit.
+    sign, side = suspect_scan(pair, best.misfit, verdict.confidence)
+    if sign < Sign.WIDE_OPEN and _is_sound(verdict) and _is_settled(pair, candidates):
+        return candidates, None
+    scans = search_as_scan(pair, [side], sign, progress.between(0.25, 0.55)) if sign else None
+    if scans and scans.is_conclusive(sign):
+        return candidates, scans
+    candidates = _as_unlike_if_need_be(pair, starts, candidates, progress.between(0.55, 0.8))
+    if _is_sound(judge_first(pair, candidates)):
+        return candidates, None
+    if sign < Sign.OPEN and not (scans and scans.is_trusted):  # A part may have been closed.
+        sides = [not side] if sign else [side, not side]
+        scans = search_as_scan(pair, sides, sign, progress.between(0.8, 1))
+    return candidates, scans if scans and (scans.is_trusted or sign == Sign.WIDE_OPEN) else None
+
+
+def _as_alike(pair: ShapePair, progress: Progress) -> tuple[list[Pairing], list[Candidate]]:
+    starts = guess_pairings(pair, FIRST_SOURCES, progress.between(0, 0.5))
+    return starts, rank_as_alike(pair, starts, progress.between(0.5, 1))
+
+
+def _as_unlike_if_need_be(
+    pair: ShapePair, starts: list[Pairing], alike: list[Candidate], progress: Progress
+) -> list[Candidate]:
+    if _is_settled(pair, alike):
+        return alike
+    starts = [alike[0].fit.pairing, *starts]
+    starts += guess_pairings(pair, FURTHER_SOURCES, progress.between(0, 0.1))
+    return rank_as_unlike(pair, starts, progress.between(0.1, 1))
+
+
+def _is_sound(verdict: Verdict) -> bool:
+    """Whether nothing speaks against a map but a tie, which no drape would settle."""
+    return set(verdict.warnings) <= {TIED}
 
 
 def _is_settled(pair: ShapePair, candidates: list[Candidate]) -> bool:

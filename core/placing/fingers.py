@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from ..arrays import Floats, bell, squared_distances
+from ..arrays import Floats, Ints, bell, squared_distances
 from ..fitting.morphing import Morpher
 from ..fitting.pairing import Pairing
 from ..fitting.pins import Pins
@@ -30,12 +30,13 @@ BEYOND_ROOT = 1.3  # In digit lengths. Farther from its tip, a digit says nothin
 DIGIT_WEIGHT, REACH_WEIGHT, NORMAL_WEIGHT = 0.2, 0.3, 0.06
 
 
-def with_fingers_paired(pair: ShapePair, pairing: Pairing, ride: Ride) -> Ride:
+def with_fingers_paired(pair: ShapePair, partners: Ints, ride: Ride) -> Ride:
+    """`partners` has a coarse patch of the source for each of the target's."""
     source, target = pair.descriptors
     source_tips, points, normals = tips(source), ride.points.copy(), ride.normals.copy()
     marked = pair.target.clean.vertex_of_input[pair.pins.target_inputs]
     for tip in tips(target):
-        gaps = source.distances[source_tips, pairing.to_source[tip]]
+        gaps = source.distances[source_tips, partners[tip]]
         hand = find_hand(pair.target, tip) if gaps.min() < SAME_LIMB else None
         other = hand and find_hand(pair.source, source_tips[gaps.argmin()])
         if hand is None or other is None or len(hand.lengths) != len(other.lengths):

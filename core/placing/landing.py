@@ -27,7 +27,7 @@ def place_by_fit(pair: ShapePair, fit: FinalFit) -> Placement:
     moved, shape = fit.vertices, target.descriptors
     frames = fit.plates.stretches(shape.limb_axes)[shape.coarse.of_vertex] @ moved.rotations
     ride = ride_along(source, target, moved.pairing.to_source, moved.points, frames)
-    return land(source, target, with_fingers_paired(pair, fit.plates.pairing, ride))
+    return land(source, target, with_fingers_paired(pair, fit.plates.pairing.to_source, ride))
 
 
 def land(source: PreparedShape, target: PreparedShape, ride: Ride) -> Placement:

@@ -4,13 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
+from ..judging.doubts import Verdict
 from ..shape.preparation import PreparedShape
 
 
 class Placement(NamedTuple):
     triangle: Ints  # (n,) an input face of the source
     barycentric: Floats  # (n, 3)
+
+
+class Outcome(NamedTuple):
+    placement: Placement
+    verdict: Verdict  # `local` is for the target's input vertices.
+    # For the working vertices, whether each has a counterpart; None if all have.
+    is_source_covered: Bools | None = None
+    is_target_covered: Bools | None = None
 
 
 def meet_exactly(

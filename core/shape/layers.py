@@ -7,10 +7,7 @@ from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, dot, group_totals, normalized
 from ..geometry.sampling import surface_samples
-from ..geometry.triangles import (
-    area_vectors,
-    vertex_normals,
-)
+from ..geometry.triangles import area_vectors, face_areas, vertex_normals
 from ..surface.cleaning import CleanMesh
 from ..surface.working import WorkingSurface
 
@@ -40,7 +37,8 @@ def find_layers(mesh: CleanMesh, surface: WorkingSurface) -> Layers:
         nowhere = np.zeros(len(mesh.vertices), bool)
         return Layers(np.array([BASE]), nowhere, np.ones((3, len(mesh.faces)), bool))
     normals = vertex_normals(surface.vertices, surface.faces)
-    points, face = surface_samples(mesh.vertices, mesh.faces, SAMPLES)
+    areas = face_areas(mesh.vertices, mesh.faces) * ~mesh.is_ground[mesh.faces[:, 0]]
+    points, face = surface_samples(mesh.vertices, mesh.faces, SAMPLES, areas)
     points, piece = points * surface.scale, mesh.face_piece[face]
     cells = KDTree(surface.vertices).query(points, CELLS_PER_SAMPLE, eps=0.2)[1]
     cell = cells[:, 0]

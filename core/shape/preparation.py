@@ -103,7 +103,8 @@ def _surface_and_layers(mesh: CleanMesh, name: str) -> tuple[WorkingSurface, Lay
     roles = find_roles(mesh)
     surface = working_surface(mesh, roles, name)
     layers = find_layers(mesh, surface)
-    if roles.body.sum() > 1 and (bare := undressed(mesh, roles.body, layers)) is not None:
+    may_be_dressed = roles.body.sum() > 1 and not roles.is_one_sided
+    if may_be_dressed and (bare := undressed(mesh, roles.body, layers)) is not None:
         surface = working_surface(mesh, roles._replace(body=bare), name)
         layers = find_layers(mesh, surface)
     return surface, layers

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints, length
+from ..arrays import Bools, Floats, Ints, length, normalized
 from ..geometry.graphs import components
 from ..geometry.sampling import FAR, surface_samples
+from ..geometry.triangles import area_vectors
 from .cleaning import CleanMesh
 from .props import find_props
 
@@ -16,6 +17,9 @@ REACH = 0.03  # What lies this close to a piece (4 cm on a person) adds nothing 
 NEW_SHARE = 0.02  # Less new area than this, like a pair of horns, is not worth a skin.
 DEBRIS_GAP = 0.08  # A piece that comes no nearer to the rest is no part of the character.
 CELLS_PER_GAP = 3
+ONE_SIDED = 0.35  # The length of the mean normal: 0 if closed, and over 0.5 for a single view.
+# In such a view a limb may show again this far from the rest, and counts with this much area.
+OCCLUDED_GAP, SHRED_SHARE = 0.25, 0.005
 
 
 class Roles(NamedTuple):
@@ -23,6 +27,7 @@ class Roles(NamedTuple):
 
     body: Bools  # Whether it shapes the body. Often the largest does that alone.
     prop: Ints  # The prop that it is part of, or -1.
+    is_one_sided: bool = False  # The pieces are what a camera saw of a body, and enclose nothing.
 
 
 def find_roles(mesh: CleanMesh) -> Roles:
@@ -30,8 +35,15 @@ def find_roles(mesh: CleanMesh) -> Roles:
     prop = np.full(count, -1)
     if count == 1:
         return Roles(np.ones(1, bool), prop)
-    points, face = surface_samples(mesh.vertices, mesh.faces, SAMPLES)
-    piece = mesh.face_piece[face]
+    faces = mesh.faces[~mesh.is_ground[mesh.faces[:, 0]]]
+    points, face = surface_samples(mesh.vertices, faces, SAMPLES)
+    piece = mesh.piece[faces[face, 0]]
+    if length(normalized(area_vectors(mesh.vertices, faces[face])).mean(axis=0)) > ONE_SIDED:
+        is_notable = np.bincount(piece, minlength=count) > SHRED_SHARE * SAMPLES
+        if is_notable.any():
+            group = touching_groups(points, piece, count, OCCLUDED_GAP)
+            body = is_notable & (group == np.bincount(group[piece], is_notable[piece]).argmax())
+            return Roles(simplest_body(points[body[piece]], piece[body[piece]], body), prop, True)
     group = touching_groups(points, piece, count, DEBRIS_GAP)
     body = group == np.bincount(group[piece], length(points) < FAR).argmax()
     is_prop = find_props(points[body[piece]], piece[body[piece]], mesh.piece_areas)

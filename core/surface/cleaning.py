@@ -7,10 +7,11 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, group_totals, length
 from ..errors import MeshError
-from ..geometry.graphs import face_components, representatives
+from ..geometry.graphs import components, face_components, representatives
 from ..geometry.sampling import curve_order, even_picks
 from ..geometry.triangles import edges_and_face_counts, face_areas, sum_at_vertices, used_vertices
 from ..mesh import Mesh
+from .ground import find_ground
 from .welding import (
     WELD_DISTANCE,
     distinct_faces,
@@ -24,6 +25,7 @@ from .winding import inward_faces
 STRAY = -1  # The piece of a vertex without faces.
 SMALL_PIECE = 0.02  # Of the largest piece's area: eyes, teeth, buttons.
 GAP_DISTANCE = 0.008  # Borders of two parts this close (1 cm on a person) are one seam.
+SOLE_SHARE = 0.05  # A part with no more of its area in the ground only stands on it.
 NO_AREA_BELOW = 1e-12  # Of the squared extent: what rounding leaves of points on a line.
 FLAT_BELOW = 1e-9  # Of the mean face's area.
 CENTER_SAMPLES = 101
@@ -32,7 +34,7 @@ FARTHEST_STRAY = 1e6  # Strays are pulled in to here, so that squared distances 
 
 @dataclass(frozen=True, eq=False)
 class CleanMesh:
-    """A mesh welded, wound outward, centered and scaled to unit area.
+    """A mesh welded, wound outward, centered and scaled to unit area, not counting its ground.
 
     Vertices and faces are sorted in space. That makes later steps independent of the input's
     numbering, and much faster on large meshes.
@@ -41,6 +43,7 @@ class CleanMesh:
     vertices: Floats  # (m, 3): (input - center) / size
     faces: Ints  # (g, 3)
     piece: Ints  # (m,) the connected piece, from 0 for the largest; or STRAY
+    is_ground: Bools  # (m,) a floor or a stand, which is cut off into pieces of its own
     vertex_of_input: Ints  # (n,) the vertex that stands for each input vertex
     input_vertex: Ints  # (m,) the input vertex that each vertex came from
     input_face: Ints  # (g,) the input face that each face came from
@@ -76,20 +79,23 @@ def clean(mesh: Mesh, name: str) -> CleanMesh:
     repairs.close_seams_and_gaps()
     if len(repairs.faces) == 0:
         raise _no_area(name)
+    is_ground = repairs.cut_off_ground()
     repairs.wind_outward()
     piece = repairs.number_pieces()
     kept = repairs.vertex_of_input[repairs.sorted_inputs] == np.arange(len(vertices))
     new_index = np.cumsum(kept) - 1
+    scale = float(1 - repairs.areas @ is_ground[repairs.faces[:, 0]]) ** 0.5
     return CleanMesh(
-        vertices=repairs.vertices[kept],
+        vertices=repairs.vertices[kept] / scale,
         faces=new_index[repairs.faces],
         piece=piece[kept],
+        is_ground=is_ground[kept],
         vertex_of_input=new_index[repairs.vertex_of_input],
         input_vertex=repairs.sorted_inputs[kept],
         input_face=repairs.input_face,
         reversed=repairs.reversed,
         center=center,
-        size=size,
+        size=size * scale,
         repairs=repairs.notes,
     )
 
@@ -164,6 +170,17 @@ class _Repairs:
                 self._survey_edges()
         self._note(self.open_edges, "has holes or open borders ({} edges); check the map there.")
         self._note(self.crowded_edges, "has edges with more than two faces ({}).")
+
+    def cut_off_ground(self) -> Bools:
+        is_ground = find_ground(self.vertices, self.faces, self.areas / self.areas.sum())
+        if is_ground.any():
+            first = self.faces[:, 0]
+            excess = self.areas * (is_ground[first] - SOLE_SHARE)
+            is_ground &= (group_totals(self.part[first], excess, len(self.part)) > 0)[self.part]
+            edges = self.faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+            self.part = components(edges[np.equal(*is_ground[edges].T)], len(is_ground))
+            self.notes.append("has a floor or a stand; it was left out of the match.")
+        return is_ground
 
     def wind_outward(self) -> None:
         self.reversed = inward_faces(self.vertices, self.faces, self.part)

@@ -21,18 +21,20 @@ def inward_faces(vertices: Floats, faces: Ints, part: Ints) -> Bools:
     if edge_uses(faces, len(vertices)).max() == 1:
         reverse, patch = np.zeros(len(faces), bool), part[faces[:, 0]]
     else:
-        reverse, patch = _against_neighbors(faces, len(vertices))
+        reverse, patch = _against_neighbors(faces, part)
         reverse ^= (np.bincount(patch, np.where(reverse, areas, -areas)) > 0)[patch]
         vectors[reverse] *= -1
     return reverse ^ _inside_out(face_centers(vertices, faces), vectors, areas, patch)[patch]
 
 
-def _against_neighbors(faces: Ints, vertex_count: int) -> tuple[Bools, Ints]:
+def _against_neighbors(faces: Ints, part: Ints) -> tuple[Bools, Ints]:
     """Whether each face disagrees with the first of its patch, and that patch.
 
     Agreement spreads along a spanning tree, so a surface with one side only gets a single seam.
     """
-    neighbors, disagree = _face_pairs(faces, vertex_count)
+    neighbors, disagree = _face_pairs(faces, len(part))
+    in_one_part = np.equal(*part[faces[neighbors, 0]].T)
+    neighbors, disagree = neighbors[in_one_part], disagree[in_one_part]
     patch = components(neighbors, len(faces))
     root = len(faces)
     firsts = np.unique(patch, return_index=True)[1]

@@ -58,7 +58,7 @@ def working_surface(mesh: CleanMesh, roles: Roles, name: str) -> WorkingSurface:
     pieces = roles.body
     body, faces = without_unused(mesh.faces[pieces[mesh.face_piece]], len(mesh.vertices))
     vertices = mesh.vertices[body]
-    skin = outer_skin(vertices, faces) if pieces.sum() > 1 else None
+    skin = outer_skin(vertices, faces) if pieces.sum() > 1 and not roles.is_one_sided else None
     if skin is None:
         vertices, faces, stand_in = _resampled(vertices, faces)
     else:

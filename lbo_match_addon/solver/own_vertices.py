@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core import Match
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Bools, Floats, Ints
 from ...core.geometry.triangles import heaviest_corner, interpolate
 from ...core.placing.same_order import follows_vertex_order
 from .joined_surface import JoinedModifierMap
@@ -36,6 +36,8 @@ def on_own_vertices(match: Match, source: JoinedModifierMap, target: JoinedModif
             target_functions=target.to_own(functions.target_functions),
         ),
         warnings=[*match.warnings, *_copy_warning(match, source)],
+        target_has_counterpart=_own_flags(match.target_has_counterpart, target),
+        source_has_counterpart=_own_flags(match.source_has_counterpart, source),
     )
     if any(member.mirrors for member in source.surface.members):
         sides = source.mirror_sides()[match.triangle]
@@ -44,6 +46,10 @@ def on_own_vertices(match: Match, source: JoinedModifierMap, target: JoinedModif
         restated = _in_vertex_order(restated, source, target)
     marked = _marked_target_vertices(match, source, target)
     return replace(restated, markers=np.column_stack([restated.nearest_vertex[marked], marked]))
+
+
+def _own_flags(flags: Bools | None, side: JoinedModifierMap) -> Bools | None:
+    return None if flags is None else side.to_own(flags.astype(float)) > 0.5
 
 
 def _in_vertex_order(match: Match, source: JoinedModifierMap, target: JoinedModifierMap) -> Match:

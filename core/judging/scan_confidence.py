@@ -1,0 +1,45 @@
+"""Whether a drape puts the scan in the right place. As in `confidence`, the lowest value counts."""
+
+import numpy as np
+from scipy.special import expit
+
+from ..arrays import Floats, bell, group_totals
+from ..scans.draping import SAMPLES
+from ..scans.scan_search import APART, ScanCandidate
+from .doubts import AMBIGUOUS_PART, OUTRANKED, TRUSTED, UNLIKE, UNMATCHED, Verdict
+
+UNRELATED_SCORE, SCORE_SPREAD = -2.4, 0.08
+TIED_MARGIN = 0.15
+STRAY_SLIP, STRAY_SHARE = 0.035, 0.06  # So much of the scan, this far from the model, is a limb.
+FAIRLY_EXPLAINED = 0.4
+
+
+def judge_scan(final: ScanCandidate, chosen: ScanCandidate, rivals: list[ScanCandidate]) -> Verdict:
+    """`final` is `chosen` after its last fit. `local` is for the scan's coarse patches."""
+    pair, shares, left = final.pair, final.draper.shares, final.drape.residuals
+    patches = pair.scan.descriptors.coarse
+
+    def by_patch(values: Floats) -> Floats:
+        patch = patches.of_vertex[SAMPLES]
+        sums, areas = (group_totals(patch, w, len(patches)) for w in (values * shares, shares))
+        return patches.blurred(sums, 1) / (patches.blurred(areas, 1) + 1e-12)
+
+    related = float(expit((UNRELATED_SCORE - final.score) / SCORE_SPREAD))
+    local = np.minimum(by_patch(left.explained) * (TRUSTED / FAIRLY_EXPLAINED), related**0.5)
+    lead = 1.0
+    for rival in rivals:
+        certainty = 1 - float(bell(max(rival.score - chosen.score, 0), TIED_MARGIN))
+        agreement = by_patch(bell(chosen.separation(rival), APART))
+        lead, local = min(lead, certainty), np.minimum(local, np.maximum(certainty, agreement))
+    sides = ("target", "source") if pair.scan_is_target else ("source", "target")
+    findings = {
+        UNLIKE: related,
+        AMBIGUOUS_PART: lead,
+        UNMATCHED.format(*sides): float(bell(shares @ (left.slip > STRAY_SLIP), STRAY_SHARE)),
+    }
+    warnings = [text for text, value in findings.items() if value < TRUSTED]
+    if any(rival.score < chosen.score - TIED_MARGIN for rival in rivals):
+        warnings = [OUTRANKED]
+    elif UNLIKE in warnings:
+        warnings = [UNLIKE]
+    return Verdict(min(findings.values()), local, warnings)

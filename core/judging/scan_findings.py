@@ -1,0 +1,52 @@
+"""The search for drapes, with what it is worth."""
+
+from dataclasses import dataclass
+
+from ..fitting.shape_pair import ShapePair
+from ..progress import Progress
+from ..scans.scan_pair import ScanPair
+from ..scans.scan_search import ScanCandidate, find_scan_candidates, finished
+from .doubts import TRUSTED, Verdict
+from .scan_confidence import judge_scan
+from .scan_signs import Sign
+
+LEAST_MERIT = 9.0  # Of anchors that are worth a fit. Unrelated shapes reach nearly this.
+ALIKE_MISFIT = -1.55  # Below it, a drape fits as one body in two poses does.
+PART_SHARE = 0.75  # Whole-body maps have no chance with less.
+JOINED_SHARE = 0.004  # Of the scan's area: what lies along a join the size of a palm.
+
+
+@dataclass(frozen=True, eq=False)
+class ScanFindings:
+    """Ways to lay one shape over the other as over a damaged scan, the best first."""
+
+    candidates: list[ScanCandidate]
+    best: ScanCandidate  # After its last fit.
+    verdict: Verdict
+
+    def taking(self, rank: int) -> tuple[ScanCandidate, Verdict]:
+        return (self.best, self.verdict) if rank == 0 else _judged(self.candidates, rank)
+
+    @property
+    def is_trusted(self) -> bool:
+        return self.verdict.confidence >= TRUSTED
+
+    def is_conclusive(self, sign: Sign) -> bool:
+        """Whether the damage is real, and no whole-body map need be heard."""
+        is_damaged = sign >= Sign.OPEN or self.best.joined_share > JOINED_SHARE
+        is_part = sign >= Sign.OPEN and self.best.drape.scale**2 < PART_SHARE
+        return self.is_trusted and (is_part or (is_damaged and self.best.misfit < ALIKE_MISFIT))
+
+
+def search_as_scan(
+    pair: ShapePair, sides: list[bool], sign: Sign, progress: Progress
+) -> ScanFindings | None:
+    """`sides` says for each way to try whether the target is the scan."""
+    pairs = [ScanPair.of(pair, scan_is_target) for scan_is_target in sides]
+    candidates = find_scan_candidates(pairs, progress, 0 if sign == Sign.WIDE_OPEN else LEAST_MERIT)
+    return ScanFindings(candidates, *_judged(candidates, 0)) if candidates else None
+
+
+def _judged(candidates: list[ScanCandidate], rank: int) -> tuple[ScanCandidate, Verdict]:
+    final, rivals = finished(candidates[rank]), candidates[:rank] + candidates[rank + 1 :]
+    return final, judge_scan(final, candidates[rank], rivals)

@@ -1,0 +1,54 @@
+"""Cheap signs that one of two shapes is a damaged scan. Pairs without any are spared the search."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import group_totals
+from ..fitting.misfit import Misfit
+from ..fitting.shape_pair import ShapePair
+from ..geometry.graphs import components
+from ..geometry.triangles import border_edges, edge_lengths
+from ..shape.limbs import remoteness
+from ..shape.preparation import PreparedShape
+
+# Of the area that the borders could span: more than a wrist's, and more than a few small holes'.
+OPEN, WIDE_OPEN = 0.002, 0.025
+OPEN_RATIO = 1.5  # Two heads, both open at the neck, are each other's whole.
+# Fused limbs leave this share of a fit as good as between poses, and its confidence this low.
+INTACT_SHARE, INTACT_SCORE, BROKEN = 0.1, -2.2, 0.15
+
+
+class Sign(IntEnum):
+    NONE = 0
+    FUSED = 1
+    OPEN = 2
+    WIDE_OPEN = 3
+
+
+class Suspicion(NamedTuple):
+    sign: Sign
+    scan_is_target: bool
+
+
+def suspect_scan(pair: ShapePair, misfit: Misfit, confidence: float) -> Suspicion:
+    """From the shapes, and from what the best fit as one body has left."""
+    openings = _opening(pair.source), _opening(pair.target)
+    excess = max(openings) - OPEN_RATIO * min(openings)
+    if excess > OPEN:
+        return Suspicion(
+            Sign.WIDE_OPEN if excess > WIDE_OPEN else Sign.OPEN, openings[1] > openings[0]
+        )
+    intact = np.quantile(misfit.local_scores(pair.target.descriptors.coarse), INTACT_SHARE)
+    sign = Sign.FUSED if intact < INTACT_SCORE and confidence < BROKEN else Sign.NONE
+    # A join can only shorten distances.
+    source_span, target_span = (each.coarse.areas @ remoteness(each) for each in pair.descriptors)
+    return Suspicion(sign, bool(target_span < source_span))
+
+
+def _opening(shape: PreparedShape) -> float:
+    """The area of discs as long around as the borders."""
+    vertices, border = shape.surface.vertices, border_edges(shape.surface.faces)
+    rim = components(border, len(vertices))[border[:, 0]]
+    return float((group_totals(rim, edge_lengths(vertices, border)) ** 2).sum() / (4 * np.pi))

@@ -1,0 +1,44 @@
+"""Which parts of two surfaces have a counterpart on the other."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..arrays import Bools, Floats, group_totals
+from ..geometry.graphs import components
+from ..geometry.triangles import border_edges, used_vertices
+from ..shape.patches import Patches
+from ..shape.preparation import PreparedShape
+
+PAST_BORDER = 0.007  # Half an edge of the working surface.
+SPECK = 0.004  # Of the area. Across a smaller gap, such as an eye, the rim is a good guess.
+
+
+def within_borders(
+    shape: PreparedShape, points: Floats, other: PreparedShape, others: Floats
+) -> Bools | None:
+    """Those of the working vertices of `shape` that do not lie past a border of the `other`.
+
+    `points` and `others` are where the two sets of working vertices lie, at about unit area.
+    """
+    is_border = used_vertices(border_edges(other.surface.faces), len(others))
+    if not is_border.any():
+        return None
+    gaps, nearest = KDTree(others).query(points)
+    return despeckled(shape.descriptors.fine, ~is_border[nearest] | (gaps < PAST_BORDER))
+
+
+def despeckled(fine: Patches, is_covered: Bools) -> Bools:
+    """With a smooth outline, and without small gaps."""
+    is_covered = fine.blurred(is_covered.astype(float), 1) > 0.5
+    gap = components(fine.edges[~is_covered[fine.edges].any(axis=1)], len(fine))
+    return is_covered | (group_totals(gap, fine.areas)[gap] < SPECK)
+
+
+def at_inputs(shape: PreparedShape, is_covered: Bools | None, other: PreparedShape) -> Bools | None:
+    """For the input vertices. A floor or a stand has a counterpart only in another."""
+    is_ground, inputs = shape.clean.is_ground, shape.clean.vertex_of_input
+    if is_covered is None and not is_ground.any():
+        return None
+    on_body = True if is_covered is None else is_covered[shape.surface.nearest_vertex()]
+    found = np.where(is_ground, other.clean.is_ground.any(), on_body)[inputs]
+    return None if found.all() else found

@@ -1,0 +1,57 @@
+"""Where a scan cannot be trusted: at its borders, and in the creases where limbs may be fused."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+
+from ..arrays import Bools, Floats, Ints, dot, length
+from ..geometry.graphs import length_graph
+from ..geometry.triangles import border_edges
+from ..shape.preparation import PreparedShape
+
+CREASE_ANGLE = 0.7  # By which the normals at the ends of an edge lean toward each other.
+
+
+class Spans(NamedTuple):
+    """Bounds on distances as they were before the damage. Only a fused join breaks `longest`."""
+
+    shortest: Floats
+    longest: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Damage:
+    """For each working vertex."""
+
+    points: Floats
+    is_border: Bools
+    is_crease: Bools
+    clearance: Floats  # The distance to the nearest border.
+    graph: sparse.csr_array
+
+    def spans(self, starts: Ints, ends: Ints) -> Spans:
+        """(starts, ends) between vertices.
+
+        A shorter way through what is missing must first reach a border from both ends: the
+        wormhole criterion of Bracha, Dagès and Kimmel.
+        """
+        longest = dijkstra(self.graph, indices=starts)[:, ends]
+        shortest = np.minimum(longest, self.clearance[starts, None] + self.clearance[ends])
+        shortest = np.maximum(shortest, length(self.points[starts, None] - self.points[ends]))
+        return Spans(shortest.astype(np.float32), longest.astype(np.float32))
+
+
+def find_damage(shape: PreparedShape) -> Damage:
+    fine = shape.descriptors.fine
+    is_border, is_crease = np.zeros((2, len(fine)), bool)
+    is_border[border_edges(shape.surface.faces)] = True
+    along, turn = (np.diff(each[fine.edges], axis=1)[:, 0] for each in (fine.points, fine.normals))
+    is_crease[fine.edges[dot(along, turn) < -CREASE_ANGLE * length(along)]] = True
+    graph = length_graph(fine.points, fine.edges)
+    clearance = np.full(len(fine), np.inf)
+    if is_border.any():
+        clearance = dijkstra(graph, indices=np.flatnonzero(is_border), min_only=True)
+    return Damage(fine.points, is_border, is_crease, clearance, graph)

@@ -1,0 +1,139 @@
+"""Fitting the model's plates to the scan. Only the scan pulls, so nothing needs to be covered."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints, dot, group_totals, normalized
+from ..fitting.contact import Pulls
+from ..fitting.descent import FIRST_HOPS, HOPS, nearest_by_descent, search_coordinates
+from ..fitting.fit import Fit, Levers
+from ..fitting.plates import DETAIL_TOLERANCE, Schedule, pin_pulls, weighed
+from ..geometry.rotations import transformed
+from ..shape.curvature import curvature_bands
+from ..spectral.gradients import vertex_gradients
+from ..spectral.laplacian import laplacian
+from .scan_pair import ScanPair
+
+SAMPLES = slice(None, None, 3)  # Of the scan's working vertices, which are sorted in space.
+# A sample is half explained with this gap, strain, or one less the cosine between the normals.
+GAP, STRAIN, FACING = 0.008, 12.0, 0.15
+SLIP = 0.025  # The same for its distance from its partner, which is mostly along the surface.
+
+
+class Residuals(NamedTuple):
+    """For each sample of the scan."""
+
+    gap: Floats
+    slip: Floats
+    facing: Floats
+    detail: Floats
+    strain: Floats
+
+    @property
+    def explained(self) -> Floats:
+        squares = (self.gap / GAP) ** 2 + (self.strain / STRAIN) ** 2 + (self.facing / FACING) ** 2
+        return 1 / (1 + squares + (self.slip / SLIP) ** 4)
+
+
+@dataclass(frozen=True, eq=False)
+class Drape:
+    """The model, laid over the scan at `scale`."""
+
+    fit: Fit
+    scale: float
+    partners: Ints  # For each sample of the scan, a working vertex of the model.
+    residuals: Residuals
+
+
+class _Contact(NamedTuple):
+    levers: Levers  # To all the model's vertices.
+    partners: Ints
+    offsets: Floats  # From the partners to the samples.
+    normals: Floats  # Of the partners.
+
+
+class Draper:
+    """Serves fits near one `scale`, at which it reads the scan's curvature."""
+
+    def __init__(self, pair: ScanPair, scale: float) -> None:
+        (model, scan), faces = pair.descriptors, pair.scan.surface.faces
+        self.pair, fine = pair, scan.fine
+        self.points, self.normals = fine.points[SAMPLES], fine.normals[SAMPLES]
+        self.shares = fine.areas[SAMPLES] / fine.areas[SAMPLES].sum()
+        self._arms = model.fine.points - model.coarse.points[model.coarse.of_vertex]
+        small = replace(fine, points=fine.points * scale, areas=fine.areas * scale**2)
+        details = curvature_bands(small, faces, laplacian(fine.points, faces)[0])[1]
+        self._details = details[SAMPLES]
+        self._slopes = vertex_gradients(fine.points, faces, details, fine.centers[SAMPLES])
+
+    def start(self, fit: Fit, scale: float, schedule: Schedule) -> Drape:
+        """From a fit of which only the pairing of patches is known."""
+        model, scan = self.pair.descriptors
+        guess = model.coarse.centers[fit.pairing.to_target[scan.coarse.of_vertex[SAMPLES]]]
+        return self._fitted(fit, scale, self._touch(fit, scale, guess, FIRST_HOPS), schedule)
+
+    def resume(self, drape: Drape, schedule: Schedule) -> Drape:
+        contact = self._touch(drape.fit, drape.scale, drape.partners, 0)
+        return self._fitted(drape.fit, drape.scale, contact, schedule)
+
+    def landed(self, partners: Ints, scale: float, weights: Floats | float = 1.0) -> Floats:
+        """(m,) the area of the samples that have their `partners` on each plate."""
+        plates = self.pair.model.descriptors.coarse
+        areas = self.shares * scale**2 * weights
+        return group_totals(plates.of_vertex[partners], areas, len(plates))
+
+    def _fitted(self, fit: Fit, scale: float, contact: _Contact, schedule: Schedule) -> Drape:
+        model, plates, pins = self.pair.model.descriptors, self.pair.plates, self.pair.pins
+        for stiffness in np.geomspace(*schedule.stiffness, schedule.steps):
+            gaps, details = self._pulls(contact, scale, schedule)
+            held = pin_pulls(replace(pins, source_points=pins.source_points * scale), model, fit)
+            pulls = [
+                (each, contact.levers.take(each.vertices)) for each in (gaps, weighed(details))
+            ]
+            fit = plates.step(fit, [*pulls, held], stiffness, schedule.hinge)
+            # Plates that have all drawn apart say that the scan is too large.
+            covered = np.minimum(self.landed(contact.partners, scale) / model.coarse.areas, 1)
+            swelling = plates.joints.swelling(fit, covered)
+            fit, scale = replace(fit, points=fit.points / swelling), scale / swelling
+            contact = self._touch(fit, scale, contact.partners, HOPS)
+
+        gaps, details = self._pulls(contact, scale, schedule)
+        mismatch = np.log1p((details.amounts / DETAIL_TOLERANCE) ** 2)
+        residuals = Residuals(
+            gap=np.abs(gaps.amounts),
+            slip=np.sqrt(dot(contact.offsets, contact.offsets)),
+            facing=1 - dot(self.normals, contact.normals),
+            detail=mismatch.reshape(len(self.points), -1).sum(axis=1),
+            strain=plates.joints.strain(fit)[model.coarse.of_vertex[contact.partners]],
+        )
+        return Drape(fit, scale, contact.partners, residuals)
+
+    def _touch(self, fit: Fit, scale: float, guess: Ints, hops: int) -> _Contact:
+        model = self.pair.model.descriptors
+        plate, goals = model.coarse.of_vertex, self.points * scale
+        levers = fit.levers(self._arms, plate, model.limb_axes)
+        points = fit.points.take(plate, axis=0) + levers.arms
+        normals = transformed(model.fine.normals, fit.rotations.take(plate, axis=0))
+        queries, sites = (
+            search_coordinates(goals, self.normals),
+            search_coordinates(points, normals),
+        )
+        partners = nearest_by_descent(queries, sites, model.rings, guess, hops)
+        return _Contact(levers, partners, goals - points[partners], normals[partners])
+
+    def _pulls(self, contact: _Contact, scale: float, schedule: Schedule) -> tuple[Pulls, Pulls]:
+        """Point to plane, and toward where the scan is curved as each partner is."""
+        partners, offsets, kinds = contact.partners, contact.offsets, list(schedule.details)
+        weights = scale**2 * self.shares / (1 + dot(offsets, offsets) / schedule.reach**2)
+        between = normalized(self.normals + contact.normals)
+        gradients = self._slopes[:, kinds] / scale
+        lack = (self.pair.model.descriptors.details[partners] - self._details)[:, kinds]
+        lack += dot(gradients, offsets[:, None])
+        lack -= np.median(lack, axis=0)  # Each shape's details are taken from its own mean.
+        rows = partners.repeat(len(kinds)), gradients.reshape(-1, 3), lack.ravel()
+        return (
+            Pulls(partners, between, dot(offsets, between), 2 * weights),
+            Pulls(*rows, weights.repeat(len(kinds))),
+        )

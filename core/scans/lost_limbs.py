@@ -1,0 +1,137 @@
+"""Finding the limbs that a drape has left in the air.
+
+An arm that is fused to the hip looks like nothing on the model, and is connected to the wrong
+place. But what shows of it is still a tube of the right girth, which starts at the shoulder.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, length
+from ..fitting.deformation import Deformer
+from ..fitting.elastic import closest_pairing
+from ..fitting.fit import Fit
+from ..fitting.plates import Schedule
+from ..fitting.refinement import ROLLS
+from ..fitting.rolling import grafted, rolled
+from ..geometry.rotations import nearest_rotation, nearest_rotations, transformed
+from ..shape.descriptors import Descriptors
+from ..shape.limbs import Limb, cross_sections
+from .center_lines import SPACING, CenterLine, Cloud, center_line, threaded, turns_along
+from .draping import Drape, Draper
+from .posing import CARRYING_STIFFNESS, hold, pinned_goals
+
+ROUNDS = 2  # A limb that has been found makes way for the next.
+LOST_BELOW = 0.6  # The share of a limb on which the scan lies well.
+TRUNK_CLAIM = 0.5  # A trunk can pass for an arm that is half sunk in it.
+FEWEST_NODES = 3
+LEAST_MOVE = 0.05  # A fit goes so far by itself.
+TUBE_WALL = 0.02  # What lies this near a threaded limb belongs to it.
+SETTLING = Schedule(steps=4, reach=0.02)
+JOINING = replace(SETTLING, steps=2)
+
+
+def with_limbs_found(draper: Draper, drape: Drape) -> Drape:
+    for _ in range(ROUNDS):
+        fit, moved = _with_limbs_threaded(draper, drape)
+        if not moved:
+            break
+        found = untwisted(draper, draper.start(fit, drape.scale, SETTLING), moved)
+        if draper.shares @ (found.residuals.explained - drape.residuals.explained) <= 0:
+            break
+        drape = found
+    return drape
+
+
+def untwisted(draper: Draper, drape: Drape, limbs: list[Limb]) -> Drape:
+    """Each of `limbs` at the roll that explains most of the scan."""
+    model, scan = draper.pair.model.descriptors, _at_scale(draper, drape.scale)
+    fit = _paired(draper, drape.fit, drape.scale)
+    starts = (rolled(scan, model, fit, limbs, angle) for angle in ROLLS)
+    trials = [drape, *(draper.start(each, drape.scale, SETTLING) for each in starts)]
+    gains = np.array(
+        [draper.landed(t.partners, drape.scale, t.residuals.explained) for t in trials]
+    )
+    for limb in limbs:
+        best = trials[gains[:, limb.patches].sum(axis=1).argmax()]
+        fit = grafted(
+            fit, replace(best.fit, points=best.fit.points * (drape.scale / best.scale)), limb
+        )
+    return draper.start(_paired(draper, fit, drape.scale), drape.scale, JOINING)
+
+
+def _with_limbs_threaded(draper: Draper, drape: Drape) -> tuple[Fit, list[Limb]]:
+    model, fit = draper.pair.model.descriptors, drape.fit
+    plates, plate = model.coarse, model.coarse.of_vertex[drape.partners]
+    cloud = Cloud(draper.points * drape.scale, draper.normals, draper.shares * drape.scale**2)
+    well, at_all = (
+        plates.blurred(draper.landed(drape.partners, drape.scale, weights), 1)
+        for weights in (drape.residuals.explained, 1.0)
+    )
+    firmness = well / (at_all + 1e-12)
+    # A sample is taken if it lies fairly well itself, on plates that do not bulge to reach it.
+    taken = np.minimum(2 * drape.residuals.explained, 1) * np.minimum(1.4 * firmness[plate], 1)
+    on_limbs = [np.isin(plate, limb.patches) for limb in draper.pair.limbs]
+    taken *= np.where(np.any(on_limbs, axis=0), 1, TRUNK_CLAIM)
+    points, rotations, moved = fit.points.copy(), fit.rotations.copy(), list[Limb]()
+    for limb, is_own in zip(draper.pair.limbs, on_limbs, strict=True):
+        own = limb.patches
+        if cloud.areas @ (taken * is_own) > LOST_BELOW * plates.areas[own].sum():
+            continue
+        line, base = center_line(model, limb), own[limb.from_tip > limb.from_tip.max() - SPACING]
+        arms = transformed(line.points[0] - plates.points[base], fit.rotations[base])
+        free = cloud._replace(areas=cloud.areas * np.where(is_own, 1, (1 - taken) ** 2 + 1e-6))
+        path = threaded(line, (fit.points[base] + arms).mean(axis=0), free)
+        if len(path) < FEWEST_NODES:
+            continue
+        turns = turns_along(line, path, nearest_rotation(fit.rotations[base].sum(axis=0)))
+        laid, turned = _laid_along(plates.points[own], limb, line, path, turns)
+        if length(laid - points[own]).max() > LEAST_MOVE:
+            points[own], rotations[own], firmness[own] = laid, turned, 1
+            walls = line.radii[1 : len(path)] + TUBE_WALL
+            taken[(length(cloud.points[:, None] - path[1:]) < walls).any(axis=1)] = 1
+            moved.append(limb)
+    if moved:
+        fit = _relaxed(
+            draper, replace(fit, points=points, rotations=rotations), drape.scale, firmness
+        )
+    return fit, moved
+
+
+def _laid_along(
+    points: Floats, limb: Limb, line: CenterLine, path: Floats, turns: Floats
+) -> tuple[Floats, Floats]:
+    """The limb's `points` and rotations with `line` on `path`. The rest follows the last node."""
+    stations = line.from_tip[: len(path)]
+    weights = cross_sections(np.maximum(limb.from_tip, stations[-1]), stations) ** 2
+    weights /= weights.sum(axis=1, keepdims=True)
+    carried = np.einsum("mki,kij->mkj", points[:, None] - line.points[: len(path)], turns) + path
+    rotations = nearest_rotations(weights @ turns.reshape(-1, 9))
+    return np.einsum("mk,mki->mi", weights, carried), rotations
+
+
+def _relaxed(draper: Draper, fit: Fit, scale: float, firmness: Floats) -> Fit:
+    """Plates of little `firmness` (m,) spring back: the trunk had bulged to stand in for a limb."""
+    plates, rotations = draper.pair.model.descriptors.coarse, fit.rotations
+    deformer = Deformer(plates, plates.areas)
+    hold(draper.pair, deformer, plates.areas * firmness**2)
+    for _ in range(3):
+        goals = pinned_goals(draper.pair, fit.points, rotations, scale)
+        points = deformer.positions(rotations, goals, CARRYING_STIFFNESS)
+        rotations = deformer.rotations(points, blur=1)
+    return _paired(draper, replace(fit, points=points, rotations=rotations), scale)
+
+
+def _paired(draper: Draper, fit: Fit, scale: float) -> Fit:
+    normals = transformed(draper.pair.model.descriptors.coarse.normals, fit.rotations)
+    return replace(
+        fit, pairing=closest_pairing(_at_scale(draper, scale).coarse, fit.points, normals)
+    )
+
+
+def _at_scale(draper: Draper, scale: float) -> Descriptors:
+    """The scan, with its coarse patches and their distances at the model's size."""
+    scan = draper.pair.scan.descriptors
+    coarse = replace(scan.coarse, points=scan.coarse.points * scale)
+    return replace(scan, coarse=coarse, distances=scan.distances * scale)

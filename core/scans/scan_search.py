@@ -1,0 +1,103 @@
+"""The ways in which a scan can lie on a model, ranked, and the last fit of one."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..arrays import Floats, dot
+from ..fitting.hinges import SUPPLE
+from ..fitting.plates import Schedule
+from ..fitting.tears import TORN_BEYOND
+from ..progress import Progress
+from .consensus import Anchors, find_anchors
+from .draping import Drape, Draper
+from .likenesses import find_likenesses
+from .lost_limbs import with_limbs_found
+from .posing import pose_model
+from .scan_pair import ScanPair
+
+CONTENDERS = 4
+CONTENTION = 0.6  # Anchors with this share of the best merit are worth a fit.
+MERIT_WEIGHT = 0.5
+NOISE_FLOORS = (0.003, 0.05, 0.01)  # Of facing, detail and what is unexplained.
+APART = 0.2  # With the scan at unit area: two drapes disagree on what they put this far apart.
+DISTINCT_SHARE = 0.3
+NEIGHBORS = 6
+TRIAL = Schedule(steps=5, reach=0.02)
+# Plates may grow at last, which costs one body nothing and lets the model fit another.
+FINAL = (
+    Schedule(steps=4, stiffness=(3e-3, 1e-3), reach=0.02),
+    Schedule(steps=4, stiffness=(1e-3, 5e-4), hinge=SUPPLE, reach=0.02),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class ScanCandidate:
+    draper: Draper
+    drape: Drape
+    merit: float  # Of the anchors that it came from.
+
+    @property
+    def pair(self) -> ScanPair:
+        return self.draper.pair
+
+    @property
+    def misfit(self) -> float:
+        """The mean log of three measures that a wrong place raises."""
+        left = self.drape.residuals
+        means = np.stack([left.facing, left.detail, 1 - left.explained]) @ self.draper.shares
+        return float(np.log(means + NOISE_FLOORS).mean())
+
+    @property
+    def score(self) -> float:
+        return self.misfit - MERIT_WEIGHT * float(np.log(self.merit))
+
+    @property
+    def joined_share(self) -> float:
+        """Of the scan: what lies well on the model, yet far from where its neighbor does."""
+        model, drape = self.pair.model.descriptors, self.drape
+        patch, is_firm = model.coarse.of_vertex[drape.partners], drape.residuals.explained > 0.5
+        nearby = KDTree(self.draper.points).query(self.draper.points, NEIGHBORS)[1]
+        is_torn = (model.distances[patch[:, None], patch[nearby]] > TORN_BEYOND) & is_firm[nearby]
+        is_torn &= dot(self.draper.normals[:, None], self.draper.normals[nearby]) > 0
+        return float(self.draper.shares @ (is_torn.any(axis=1) & is_firm))
+
+    def separation(self, other: "ScanCandidate") -> Floats:
+        """For each sample, how far apart the two put it, with the scan at unit area."""
+        model = self.pair.model.descriptors
+        own, others = (model.coarse.of_vertex[each.drape.partners] for each in (self, other))
+        return model.distances[own, others] / self.drape.scale
+
+
+def find_scan_candidates(
+    pairs: list[ScanPair], progress: Progress, least_merit: float
+) -> list[ScanCandidate]:
+    """Distinct drapes, the best first, for whichever of the `pairs` has the best anchors."""
+    anchored: list[tuple[ScanPair, list[Anchors]]] = []
+    for index, pair in enumerate(pairs):
+        progress("Searching for parts", 0.5 * index / len(pairs))
+        anchored.append((pair, find_anchors(pair, find_likenesses(pair))))
+    pair, sets = max(anchored, key=lambda entry: entry[1][0].merit)
+    bar = max(CONTENTION * sets[0].merit, least_merit)
+    found: list[ScanCandidate] = []
+    for anchors in (each for each in sets[:CONTENDERS] if each.merit >= bar):
+        progress("Fitting parts", 0.5 + 0.5 * len(found) / CONTENDERS)
+        draper = Draper(pair, anchors.scale)
+        drape = draper.start(pose_model(pair, anchors), anchors.scale, TRIAL)
+        found.append(ScanCandidate(draper, drape, anchors.merit))
+    distinct: list[ScanCandidate] = []
+    for each in sorted(found, key=lambda candidate: candidate.score):
+        shares = (each.draper.shares @ (better.separation(each) > APART) for better in distinct)
+        if all(share > DISTINCT_SHARE for share in shares):
+            distinct.append(each)
+    return distinct
+
+
+def finished(candidate: ScanCandidate) -> ScanCandidate:
+    draper = candidate.draper
+    drape = with_limbs_found(draper, candidate.drape)
+    drape = replace(drape, fit=replace(drape.fit, growth=np.zeros((len(drape.fit.points), 2))))
+    for schedule in FINAL:
+        drape = draper.resume(drape, schedule)
+    return replace(candidate, drape=drape)
