@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import cdist
 
-from ..arrays import Bools, Floats, Ints, shortened, squared_distances
+from ..arrays import Floats, Ints, shortened, squared_distances
 from ..errors import LandmarkError
 from ..geometry.triangles import interpolate
 from ..shape.descriptors import Descriptors
@@ -15,8 +14,7 @@ from ..surface.cleaning import STRAY
 from .pairing import Pairing
 
 MAX_LANDMARKS = 2000  # They are compared with each other, pair by pair.
-# Two landmarks contradict each other if they are together on one mesh and apart on the other.
-TOGETHER_IN_SPACE, TOGETHER_ON_SURFACE, APART = 0.03, 0.1, 0.3
+TOGETHER, APART = 0.1, 0.3  # Along the surface.
 FARTHEST_OFF = 0.005  # From the working surface, which is all that a pin can move.
 STEERING_WEIGHT = 10.0
 
@@ -29,15 +27,19 @@ class Pins:
     source_points: Floats
     target_vertices: Ints
     target_points: Floats
-    target_inputs: Ints  # The input vertices that the user named.
+    inputs: Ints  # (k, 2) the input vertices that the user named, the source's first
 
     @staticmethod
     def none() -> "Pins":
         vertices, points = np.empty(0, np.int64), np.empty((0, 3))
-        return Pins(vertices, points, vertices, points, vertices)
+        return Pins(vertices, points, vertices, points, np.empty((0, 2), np.int64))
 
     def __len__(self) -> int:
         return len(self.source_vertices)
+
+    @property
+    def target_inputs(self) -> Ints:
+        return self.inputs[:, 1]
 
     def patches(self, source: Descriptors, target: Descriptors) -> tuple[Ints, Ints]:
         return source.coarse.of_vertex[self.source_vertices], target.coarse.of_vertex[
@@ -45,16 +47,16 @@ class Pins:
         ]
 
     def swapped(self) -> "Pins":
-        """For a fit of the source onto the target, which needs no input vertices."""
+        """For a fit of the source onto the target."""
         on_source = self.source_vertices, self.source_points
-        return Pins(self.target_vertices, self.target_points, *on_source, np.empty(0, np.int64))
+        return Pins(self.target_vertices, self.target_points, *on_source, self.inputs[:, ::-1])
 
     def widened(self, target: Descriptors) -> "Pins":
         """Each pin holds the vertices around it too, since a single one would draw out a spike."""
         held = target.rings[self.target_vertices].T.ravel()
         pin = np.tile(np.arange(len(self)), target.rings.shape[1])
         on_source = self.source_vertices[pin], self.source_points[pin]
-        return Pins(*on_source, held, self.target_points[pin], self.target_inputs[pin])
+        return Pins(*on_source, held, self.target_points[pin], self.inputs[pin])
 
     def steering(self, source: Descriptors, target: Descriptors) -> Floats | None:
         """(target patches, source patches) how much their distances to the landmarks differ."""
@@ -65,6 +67,12 @@ class Pins:
             target.distances[:, target_patches], source.distances[:, source_patches]
         )
         return differences * np.float32(STEERING_WEIGHT / len(self))
+
+    def are_joined_on_target(self, source: Descriptors, target: Descriptors) -> bool:
+        """Whether two are together there and apart on the source, as on hands that are fused."""
+        on_source, on_target = self.patches(source, target)
+        is_together = target.distances[np.ix_(on_target, on_target)] < TOGETHER
+        return bool((source.distances[np.ix_(on_source, on_source)][is_together] > APART).any())
 
     def mean_miss(self, source: Descriptors, target: Descriptors, pairing: Pairing) -> float:
         """How far from the landmarks' sources the pairing puts their targets; 0 without any."""
@@ -108,15 +116,13 @@ def pinned(source: PreparedShape, target: PreparedShape, pairs: Ints) -> Pins:
             f"Landmark {row + 1} is on source vertex {pairs[row, 0]}, which belongs to no face. "
             "Move it onto the surface."
         )
-    pins = Pins(*_placed(source, source_vertices), *_placed(target, target_vertices), pairs[:, 1])
-    source_patches, target_patches = pins.patches(source.descriptors, target.descriptors)
-    source_spans = source.descriptors.distances[np.ix_(source_patches, source_patches)]
-    target_spans = target.descriptors.distances[np.ix_(target_patches, target_patches)]
-    split = (target_vertices[:, None] == target_vertices) & (
-        source_vertices[:, None] != source_vertices
+    pins = Pins(*_placed(source, source_vertices), *_placed(target, target_vertices), pairs)
+    on_target = pins.patches(source.descriptors, target.descriptors)[1]
+    is_apart = target.descriptors.distances[np.ix_(on_target, on_target)] > APART
+    same_source, same_target = (
+        each[:, None] == each for each in (source_vertices, target_vertices)
     )
-    split |= _together(pins.target_points, target_spans) & (source_spans > APART)
-    merged = _together(pins.source_points, source_spans) & (target_spans > APART)
+    split, merged = same_target & ~same_source, same_source & is_apart
     for clash, one, other in (split, "target", "source"), (merged, "source", "target"):
         for first, second in np.argwhere(clash):
             raise LandmarkError(
@@ -136,7 +142,3 @@ def _placed(shape: PreparedShape, clean_vertices: Ints) -> tuple[Ints, Floats]:
     anchors = interpolate(surface.vertices, corners, weights)
     details = shape.clean.vertices[clean_vertices] * surface.scale - anchors
     return surface.nearest_vertex(clean_vertices), anchors + shortened(details, FARTHEST_OFF)
-
-
-def _together(points: Floats, spans: Floats) -> Bools:
-    return (cdist(points, points) < TOGETHER_IN_SPACE) & (spans < TOGETHER_ON_SURFACE)

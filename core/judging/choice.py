@@ -18,6 +18,8 @@ from .worn import Worn, find_worn
 class AsWorn(NamedTuple):
     """Closest points, for a garment on a body."""
 
+    is_guessed: bool = False
+
 
 class InPlace(NamedTuple):
     """Closest points, for surfaces that lie on each other."""
@@ -60,8 +62,8 @@ def choose_map(pair: ShapePair, rank: int, progress: Progress, *, use_placement:
     else:
         candidates, scans = search(pair, progress)
     offered: list[Route] = []
-    if worn == Worn.SURELY or (worn == Worn.LIKELY and _allows_placement(pair, candidates, scans)):
-        offered.append(AsWorn())
+    if worn == Worn.SURELY or (worn and _allows_placement(pair, candidates, scans)):
+        offered.append(AsWorn(is_guessed=worn == Worn.PERHAPS))
     elif is_on or (is_near and _allows_placement(pair, candidates, scans)):
         offered.append(InPlace(gaps[1]))
     if scans:

@@ -40,6 +40,10 @@ def suspect_scan(pair: ShapePair, misfit: Misfit, confidence: float) -> Suspicio
         return Suspicion(
             Sign.WIDE_OPEN if excess > WIDE_OPEN else Sign.OPEN, openings[1] > openings[0]
         )
+    if pair.pins.are_joined_on_target(*pair.descriptors):
+        return Suspicion(Sign.FUSED, scan_is_target=True)
+    if pair.pins.swapped().are_joined_on_target(*pair.descriptors[::-1]):
+        return Suspicion(Sign.FUSED, scan_is_target=False)
     intact = np.quantile(misfit.local_scores(pair.target.descriptors.coarse), INTACT_SHARE)
     sign = Sign.FUSED if intact < INTACT_SCORE and confidence < BROKEN else Sign.NONE
     # A join can only shorten distances.

@@ -35,13 +35,19 @@ SUIT_SHARE = 0.95  # Of a baggy suit, parallel to the skin.
 EVEN = 2.0  # A suit that is nowhere this many times its usual distance away has no limb astray.
 INSIDE_SHARE = 0.95
 ACCESSORY_SIZE, TOUCHING = 0.6, 0.015  # Up to a tutu or a pair of wings.
+CONFIDENCE_IF_GUESSED = 0.4
+GUESSED = (
+    "The target touches the source and resembles no part of it, so it was taken as worn. "
+    "If it is, choose the In Place method; if not, try the next candidate."
+)
 APART = "The meshes do not touch. Move the target into place, or use the Automatic method."
 
 
 class Worn(IntEnum):
     NO = 0
-    LIKELY = 1  # A trusted map between two bodies would explain it better.
-    SURELY = 2
+    PERHAPS = 1  # It only touches the body, as a hat does, but so may anything.
+    LIKELY = 2  # A trusted map between two bodies would explain it better.
+    SURELY = 3
 
 
 class _Standing(NamedTuple):
@@ -62,7 +68,7 @@ def find_worn(pair: ShapePair) -> Worn:
     if worn == Worn.NO or not pins_in_place(pair.source, pair.target, pair.pins, UNDER_CLOTH):
         return Worn.NO
     is_skin = any(lies_on(gaps, TIGHT) for gaps in surface_gaps(pair.source, pair.target))
-    return Worn.NO if is_skin and worn == Worn.LIKELY else worn
+    return Worn.NO if is_skin and worn < Worn.SURELY else worn
 
 
 def how_worn(source: PreparedShape, target: PreparedShape) -> Worn:
@@ -92,7 +98,7 @@ def how_worn(source: PreparedShape, target: PreparedShape) -> Worn:
         return Worn.NO
     is_attached = ratio < ACCESSORY_SIZE and standing.gaps.min() < TOUCHING
     worn = _as_garment(source, target, cloth, standing) if _wraps(standing) else Worn.NO
-    return max(worn, Worn.LIKELY if is_attached else Worn.NO)
+    return max(worn, Worn.PERHAPS if is_attached else Worn.NO)
 
 
 def _wraps(standing: _Standing) -> bool:
@@ -136,7 +142,9 @@ def _covered_share(source: PreparedShape, cloth: Floats, gaps: Floats) -> float:
     return float(patches.areas @ (distances < np.median(gaps) + NEAR))
 
 
-def judge_worn(grip: Floats, distances: Floats) -> Verdict:
+def judge_worn(grip: Floats, distances: Floats, is_guessed: bool) -> Verdict:
     """For each input vertex: how firmly it follows the skin, and how far that is."""
     confidence = float(bell(float(np.quantile(distances, RESTING_SHARE)), 2 * NEAR))
+    if is_guessed:
+        return Verdict(min(confidence, CONFIDENCE_IF_GUESSED), grip, [GUESSED])
     return Verdict(confidence, grip, [] if confidence >= TRUSTED else [APART])

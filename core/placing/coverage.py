@@ -6,10 +6,10 @@ from scipy.spatial import KDTree
 from ..arrays import Bools, Floats, group_totals
 from ..geometry.graphs import components
 from ..geometry.triangles import border_edges, used_vertices
+from ..scans.overlay import PAST_BORDER
 from ..shape.patches import Patches
 from ..shape.preparation import PreparedShape
 
-PAST_BORDER = 0.007  # Half an edge of the working surface.
 SPECK = 0.004  # Of the area. Across a smaller gap, such as an eye, the rim is a good guess.
 
 

@@ -1,86 +1,44 @@
 """From a drape to where the target's vertices lie on the source, whichever of them is the scan."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints, length, normalized, shortened
-from ..fitting.descent import FIRST_HOPS, nearest_by_descent, search_coordinates
+from ..arrays import shortened
+from ..fitting.shape_pair import ShapePair
 from ..geometry.closest import SurfaceLocator
-from ..geometry.graphs import length_graph, nearest_seed
 from ..geometry.rotations import transformed
 from ..geometry.triangles import heaviest_corner, interpolate
-from ..scans.draping import SAMPLES
+from ..judging.doubts import Verdict, at_vertices
+from ..scans.overlay import FARTHEST_FROM_SCAN, Overlay, overlay
 from ..scans.scan_search import ScanCandidate
-from .coverage import PAST_BORDER, despeckled
+from .coverage import despeckled
+from .fingers import with_fingers_paired
+from .landing import land
+from .placement import Outcome
 from .riding import FARTHEST_DETAIL, Ride, ride_along
 
-ACROSS_A_JOIN = 0.5  # A partner anywhere wins if it is this much nearer than that down the slope.
-FARTHEST_FROM_MODEL = 0.06  # A coat or a hairdo stays within this.
-FARTHEST_FROM_SCAN, ROUND_TRIP = 0.03, 0.1
 
-
-@dataclass(frozen=True, eq=False)
-class Overlay:
-    """The two working surfaces, one on the other, at the model's size."""
-
-    candidate: ScanCandidate
-    points: Floats  # (w, 3) the model's vertices
-    frames: Floats  # (w, 3, 3) how each has been turned and stretched
-    on_model: Ints  # For each vertex of the scan, the nearest of the model.
-    on_scan: Ints
-    is_scan_covered: Bools
-    is_model_covered: Bools
-
-
-def overlay(candidate: ScanCandidate) -> Overlay:
-    pair, drape = candidate.pair, candidate.drape
-    (model, scan), fit = pair.descriptors, drape.fit
-    # Each vertex follows its plate and the neighbors, which leaves no cracks.
-    turns = fit.stretches(model.limb_axes) @ fit.rotations
-    shifts = fit.points - transformed(model.coarse.points, turns)
-    motions = np.concatenate([turns, shifts[:, None]], axis=1)[model.coarse.of_vertex]
-    motions = model.fine.blurred(motions, 2)
-    frames = motions[:, :3]
-    points = transformed(model.fine.points, frames) + motions[:, 3]
-    sites = search_coordinates(points, normalized(transformed(model.fine.normals, frames)))
-    scan_sites = search_coordinates(scan.fine.points * drape.scale, scan.fine.normals)
-
-    guess = drape.partners[nearest_seed(pair.damage.graph, scan.fine.centers[SAMPLES])[0]]
-    on_model = nearest_by_descent(scan_sites, sites, model.rings, guess, FIRST_HOPS)
-    is_used = model.coarse.blurred(candidate.draper.landed(drape.partners, drape.scale), 1) > 0
-    used = np.flatnonzero(is_used[model.coarse.of_vertex])
-    gaps, nearest = KDTree(sites[used]).query(scan_sites)
-    is_across = gaps < ACROSS_A_JOIN * length(scan_sites - sites[on_model])
-    on_model = np.where(is_across, used[nearest], on_model)
-
-    on_scan, is_covered = np.zeros(len(points), np.int64), np.zeros(len(points), bool)
-    gaps, on_scan[used] = KDTree(scan_sites).query(sites[used])
-    patch, back = model.coarse.of_vertex, on_model[on_scan[used]]
-    # What the scan reaches is near its partner's partner; what lies past a border is not.
-    limit = np.where(pair.damage.is_border[on_scan[used]], PAST_BORDER, FARTHEST_FROM_SCAN)
-    is_covered[used] = (length(points[used] - points[back]) <= limit) & (
-        gaps < 2 * FARTHEST_FROM_SCAN
+def place_by_drape(candidate: ScanCandidate, verdict: Verdict) -> Outcome:
+    """`verdict.local` is for the scan's coarse patches."""
+    laid, scans = overlay(candidate), candidate.pair
+    model, scan = scans.descriptors
+    covered = (
+        despeckled(model.fine, laid.is_model_covered),
+        despeckled(scan.fine, laid.is_scan_covered),
     )
-    is_covered[used] &= model.distances[patch[used], patch[back]] < ROUND_TRIP
-    is_near = length(scan_sites[:, :3] - points[on_model]) < FARTHEST_FROM_MODEL
-    is_covered[on_model[is_near]] = True
-
-    met = np.flatnonzero(is_covered) if is_covered.any() else used
-    root = met[nearest_seed(length_graph(model.fine.points, model.fine.edges), met)[0]]
-    return Overlay(
-        candidate,
-        points,
-        frames,
-        on_model,
-        on_scan[root],
-        despeckled(scan.fine, is_near),
-        despeckled(model.fine, is_covered),
-    )
+    if scans.scan_is_target:
+        pair, ride = ShapePair(scans.model, scans.scan, scans.pins.swapped()), _ride_on_model(laid)
+        partners = model.coarse.of_vertex[laid.on_model[scan.coarse.centers]]
+    else:
+        pair, ride = ShapePair(scans.scan, scans.model, scans.pins), _ride_on_scan(laid)
+        partners = scan.coarse.of_vertex[laid.on_scan[model.coarse.centers]]
+        verdict, covered = replace(verdict, local=verdict.local[partners]), covered[::-1]
+    placement = land(pair.source, pair.target, with_fingers_paired(pair, partners, ride))
+    return Outcome(placement, at_vertices(pair.target, verdict), *covered)
 
 
-def ride_on_scan(laid: Overlay) -> Ride:
+def _ride_on_scan(laid: Overlay) -> Ride:
     """For the model as the target. What the scan lacks goes to the nearest that it has."""
     pair, scale = laid.candidate.pair, laid.candidate.drape.scale
     partners = pair.scan.surface.vertices[laid.on_scan]
@@ -88,7 +46,7 @@ def ride_on_scan(laid: Overlay) -> Ride:
     return ride_along(pair.scan, pair.model, laid.on_scan, moved, laid.frames / scale)
 
 
-def ride_on_model(laid: Overlay) -> Ride:
+def _ride_on_model(laid: Overlay) -> Ride:
     """For the scan as the target. Each vertex goes alone, since neighbors part at a fused join."""
     model, scan = laid.candidate.pair.model, laid.candidate.pair.scan
     scale, surface = laid.candidate.drape.scale, model.surface

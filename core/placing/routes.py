@@ -1,20 +1,17 @@
 """From a choice of map to a point on the source for every vertex: one function for each route."""
 
-from dataclasses import replace
-
 from ..fitting.refinement import refine
 from ..fitting.shape_pair import ShapePair
 from ..judging.choice import AsScan, AsWhole, AsWorn, InPlace, Route
 from ..judging.confidence import judge_final, judge_projection
-from ..judging.doubts import at_vertices
 from ..judging.stray_landmarks import with_landmarks_checked
 from ..judging.worn import judge_worn
 from ..progress import Progress
+from ..scans.close_up import close_up
 from .coverage import within_borders
-from .fingers import with_fingers_paired
-from .from_drape import overlay, ride_on_model, ride_on_scan
-from .landing import land, place_by_fit
-from .placement import Outcome
+from .from_drape import place_by_drape
+from .landing import place_by_fit
+from .placement import Outcome, Placement
 from .projection import as_placed, place_as_worn, place_by_projection
 
 
@@ -23,12 +20,12 @@ def follow(pair: ShapePair, route: Route, progress: Progress) -> Outcome:
         case AsWorn():
             progress("Finding closest points")
             placement, grip, distances = place_as_worn(pair)
-            return Outcome(placement, judge_worn(grip, distances))
+            return Outcome(placement, judge_worn(grip, distances, route.is_guessed))
         case InPlace():
             progress("Finding closest points")
             return _in_place(pair, route)
         case AsScan():
-            return _as_scan(pair, route, progress)
+            return _as_scan(route, progress)
         case AsWhole():
             return _as_whole(pair, route, progress)
 
@@ -52,22 +49,19 @@ def _in_place(pair: ShapePair, route: InPlace) -> Outcome:
     return Outcome(placement, verdict, on_source, on_target)
 
 
-def _as_scan(pair: ShapePair, route: AsScan, progress: Progress) -> Outcome:
+def _as_scan(route: AsScan, progress: Progress) -> Outcome:
     progress("Fitting the surfaces")
     candidate, verdict = route.findings.taking(route.rank)
-    progress("Placing the vertices", 0.5)
-    laid, (source, target) = overlay(candidate), pair.descriptors
+    outcome = place_by_drape(candidate, verdict)
+    progress("Placing the vertices", 0.3)
+    if (near := close_up(candidate)) is None:
+        return outcome
+    triangle, barycentric = place_by_drape(near.candidate, verdict).placement
     if candidate.pair.scan_is_target:
-        ride, partners = ride_on_model(laid), laid.on_model
-        on_source, on_target = laid.is_model_covered, laid.is_scan_covered
-    else:
-        ride, partners = ride_on_scan(laid), laid.on_scan
-        on_source, on_target = laid.is_scan_covered, laid.is_model_covered
-    landed = source.coarse.of_vertex[partners[target.coarse.centers]]
-    if not candidate.pair.scan_is_target:
-        verdict = replace(verdict, local=verdict.local[landed])
-    placement = land(pair.source, pair.target, with_fingers_paired(pair, landed, ride))
-    return Outcome(placement, at_vertices(pair.target, verdict), on_source, on_target)
+        return outcome._replace(placement=Placement(near.faces[triangle], barycentric))
+    outcome.placement.triangle[near.vertices] = triangle
+    outcome.placement.barycentric[near.vertices] = barycentric
+    return outcome
 
 
 def _as_whole(pair: ShapePair, route: AsWhole, progress: Progress) -> Outcome:

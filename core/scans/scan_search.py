@@ -83,15 +83,19 @@ def find_scan_candidates(
     found: list[ScanCandidate] = []
     for anchors in (each for each in sets[:CONTENDERS] if each.merit >= bar):
         progress("Fitting parts", 0.5 + 0.5 * len(found) / CONTENDERS)
-        draper = Draper(pair, anchors.scale)
-        drape = draper.start(pose_model(pair, anchors), anchors.scale, TRIAL)
-        found.append(ScanCandidate(draper, drape, anchors.merit))
+        found.append(draped(pair, anchors))
     distinct: list[ScanCandidate] = []
     for each in sorted(found, key=lambda candidate: candidate.score):
         shares = (each.draper.shares @ (better.separation(each) > APART) for better in distinct)
         if all(share > DISTINCT_SHARE for share in shares):
             distinct.append(each)
     return distinct
+
+
+def draped(pair: ScanPair, anchors: Anchors) -> ScanCandidate:
+    draper = Draper(pair, anchors.scale)
+    drape = draper.start(pose_model(pair, anchors), anchors.scale, TRIAL)
+    return ScanCandidate(draper, drape, anchors.merit)
 
 
 def finished(candidate: ScanCandidate) -> ScanCandidate:

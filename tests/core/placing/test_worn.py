@@ -80,7 +80,7 @@ def test_a_suit_that_covers_everything_is_worn(gap):
 @pytest.mark.parametrize(
     ("radii", "place", "worn"),
     [
-        ((0.15, 0.09, 0.2), (0, 0.2, 1.3), Worn.LIKELY),
+        ((0.15, 0.09, 0.2), (0, 0.2, 1.3), Worn.PERHAPS),
         ((0.1, 0.05, 0.15), (0, 0, 1.3), Worn.LIKELY),
         ((0.15, 0.09, 0.2), (0, 0.09, 1.3), Worn.NO),
         ((0.15, 0.09, 0.2), (0, 0.26, 1.3), Worn.NO),

@@ -1,0 +1,65 @@
+"""Fitting a small part again, to a cut-out of the model that is prepared at its own scale.
+
+A head has thirty of a body's plates and a hand ten: too few for lips and fingers.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..arrays import Floats, Ints
+from ..errors import MeshError
+from ..geometry.triangles import without_unused
+from ..mesh import Mesh
+from ..shape.preparation import PreparedShape, prepared
+from .consensus import Anchors
+from .draping import SAMPLES
+from .scan_pair import ScanPair
+from .scan_search import ScanCandidate, draped, finished
+
+SMALL_SCALE = 0.4
+MARGIN = 0.05  # Around what the scan covers, for it to slide in.
+ANCHORED = slice(None, None, 25)  # Of the samples.
+
+
+@dataclass(frozen=True, eq=False)
+class CloseUp:
+    candidate: ScanCandidate  # Its model is the cut-out.
+    vertices: Ints  # For each vertex and face of the cut-out, that of the model's input.
+    faces: Ints
+
+
+def close_up(candidate: ScanCandidate) -> CloseUp | None:
+    """None if the part is not small."""
+    pair, drape = candidate.pair, candidate.drape
+    if drape.scale > SMALL_SCALE:
+        return None
+    model, plate = pair.model, pair.model.descriptors.coarse.of_vertex
+    is_near = model.descriptors.distances[np.unique(plate[drape.partners])].min(axis=0) < MARGIN
+    is_kept = is_near[plate[model.surface.nearest_vertex()]] & ~model.clean.is_ground
+    faces = np.flatnonzero(is_kept[model.clean.vertex_of_input][model.mesh.faces].any(axis=1))
+    vertices, corners = without_unused(model.mesh.faces[faces], len(model.mesh.vertices))
+    try:
+        cut = prepared(Mesh(model.mesh.vertices[vertices], corners), "model")
+    except MeshError:  # Whatever is wrong with the cut-out, the first fit stands.
+        return None
+
+    tree, points = KDTree(cut.surface.vertices), _moved(pair.pins.target_points, model, cut)
+    pins = replace(pair.pins, target_vertices=tree.query(points)[1], target_points=points)
+    near = ScanPair(cut, pair.scan, pins, pair.scan_is_target)
+    partners, scale = drape.partners[ANCHORED], drape.scale * near.own_scale / pair.own_scale
+    anchors = Anchors(
+        scale,
+        seeds=pair.scan.descriptors.fine.centers[SAMPLES][ANCHORED],
+        places=tree.query(_moved(model.surface.vertices[partners], model, cut))[1],
+        rotations=drape.fit.rotations[plate[partners]],
+        merit=candidate.merit,
+    )
+    return CloseUp(finished(draped(near, anchors)), vertices, faces)
+
+
+def _moved(points: Floats, model: PreparedShape, cut: PreparedShape) -> Floats:
+    """From the coordinates of one working surface to the other's."""
+    placed = points * (model.clean.size / model.surface.scale) + model.clean.center
+    return cut.clean.to_clean(placed) * cut.surface.scale
