@@ -13,6 +13,7 @@ from .scan_findings import ScanFindings, search_as_scan
 from .scan_signs import Sign, suspect_scan
 
 ALIKE_SCORE = -2.0  # Of `Misfit.score`. Below it, plates that may grow are no more accurate.
+PLAUSIBLE = 0.15  # A drape of less confidence is no better a guess than a doubtful whole.
 
 
 def find_candidates(pair: ShapePair, progress: Progress) -> list[Candidate]:
@@ -33,12 +34,14 @@ def search(pair: ShapePair, progress: Progress) -> tuple[list[Candidate], ScanFi
     if scans and scans.is_conclusive(sign):
         return candidates, scans
     candidates = _as_unlike_if_need_be(pair, starts, candidates, progress.between(0.55, 0.8))
-    if _is_sound(judge_first(pair, candidates)):
+    verdict = judge_first(pair, candidates)
+    if _is_sound(verdict):
         return candidates, None
     if sign < Sign.OPEN and not (scans and scans.is_trusted):  # A part may have been closed.
         sides = [not side] if sign else [side, not side]
         scans = search_as_scan(pair, sides, sign, progress.between(0.8, 1))
-    return candidates, scans if scans and (scans.is_trusted or sign == Sign.WIDE_OPEN) else None
+    is_better = scans and scans.verdict.confidence > max(verdict.confidence, PLAUSIBLE)
+    return candidates, scans if is_better or sign == Sign.WIDE_OPEN else None
 
 
 def _as_alike(pair: ShapePair, progress: Progress) -> tuple[list[Pairing], list[Candidate]]:

@@ -57,7 +57,7 @@ def threaded(line: CenterLine, root: Floats, cloud: Cloud) -> Floats:
     best, lowest = paths[0], 0.0
     for link, span in enumerate(spans):
         reach = spans[: link + 1].sum() + 2 * ROOT_SLACK
-        is_near = length(cloud.points - root) < reach
+        is_near = (length(cloud.points - root) < reach) & (cloud.areas > 0)
         if not is_near.any():
             break
         near = Cloud(*(each[is_near] for each in cloud))

@@ -1,4 +1,4 @@
-"""Where a scan cannot be trusted: at its borders, and in the creases where limbs may be fused."""
+"""Where a scan cannot be trusted: borders, flat caps, and creases where limbs may be fused."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,10 +9,15 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Bools, Floats, Ints, dot, length
 from ..geometry.graphs import length_graph
-from ..geometry.triangles import border_edges
+from ..geometry.sampling import even_picks
+from ..geometry.triangles import border_edges, used_vertices
+from ..shape.patches import Patches
 from ..shape.preparation import PreparedShape
 
 CREASE_ANGLE = 0.7  # By which the normals at the ends of an edge lean toward each other.
+TRIED_PLANES = 100
+CAP_THICKNESS, CAP_COSINE = 0.004, 0.5
+LEAST_CAP, MOST_CAPS = 0.05, 0.35  # Of the area. Two soles are less.
 
 
 class Spans(NamedTuple):
@@ -27,7 +32,8 @@ class Damage:
     """For each working vertex."""
 
     points: Floats
-    is_border: Bools
+    is_border: Bools  # Caps included.
+    is_cap: Bools  # A flat face that closes a cut, as under a bust.
     is_crease: Bools
     clearance: Floats  # The distance to the nearest border.
     graph: sparse.csr_array
@@ -46,12 +52,23 @@ class Damage:
 
 def find_damage(shape: PreparedShape) -> Damage:
     fine = shape.descriptors.fine
-    is_border, is_crease = np.zeros((2, len(fine)), bool)
-    is_border[border_edges(shape.surface.faces)] = True
+    is_cap, is_crease = _caps(fine), np.zeros(len(fine), bool)
+    is_border = is_cap | used_vertices(border_edges(shape.surface.faces), len(fine))
     along, turn = (np.diff(each[fine.edges], axis=1)[:, 0] for each in (fine.points, fine.normals))
     is_crease[fine.edges[dot(along, turn) < -CREASE_ANGLE * length(along)]] = True
     graph = length_graph(fine.points, fine.edges)
     clearance = np.full(len(fine), np.inf)
     if is_border.any():
         clearance = dijkstra(graph, indices=np.flatnonzero(is_border), min_only=True)
-    return Damage(fine.points, is_border, is_crease, clearance, graph)
+    return Damage(fine.points, is_border, is_cap, is_crease, clearance, graph)
+
+
+def _caps(fine: Patches) -> Bools:
+    """Large planes with all of the shape behind them, unless it is built of such."""
+    tried = even_picks(fine.areas, TRIED_PLANES)
+    normals = fine.normals[tried]
+    heights = normals @ fine.points.T - dot(normals, fine.points[tried])[:, None]
+    planes = (np.abs(heights) < CAP_THICKNESS) & (normals @ fine.normals.T > CAP_COSINE)
+    is_outermost = heights.max(axis=1) < 2 * CAP_THICKNESS
+    is_cap = planes[is_outermost & (planes @ fine.areas > LEAST_CAP)].any(axis=0)
+    return is_cap & (fine.areas @ is_cap < MOST_CAPS)

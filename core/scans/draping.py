@@ -61,7 +61,8 @@ class Draper:
         (model, scan), faces = pair.descriptors, pair.scan.surface.faces
         self.pair, fine = pair, scan.fine
         self.points, self.normals = fine.points[SAMPLES], fine.normals[SAMPLES]
-        self.shares = fine.areas[SAMPLES] / fine.areas[SAMPLES].sum()
+        areas = (fine.areas * ~pair.damage.is_cap)[SAMPLES]
+        self.shares = areas / areas.sum()
         self._arms = model.fine.points - model.coarse.points[model.coarse.of_vertex]
         small = replace(fine, points=fine.points * scale, areas=fine.areas * scale**2)
         details = curvature_bands(small, faces, laplacian(fine.points, faces)[0])[1]

@@ -62,6 +62,7 @@ def overlay(candidate: ScanCandidate) -> Overlay:
     )
     is_covered[used] &= model.distances[patch[used], patch[back]] < ROUND_TRIP
     is_near = length(scan_sites[:, :3] - points[on_model]) < FARTHEST_FROM_MODEL
+    is_near &= ~pair.damage.is_cap
     is_covered[on_model[is_near]] = True
 
     met = np.flatnonzero(is_covered) if is_covered.any() else used

@@ -35,13 +35,14 @@ def pose_model(pair: ScanPair, anchors: Anchors) -> Fit:
     points, rotations, trust = _carried(pair, anchors, deformer)
     steering = _steering(pair, anchors, trust)
     table = np.hstack([patches.points * scale, patches.normals])
+    areas = patches.areas * ~pair.damage.is_cap[patches.centers] * scale**2
     site_weights = np.repeat([1, COARSE_NORMAL_WEIGHT], 3)
     for stiffness, share in zip(STIFFNESS, STEERING, strict=True):
         sites = np.hstack([points, transformed(plates.normals, rotations)])
         costs = squared_distances(table * site_weights, sites * site_weights)
         partner = (costs + share * steering).argmin(axis=1)
         gaps = np.sqrt(np.abs(costs[np.arange(len(partner)), partner]))
-        pulls = patches.areas * scale**2 * bell(gaps, REACH)
+        pulls = areas * bell(gaps, REACH)
         landed = np.minimum(np.bincount(partner, pulls, len(plates)), 2 * plates.areas)
         means = group_means(partner, table, pulls, len(plates))
         goals = np.where(landed[:, None] > 0, means[:, :3], points)

@@ -16,6 +16,7 @@ SAMPLES = 12_000
 REACH = 0.03  # What lies this close to a piece (4 cm on a person) adds nothing to its shape.
 NEW_SHARE = 0.02  # Less new area than this, like a pair of horns, is not worth a skin.
 DEBRIS_GAP = 0.08  # A piece that comes no nearer to the rest is no part of the character.
+CRUMB_GAP, CRUMB_SHARE = 0.025, 0.01  # Nor is one this small that touches nothing.
 CELLS_PER_GAP = 3
 ONE_SIDED = 0.35  # The length of the mean normal: 0 if closed, and over 0.5 for a single view.
 # In such a view a limb may show again this far from the rest, and counts with this much area.
@@ -46,6 +47,9 @@ def find_roles(mesh: CleanMesh) -> Roles:
             return Roles(simplest_body(points[body[piece]], piece[body[piece]], body), prop, True)
     group = touching_groups(points, piece, count, DEBRIS_GAP)
     body = group == np.bincount(group[piece], length(points) < FAR).argmax()
+    group = touching_groups(points, piece, count, CRUMB_GAP)
+    group_shares = np.bincount(group[piece], body[piece], count) / SAMPLES
+    body &= (group_shares >= min(CRUMB_SHARE, group_shares.max()))[group]
     is_prop = find_props(points[body[piece]], piece[body[piece]], mesh.piece_areas)
     if is_prop.any() and (body & ~is_prop).any():
         held = is_prop[piece]
