@@ -43,7 +43,13 @@ def search_as_scan(
 ) -> ScanFindings | None:
     """`sides` says for each way to try whether the target is the scan."""
     pairs = [ScanPair.of(pair, scan_is_target) for scan_is_target in sides]
-    candidates = find_scan_candidates(pairs, progress, 0 if sign == Sign.WIDE_OPEN else LEAST_MERIT)
+    return find_drapes(pairs, 0 if sign == Sign.WIDE_OPEN else LEAST_MERIT, progress)
+
+
+def find_drapes(
+    pairs: list[ScanPair], least_merit: float, progress: Progress
+) -> ScanFindings | None:
+    candidates = find_scan_candidates(pairs, progress, least_merit)
     return ScanFindings(candidates, *_judged(candidates, 0)) if candidates else None
 
 

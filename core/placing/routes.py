@@ -4,7 +4,7 @@ from ..fitting.refinement import refine
 from ..fitting.shape_pair import ShapePair
 from ..judging.choice import AsScan, AsWhole, AsWorn, InPlace, Route
 from ..judging.confidence import judge_final, judge_projection
-from ..judging.stray_landmarks import with_landmarks_checked
+from ..judging.stray_landmarks import with_landmarks_checked, with_scan_landmarks_checked
 from ..judging.worn import judge_worn
 from ..progress import Progress
 from ..scans.close_up import close_up
@@ -52,6 +52,7 @@ def _in_place(pair: ShapePair, route: InPlace) -> Outcome:
 def _as_scan(route: AsScan, progress: Progress) -> Outcome:
     progress("Fitting the surfaces")
     candidate, verdict = route.findings.taking(route.rank)
+    verdict = with_scan_landmarks_checked(candidate, verdict, progress.between(0.1, 0.3))
     outcome = place_by_drape(candidate, verdict)
     progress("Placing the vertices", 0.3)
     if (near := close_up(candidate)) is None:

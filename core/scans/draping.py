@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints, dot, group_totals, normalized
+from ..arrays import Floats, Ints, dot, group_totals, length, normalized
 from ..fitting.contact import Pulls
 from ..fitting.descent import FIRST_HOPS, HOPS, nearest_by_descent, search_coordinates
 from ..fitting.fit import Fit, Levers
@@ -20,6 +21,8 @@ SAMPLES = slice(None, None, 3)  # Of the scan's working vertices, which are sort
 # A sample is half explained with this gap, strain, or one less the cosine between the normals.
 GAP, STRAIN, FACING = 0.008, 12.0, 0.15
 SLIP = 0.025  # The same for its distance from its partner, which is mostly along the surface.
+AVERTED = 0.33  # A sample pulls half as hard if one less that cosine is this.
+ACROSS_A_JOIN = 0.8  # A partner anywhere wins if it is this much nearer than that down the slope.
 
 
 class Residuals(NamedTuple):
@@ -73,10 +76,10 @@ class Draper:
         """From a fit of which only the pairing of patches is known."""
         model, scan = self.pair.descriptors
         guess = model.coarse.centers[fit.pairing.to_target[scan.coarse.of_vertex[SAMPLES]]]
-        return self._fitted(fit, scale, self._touch(fit, scale, guess, FIRST_HOPS), schedule)
+        return self._fitted(fit, scale, self._touch(fit, scale, guess, is_first=True), schedule)
 
     def resume(self, drape: Drape, schedule: Schedule) -> Drape:
-        contact = self._touch(drape.fit, drape.scale, drape.partners, 0)
+        contact = self._touch(drape.fit, drape.scale, drape.partners, is_first=True)
         return self._fitted(drape.fit, drape.scale, contact, schedule)
 
     def landed(self, partners: Ints, scale: float, weights: Floats | float = 1.0) -> Floats:
@@ -98,20 +101,20 @@ class Draper:
             covered = np.minimum(self.landed(contact.partners, scale) / model.coarse.areas, 1)
             swelling = plates.joints.swelling(fit, covered)
             fit, scale = replace(fit, points=fit.points / swelling), scale / swelling
-            contact = self._touch(fit, scale, contact.partners, HOPS)
+            contact = self._touch(fit, scale, contact.partners)
 
         gaps, details = self._pulls(contact, scale, schedule)
         mismatch = np.log1p((details.amounts / DETAIL_TOLERANCE) ** 2)
         residuals = Residuals(
             gap=np.abs(gaps.amounts),
-            slip=np.sqrt(dot(contact.offsets, contact.offsets)),
+            slip=length(contact.offsets),
             facing=1 - dot(self.normals, contact.normals),
             detail=mismatch.reshape(len(self.points), -1).sum(axis=1),
             strain=plates.joints.strain(fit)[model.coarse.of_vertex[contact.partners]],
         )
         return Drape(fit, scale, contact.partners, residuals)
 
-    def _touch(self, fit: Fit, scale: float, guess: Ints, hops: int) -> _Contact:
+    def _touch(self, fit: Fit, scale: float, guess: Ints, *, is_first: bool = False) -> _Contact:
         model = self.pair.model.descriptors
         plate, goals = model.coarse.of_vertex, self.points * scale
         levers = fit.levers(self._arms, plate, model.limb_axes)
@@ -121,13 +124,17 @@ class Draper:
             search_coordinates(goals, self.normals),
             search_coordinates(points, normals),
         )
-        partners = nearest_by_descent(queries, sites, model.rings, guess, hops)
+        if is_first:
+            partners = nearest_across_joins(queries, sites, model.rings, guess)
+        else:
+            partners = nearest_by_descent(queries, sites, model.rings, guess, HOPS)
         return _Contact(levers, partners, goals - points[partners], normals[partners])
 
     def _pulls(self, contact: _Contact, scale: float, schedule: Schedule) -> tuple[Pulls, Pulls]:
         """Point to plane, and toward where the scan is curved as each partner is."""
         partners, offsets, kinds = contact.partners, contact.offsets, list(schedule.details)
         weights = scale**2 * self.shares / (1 + dot(offsets, offsets) / schedule.reach**2)
+        weights /= 1 + ((1 - dot(self.normals, contact.normals)) / AVERTED) ** 2
         between = normalized(self.normals + contact.normals)
         gradients = self._slopes[:, kinds] / scale
         lack = (self.pair.model.descriptors.details[partners] - self._details)[:, kinds]
@@ -138,3 +145,10 @@ class Draper:
             Pulls(partners, between, dot(offsets, between), 2 * weights),
             Pulls(*rows, weights.repeat(len(kinds))),
         )
+
+
+def nearest_across_joins(queries: Floats, sites: Floats, rings: Ints, guess: Ints) -> Ints:
+    """As `nearest_by_descent`, but a hand that lies on a hip can win its points from the hip."""
+    partners = nearest_by_descent(queries, sites, rings, guess, FIRST_HOPS)
+    gaps, nearest = KDTree(sites).query(queries, eps=0.2)
+    return np.where(gaps < ACROSS_A_JOIN * length(queries - sites[partners]), nearest, partners)

@@ -6,13 +6,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, length, normalized
-from ..fitting.descent import FIRST_HOPS, nearest_by_descent, search_coordinates
+from ..fitting.descent import search_coordinates
 from ..geometry.graphs import length_graph, nearest_seed
 from ..geometry.rotations import transformed
-from .draping import SAMPLES
+from .draping import SAMPLES, nearest_across_joins
 from .scan_search import ScanCandidate
 
-ACROSS_A_JOIN = 0.5  # A partner anywhere wins if it is this much nearer than that down the slope.
 FARTHEST_FROM_MODEL = 0.06  # A coat or a hairdo stays within this.
 FARTHEST_FROM_SCAN, ROUND_TRIP = 0.03, 0.1
 PAST_BORDER = 0.007  # Half an edge of the working surface.
@@ -45,12 +44,9 @@ def overlay(candidate: ScanCandidate) -> Overlay:
     scan_sites = search_coordinates(scan.fine.points * drape.scale, scan.fine.normals)
 
     guess = drape.partners[nearest_seed(pair.damage.graph, scan.fine.centers[SAMPLES])[0]]
-    on_model = nearest_by_descent(scan_sites, sites, model.rings, guess, FIRST_HOPS)
+    on_model = nearest_across_joins(scan_sites, sites, model.rings, guess)
     is_used = model.coarse.blurred(candidate.draper.landed(drape.partners, drape.scale), 1) > 0
     used = np.flatnonzero(is_used[model.coarse.of_vertex])
-    gaps, nearest = KDTree(sites[used]).query(scan_sites)
-    is_across = gaps < ACROSS_A_JOIN * length(scan_sites - sites[on_model])
-    on_model = np.where(is_across, used[nearest], on_model)
 
     on_scan, is_covered = np.zeros(len(points), np.int64), np.zeros(len(points), bool)
     gaps, on_scan[used] = KDTree(scan_sites).query(sites[used])
