@@ -10,10 +10,14 @@ from numpy.random import Generator
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import ConvexHull
 
+from . import scan_flaws
 from .meshes import Floats, Ints, Shape, edge_graph, size
 
 Flaw = Callable[[Floats, Ints, Generator], Shape]
-FLAWS: dict[str, Flaw] = {}
+FLAWS: dict[str, Flaw] = {
+    flaw.__name__: flaw
+    for flaw in (scan_flaws.single_view, scan_flaws.floor, scan_flaws.stand, scan_flaws.debris)
+}
 
 
 def _flaw(function: Flaw) -> Flaw:

@@ -28,13 +28,17 @@ class Conditions:
     flaw: str | None = None  # Spoils the target.
     subdivide: int = 0
     landmarks: int = 0
+    swap: bool = False
 
 
 def score_pair(folder: Path, names: list[str], conditions: Conditions) -> dict[str, Any]:
+    names = names[::-1] if conditions.swap else names
     random = np.random.default_rng(zlib.crc32(" ".join(names).encode()))
     source, source_truth = meshes.read_shape(folder, names[0])
     target, target_truth = meshes.read_shape(folder, names[1])
-    sample = random.choice(len(source_truth), SAMPLES, replace=False)
+    on_both = (source_truth >= 0) & (target_truth >= 0)
+    source_truth, target_truth = source_truth[on_both], target_truth[on_both]
+    sample = random.choice(len(source_truth), min(SAMPLES, len(source_truth)), replace=False)
     graph = meshes.edge_graph(*source) / meshes.size(*source)
     original = KDTree(source[0])
     for _ in range(conditions.subdivide):
@@ -42,6 +46,8 @@ def score_pair(folder: Path, names: list[str], conditions: Conditions) -> dict[s
     to_original = original.query(source[0])[1]
     if conditions.flaw:
         target = FLAWS[conditions.flaw](*target, random)
+    if conditions.flaw == "single_view":  # What the camera did not see is not in the scan.
+        sample = sample[np.isin(target_truth[sample], target[1])]
     turn = conditions.method != "nearest"
     source, source_index = meshes.disguise(source, random, turn)
     target, target_index = meshes.disguise(target, random, turn)
@@ -57,7 +63,7 @@ def score_pair(folder: Path, names: list[str], conditions: Conditions) -> dict[s
     if len(nearest) != len(target[0]) or nearest.min() < 0 or nearest.max() >= len(source[0]):
         raise ValueError("Each target vertex needs a valid source vertex.")
     landed = to_original[np.argsort(source_index)[nearest[target_points[sample]]]]
-    distances = dijkstra(graph, False, source_truth[sample])[np.arange(SAMPLES), landed]
+    distances = dijkstra(graph, False, source_truth[sample])[np.arange(len(sample)), landed]
     row["error"] = float(100 * distances.mean())
     if outcome.eigenfunctions is not None:
         right = eigenfunctions_right(outcome.eigenfunctions, source_points, target_points)

@@ -24,6 +24,7 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("--flaw", nargs="+", choices=[*FLAWS, "all"], default=[None])
     parser.add_argument("--subdivide", type=int, default=0, help="each level gives 4x the vertices")
     parser.add_argument("--landmarks", type=int, default=0)
+    parser.add_argument("--swap", action="store_true", help="make each target the source")
     parser.add_argument("--halves", action="store_true", help="also score even and odd lines")
     parser.add_argument("--verbose", action="store_true", help="print a line for each pair")
     arguments = parser.parse_args(argv)
@@ -33,7 +34,9 @@ def main(argv: list[str] | None = None) -> None:
         listing = arguments.data / f"{name}.pairs"
         if not listing.is_file():
             parser.error(f"there is no set {name}: {listing} is missing")
-        conditions = Conditions(method, flaw, arguments.subdivide, arguments.landmarks)
+        conditions = Conditions(
+            method, flaw, arguments.subdivide, arguments.landmarks, arguments.swap
+        )
         rows = []
         for line in listing.read_text().splitlines()[: arguments.limit]:
             rows.append(score_pair(listing.parent, line.split(), conditions))

@@ -57,30 +57,25 @@ def choose_map(pair: ShapePair, rank: int, progress: Progress, *, use_placement:
         use_placement and is_pinned_in_place and any(overlap.lies_on(g, limits) for g in gaps)
         for limits in (overlap.TIGHT, overlap.LOOSE)
     )
-    if worn == Worn.SURELY or is_on:
-        candidates, scans = find_candidates(pair, progress), None
-    else:
-        candidates, scans = search(pair, progress)
+    found = (find_candidates if worn == Worn.SURELY or is_on else search)(pair, progress)
     offered: list[Route] = []
-    if worn == Worn.SURELY or (worn and _allows_placement(pair, candidates, scans)):
+    if worn == Worn.SURELY or (worn and _allows_placement(pair, found)):
         offered.append(AsWorn(is_guessed=worn == Worn.PERHAPS))
-    elif is_on or (is_near and _allows_placement(pair, candidates, scans)):
+    elif is_on or (is_near and _allows_placement(pair, found)):
         offered.append(InPlace(gaps[1]))
-    if scans:
-        offered += [AsScan(scans, index) for index in range(len(scans.candidates))]
+    if isinstance(found, ScanFindings):
+        offered += [AsScan(found, index) for index in range(len(found.candidates))]
     else:
         offered += [
-            AsWhole([each, *(rival for rival in candidates if rival is not each)])
-            for each in candidates
+            AsWhole([each, *(rival for rival in found if rival is not each)])
+            for each in found
             if not (offered and overlap.stays_in_place(pair.source, pair.target, each.fit))
         ]
     return MapChoice(offered[rank % len(offered)], rank % len(offered), len(offered))
 
 
-def _allows_placement(
-    pair: ShapePair, candidates: list[Candidate], scans: ScanFindings | None
-) -> bool:
+def _allows_placement(pair: ShapePair, found: list[Candidate] | ScanFindings) -> bool:
     """Whether the search trusts nothing, or only a drape that says what the placement does."""
-    if scans is None:
-        return judge_first(pair, candidates).confidence < TRUSTED
-    return not scans.is_trusted or overlap.drapes_in_place(scans.best)
+    if isinstance(found, ScanFindings):
+        return not found.is_trusted or overlap.drapes_in_place(found.best)
+    return judge_first(pair, found).confidence < TRUSTED

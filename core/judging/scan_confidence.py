@@ -9,7 +9,7 @@ from ..scans.scan_search import APART, ScanCandidate
 from .doubts import AMBIGUOUS_PART, OUTRANKED, TRUSTED, UNLIKE, UNMATCHED, Verdict
 
 UNRELATED_SCORE, SCORE_SPREAD = -2.4, 0.08
-TIED_MARGIN = 0.15
+TIED_MARGIN = 0.2
 STRAY_SLIP, STRAY_SHARE = 0.035, 0.06  # So much of the scan, this far from the model, is a limb.
 FAIRLY_EXPLAINED = 0.4
 

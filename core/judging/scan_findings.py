@@ -12,6 +12,7 @@ from .scan_signs import Sign
 
 LEAST_MERIT = 9.0  # Of anchors that are worth a fit. Unrelated shapes reach nearly this.
 ALIKE_MISFIT = -1.55  # Below it, a drape fits as one body in two poses does.
+LEAST_FUSED_SCALE = 0.75  # What fused limbs hide leaves more.
 PART_SHARE = 0.75  # Whole-body maps have no chance with less.
 JOINED_SHARE = 0.004  # Of the scan's area: what lies along a join the size of a palm.
 
@@ -42,14 +43,9 @@ def search_as_scan(
     pair: ShapePair, sides: list[bool], sign: Sign, progress: Progress
 ) -> ScanFindings | None:
     """`sides` says for each way to try whether the target is the scan."""
-    pairs = [ScanPair.of(pair, scan_is_target) for scan_is_target in sides]
-    return find_drapes(pairs, 0 if sign == Sign.WIDE_OPEN else LEAST_MERIT, progress)
-
-
-def find_drapes(
-    pairs: list[ScanPair], least_merit: float, progress: Progress
-) -> ScanFindings | None:
-    candidates = find_scan_candidates(pairs, progress, least_merit)
+    least_scale = LEAST_FUSED_SCALE if sign == Sign.FUSED else 0
+    pairs = [ScanPair.of(pair, scan_is_target, least_scale) for scan_is_target in sides]
+    candidates = find_scan_candidates(pairs, progress, 0 if sign == Sign.WIDE_OPEN else LEAST_MERIT)
     return ScanFindings(candidates, *_judged(candidates, 0)) if candidates else None
 
 

@@ -32,14 +32,15 @@ class Suspicion(NamedTuple):
     scan_is_target: bool
 
 
-def suspect_scan(pair: ShapePair, misfit: Misfit, confidence: float) -> Suspicion:
-    """From the shapes, and from what the best fit as one body has left."""
-    openings = _opening(pair.source), _opening(pair.target)
-    excess = max(openings) - OPEN_RATIO * min(openings)
-    if excess > OPEN:
-        return Suspicion(
-            Sign.WIDE_OPEN if excess > WIDE_OPEN else Sign.OPEN, openings[1] > openings[0]
-        )
+def suspect_open(pair: ShapePair) -> Suspicion | None:
+    source, target = _opening(pair.source), _opening(pair.target)
+    excess = max(source, target) - OPEN_RATIO * min(source, target)
+    sign = Sign.WIDE_OPEN if excess > WIDE_OPEN else Sign.OPEN
+    return Suspicion(sign, target > source) if excess > OPEN else None
+
+
+def suspect_fused(pair: ShapePair, misfit: Misfit, confidence: float) -> Suspicion:
+    """From the landmarks, and from what the best fit as one body has left."""
     if pair.pins.are_joined_on_target(*pair.descriptors):
         return Suspicion(Sign.FUSED, scan_is_target=True)
     if pair.pins.swapped().are_joined_on_target(*pair.descriptors[::-1]):

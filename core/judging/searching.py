@@ -10,7 +10,7 @@ from ..progress import Progress
 from .confidence import TIED_MARGIN, judge_first
 from .doubts import TIED, Verdict
 from .scan_findings import ScanFindings, search_as_scan
-from .scan_signs import Sign, suspect_scan
+from .scan_signs import Sign, Suspicion, suspect_fused, suspect_open
 
 ALIKE_SCORE = -2.0  # Of `Misfit.score`. Below it, plates that may grow are no more accurate.
 PLAUSIBLE = 0.15  # A drape of less confidence is no better a guess than a doubtful whole.
@@ -22,26 +22,41 @@ def find_candidates(pair: ShapePair, progress: Progress) -> list[Candidate]:
     return _as_unlike_if_need_be(pair, starts, candidates, progress.between(0.4, 1))
 
 
-def search(pair: ShapePair, progress: Progress) -> tuple[list[Candidate], ScanFindings | None]:
-    """Whole-body maps, and drapes if those explain the pair better."""
+def search(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFindings:
+    """Whole-body maps, or drapes if those explain the pair better. The likelier is tried first."""
+    opening = suspect_open(pair)
+    if opening and opening.sign == Sign.WIDE_OPEN:
+        return _search_wide_open(pair, opening, progress)
     starts, candidates = _as_alike(pair, progress.between(0, 0.25))
     best, verdict = candidates[0], judge_first(pair, candidates)
+    if _is_sound(verdict) and _is_settled(pair, candidates):
+        return candidates
+
     assert best.misfit is not None  # The best has always had a plate fit.
-    sign, side = suspect_scan(pair, best.misfit, verdict.confidence)
-    if sign < Sign.WIDE_OPEN and _is_sound(verdict) and _is_settled(pair, candidates):
-        return candidates, None
-    scans = search_as_scan(pair, [side], sign, progress.between(0.25, 0.55)) if sign else None
+    sign, side = opening or suspect_fused(pair, best.misfit, verdict.confidence)
+    scans = search_as_scan(pair, [side], sign, progress.between(0.25, 0.5)) if sign else None
     if scans and scans.is_conclusive(sign):
-        return candidates, scans
-    candidates = _as_unlike_if_need_be(pair, starts, candidates, progress.between(0.55, 0.8))
+        return scans
+    candidates = _as_unlike_if_need_be(pair, starts, candidates, progress.between(0.5, 0.8))
     verdict = judge_first(pair, candidates)
     if _is_sound(verdict):
-        return candidates, None
-    if sign < Sign.OPEN and not (scans and scans.is_trusted):  # A part may have been closed.
-        sides = [not side] if sign else [side, not side]
-        scans = search_as_scan(pair, sides, sign, progress.between(0.8, 1))
-    is_better = scans and scans.verdict.confidence > max(verdict.confidence, PLAUSIBLE)
-    return candidates, scans if is_better or sign == Sign.WIDE_OPEN else None
+        return candidates
+    if not opening and not (scans and scans.is_trusted):  # A part may have been closed.
+        scans = search_as_scan(pair, [side, not side], Sign.NONE, progress.between(0.8, 1))
+    bar = max(verdict.confidence, PLAUSIBLE)
+    return scans if scans and scans.verdict.confidence > bar else candidates
+
+
+def _search_wide_open(
+    pair: ShapePair, opening: Suspicion, progress: Progress
+) -> list[Candidate] | ScanFindings:
+    """A whole character can be open too, at a hem or a neck. But only a sound map proves that."""
+    scans = search_as_scan(pair, [opening.scan_is_target], opening.sign, progress.between(0, 0.5))
+    assert scans is not None  # Any anchors will do for a part.
+    if scans.is_conclusive(opening.sign):
+        return scans
+    candidates = find_candidates(pair, progress.between(0.5, 1))
+    return candidates if _is_sound(judge_first(pair, candidates)) else scans
 
 
 def _as_alike(pair: ShapePair, progress: Progress) -> tuple[list[Pairing], list[Candidate]]:

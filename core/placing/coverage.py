@@ -6,6 +6,7 @@ from scipy.spatial import KDTree
 from ..arrays import Bools, Floats, group_totals
 from ..geometry.graphs import components
 from ..geometry.triangles import border_edges, used_vertices
+from ..judging.confidence import OFF_SURFACE
 from ..scans.overlay import PAST_BORDER
 from ..shape.patches import Patches
 from ..shape.preparation import PreparedShape
@@ -24,7 +25,10 @@ def within_borders(
     if not is_border.any():
         return None
     gaps, nearest = KDTree(others).query(points)
-    return despeckled(shape.descriptors.fine, ~is_border[nearest] | (gaps < PAST_BORDER))
+    fine, is_past = shape.descriptors.fine, is_border[nearest] & (gaps > PAST_BORDER)
+    is_off = is_past | (gaps > OFF_SURFACE)
+    region = components(fine.edges[is_off[fine.edges].all(axis=1)], len(fine))
+    return despeckled(fine, ~np.isin(region, region[is_past]))
 
 
 def despeckled(fine: Patches, is_covered: Bools) -> Bools:

@@ -4,7 +4,7 @@ from ..fitting.refinement import refine
 from ..fitting.shape_pair import ShapePair
 from ..judging.choice import AsScan, AsWhole, AsWorn, InPlace, Route
 from ..judging.confidence import judge_final, judge_projection
-from ..judging.stray_landmarks import with_landmarks_checked, with_scan_landmarks_checked
+from ..judging.stray_landmarks import with_landmarks_checked
 from ..judging.worn import judge_worn
 from ..progress import Progress
 from ..scans.close_up import close_up
@@ -25,7 +25,7 @@ def follow(pair: ShapePair, route: Route, progress: Progress) -> Outcome:
             progress("Finding closest points")
             return _in_place(pair, route)
         case AsScan():
-            return _as_scan(route, progress)
+            return _as_scan(pair, route, progress)
         case AsWhole():
             return _as_whole(pair, route, progress)
 
@@ -49,10 +49,10 @@ def _in_place(pair: ShapePair, route: InPlace) -> Outcome:
     return Outcome(placement, verdict, on_source, on_target)
 
 
-def _as_scan(route: AsScan, progress: Progress) -> Outcome:
+def _as_scan(pair: ShapePair, route: AsScan, progress: Progress) -> Outcome:
     progress("Fitting the surfaces")
     candidate, verdict = route.findings.taking(route.rank)
-    verdict = with_scan_landmarks_checked(candidate, verdict, progress.between(0.1, 0.3))
+    verdict = with_landmarks_checked(pair, verdict, progress.between(0.1, 0.3), candidate)
     outcome = place_by_drape(candidate, verdict)
     progress("Placing the vertices", 0.3)
     if (near := close_up(candidate)) is None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, bell, dot
 from .damage import Spans
-from .likenesses import SCALES, Likenesses
+from .likenesses import Likenesses
 from .scan_pair import ScanPair
 
 WAVES, WAVE_SIZE = 3, 12  # Sets grow side by side; each wave starts where none has been.
@@ -42,7 +42,7 @@ def find_anchors(pair: ScanPair, found: Likenesses) -> list[Anchors]:
         chosen, totals = _grow(pair, found, merits, spans, (level, seed, choice))
         for own_level, choices, total in zip(level, chosen, totals, strict=True):
             seeds = np.flatnonzero(choices >= 0)
-            taken, scale = (own_level, seeds, choices[seeds]), float(SCALES[own_level])
+            taken, scale = (own_level, seeds, choices[seeds]), float(found.scales[own_level])
             places = found.places[taken]
             sets.append(Anchors(scale, found.seeds[seeds], places, found.rotations[taken], total))
             alike = slice(max(own_level - 1, 0), own_level + 2), seeds
@@ -58,7 +58,7 @@ def find_anchors(pair: ScanPair, found: Likenesses) -> list[Anchors]:
 
 def _priors(pair: ScanPair, found: Likenesses) -> Floats:
     """Factors on the merits, from the objects' own sizes and from the landmarks."""
-    scales = SCALES[:, None, None]
+    scales = found.scales[:, None, None]
     factors = 1 + SIZE_BONUS * bell(np.log(scales / pair.own_scale), SAME_SIZE)
     if len(pair.pins) == 0:
         return factors
@@ -78,7 +78,7 @@ def _grow(
     Returns (roots, seeds) which likeness each seed got, or -1, and (roots,) the total gain.
     """
     (model, scan), (level, seed, choice) = pair.descriptors, roots
-    sets, scales = np.arange(len(level)), SCALES[level, None, None].astype(np.float32)
+    sets, scales = np.arange(len(level)), found.scales[level, None, None].astype(np.float32)
     places, rotations, merits = found.places[level], found.rotations[level], merits[level]
     patches = model.coarse.of_vertex[places]
     points = model.fine.points[places].astype(np.float32) / scales[..., None]

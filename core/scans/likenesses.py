@@ -25,6 +25,7 @@ CURVED_RADIUS = 0.05  # Places crowd where the surface is more curved than this.
 
 @dataclass(frozen=True, eq=False)
 class Likenesses:
+    scales: Floats
     seeds: Ints  # (s,) working vertices of the scan
     places: Ints  # (scales, s, KEPT) working vertices of the model
     rotations: Floats  # (scales, s, KEPT, 3, 3) from the model to the scan
@@ -33,18 +34,18 @@ class Likenesses:
 
 def find_likenesses(pair: ScanPair) -> Likenesses:
     model, scan = pair.descriptors
-    seeds, stops = (
-        gather(scan.fine, SEED_COUNT).centers,
-        pair.damage.is_border | pair.damage.is_crease,
-    )
-    on_scan = trace_charts(scan, seeds, SCAN_RAYS, RADII.max(), stops)
+    is_tried = pair.least_scale < SCALES
+    scales, radii = SCALES[is_tried], RADII[is_tried]
+    seeds = gather(scan.fine, SEED_COUNT).centers
+    stops = pair.damage.is_border | pair.damage.is_crease
+    on_scan = trace_charts(scan, seeds, SCAN_RAYS, radii.max(), stops)
     on_model = trace_charts(
-        model, _places(model), MODEL_RAYS, (RADII * SCALES).max(), np.zeros(len(model.fine), bool)
+        model, _places(model), MODEL_RAYS, (radii * scales).max(), np.zeros(len(model.fine), bool)
     )
 
     rows, usual_rank = np.arange(len(seeds))[:, None], int(USUAL_SHARE * len(on_model.centers))
     found = []
-    for radius, scale in zip(RADII, SCALES, strict=True):
+    for radius, scale in zip(radii, scales, strict=True):
         costs, soundness = _differences(on_scan, radius, on_model, radius * scale)
         lowest = costs.min(axis=1) + NOISE
         order = np.argsort(lowest, axis=1)
@@ -53,10 +54,11 @@ def find_likenesses(pair: ScanPair) -> Likenesses:
             (best, costs[rows, :, best].argmin(axis=2), lowest[rows, best], usual, soundness)
         )
     place, turn, cost, usual, soundness = (np.array(each) for each in zip(*found, strict=True))
-    for radius in np.unique(RADII):
-        usual[radius == RADII] = usual[radius == RADII].min(axis=0)
+    for radius in np.unique(radii):
+        usual[radii == radius] = usual[radii == radius].min(axis=0)
     seed_frames = (turns(SCAN_RAYS) @ on_scan.frames[:, None])[rows, turn]
     return Likenesses(
+        scales,
         seeds,
         places=on_model.centers[place],
         rotations=on_model.frames[place].swapaxes(-1, -2) @ seed_frames,

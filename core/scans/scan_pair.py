@@ -23,12 +23,13 @@ class ScanPair:
     scan: PreparedShape
     pins: Pins
     scan_is_target: bool
+    least_scale: float = 0  # Of the scan on the model. A narrower search is quicker.
 
     @staticmethod
-    def of(pair: ShapePair, scan_is_target: bool) -> "ScanPair":
+    def of(pair: ShapePair, scan_is_target: bool, least_scale: float) -> "ScanPair":
         if scan_is_target:
-            return ScanPair(pair.source, pair.target, pair.pins.swapped(), True)
-        return ScanPair(pair.target, pair.source, pair.pins, False)
+            return ScanPair(pair.source, pair.target, pair.pins.swapped(), True, least_scale)
+        return ScanPair(pair.target, pair.source, pair.pins, False, least_scale)
 
     @property
     def descriptors(self) -> tuple[Descriptors, Descriptors]:

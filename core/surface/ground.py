@@ -1,7 +1,6 @@
 """The floor or the stand that was scanned together with a body."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, dot, normalized
 from ..geometry.sampling import surface_samples
@@ -10,10 +9,10 @@ from ..geometry.triangles import area_vectors
 # Lengths are for a mesh of unit area, ground included.
 SAMPLES, TRIED_PLANES = 1500, 60
 ROUGHNESS, LEVEL = 0.01, 0.95  # A sample is this near its plane, at this cosine between normals.
-THINNEST = 0.002  # The ground ends at this height, or else at three times its own deviation.
+THINNEST, THICKEST = 0.002, 0.008  # Of three times its deviation. A palm is less flat.
 LEAST_GROUND, LEAST_BODY = 0.07, 0.03  # Shares of the area: in the plane, and above it.
-TOUCHING = 0.05  # The body comes this near to its ground, but not to most of the rim.
-RIM_DIRECTIONS, FREE_RIM = 16, 0.7
+TOUCHING = 0.05  # Feet are what is this low.
+RIM_DIRECTIONS, INSIDE, MARGIN = 16, 0.8, 0.005  # In this share of directions it goes on past them.
 # A cape is neither: a body is this tall for the root of its area, or has this much ground.
 TALL, WIDE = 0.35, 0.3
 
@@ -33,7 +32,7 @@ def find_ground(vertices: Floats, faces: Ints, areas: Floats) -> Bools:
         variances, axes = np.linalg.eigh(np.cov(points[is_level].T))
         thickness = max(3 * abs(variances[0]) ** 0.5, THINNEST)
         axes *= 1 if np.sum(((points - center) @ axes[:, 0]) ** 3) > 0 else -1
-        if _carries_a_body((points - center) @ axes, is_level, thickness):
+        if thickness < THICKEST and _carries_a_body((points - center) @ axes, is_level, thickness):
             return (vertices - center) @ axes[:, 0] < thickness
         planes = planes & ~is_level
     return np.zeros(len(vertices), bool)
@@ -43,10 +42,11 @@ def _carries_a_body(points: Floats, is_level: Bools, thickness: float) -> bool:
     """`points` (s, 3) have their heights over the plane first."""
     plane, body = points[is_level], points[points[:, 0] > thickness]
     body_share = len(body) / len(points)
-    if body_share < LEAST_BODY or body[:, 0].min() > TOUCHING:
+    if body_share < LEAST_BODY or body[:, 0].min() >= TOUCHING:
         return False
     angles = np.linspace(0, 2 * np.pi, RIM_DIRECTIONS, endpoint=False)
-    rim = plane[(plane[:, 1:] @ [np.cos(angles), np.sin(angles)]).argmax(axis=0)]
-    is_free = KDTree(body).query(rim)[0] > TOUCHING
+    directions = np.stack([0 * angles, np.cos(angles), np.sin(angles)])
+    feet = body[body[:, 0] < TOUCHING] @ directions
+    is_inside = (plane @ directions).max(axis=0) > feet.max(axis=0) + MARGIN
     is_ample = body[:, 0].max() > TALL * body_share**0.5 or is_level.mean() > WIDE
-    return bool(is_free.mean() > FREE_RIM and is_ample)
+    return bool(is_inside.mean() > INSIDE and is_ample)

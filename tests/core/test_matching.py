@@ -164,11 +164,10 @@ def test_invalid_landmarks(landmarks, words):
 
 def test_one_place_cannot_be_both_nose_and_tail():
     beside_nose = np.add(NOSE, (0.04, 0.02, 0.03))
-    for landmarks in (
-        [pair(NOSE, NOSE), pair(TAIL, beside_nose)],
-        [pair(NOSE, NOSE), pair(NOSE, TAIL)],
-    ):
-        with pytest.raises(LandmarkError, match="contradict"):
-            again(landmarks=landmarks)
+    found = again(landmarks=[pair(NOSE, NOSE), pair(TAIL, beside_nose)])  # They might be fused.
+    assert found.confidence < 0.5
+    assert says(found, "Landmark 2 disagrees")
+    with pytest.raises(LandmarkError, match="contradict"):
+        again(landmarks=[pair(NOSE, NOSE), pair(NOSE, TAIL)])
     repeated = checked_landmarks([pair(NOSE, NOSE)] * 2, SOURCE[0], TARGET[0])
     assert len(pinned(prepared_source(), prepared_target(), repeated)) == 2

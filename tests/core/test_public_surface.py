@@ -22,7 +22,8 @@ CALLS = {
     "source_eigenvalues, target_eigenvalues, costs",
     "Match": "triangle, barycentric, corners, source_vertex_count, confidence, vertex_confidence, "
     "warnings, eigenfunctions, markers, landmarks, method='auto', candidate=0, "
-    "candidate_count=1, mirrored=False",
+    "candidate_count=1, mirrored=False, on_mirror_image=None, target_has_counterpart=None, "
+    "source_has_counterpart=None",
     "Match.transfer": "self, values",
     "Match.save": "self, path",
     "Match.load": "path",

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from lbo_match import Mesh, match
+from lbo_match import Mesh, match, prepare
 from sample_shapes import (
     TARGET,
     cube,
@@ -47,11 +47,14 @@ def test_shapes_with_no_single_answer(source, target):
 
 
 @pytest.mark.parametrize(
-    "other", [sphere(900), torus(), sheet(10)], ids=["sphere", "torus", "sheet"]
+    ("other", "words"),
+    [(sphere(900), "differ too much"), (torus(), "differ too much"), (sheet(10), "another place")],
+    ids=["sphere", "torus", "sheet"],
 )
-def test_unrelated_shapes(other):
-    assert_doubted(match(prepared_source(), turned(other)), "differ too much")
-    assert_doubted(match(turned(other), prepared_source()), "differ too much")
+def test_unrelated_shapes(other, words):
+    other = prepare(turned(other))
+    assert_doubted(match(prepared_source(), other), words)
+    assert_doubted(match(other, prepared_source()), words)
 
 
 def has_hind_left_leg(rest):
@@ -60,21 +63,24 @@ def has_hind_left_leg(rest):
 
 
 def test_a_limb_missing_from_the_source():
-    source, _ = part_of(rest_mesh(), ~has_hind_left_leg(rest_mesh()))
-    found = match(source, posed_mesh())
-    assert_doubted(found, "Part of the target has no counterpart")
-    leg = has_hind_left_leg(rest_mesh(TARGET))
+    source, used = part_of(rest_mesh(), ~has_hind_left_leg(rest_mesh()))
+    found, leg = match(source, posed_mesh()), has_hind_left_leg(rest_mesh(TARGET))
+    assert errors(found, rest_mesh().vertices[used])[~leg].mean() < 1.2
+    assert (found.target_has_counterpart == ~leg).mean() > 0.98
+    assert says(found, "of the target has a counterpart")
     assert np.median(found.vertex_confidence[leg]) < 0.5 < np.median(found.vertex_confidence[~leg])
 
 
 def test_a_limb_missing_from_the_target():
     target, _ = part_of(posed_mesh(), ~has_hind_left_leg(rest_mesh(TARGET)))
-    assert_doubted(match(prepared_source(), target), "Part of the source has no counterpart")
+    found = match(prepared_source(), target)
+    assert (found.source_has_counterpart == ~has_hind_left_leg(rest_mesh())).mean() > 0.98
+    assert says(found, "of the source has a counterpart")
 
 
-def test_fused_limbs_are_right_or_doubted():
+def test_fused_limbs_on_the_source():
     found = match(Mesh(rest_mesh().vertices, with_webbed_feet(rest_mesh())), posed_mesh())
-    assert errors(found).mean() < 2 or (found.confidence < 0.5 and len(found.warnings) > 2)
+    assert errors(found).mean() < 2
 
 
 def test_a_landmark_on_the_wrong_side_is_named():

@@ -53,7 +53,10 @@ def test_a_partial_target_gets_its_closest_points():
     found = match(prepared_source(), front)
     assert_closest(found, rest_mesh(), front.vertices)
     assert found.confidence > 0.9
-    assert says(found, "part of the source")
+    assert says(found, "of the source has a counterpart")
+    along = rest_mesh().vertices[:, 1]
+    assert found.source_has_counterpart[along < -0.2].all()
+    assert not found.source_has_counterpart[along > 0].any()
 
 
 def test_a_partial_source_is_right_where_it_exists_and_doubted_elsewhere():
@@ -63,8 +66,10 @@ def test_a_partial_source_is_right_where_it_exists_and_doubted_elsewhere():
     assert_closest(found, front, rest_mesh(TARGET).vertices)
     assert found.vertex_confidence[along < -0.2].min() > 0.5
     assert found.vertex_confidence[along > 0.1].max() < 0.5
-    assert found.confidence < 0.5
-    assert says(found, "Part of the target has no counterpart")
+    assert found.confidence > 0.9
+    assert found.target_has_counterpart[along < -0.2].all()
+    assert not found.target_has_counterpart[along > 0].any()
+    assert says(found, "of the target has a counterpart")
 
 
 def test_fused_legs_in_place_do_not_disturb_the_map():

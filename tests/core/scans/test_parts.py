@@ -1,0 +1,102 @@
+"""Parts of the creature in another pose, turned and at another size, against the whole."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from lbo_match import Match, Mesh, match, prepare
+from sample_shapes import (
+    TARGET,
+    creature_size,
+    errors,
+    moved,
+    part_of,
+    posed_mesh,
+    prepared_source,
+    rest_mesh,
+    says,
+    vertex_near,
+)
+
+from benchmarks.scan_flaws import single_view
+
+REST = rest_mesh(TARGET).vertices
+
+
+@cache
+def part(name):
+    """The prepared part, and where its vertices are at rest."""
+    x, y, z = REST.T
+    keep = {
+        "front": y < -0.1,
+        "head": y < -0.95,
+        "holes": np.sin(9 * x + 1) * np.sin(7 * y) * np.sin(8 * z) < 0.2,
+    }[name]
+    mesh, used = part_of(moved(posed_mesh(), 0.37), keep)
+    return prepare(mesh), REST[used]
+
+
+@cache
+def matched(name):
+    return match(prepared_source(), part(name)[0])
+
+
+@pytest.mark.parametrize("name", ["front", "head", "holes"])
+def test_a_part_finds_its_place(name):
+    assert errors(matched(name), target_rest=part(name)[1]).mean() < 1.2
+    assert matched(name).confidence > 0.5
+
+
+def test_what_the_part_lacks_is_marked_on_the_whole_and_saved(tmp_path):
+    matched("front").save(tmp_path / "front.npz")
+    found, along = Match.load(tmp_path / "front.npz"), rest_mesh().vertices[:, 1]
+    assert found.source_has_counterpart[along < -0.2].all()
+    assert not found.source_has_counterpart[along > 0].any()
+    assert found.target_has_counterpart is None
+    assert says(found, "of the source has a counterpart")
+
+
+def test_a_whole_target_has_counterparts_only_where_the_source_is():
+    source, rest = part("front")
+    found = match(source, prepared_source())
+    along, error = rest_mesh().vertices[:, 1], errors(found, rest, rest_mesh().vertices)
+    assert error[along < -0.2].mean() < 1.2
+    assert found.confidence > 0.5
+    assert found.target_has_counterpart[along < -0.2].all()
+    assert not found.target_has_counterpart[along > 0].any()
+    assert found.vertex_confidence[along > 0].max() == 0
+    assert found.target_has_counterpart[found.markers[:, 1]].all()
+    assert found.transfer(rest)[along > 0, 1].min() > -0.3  # The rest goes to the cut.
+
+
+def test_a_single_view():
+    vertices, faces = single_view(*vars(posed_mesh()).values(), np.random.default_rng(0))
+    found = match(prepared_source(), Mesh(vertices, faces))
+    assert np.median(errors(found)[np.unique(faces)]) < 1.2
+    assert found.confidence > 0.5
+    assert 0.25 < found.source_has_counterpart.mean() < 0.65
+
+
+def test_a_piece_of_a_leg_is_ambiguous_until_a_landmark_settles_it():
+    x, y, z = REST.T
+    mesh, used = part_of(moved(posed_mesh(), 2.1), (x > 0) & (y < 0) & (z > 0.2) & (z < 0.5))
+    piece, rest = prepare(mesh), REST[used]
+    first, second = (match(prepared_source(), piece, candidate=rank) for rank in (0, 1))
+    assert first.confidence < 0.5
+    assert says(first, "fits another place")
+    places = [each.transfer(rest_mesh().vertices) for each in (first, second)]
+    assert np.linalg.norm(places[0] - places[1], axis=1).mean() > 0.03 * creature_size()
+
+    ends = rest[:, 2].argmin(), rest[:, 2].argmax()
+    found = match(prepared_source(), piece, landmarks=[(vertex_near(rest[i]), i) for i in ends])
+    assert errors(found, target_rest=rest).mean() < 1.5
+    assert found.confidence > 0.5
+
+
+def test_a_stray_landmark_on_a_part_is_named():
+    target, rest = part("front")
+    paw = np.array([0.26, -0.65, 0.08])
+    on_part = np.linalg.norm(rest - paw * [-1, 1, 1], axis=1).argmin()
+    found = match(prepared_source(), target, landmarks=[(vertex_near(paw), on_part)])
+    assert says(found, "Landmark 1 disagrees")
+    assert found.confidence < 0.5
