@@ -6,11 +6,13 @@ from scipy.special import expit
 from ..arrays import Floats, bell, group_totals
 from ..scans.draping import SAMPLES
 from ..scans.scan_search import APART, ScanCandidate
-from .doubts import AMBIGUOUS_PART, OUTRANKED, TRUSTED, UNLIKE, UNMATCHED, Verdict
+from .doubts import AMBIGUOUS_PART, OUTRANKED, RECONNECTED, TRUSTED, UNLIKE, UNMATCHED, Verdict
 
 UNRELATED_SCORE, SCORE_SPREAD = -2.4, 0.08
 TIED_MARGIN = 0.2
 STRAY_SLIP, STRAY_SHARE = 0.035, 0.06  # So much of the scan, this far from the model, is a limb.
+# A scan with less area on its borders has lost no limb. One that shows less than this has sunk.
+CLOSED_BELOW, SUNK_LIMB = 0.003, 0.15
 FAIRLY_EXPLAINED = 0.4
 
 
@@ -37,6 +39,15 @@ def judge_scan(final: ScanCandidate, chosen: ScanCandidate, rivals: list[ScanCan
         AMBIGUOUS_PART: lead,
         UNMATCHED.format(*sides): float(bell(shares @ (left.slip > STRAY_SLIP), STRAY_SHARE)),
     }
+    if pair.damage.is_border @ pair.scan.descriptors.fine.areas < CLOSED_BELOW:
+        landed, plates = (
+            final.draper.landed(final.drape.partners, final.drape.scale),
+            pair.model.descriptors.coarse,
+        )
+        shown = [
+            landed[limb.patches].sum() / plates.areas[limb.patches].sum() for limb in pair.limbs
+        ]
+        findings[RECONNECTED] = 1 - float(bell(min(shown, default=1), SUNK_LIMB))
     warnings = [text for text, value in findings.items() if value < TRUSTED]
     if any(rival.score < chosen.score - TIED_MARGIN for rival in rivals):
         warnings = [OUTRANKED]

@@ -11,10 +11,10 @@ from .scan_confidence import judge_scan
 from .scan_signs import Sign
 
 LEAST_MERIT = 9.0  # Of anchors that are worth a fit. Unrelated shapes reach nearly this.
-ALIKE_MISFIT = -1.55  # Below it, a drape fits as one body in two poses does.
+ALIKE_MISFIT = -1.35  # Below it, a drape fits as between bodies of one build.
 LEAST_FUSED_SCALE = 0.75  # What fused limbs hide leaves more.
 PART_SHARE = 0.75  # Whole-body maps have no chance with less.
-JOINED_SHARE = 0.004  # Of the scan's area: what lies along a join the size of a palm.
+JOINED_SHARE = 0.002  # Of the scan's area: what lies along a join the size of a palm.
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,8 @@ SPACING = 0.06  # Between the nodes of a line.
 BLUR = 0.018  # Points of one tube put its center within this of each other.
 CANDIDATES = 150  # Places that are tried for each node.
 ROOT_SLACK, LINK_SLACK = 0.05, 0.025  # By how much the first link and the others may stretch.
-# Beside a gain of 1 for a node in a full tube: the cost of a right angle, and of any node.
-BENDING, TOLL = 0.4, 0.12
+# Beside a gain of 1 for a node in a full tube: the cost of a right angle.
+BENDING = 0.4
 DOUBLING_BACK = 0.8  # In links. Nearer to an earlier node, one would count the same tube twice.
 
 
@@ -47,10 +47,11 @@ def center_line(shape: Descriptors, limb: Limb) -> CenterLine:
     return CenterLine(mean_points - radii[:, None] * mean_normals, radii, stations)
 
 
-def threaded(line: CenterLine, root: Floats, cloud: Cloud) -> Floats:
+def threaded(line: CenterLine, root: Floats, cloud: Cloud, toll: float) -> Floats:
     """(j, 3) the first nodes of `line`, from `root` for as far as the `cloud` bears them out.
 
-    It is a dynamic program in which each place for a node keeps its cheapest path.
+    Each must show the share `toll` of a tube, on average. It is a dynamic program
+    in which each place for a node keeps its cheapest path.
     """
     spans = length(np.diff(line.points, axis=0))
     paths, costs = root[None, None], np.zeros(1)
@@ -70,7 +71,7 @@ def threaded(line: CenterLine, root: Floats, cloud: Cloud) -> Floats:
             table += BENDING * (1 - dot(steps, heading) / np.maximum(gaps, 1e-9))
             to_earlier = squared_distances(centers, paths[:, :-1].reshape(-1, 3))
             table += to_earlier.reshape(*gaps.shape, -1).min(axis=2) < (DOUBLING_BACK * span) ** 2
-        costs = table.min(axis=1) + TOLL - fullness
+        costs = table.min(axis=1) + toll - fullness
         paths = np.concatenate([paths[table.argmin(axis=1)], centers[:, None]], axis=1)
         if costs.min() < lowest:
             best, lowest = paths[costs.argmin()], float(costs.min())

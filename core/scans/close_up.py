@@ -13,7 +13,7 @@ from ..errors import MeshError
 from ..geometry.triangles import without_unused
 from ..mesh import Mesh
 from ..shape.preparation import PreparedShape, prepared
-from .consensus import Anchors
+from .anchors import Anchors
 from .draping import SAMPLES
 from .scan_pair import ScanPair
 from .scan_search import ScanCandidate, draped, finished

@@ -1,17 +1,15 @@
 """Sets of likenesses that agree with each other. One alone is right about half of the time."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..arrays import Floats, Ints, bell, dot
+from .anchors import SLACK, Anchors, distance_misses, on_model, tolerance
 from .damage import Spans
+from .landmark_anchors import landmark_factors, rigid_anchors
 from .likenesses import Likenesses
 from .scan_pair import ScanPair
 
 WAVES, WAVE_SIZE = 3, 12  # Sets grow side by side; each wave starts where none has been.
-# Two distances agree within a patch of the model, and a share of their length.
-SLACK, STRETCH = 0.03, 0.1
 NEIGHBORHOOD = 0.25  # On the scan at unit area: how far one likeness vouches for another.
 BASE_MERIT = 0.3  # Even a plain likeness counts if it agrees with its neighbors.
 DENIAL = 0.3  # For being too far apart, as fused limbs are. Being too near costs 1.
@@ -20,19 +18,11 @@ SAME_PLACE = 0.15  # On the scan at unit area.
 SAME_SIZE, SIZE_BONUS = 0.12, 0.25  # Within this log of the objects' own sizes, merit grows so.
 
 
-@dataclass(frozen=True, eq=False)
-class Anchors:
-    scale: float
-    seeds: Ints  # (a,) working vertices of the scan
-    places: Ints  # (a,) working vertices of the model
-    rotations: Floats  # (a, 3, 3) from the model to the scan
-    merit: float
-
-
 def find_anchors(pair: ScanPair, found: Likenesses) -> list[Anchors]:
     """Sets that put the scan in different places, the best first."""
     spans = pair.damage.spans(found.seeds, found.seeds)
-    merits = np.maximum(found.merits + BASE_MERIT, 0.01) * _priors(pair, found)
+    merits = np.maximum(found.merits + BASE_MERIT, 0.01) * landmark_factors(pair, found)
+    merits *= 1 + SIZE_BONUS * bell(np.log(found.scales / pair.own_scale), SAME_SIZE)[:, None, None]
     promise, sets = merits.copy(), list[Anchors]()
     for _ in range(WAVES):
         best = promise.max(axis=2)
@@ -46,28 +36,14 @@ def find_anchors(pair: ScanPair, found: Likenesses) -> list[Anchors]:
             places = found.places[taken]
             sets.append(Anchors(scale, found.seeds[seeds], places, found.rotations[taken], total))
             alike = slice(max(own_level - 1, 0), own_level + 2), seeds
-            apart = _on_model(pair, found.places[alike], places[:, None])
+            apart = on_model(pair, found.places[alike], places[:, None])
             promise[alike] *= apart > SAME_PLACE * scale + SLACK
 
     distinct: list[Anchors] = []
     for anchors in sorted(sets, key=lambda each: -each.merit):
         if not any(_coincide(pair, anchors, better) for better in distinct):
             distinct.append(anchors)
-    return distinct
-
-
-def _priors(pair: ScanPair, found: Likenesses) -> Floats:
-    """Factors on the merits, from the objects' own sizes and from the landmarks."""
-    scales = found.scales[:, None, None]
-    factors = 1 + SIZE_BONUS * bell(np.log(scales / pair.own_scale), SAME_SIZE)
-    if len(pair.pins) == 0:
-        return factors
-    # The nearest landmark alone: a path to a farther one may well cross a fused join.
-    spans = pair.damage.spans(found.seeds, pair.pins.source_vertices)
-    nearest = spans.longest.argmin(axis=1)
-    own = Spans(*(bound[np.arange(len(nearest)), nearest, None] for bound in spans))
-    on_model = _on_model(pair, found.places, pair.pins.target_vertices[nearest, None]) / scales
-    return factors * (0.05 + bell(sum(_misses(on_model, own, scales)), 3))
+    return rigid_anchors(pair, distinct[0].merit) + distinct
 
 
 def _grow(
@@ -91,20 +67,20 @@ def _grow(
         totals += gain * growing
         last = sets, seed, choice
         own = Spans(*(bound[seed, :, None] for bound in spans))
-        on_model = model.distances[patches[last][:, None, None], patches] / scales
-        too_near, too_far = _misses(on_model, own, scales)
+        distances = model.distances[patches[last][:, None, None], patches] / scales
+        too_near, too_far = distance_misses(distances, own, scales)
         offsets = (points - points[last][:, None, None]).reshape(len(sets), -1, 3) @ rotations[last]
         offsets = (
             offsets.reshape(points.shape) - (seed_points - seed_points[seed, None])[:, :, None]
         )
         cosines = rotations.reshape(len(sets), -1, 9) @ rotations[last].reshape(-1, 9, 1)
-        bent = dot(offsets, offsets) / (2 * _tolerance(own, scales) ** 2)
+        bent = dot(offsets, offsets) / (2 * tolerance(own, scales) ** 2)
         bent += 2 * (3 - cosines.reshape(places.shape))
 
         # Half of the support is for keeping the distance, and half for moving rigidly.
         near = np.exp(-((own.longest / NEIGHBORHOOD) ** 2))
         support += near / (1 + (too_near + too_far) ** 2) * (0.5 + 0.5 / (1 + bent))
-        clash += np.clip(too_near - 1, 0, 1) / (1 + np.square(np.square(on_model / NEIGHBORHOOD)))
+        clash += np.clip(too_near - 1, 0, 1) / (1 + np.square(np.square(distances / NEIGHBORHOOD)))
         clash += np.clip(too_far - 1, 0, 1) * (DENIAL * near)
         gains = merits * ((support - clash - LEAST_SUPPORT) / (support + HALF_SUPPORT))
         gains[chosen >= 0] = 0
@@ -113,26 +89,9 @@ def _grow(
     return chosen, totals
 
 
-def _misses(on_model: Floats, spans: Spans, scales: Floats) -> tuple[Floats, Floats]:
-    """By how many tolerances the distances `on_model` are too short, and too long."""
-    tolerance = _tolerance(spans, scales)
-    too_near, too_far = spans.shortest - on_model, on_model - spans.longest
-    return np.maximum(too_near, 0) / tolerance, np.maximum(too_far, 0) / tolerance
-
-
-def _tolerance(spans: Spans, scales: Floats) -> Floats:
-    return SLACK / scales + STRETCH * np.minimum(spans.longest, 1)
-
-
-def _on_model(pair: ScanPair, first: Ints, second: Ints) -> Floats:
-    """The distances between working vertices of the model."""
-    model = pair.model.descriptors
-    return model.distances[model.coarse.of_vertex[first], model.coarse.of_vertex[second]]
-
-
 def _coincide(pair: ScanPair, one: Anchors, other: Anchors) -> bool:
     """Whether most seeds that both have are in one place, and turned alike."""
     _, own, others = np.intersect1d(one.seeds, other.seeds, return_indices=True)
-    is_near = _on_model(pair, one.places[own], other.places[others]) < SAME_PLACE * other.scale
+    is_near = on_model(pair, one.places[own], other.places[others]) < SAME_PLACE * other.scale
     is_turned_alike = np.einsum("aij,aij->a", one.rotations[own], other.rotations[others]) > 2
     return bool((is_near & is_turned_alike).sum() > len(own) / 2)

@@ -26,6 +26,8 @@ ROUNDS = 2  # A limb that has been found makes way for the next.
 LOST_BELOW = 0.6  # The share of a limb on which the scan lies well.
 TRUNK_CLAIM = 0.5  # A trunk can pass for an arm that is half sunk in it.
 FEWEST_NODES = 3
+# The share of a tube that must show. In a scan of nearly full size, a limb has to be somewhere.
+TOLL, WHOLE_SCALE = 0.12, 0.85
 LEAST_MOVE = 0.05  # A fit goes so far by itself.
 TUBE_WALL = 0.02  # What lies this near a threaded limb belongs to it.
 SETTLING = Schedule(steps=4, reach=0.02)
@@ -74,6 +76,7 @@ def _with_limbs_threaded(draper: Draper, drape: Drape) -> tuple[Fit, list[Limb]]
     taken = np.minimum(2 * drape.residuals.explained, 1) * np.minimum(1.4 * firmness[plate], 1)
     on_limbs = [np.isin(plate, limb.patches) for limb in draper.pair.limbs]
     taken *= np.where(np.any(on_limbs, axis=0), 1, TRUNK_CLAIM)
+    toll = TOLL if drape.scale < WHOLE_SCALE else 0
     points, rotations, moved = fit.points.copy(), fit.rotations.copy(), list[Limb]()
     for limb, is_own in zip(draper.pair.limbs, on_limbs, strict=True):
         own = limb.patches
@@ -82,7 +85,7 @@ def _with_limbs_threaded(draper: Draper, drape: Drape) -> tuple[Fit, list[Limb]]
         line, base = center_line(model, limb), own[limb.from_tip > limb.from_tip.max() - SPACING]
         arms = transformed(line.points[0] - plates.points[base], fit.rotations[base])
         free = cloud._replace(areas=cloud.areas * np.where(is_own, 1, (1 - taken) ** 2 + 1e-6))
-        path = threaded(line, (fit.points[base] + arms).mean(axis=0), free)
+        path = threaded(line, (fit.points[base] + arms).mean(axis=0), free, toll)
         if len(path) < FEWEST_NODES:
             continue
         turns = turns_along(line, path, nearest_rotation(fit.rotations[base].sum(axis=0)))

@@ -14,7 +14,7 @@ from ..fitting.elastic import (
 from ..fitting.fit import Fit
 from ..fitting.pairing import Pairing
 from ..geometry.rotations import nearest_rotations, transformed
-from .consensus import Anchors
+from .anchors import Anchors
 from .scan_pair import ScanPair
 
 # With the scan at unit area: what keeps an anchor's weight finite, and how far it holds the model.

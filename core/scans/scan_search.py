@@ -10,7 +10,8 @@ from ..fitting.hinges import SUPPLE
 from ..fitting.plates import Schedule
 from ..fitting.tears import TORN_BEYOND
 from ..progress import Progress
-from .consensus import Anchors, find_anchors
+from .anchors import Anchors
+from .consensus import find_anchors
 from .draping import Drape, Draper
 from .likenesses import find_likenesses
 from .lost_limbs import with_limbs_found

@@ -14,7 +14,7 @@ from sample_shapes import turned
 from scipy.spatial import KDTree
 
 POSES = {
-    "arms at the sides": {"LeftArm": (0, 96, 0), "RightArm": (0, -96, 0)},
+    "arms at the sides": {"LeftArm": (0, 89, 0), "RightArm": (0, -89, 0)},
     "hands together": {
         "LeftArm": (0, 0, -75),
         "LeftForeArm": (0, 0, -42),
@@ -42,9 +42,10 @@ def share_on_own_limb(found, truth, among):
 
 def test_arms_that_are_fused_to_the_sides_stay_arms():
     target, truth = remeshed("arms at the sides")
-    found, on_arm = match(prepared_person(), target), abs(person().rest[truth, 0]) > 0.3
+    found, outward = match(prepared_person(), target), abs(person().rest[truth, 0])
+    on_arm = (outward > 0.3) & (outward < 0.7)  # The hands have sunk into the thighs.
     assert share_on_own_limb(found, truth, on_arm) > 0.85
-    assert share_on_own_limb(found, truth, ~on_arm) > 0.95
+    assert share_on_own_limb(found, truth, outward < 0.3) > 0.95
     assert found.confidence > 0.5
 
 
@@ -70,5 +71,5 @@ def test_a_center_line_follows_half_a_tube_around_a_corner():
     cloud = Cloud(centers + 0.03 * normals, normals, np.full(len(along), 0.005 * 0.2 * 0.03))
     stations = np.arange(7) * 0.06
     line = CenterLine(np.outer(stations, [0, 0, 1]), np.full(7, 0.03), stations[::-1])
-    path = threaded(line, np.zeros(3), cloud)
+    path = threaded(line, np.zeros(3), cloud, toll=0.1)
     assert path[[4, 6]] == pytest.approx(np.array([[0.24, 0, 0], [0.24, 0.12, 0]]), abs=0.025)

@@ -29,7 +29,7 @@ def part(name):
     x, y, z = REST.T
     keep = {
         "front": y < -0.1,
-        "head": y < -0.95,
+        "head": (y < -0.6) & (z > 1.2),
         "holes": np.sin(9 * x + 1) * np.sin(7 * y) * np.sin(8 * z) < 0.2,
     }[name]
     mesh, used = part_of(moved(posed_mesh(), 0.37), keep)

@@ -11,8 +11,8 @@ from sample_shapes import cube, cylinder, joined, moved, says, sheet, turned
 from benchmarks import scan_flaws
 
 
-def spoiled(flaw, pose="A"):
-    body = mesh_of(person(), pose)
+def spoiled(flaw):
+    body = mesh_of(person(), "A")
     return Mesh(*flaw(body.vertices, body.faces, np.random.default_rng(1)))
 
 
@@ -32,11 +32,11 @@ def test_a_floor_is_left_out_and_has_no_counterpart():
 
 
 def test_a_stand_lands_on_a_stand():
-    source, count = spoiled(scan_flaws.stand, "T"), len(person().rest)
-    target = spoiled(scan_flaws.stand)
+    stand, count = moved(cylinder(24), (0.4, 0.4, 0.03), (0, 0, -0.075)), len(person().rest)
+    source, target = (joined(mesh_of(person(), pose), stand) for pose in "TA")
     found = match(source, turned(target))
-    heights = found.transfer(source.vertices)[count:, 2], target.vertices[count:, 2]
-    assert np.abs(heights[0] - heights[1]).mean() < 0.04
+    assert says(found, "has a floor or a stand")
+    assert np.abs(found.transfer(source.vertices)[count:] - stand.vertices).mean() < 0.04
     assert found.target_has_counterpart is None
 
 
