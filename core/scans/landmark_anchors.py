@@ -1,4 +1,4 @@
-"""What landmarks say of where a scan lies: which likenesses to believe, and anchors of their own."""
+"""What landmarks say of where a scan lies: which likenesses to believe, and anchors."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from .scan_pair import ScanPair
 AGAINST_LANDMARK, LANDMARK_MISS = 0.05, 3.0
 PLACE_SPACING, BENDING_RADIUS = 0.015, 0.2
 NORMAL_LEVER = 0.1  # With the scan at unit area: what a normal counts beside a position.
-RIGID_WITHIN = 0.03
+RIGID_WITHIN, LARGEST_SCALE = 0.03, 1.2
 
 
 def landmark_factors(pair: ScanPair, found: Likenesses) -> Floats | float:
@@ -39,12 +39,12 @@ def landmark_factors(pair: ScanPair, found: Likenesses) -> Floats | float:
 
 
 def rigid_anchors(pair: ScanPair, merit: float) -> list[Anchors]:
-    """The landmarks themselves, if one motion meets them all. It settles a piece of a plain tube."""
+    """The landmarks themselves, if one motion meets them all. That settles a plain tube."""
     (model, scan), pins = pair.descriptors, pair.pins
     sizes = [
         length(points - points[:1]).sum() for points in (pins.target_points, pins.source_points)
     ]
-    if min(sizes) < PLACE_SPACING:
+    if not PLACE_SPACING < sizes[0] < LARGEST_SCALE * sizes[1]:
         return []
     scale = float(sizes[0] / sizes[1])
     above_model = (

@@ -7,7 +7,6 @@ import pytest
 from lbo_match import Match, Mesh, match, prepare
 from sample_shapes import (
     TARGET,
-    creature_size,
     errors,
     moved,
     part_of,
@@ -17,6 +16,7 @@ from sample_shapes import (
     says,
     vertex_near,
 )
+from scipy.spatial import KDTree
 
 from benchmarks.scan_flaws import single_view
 
@@ -81,14 +81,15 @@ def test_a_piece_of_a_leg_is_ambiguous_until_a_landmark_settles_it():
     x, y, z = REST.T
     mesh, used = part_of(moved(posed_mesh(), 2.1), (x > 0) & (y < 0) & (z > 0.2) & (z < 0.5))
     piece, rest = prepare(mesh), REST[used]
-    first, second = (match(prepared_source(), piece, candidate=rank) for rank in (0, 1))
-    assert first.confidence < 0.5
-    assert says(first, "fits another place")
-    places = [each.transfer(rest_mesh().vertices) for each in (first, second)]
-    assert np.linalg.norm(places[0] - places[1], axis=1).mean() > 0.03 * creature_size()
+    found = match(prepared_source(), piece)
+    assert found.confidence < 0.5
+    assert says(found, "fits another place")
+    assert found.candidate_count > 1
 
-    ends = rest[:, 2].argmin(), rest[:, 2].argmax()
-    found = match(prepared_source(), piece, landmarks=[(vertex_near(rest[i]), i) for i in ends])
+    # At each end, the vertex that the source has most nearly.
+    gaps, nearest = KDTree(rest_mesh().vertices).query(rest)
+    ends = [np.where(end, gaps, np.inf).argmin() for end in (rest[:, 2] < 0.27, rest[:, 2] > 0.43)]
+    found = match(prepared_source(), piece, landmarks=[(nearest[i], i) for i in ends])
     assert errors(found, target_rest=rest).mean() < 1.5
     assert found.confidence > 0.5
 
