@@ -18,8 +18,11 @@ STRAIGHT = 1e-3
 LEAST_BEND = 0.01  # The same measure: enough to tell an IK solver which way to bend.
 
 
-def fit_joints(tree: BodyTree, samples: Samples, motions: Motions) -> Floats:
-    """(p, 3) the armature's `points` on the target; NaN for those that are no head in `tree`."""
+def fit_joints(tree: BodyTree, samples: Samples, motions: Motions) -> tuple[Floats, Floats]:
+    """(p, 3) the armature's `points` on the target, and (p,) how uncertain each is.
+
+    Those that are no head in `tree` are NaN.
+    """
     armature = tree.armature
     joints, joint_of = np.unique(tree.ends[:, 0], return_inverse=True)
     places, doubts = _vote(tree, joints, samples, motions)
@@ -27,8 +30,14 @@ def fit_joints(tree: BodyTree, samples: Samples, motions: Motions) -> Floats:
     points[joints] = _agree(tree, joint_of, places, doubts, motions)
     slack = np.zeros(len(points))
     slack[joints] = doubts
+    return points, slack
+
+
+def settled(tree: BodyTree, motions: Motions, points: Floats, slack: Floats) -> Floats:
+    """The `points` with hinges that fold the right way, and twist bones in line."""
+    points = points.copy()
     _bend_hinges(tree, motions, points, slack)
-    _straighten_segments(armature, points)
+    _straighten_segments(tree.armature, points)
     return points
 
 

@@ -15,7 +15,8 @@ from .bone_motions import fit_motions, is_mirror_image
 from .bone_placement import body_pose, place_bones
 from .bones import Bones, moved
 from .feet import foot_bones, with_flat_feet
-from .joint_fit import fit_joints
+from .joint_fit import fit_joints, settled
+from .limb_proportions import proportioned, slid_weights
 from .loose_pieces import Pieces, layered, with_rigid_props
 from .rig_symmetry import (
     bone_symmetry,
@@ -83,12 +84,16 @@ def fit_rig(
     if exact := exact_samples(tree, source, motions, target.locator):
         samples, motions = exact, fit_motions(tree, source, exact)
         carry = exact_map(source, motions, target.vertices, carry)
-    joints = fit_joints(tree, samples, motions)
+    joints, slack = fit_joints(tree, samples, motions)
     skin = replace(skin, weights=binding.unit_rows(carry @ source.weights))
     is_astray = binding.strays(skin, carry @ motions.apply(source.levers), motions)
-    is_foot = foot_bones(source)
+    weights, is_foot = binding.mended(target, skin.weights, is_astray), foot_bones(source)
     if not exact:
         motions = replace(motions, turns=with_flat_feet(tree, motions.turns, is_foot, skin))
+        mapped, mended = joints, replace(skin, weights=weights)
+        joints, motions = proportioned(tree, source, mended, mapped, motions)
+        weights = slid_weights(tree, target, weights, mapped, joints)
+    joints = settled(tree, motions, joints, slack)
 
     symmetry = sides and surface_symmetry(target.locator, samples, sides, place)
     if sides and symmetry:
@@ -96,7 +101,7 @@ def fit_rig(
         motions = symmetric_motions(motions, sides, symmetry)
     pose = body_pose(tree, joints, motions, is_foot)
 
-    weights, pieces = binding.mended(target, skin.weights, is_astray), Pieces(target, skin)
+    pieces = Pieces(target, skin)
     if symmetry:
         weights = symmetric_weights(target.vertices, weights, symmetry)
     if len(pieces.areas) > 1:

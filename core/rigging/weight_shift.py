@@ -21,7 +21,15 @@ def follow_joints(
     Each vertex takes the weights of the point on its own surface that was as far along its bones.
     """
     start, end = (np.stack([bones.heads, bones.tails]) for bones in (before, after))
-    travel = length(end - start).max(axis=0) / np.minimum(before.lengths, after.lengths)
+    return follow_ends(mesh, weights, start, end, limit)
+
+
+def follow_ends(
+    mesh: PolygonMesh, weights: sparse.csr_array, start: Floats, end: Floats, limit: int
+) -> sparse.csr_array:
+    """The same, for bones whose (2, b, 3) heads and tails go from `start` to `end`."""
+    shortest = np.minimum(length(start[1] - start[0]), length(end[1] - end[0]))
+    travel = length(end - start).max(axis=0) / np.maximum(shortest, 1e-100)
     stages = np.linspace(start, end, 1 + int(np.clip(np.ceil(travel.max() / STEP), 1, MOST_STEPS)))
     has_faces = used_vertices(mesh.locator.faces, len(mesh.vertices))[mesh.welded]
     rows = np.flatnonzero((weights @ (travel > 1e-4).astype(float) > 0) & has_faces)

@@ -1,10 +1,11 @@
 """What the core needs of a matched pair, or the reason why it cannot be rigged."""
 
+from dataclasses import replace
+
 import numpy as np
 from bpy.types import Object
 
 from ...core import Match
-from ...core.rigging.body_tree import Skin
 from ...core.rigging.bones import moved
 from ...core.rigging.rig_fit import RigFit, fit_rig
 from ...core.rigging.skin_samples import RiggingError
@@ -13,11 +14,13 @@ from ..scene.character import Character
 from ..scene.evaluated_shape import read_mesh
 from ..scene.hierarchy import ancestors
 from ..scene.mesh_arrays import to_world
-from ..scene.skinning import deform_bones, read_character_weights
+from ..scene.skinning import deform_bones
+from ..transfer.mirror_planes import unfolded
 from ..transfer.rest_geometry import read_basis, read_polygons
 from ..user_error import UserError
 from .armature_arrays import bone_names, read_bones, world_matrix
 from .mesh_binding import without_armatures
+from .whole_bodies import check_images, with_whole_source, with_whole_target
 
 
 def source_armature(source: Character) -> Object:
@@ -38,23 +41,22 @@ def fit_characters(
     armature: Object, source: Character, target: Character, match: Match, limit: int
 ) -> RigFit:
     """Changes nothing. The source is read at rest, whatever its pose was for the match."""
-    for member in *source.members, *target.members:
-        if any(each.type == "MIRROR" and each.show_viewport for each in member.modifiers):
-            raise UserError(
-                f'Half of "{member.name}" is made by a Mirror modifier. Apply it and match again'
-            )
     names, deforming = bone_names(armature), deform_bones(source)
-    weights = read_character_weights(source, [name if name in deforming else "" for name in names])
+    groups = [name if name in deforming else "" for name in names]
     rest = read_polygons(source, np.vstack([_at_rest(each, armature) for each in source.members]))
     with without_armatures(target.members):
         shape = np.vstack([read_mesh(member).vertices for member in target.members])
+    stored, bones = read_polygons(target, shape), read_bones(armature)
+    pair = with_whole_source(source, rest, groups, stored, match)
+    if whole := unfolded(target, stored):
+        pair = with_whole_target(pair, whole, bones, target.name)
     try:
-        return fit_rig(
-            read_bones(armature),
-            Skin.of(rest.vertices, rest.triangles, weights),
-            read_polygons(target, shape),
-            match.corners,
-            match.barycentric,
+        fit = fit_rig(
+            bones,
+            pair.source_skin(),
+            pair.target,
+            pair.corners,
+            pair.barycentric,
             origin=world_matrix(armature)[3, :3],
             place=world_matrix(target.root),
             limit=limit,
@@ -63,6 +65,9 @@ def fit_characters(
         raise UserError(
             f'"{target.name}" cannot be rigged from "{source.name}". {error}'
         ) from error
+    if whole:
+        check_images(target, whole, [names[bone] for bone in fit.tree.members], fit.weights)
+    return replace(fit, weights=fit.weights[: target.vertex_count])
 
 
 def _at_rest(member: Object, armature: Object) -> np.ndarray:

@@ -33,10 +33,12 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
 def register() -> None:
     _register_classes()
     bpy.types.VIEW3D_MT_object.append(object_menu.draw_in_object_menu)
+    bpy.types.VIEW3D_MT_edit_armature.append(rig_panel.draw_in_armature_menu)
     marker_overlay.register()
 
 
 def unregister() -> None:
     marker_overlay.unregister()
     bpy.types.VIEW3D_MT_object.remove(object_menu.draw_in_object_menu)
+    bpy.types.VIEW3D_MT_edit_armature.remove(rig_panel.draw_in_armature_menu)
     _unregister_classes()

@@ -1,6 +1,6 @@
 """The Rig sub-panel of the sidebar."""
 
-from bpy.types import Context
+from bpy.types import Context, Menu
 
 from ..scene.armatures import armature_of, fitted_rig
 from ..scene.choosing import current_objects, matched_targets
@@ -18,6 +18,9 @@ class LBO_MATCH_PT_rig(SidebarPanel):
         source = current_objects(context)[0]
         if fitted_rig(context.active_object):
             layout.operator("lbo_match.update_weights", icon="MOD_VERTEX_WEIGHT")
+            if context.mode == "EDIT_ARMATURE":
+                layout.label(text="Move joints, then update", icon="INFO")
+                return
         if not (is_matchable(source) and armature_of(character_of(source))):
             layout.label(text="Needs a source with an armature", icon="INFO")
             layout.operator_menu_enum("lbo_match.add_template", "kind", icon="ADD")
@@ -35,3 +38,10 @@ class LBO_MATCH_PT_rig(SidebarPanel):
         button.operator("lbo_match.rig", icon="ARMATURE_DATA")
         if not button.enabled:
             layout.label(text="Match two objects first", icon="INFO")
+
+
+def draw_in_armature_menu(menu: Menu, context: Context) -> None:
+    """Joints are moved in Edit Mode, which has no Object menu."""
+    if fitted_rig(context.active_object):
+        menu.layout.separator()
+        menu.layout.operator("lbo_match.update_weights", icon="MOD_VERTEX_WEIGHT")

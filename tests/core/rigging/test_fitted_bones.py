@@ -115,3 +115,14 @@ def test_a_source_without_weights_is_refused(monkeypatch):
     monkeypatch.setattr("rigged_bipeds.plain", lambda: bare)
     with pytest.raises(RiggingError, match="no weights"):
         fit(twin(), twin().rest)
+
+
+def test_a_map_that_leaves_the_shins_out_still_puts_knees_and_ankles_in_the_legs():
+    """All of each leg is mapped to its upper 60%, so the map alone misses the ankles by 0.53."""
+    model = twin()
+    squeezed, hip = model.standard.copy(), SKELETON.heads[HIP, 2]
+    squeezed[:, 2] += 0.4 * np.maximum(hip - squeezed[:, 2], 0)
+    rig = fit(model, model.rest, true_map(replace(model, standard=squeezed)))
+    assert gaps(rig.bones.heads, SKELETON.heads)[[KNEE, ANKLE]].max() < 0.15
+    calf = gaps(model.rest, SKELETON.heads[[KNEE, ANKLE]].T @ (0.6, 0.4)).argmin()
+    assert dense_weights(rig)[calf, KNEE] > 0.5

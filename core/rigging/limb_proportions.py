@@ -1,0 +1,103 @@
+"""Joints along each limb, by the source's proportions where the map has slid.
+
+Between unlike bodies a map may take a whole leg to a thigh, or leave a shin out. The limb's own
+skin still tells where it ends, and the source at which shares of that length it bends.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Ints, dot, length, normalized
+from ..transfer.polygons import PolygonMesh
+from .body_tree import BodyTree, Skin
+from .bone_motions import Motions
+from .skin_samples import weighted_quantile
+from .weight_shift import follow_ends
+
+LEAST_LIMB, MOST_LIMB = 0.01, 0.3  # Shares of the skin.
+TIP = 0.999  # The share of a limb's skin that lies before its tip.
+SLID = 0.06  # If the map misses a limb's tip by this share of it, proportions count as much.
+CORNER = 1.0  # In radians. A joint at which the target bends so far is seen, and hardly slides.
+UNSEEN = 0.01  # Weights do not follow a slide of less than this share of the skeleton.
+
+
+def proportioned(
+    tree: BodyTree, source: Skin, target: Skin, joints: Floats, motions: Motions
+) -> tuple[Floats, Motions]:
+    """The armature's points `joints` (p, 3), slid; and `motions` with the last bones stretched."""
+    joints, matrices = joints.copy(), motions.matrices.copy()
+    for chain in limbs(tree):
+        last, points = chain[-1], tree.ends[chain, 0]
+        shares = source.areas * (source.weights @ tree.lineage[:, last].astype(float))
+        outward = normalized(shares @ source.vertices / shares.sum() - tree.heads[last])
+        turned = outward @ motions.turns[last]
+        wanted = _stations(tree, chain, source, tree.heads[chain], outward)
+        found = _stations(tree, chain, target, joints[points], turned)
+        if not (wanted[-1] > wanted[-2] and found[-1] > 0):
+            continue
+        # A sound map takes the source's tip to the target's, whatever their proportions.
+        image, reach = outward @ matrices[last, :3, :3], wanted[-1] - wanted[-2]
+        miss = abs(found[-2] + reach * length(image) - found[-1]) / found[-1]
+        trust = miss**4 / (miss**4 + SLID**4)
+        step = wanted * found[-1] / wanted[-1] - found
+        ways = normalized(np.vstack([np.diff(joints[points], axis=0), turned]))
+        bends = np.pad(length(np.diff(ways, axis=0)), 1)
+        stations = found + trust * step * np.exp(-((bends / CORNER) ** 2))
+        if not (np.diff(stations) > 0).all():
+            stations, trust = found + step, 1.0
+
+        line = np.vstack([joints[points], joints[points[-1]] + found[-1] * turned])
+        marks = np.append(found[:-1], found[-2] + found[-1])
+        joints[points] = np.column_stack([np.interp(stations[:-1], marks, x) for x in line.T])
+        stretch = (stations[-1] - stations[-2]) / reach
+        matrices[last, :3, :3] += trust * np.outer(outward, stretch * normalized(image) - image)
+    return joints, replace(motions, matrices=matrices)
+
+
+def slid_weights(
+    tree: BodyTree, mesh: PolygonMesh, weights: sparse.csr_array, before: Floats, after: Floats
+) -> sparse.csr_array:
+    """The (n, s) `weights` for the joints `after`, which have slid from `before`, both (p, 3)."""
+    heads = before[tree.ends[:, 0]]
+    head_moves = (after - before)[tree.ends[:, 0]]
+    head_moves[length(head_moves) < UNSEEN * np.ptp(heads, axis=0).max()] = 0
+    tails, tail_moves = heads.copy(), np.zeros_like(heads)
+    for chain in limbs(tree):
+        tails[chain] = np.vstack([heads[chain[1:]], 2 * heads[chain[-1]] - heads[chain[-2]]])
+        tail_moves[chain[:-1]] = head_moves[chain[1:]]
+    ends = np.stack([heads, tails])
+    return follow_ends(mesh, weights, ends, ends + np.stack([head_moves, tail_moves]), 0)
+
+
+def limbs(tree: BodyTree) -> Iterator[Ints]:
+    """Runs of bones from a fork of the trunk to an end, or to a fork such as a hand."""
+    shares = tree.areas @ tree.lineage / tree.areas.sum()
+    for first in np.flatnonzero((shares > LEAST_LIMB) & (shares < MOST_LIMB)):
+        if shares[tree.parents[first]] < MOST_LIMB:
+            continue
+        chain = [first]
+        while len(children := np.flatnonzero(tree.parents == chain[-1])) == 1:
+            chain.append(children[0])
+        if len(chain) > 1:
+            yield np.array(chain)
+
+
+def _stations(tree: BodyTree, chain: Ints, skin: Skin, heads: Floats, outward: Floats) -> Floats:
+    """(k + 1,) how far along the limb its `heads` (k, 3) and then its tip are, in any pose.
+
+    `outward` (3,) is the direction of the last bone.
+    """
+    spans = np.diff(heads, axis=0)
+    starts, axes = np.append(0, np.cumsum(length(spans))), np.vstack([normalized(spans), outward])
+    owners = np.eye(len(tree))[:, chain]
+    owners[:, -1] = tree.lineage[:, chain[-1]]
+    weights = skin.weights @ owners
+    rows = np.flatnonzero((weights.sum(axis=1) > 0.5) & (skin.areas > 0))
+    if len(rows) == 0:
+        return np.append(starts, 0)
+    along = starts + dot(skin.vertices[rows, None] - heads, axes)
+    along = np.average(along, axis=1, weights=weights[rows])
+    return np.append(starts, weighted_quantile(along, skin.areas[rows], TIP))

@@ -1,0 +1,96 @@
+"""Bones are fitted to whole bodies, so the halves that Mirror modifiers add are made real here."""
+
+from typing import NamedTuple
+
+import bpy
+import numpy as np
+from scipy import sparse
+
+from ...core import Match
+from ...core.arrays import Floats, Ints
+from ...core.geometry.triangles import interpolate
+from ...core.rigging.body_tree import Skin, body_tree
+from ...core.rigging.bones import Bones, moved
+from ...core.rigging.rig_symmetry import bone_symmetry
+from ...core.transfer.polygons import PolygonMesh
+from ...core.transfer.unfolding import Unfolded, UnfoldingCarrier
+from ..scene.character import Character
+from ..scene.mirroring import mirrors
+from ..scene.skinning import by_name, read_character_weights
+from ..transfer.mirror_planes import carry_weights, unfolded
+from ..user_error import UserError
+
+MOST_MISBOUND = 0.2  # The mean share of weight that a mirror image may have on the wrong bones.
+
+
+class WholePair(NamedTuple):
+    """Stored vertices come first. Each of the target's lies between its source `corners` (n, 3)."""
+
+    source: PolygonMesh
+    source_weights: sparse.csr_array
+    target: PolygonMesh
+    corners: Ints
+    barycentric: Floats
+
+    def source_skin(self) -> Skin:
+        return Skin.of(self.source.vertices, self.source.triangles, self.source_weights)
+
+
+def with_whole_source(
+    source: Character, rest: PolygonMesh, names: list[str], target: PolygonMesh, match: Match
+) -> WholePair:
+    """The weights have a column for each of the groups `names`."""
+    whole = unfolded(source, rest)
+    if whole is None:
+        weights = read_character_weights(source, names)
+        return WholePair(rest, weights, target, match.corners, match.barycentric)
+    if match.on_mirror_image is None:
+        raise UserError(f'The Mirror modifiers of "{source.name}" have changed. Match again')
+    place = match.triangle, match.corners, match.barycentric
+    carrier = UnfoldingCarrier(whole, match.on_mirror_image, target, *place)
+    weights = carry_weights(_onto_itself(whole, rest), source, names)
+    return WholePair(whole.mesh, weights, target, carrier.corners, carrier.barycentric)
+
+
+def with_whole_target(pair: WholePair, whole: Unfolded, bones: Bones, name: str) -> WholePair:
+    """The image of a vertex maps to its point's image in the mirror of the source's bones."""
+    skin = pair.source_skin()
+    sides = bone_symmetry(body_tree(bones, skin), skin.size) if skin.weights.nnz else None
+    if sides is None:
+        raise UserError(
+            f'Half of "{name}" is made by a Mirror modifier, and the source has no left and right '
+            "bones that move skin. Apply the modifier and match again"
+        )
+    corners, barycentric = pair.corners[whole.vertices], pair.barycentric[whole.vertices]
+    rows = np.logical_xor.reduce(whole.sides, axis=1)
+    points = interpolate(skin.vertices, corners[rows], barycentric[rows])
+    triangle, barycentric[rows] = pair.source.locator.closest(moved(points, sides.mirror))
+    corners[rows] = skin.faces[triangle]
+    return pair._replace(target=whole.mesh, corners=corners, barycentric=barycentric)
+
+
+def check_images(
+    target: Character, whole: Unfolded, groups: list[str], weights: sparse.csr_array
+) -> None:
+    """The modifier must be able to give each image its `weights` (n, groups) from the original."""
+    flipped = map(bpy.utils.flip_name, groups)
+    twins = [twin if twin in groups else own for own, twin in zip(groups, flipped, strict=True)]
+    for member, span in target.spans().items():
+        is_own = (whole.vertices >= span.start) & (whole.vertices < span.stop)
+        for number, mirror in enumerate(mirrors(member)):
+            rows = np.flatnonzero(is_own & whole.sides[:, number] & (whole.sides.sum(axis=1) == 1))
+            shown = weights[whole.vertices[rows]]
+            if mirror.modifier.use_mirror_vertex_groups:
+                shown = shown @ by_name(twins, groups)
+            if abs(shown - weights[rows]).sum() / 2 > MOST_MISBOUND * len(rows):
+                raise UserError(
+                    f'The Mirror modifier of "{member.name}" would bind both halves to the same '
+                    'bones. It needs its Vertex Groups option, and bone names such as "Arm.L" '
+                    'and "Arm.R". Or apply it and match again'
+                )
+
+
+def _onto_itself(whole: Unfolded, stored: PolygonMesh) -> UnfoldingCarrier:
+    corners = np.repeat(whole.vertices[:, None], 3, axis=1)
+    triangle, barycentric = stored.locator.face_at(whole.vertices), np.full(corners.shape, 1 / 3)
+    return UnfoldingCarrier(whole, whole.sides, whole.mesh, triangle, corners, barycentric)
