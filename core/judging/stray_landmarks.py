@@ -3,9 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from ..arrays import Floats
+from ..arrays import Floats, length
 from ..fitting.pins import Pins
 from ..fitting.shape_pair import ShapePair
 from ..progress import Progress
@@ -51,13 +50,10 @@ def with_landmarks_checked(
 
 
 def _misses_of_drape(pair: ShapePair, free: ScanCandidate) -> Floats:
-    pins = pair.pins.swapped() if free.pair.scan_is_target else pair.pins
-    model, sample = (
-        free.pair.model.descriptors,
-        KDTree(free.draper.points).query(pins.source_points)[1],
-    )
-    marked, landed = model.coarse.of_vertex[[pins.target_vertices, free.drape.partners[sample]]]
-    return model.distances[marked, landed]
+    """In space, since where limbs touch a drape may give a point to either."""
+    pins, fit = pair.pins.swapped() if free.pair.scan_is_target else pair.pins, free.drape.fit
+    plate = free.pair.model.descriptors.coarse.of_vertex[pins.target_vertices]
+    return length(fit.points[plate] - pins.source_points * free.drape.scale)
 
 
 def _with_strays_named(verdict: Verdict, misses: Floats) -> Verdict:

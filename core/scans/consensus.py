@@ -1,5 +1,7 @@
 """Sets of likenesses that agree with each other. One alone is right about half of the time."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Floats, Ints, bell, dot
@@ -15,6 +17,7 @@ BASE_MERIT = 0.3  # Even a plain likeness counts if it agrees with its neighbors
 DENIAL = 0.3  # For being too far apart, as fused limbs are. Being too near costs 1.
 LEAST_SUPPORT, HALF_SUPPORT = 0.1, 0.5
 SAME_PLACE = 0.15  # On the scan at unit area.
+ISLAND_MERIT = 0.8  # Three fair likenesses.
 SAME_SIZE, SIZE_BONUS = 0.12, 0.25  # Within this log of the objects' own sizes, merit grows so.
 
 
@@ -43,7 +46,36 @@ def find_anchors(pair: ScanPair, found: Likenesses) -> list[Anchors]:
     for anchors in sorted(sets, key=lambda each: -each.merit):
         if not any(_coincide(pair, anchors, better) for better in distinct):
             distinct.append(anchors)
+    distinct[0] = _with_island(pair, found, merits, spans, distinct[0])
     return rigid_anchors(pair, distinct[0].merit) + distinct
+
+
+def _with_island(
+    pair: ScanPair, found: Likenesses, merits: Floats, spans: Spans, anchors: Anchors
+) -> Anchors:
+    """Add the best set among the seeds and places that are left: a forearm whose arm is missing."""
+    level, is_taken = (
+        np.abs(found.scales - anchors.scale).argmin(),
+        np.isin(found.seeds, anchors.seeds),
+    )
+    scale = found.scales[level]
+    distances = on_model(pair, found.places[level, :, :, None], anchors.places) / scale
+    bounds = Spans(*(bound[:, None, is_taken] for bound in spans))
+    is_free = (distance_misses(distances, bounds, scale)[0] < 1) & (distances > SAME_PLACE)
+    left = merits * (is_free.all(axis=2) & ~is_taken[:, None])
+    seed = np.argsort(-left[level].max(axis=1), kind="stable")[:WAVE_SIZE]
+    roots = np.full(len(seed), level), seed, left[level, seed].argmax(axis=1)
+    chosen, totals = _grow(pair, found, left, spans, roots)
+    if totals.max() < ISLAND_MERIT:
+        return anchors
+    seeds = np.flatnonzero(chosen[totals.argmax()] >= 0)
+    taken = level, seeds, chosen[totals.argmax(), seeds]
+    return replace(
+        anchors,
+        seeds=np.concatenate([anchors.seeds, found.seeds[seeds]]),
+        places=np.concatenate([anchors.places, found.places[taken]]),
+        rotations=np.concatenate([anchors.rotations, found.rotations[taken]]),
+    )
 
 
 def _grow(
