@@ -13,6 +13,7 @@ TIED_MARGIN = 0.2
 STRAY_SLIP, STRAY_SHARE = 0.035, 0.06  # So much of the scan, this far from the model, is a limb.
 # A scan with less area on its borders has lost no limb. One that shows less than this has sunk.
 CLOSED_BELOW, SUNK_LIMB = 0.003, 0.15
+TORN_SHARE = 0.03
 FAIRLY_EXPLAINED = 0.4
 
 
@@ -37,20 +38,24 @@ def judge_scan(final: ScanCandidate, chosen: ScanCandidate, rivals: list[ScanCan
     findings = {
         UNLIKE: related,
         AMBIGUOUS_PART: lead,
+        RECONNECTED: min(float(bell(final.torn_share, TORN_SHARE)), _shows_all_limbs(final)),
         UNMATCHED.format(*sides): float(bell(shares @ (left.slip > STRAY_SLIP), STRAY_SHARE)),
     }
-    if pair.damage.is_border @ pair.scan.descriptors.fine.areas < CLOSED_BELOW:
-        landed, plates = (
-            final.draper.landed(final.drape.partners, final.drape.scale),
-            pair.model.descriptors.coarse,
-        )
-        shown = [
-            landed[limb.patches].sum() / plates.areas[limb.patches].sum() for limb in pair.limbs
-        ]
-        findings[RECONNECTED] = 1 - float(bell(min(shown, default=1), SUNK_LIMB))
     warnings = [text for text, value in findings.items() if value < TRUSTED]
     if any(rival.score < chosen.score - TIED_MARGIN for rival in rivals):
         warnings = [OUTRANKED]
     elif UNLIKE in warnings:
         warnings = [UNLIKE]
     return Verdict(min(findings.values()), local, warnings)
+
+
+def _shows_all_limbs(final: ScanCandidate) -> float:
+    """Only a scan with borders may lack one."""
+    pair, (model, scan) = final.pair, final.pair.descriptors
+    if pair.damage.is_border @ scan.fine.areas > CLOSED_BELOW:
+        return 1.0
+    landed = final.draper.landed(final.drape.partners, final.drape.scale)
+    shown = [
+        landed[each.patches].sum() / model.coarse.areas[each.patches].sum() for each in pair.limbs
+    ]
+    return 1 - float(bell(min(shown, default=1), SUNK_LIMB))

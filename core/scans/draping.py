@@ -22,6 +22,7 @@ SAMPLES = slice(None, None, 3)  # Of the scan's working vertices, which are sort
 GAP, STRAIN, FACING = 0.008, 12.0, 0.15
 SLIP = 0.025  # The same for its distance from its partner, which is mostly along the surface.
 AVERTED = 0.33  # A sample pulls half as hard if one less that cosine is this.
+WHOLE_SCALE = 0.85  # A scan whose limbs are only fused is larger.
 ACROSS_A_JOIN = 0.8  # A partner anywhere wins if it is this much nearer than that down the slope.
 
 
@@ -48,6 +49,10 @@ class Drape:
     scale: float
     partners: Ints  # For each sample of the scan, a working vertex of the model.
     residuals: Residuals
+
+    @property
+    def is_partial(self) -> bool:
+        return self.scale < WHOLE_SCALE
 
 
 class _Contact(NamedTuple):

@@ -27,7 +27,7 @@ LOST_BELOW = 0.6  # The share of a limb on which the scan lies well.
 TRUNK_CLAIM = 0.5  # A trunk can pass for an arm that is half sunk in it.
 FEWEST_NODES = 3
 # The share of a tube that must show. In a scan of nearly full size, a limb has to be somewhere.
-TOLL, WHOLE_SCALE = 0.12, 0.85
+TOLL = 0.12
 LEAST_MOVE = 0.05  # A fit goes so far by itself.
 TUBE_WALL = 0.02  # What lies this near a threaded limb belongs to it.
 SETTLING = Schedule(steps=4, reach=0.02)
@@ -76,7 +76,7 @@ def _with_limbs_threaded(draper: Draper, drape: Drape) -> tuple[Fit, list[Limb]]
     taken = np.minimum(2 * drape.residuals.explained, 1) * np.minimum(1.4 * firmness[plate], 1)
     on_limbs = [np.isin(plate, limb.patches) for limb in draper.pair.limbs]
     taken *= np.where(np.any(on_limbs, axis=0), 1, TRUNK_CLAIM)
-    toll = TOLL if drape.scale < WHOLE_SCALE else 0
+    toll = TOLL if drape.is_partial else 0
     points, rotations, moved = fit.points.copy(), fit.rotations.copy(), list[Limb]()
     for limb, is_own in zip(draper.pair.limbs, on_limbs, strict=True):
         own = limb.patches

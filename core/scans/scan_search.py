@@ -1,6 +1,7 @@
 """The ways in which a scan can lie on a model, ranked, and the last fit of one."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -20,7 +21,7 @@ from .scan_pair import ScanPair
 
 CONTENDERS = 4
 CONTENTION = 0.6  # Anchors with this share of the best merit are worth a fit.
-MERIT_WEIGHT = 0.5
+MERIT_WEIGHT, TEAR_WEIGHT = 0.5, 3.0
 NOISE_FLOORS = (0.003, 0.05, 0.01)  # Of facing, detail and what is unexplained.
 APART = 0.2  # With the scan at unit area: two drapes disagree on what they put this far apart.
 DISTINCT_SHARE = 0.3
@@ -52,9 +53,16 @@ class ScanCandidate:
 
     @property
     def score(self) -> float:
-        return self.misfit - MERIT_WEIGHT * float(np.log(self.merit))
+        return (
+            self.misfit + TEAR_WEIGHT * self.torn_share - MERIT_WEIGHT * float(np.log(self.merit))
+        )
 
     @property
+    def torn_share(self) -> float:
+        """On a part, joins are more often the drape's mistake than the scanner's."""
+        return self.joined_share if self.drape.is_partial else 0
+
+    @cached_property
     def joined_share(self) -> float:
         """Of the scan: what lies well on the model, yet far from where its neighbor does."""
         model, drape = self.pair.model.descriptors, self.drape
