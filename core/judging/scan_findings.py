@@ -7,7 +7,7 @@ from ..progress import Progress
 from ..scans.scan_pair import ScanPair
 from ..scans.scan_search import ScanCandidate, find_scan_candidates, finished
 from .doubts import TRUSTED, Verdict
-from .scan_confidence import judge_scan
+from .scan_confidence import UNRELATED_SCORE, judge_scan
 from .scan_signs import Sign
 
 LEAST_MERIT = 9.0  # Of anchors that are worth a fit. Unrelated shapes reach nearly this.
@@ -35,8 +35,9 @@ class ScanFindings:
     def is_conclusive(self, sign: Sign) -> bool:
         """Whether the damage is real, and no whole-body map need be heard."""
         is_damaged = sign >= Sign.OPEN or self.best.joined_share > JOINED_SHARE
-        is_part = sign >= Sign.OPEN and self.best.drape.scale**2 < PART_SHARE
-        return self.is_trusted and (is_part or (is_damaged and self.best.misfit < ALIKE_MISFIT))
+        if sign >= Sign.OPEN and self.best.drape.scale**2 < PART_SHARE:
+            return self.best.score < UNRELATED_SCORE  # It is a part, if perhaps not this one.
+        return self.is_trusted and is_damaged and self.best.misfit < ALIKE_MISFIT
 
 
 def search_as_scan(
