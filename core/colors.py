@@ -4,11 +4,12 @@ import colorsys
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Bools, Floats
 
 BLUE_WHITE_RED = ((0.10, 0.25, 0.85), (1.0, 1.0, 1.0), (0.85, 0.10, 0.10))
 # Ordered by lightness as well as hue, so that it reads with any color vision.
 RED_YELLOW_PALE = ((0.70, 0.05, 0.10), (0.98, 0.70, 0.15), (0.80, 0.93, 0.95))
+GRAY = 0.08  # Linear. Darker than any neutral tone of the pattern or the scales.
 STRIPES = 9  # Waves along the longest side: enough to show a slide, few enough for a coarse mesh.
 STRIPE_DEPTH = 0.55  # How far toward white the stripes go where they cross.
 GOLDEN_TURN = (3 - 5**0.5) / 2  # Steps of this size keep any number of hues well apart.
@@ -41,6 +42,11 @@ def pattern_colors(points: Floats) -> Floats:
     hue = 0.66 + 0.34 * np.tanh(3 * centered / extents)
     waves = np.square(np.square(np.cos(np.pi * STRIPES * centered)))
     return _to_linear(hue + (1 - hue) * STRIPE_DEPTH * waves.mean(axis=1, keepdims=True))
+
+
+def grayed(colors: Floats, has_counterpart: Bools | None) -> Floats:
+    """Plain gray wherever the other mesh has nothing. None means that it has everything."""
+    return colors if has_counterpart is None else np.where(has_counterpart[:, None], colors, GRAY)
 
 
 def distinct_colors(count: int) -> Floats:

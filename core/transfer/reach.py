@@ -1,4 +1,7 @@
-"""Where a partial source, such as a head, ends and the target goes on."""
+"""Where a partial source, such as a head, ends and the target goes on.
+
+This is for maps that do not say so themselves: worn ones, and those of earlier versions.
+"""
 
 import numpy as np
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
 from bpy.types import Context, Object
 
 from ...core import Match
-from ...core.arrays import Floats
-from ...core.colors import color_limit, confidence_colors, diverging_colors, pattern_colors
+from ...core.arrays import Bools, Floats
+from ...core.colors import color_limit, confidence_colors, diverging_colors, grayed, pattern_colors
 from ..scene import color_layers, viewport
 from ..scene.character import Character, spot_pairs
 from ..scene.choosing import matched_targets
@@ -90,25 +91,31 @@ def restore_markers(context: Context, root: Object) -> None:
 
 
 def _place_markers(context: Context, source: Character, target: Character, match: Match) -> None:
-    shown = match.markers[: context.scene.lbo_match.marker_count]
+    markers = match.markers
+    for side, flags in enumerate((match.source_has_counterpart, match.target_has_counterpart)):
+        if flags is not None:
+            markers = markers[flags[markers[:, side]]]
+    shown = markers[: context.scene.lbo_match.marker_count]
     set_markers(source, target, spot_pairs(source, target, shown))
 
 
-def _write(character: Character, name: str, colors: Floats) -> None:
-    for member, own in character.split(colors):
+def _write(character: Character, has_counterpart: Bools | None, name: str, colors: Floats) -> None:
+    for member, own in character.split(grayed(colors, has_counterpart)):
         color_layers.write_colors(member, name, own)
 
 
 def _paint(
     context: Context, source: Character, target: Character, match: Match, names: list[str]
 ) -> None:
+    paint_source = partial(_write, source, match.source_has_counterpart)
+    paint_target = partial(_write, target, match.target_has_counterpart)
     if color_layers.MAP in names or color_layers.CONFIDENCE in names:
         # Unposed coordinates give a source the same pattern in all of its matches.
         unposed = source.joined([read_positions(member.data) for member in source.members])
         pattern = pattern_colors(unposed)
-        _write(source, color_layers.MAP, pattern)
-        _write(target, color_layers.MAP, match.transfer(pattern))
-        _write(target, color_layers.CONFIDENCE, confidence_colors(match.vertex_confidence))
+        paint_source(color_layers.MAP, pattern)
+        paint_target(color_layers.MAP, match.transfer(pattern))
+        paint_target(color_layers.CONFIDENCE, confidence_colors(match.vertex_confidence))
 
     functions = match.eigenfunctions
     before = context.scene.lbo_match.before_matching
@@ -117,8 +124,8 @@ def _paint(
         name = color_layers.function_name(index + 1)
         if name in names:
             limit = color_limit(on_source)
-            _write(source, name, diverging_colors(on_source, limit))
-            _write(target, name, diverging_colors(on_target[:, index], limit))
+            paint_source(name, diverging_colors(on_source, limit))
+            paint_target(name, diverging_colors(on_target[:, index], limit))
 
 
 def _activate(context: Context) -> None:

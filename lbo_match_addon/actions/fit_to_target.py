@@ -7,7 +7,8 @@ import bpy
 import numpy as np
 from bpy.types import Collection, Mesh, Object, ShapeKey
 
-from ...core.arrays import Floats
+from ...core import Match
+from ...core.arrays import Bools, Floats
 from ...core.geometry.rotations import transformed
 from ...core.geometry.triangles import interpolate
 from ...core.transfer.carrier import Carrier
@@ -15,6 +16,7 @@ from ...core.transfer.frames import local_similarities
 from ...core.transfer.inverse_map import fit_source, moved_rigidly_onto
 from ...core.transfer.other_half import by_symmetry
 from ...core.transfer.polygons import PolygonMesh, from_triangles
+from ...core.transfer.shared_part import onto_part
 from ..scene.buffers import write_array
 from ..scene.character import Character
 from ..scene.color_layers import remove_colors
@@ -44,7 +46,8 @@ class Fit:
     """The source's `basis` and its (n, 3) fitted `vertices`, both in world space.
 
     `place` is the object at which the result stands. `images` (k, 3) are the fitted vertices that
-    Mirror modifiers add to the source, in the order of `unfold`.
+    Mirror modifiers add to the source, in the order of `unfold`. `on_target` marks the target's
+    vertices that have a counterpart, unless all do.
     """
 
     source: Character
@@ -53,6 +56,7 @@ class Fit:
     basis: PolygonMesh
     vertices: Floats
     images: Floats
+    on_target: Bools | None
 
 
 def fit(root: Object, in_place: bool = False) -> Fit:
@@ -63,20 +67,36 @@ def fit(root: Object, in_place: bool = False) -> Fit:
     carrier = make_carrier(
         source, read_polygons(target, modifier_map.to_own(shown.vertices)), match
     )
+    on_source, on_target = _on_source(match, carrier), match.target_has_counterpart
+    finer = None if modifier_map.is_identity else shown
     if modifier_map.is_mirror_image().any():
-        vertices = fit_source(_onto_both_halves(carrier, modifier_map))
+        carrier, finer = _onto_both_halves(carrier, modifier_map), None
+        on_target = None if on_target is None else modifier_map.to_shown(on_target)
     elif modifier_map.is_partly_copied(np.arange(len(shown.vertices))):
         raise UserError(
             f'Part of "{target.name}" is made by a modifier, such as Array. '
             "Apply it and match again"
         )
-    else:
-        vertices = fit_source(carrier, None if modifier_map.is_identity else shown)
-    vertices, images = np.split(vertices, [source.vertex_count])
+    shared = carrier if on_target is None else onto_part(carrier, on_target)
+    if shared is None:
+        raise UserError(
+            f'No face of "{target.name}" has a counterpart. Add landmarks and match again'
+        )
+    vertices, images = np.split(fit_source(shared, finer, on_source), [source.vertex_count])
     if in_place:
         vertices = moved_rigidly_onto(vertices, read_character(source).own().vertices)
     place = source.frame if in_place else root
-    return Fit(source, target, place, read_rest(source), vertices, images)
+    return Fit(
+        source, target, place, read_rest(source), vertices, images, match.target_has_counterpart
+    )
+
+
+def _on_source(match: Match, carrier: Carrier) -> Bools | None:
+    """Which vertices of the carrier's source have a counterpart. None if both meshes are whole."""
+    if match.source_has_counterpart is not None:
+        return match.source_has_counterpart[carrier.stored_vertices]
+    is_whole = match.target_has_counterpart is None
+    return None if is_whole else np.ones(len(carrier.stored_vertices), bool)
 
 
 def _onto_both_halves(half: Carrier, target: JoinedModifierMap) -> Carrier:

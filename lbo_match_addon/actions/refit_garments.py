@@ -10,6 +10,7 @@ import numpy as np
 from bpy.types import Collection, Mesh, Object
 from scipy import sparse
 
+from ... import core
 from ...core.arrays import Floats, length
 from ...core.geometry.rotations import transformed
 from ...core.geometry.triangles import interpolate
@@ -70,12 +71,14 @@ def _dress(fitted: Fit, garments: Sequence[Object], outfit: Character) -> None:
         if gaps[span].min() > TOUCHING * skin.target.size:
             raise UserError(f'"{garment.name}" is not on "{source.name}". Move it into place there')
     body_after = interpolate(body_after, skin.corners, skin.barycentric)
-    vertices = refit(worn, grip, body_after, read_character(target).outward())
+    new_skin = onto_shown_skin(target, only=fitted.on_target)  # A floor is no skin.
+    surface = core.Mesh(new_skin.target.vertices, new_skin.target.triangles)
+    vertices = refit(worn, grip, body_after, surface)
 
     rig = next((rig for member in target.members for rig in rigs(member)), None)
     rig = rig if group_names(target) else None
     if rig:  # The target's own bones must move it.
-        donor, skin = target, onto_shown_skin(target)
+        donor, skin = target, new_skin
         worn = wear(skin.target, replace(cloth, vertices=vertices))[0]
     bones = deform_bones(donor)
     names = [name for name in group_names(donor) if name in bones or not bones]

@@ -6,8 +6,10 @@ from contextlib import ExitStack
 import numpy as np
 from bpy.types import Object
 
-from ...core.arrays import Floats
+from ...core import Match
+from ...core.arrays import Bools, Floats
 from ...core.judging.doubts import UNMATCHED
+from ...core.transfer.carrier import Carrier
 from ...core.transfer.reach import beyond_reach
 from ..scene.buffers import read_array
 from ..scene.character import Character, quoted
@@ -50,14 +52,8 @@ def _job(root: Object, options: Options) -> TransferJob:
     rest, mask = read_rest(target), _read_mask(target, options)
     doubtful, is_worn = match.vertex_confidence < LOW_CONFIDENCE, match.method == "in_place"
     carrier = make_carrier(source, rest, match, doubtful if options.fill or is_worn else None)
-    is_beyond = np.zeros_like(doubtful)
-    # A whole source may have a hole where the target has a tail, which still needs its weights.
-    is_partial = UNMATCHED.format("target", "source") in match.warnings
-    if is_worn:
-        is_partial = rest.size >= GARMENT_SIZE * carrier.source.size
-    if is_partial and not options.fill:
-        is_beyond = beyond_reach(carrier, doubtful)
-    job = TransferJob(source, target, options, carrier, mask * ~is_beyond, Report())
+    is_beyond = np.zeros_like(doubtful) if options.fill else _beyond(match, carrier, doubtful)
+    job = TransferJob(source, target, options, carrier, mask * ~is_beyond, ~is_beyond, Report())
     if not job.receivers and mask.any():
         raise UserError(f'The source does not reach the masked part of "{target.name}"')
     if not job.receivers:
@@ -76,12 +72,23 @@ def _job(root: Object, options: Options) -> TransferJob:
         job.report.warn("Nothing was filled, as the whole match is doubtful")
     if is_beyond.any():
         job.report.warn(
-            f"The source does not reach {is_beyond.mean():.0%} of the target, which was left as it "
-            "is. Turn on Fill Doubtful Areas to write there too"
+            f"The source does not reach {max(is_beyond.mean(), 0.01):.0%} of the target, which was "
+            "left as it is. Turn on Fill Doubtful Areas to write there too"
         )
     if match.on_mirror_image is None and any(map(mirrors, source.members)):
         job.report.warn("The source's own half gave both sides their data. Match again")
     return job
+
+
+def _beyond(match: Match, carrier: Carrier, doubtful: Bools) -> Bools:
+    """The target's vertices for which the source has nothing."""
+    if match.target_has_counterpart is not None:
+        return ~match.target_has_counterpart
+    # A whole source may have a hole where the target has a tail, which still needs its weights.
+    is_partial = UNMATCHED.format("target", "source") in match.warnings
+    if match.method == "in_place":
+        is_partial = carrier.target.size >= GARMENT_SIZE * carrier.source.size
+    return beyond_reach(carrier, doubtful) if is_partial else np.zeros_like(doubtful)
 
 
 def _read_mask(target: Character, options: Options) -> Floats:

@@ -14,6 +14,7 @@ NOTABLE_SHARE = 0.05  # Of the target's vertices, that are doubtful.
 # The core begins its routine repairs, and its doubts about landmarks, with these words.
 REPAIR = re.compile(r"The (source|target) (has|is) ")
 DISPUTED_LANDMARK = re.compile(r"Landmark (\d+) disagrees")
+RIVAL = "next candidate"  # Its warnings of a tie or an ambiguous part end in this advice.
 
 
 class Verdict(NamedTuple):
@@ -41,6 +42,16 @@ def verdict(record: MatchRecord) -> Verdict:
 def is_correctable(record: MatchRecord) -> bool:
     """The Automatic method made it. That offers other candidates even for what it finds worn."""
     return record.method == "AUTO" or (record.method == "IN_PLACE" and record.candidate_count > 1)
+
+
+def has_rivals(record: MatchRecord) -> bool:
+    """Other candidates fit about as well, or the user is stepping through them."""
+    is_ambiguous = any(RIVAL in each.name for each in record.warnings)
+    return record.candidate_count > 1 and (is_ambiguous or record.candidate > 0)
+
+
+def is_partial(record: MatchRecord) -> bool:
+    return bool(min(record.source_share, record.target_share) < 1)
 
 
 def is_repair(warning: str) -> bool:

@@ -142,6 +142,8 @@ class Batch:
         return asdict(report) | {
             "status": "ok" if match.confidence >= LOW_CONFIDENCE else "low_confidence",
             "confidence": float(match.confidence),
+            "source_share": round(root.lbo_match.source_share, 6),
+            "target_share": round(root.lbo_match.target_share, 6),
             "warnings": [*self.source_warnings, *warnings, *match.warnings, *report.warnings],
             "source_meshes": _numbering(source),
             "target_meshes": _numbering(target),

@@ -8,6 +8,7 @@ from ..actions import background_match
 from ..actions.clearing import clear_scene, clear_targets, is_target
 from ..scene.choosing import find_object
 from ..scene.color_layers import added_colors
+from ..scene.records import match_record
 from ..user_error import UserError
 from .operator_bases import ReportingOperator
 
@@ -66,6 +67,11 @@ class LBO_MATCH_OT_clear(ReportingOperator):
             target = find_object(self.target)
             if not is_target(target):
                 self.report({"WARNING"}, f'"{target.name}" is not the target of a match')
+            left_gray = (record := match_record(target)) and record.source_share < 1
             clear_targets(context, [target])
+            if left_gray:  # The source may have other targets.
+                from ..actions.display import repaint
+
+                repaint(context)
         else:
             clear_scene(context)

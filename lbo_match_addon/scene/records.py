@@ -60,6 +60,8 @@ class MatchRecord(PairFields, PropertyGroup):
     method: StringProperty()
     confidence: FloatProperty()
     doubtful_share: FloatProperty()
+    source_share: FloatProperty(default=1)  # Of the vertices, that have a counterpart.
+    target_share: FloatProperty(default=1)
     candidate: IntProperty()
     candidate_count: IntProperty()
     mirrored: BoolProperty()

@@ -55,7 +55,13 @@ def load_match(root: Object) -> StoredMatch:
 def _summarize(record: MatchRecord, match: Match) -> None:
     record.method = match.method.upper()
     record.confidence = match.confidence
-    record.doubtful_share = float(np.mean(match.vertex_confidence < LOW_CONFIDENCE))
+    is_doubtful = match.vertex_confidence < LOW_CONFIDENCE
+    if match.target_has_counterpart is not None:
+        is_doubtful &= match.target_has_counterpart
+        record.target_share = float(match.target_has_counterpart.mean())
+    if match.source_has_counterpart is not None:
+        record.source_share = float(match.source_has_counterpart.mean())
+    record.doubtful_share = float(is_doubtful.mean())
     record.candidate = match.candidate
     record.candidate_count = match.candidate_count
     record.mirrored = match.mirrored

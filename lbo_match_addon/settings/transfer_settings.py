@@ -90,7 +90,7 @@ class TransferProperties(KindSwitches):
     )
     fill: BoolProperty(
         name="Fill Doubtful Areas",
-        description="Where the match has low confidence, blend in the values from around",
+        description="Blend in the values from around, where the match is doubtful or gray",
     )
     clear_others: _clear_others(default=False)
 

@@ -63,6 +63,10 @@ class JoinedModifierMap:
         pieces = zip(self._maps, np.split(values, self._shown_starts[1:-1]), strict=True)
         return np.concatenate([each.to_own(piece) for each, piece in pieces])
 
+    def to_shown(self, flags: Bools) -> Bools:
+        """For each shown vertex, the flag of the own vertex that it came from."""
+        return flags[self.own_vertex(np.arange(self._shown_starts[-1], dtype=np.int64))]
+
     def shown_vertex(self, own: Ints) -> Ints:
         local = self._ask(ModifierMap.shown_vertex, own, self._own_starts)
         return local + self._shown_starts[_member(own, self._own_starts)]

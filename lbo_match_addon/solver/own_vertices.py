@@ -41,7 +41,11 @@ def on_own_vertices(match: Match, source: JoinedModifierMap, target: JoinedModif
     )
     if any(member.mirrors for member in source.surface.members):
         sides = source.mirror_sides()[match.triangle]
-        restated = replace(restated, on_mirror_image=sides[heaviest_corner(*target.placement())])
+        restated = replace(
+            restated,
+            on_mirror_image=sides[heaviest_corner(*target.placement())],
+            source_has_counterpart=_on_any_image(match.source_has_counterpart, source),
+        )
     if match.method == "auto":
         restated = _in_vertex_order(restated, source, target)
     marked = _marked_target_vertices(match, source, target)
@@ -50,6 +54,15 @@ def on_own_vertices(match: Match, source: JoinedModifierMap, target: JoinedModif
 
 def _own_flags(flags: Bools | None, side: JoinedModifierMap) -> Bools | None:
     return None if flags is None else side.to_own(flags.astype(float)) > 0.5
+
+
+def _on_any_image(flags: Bools | None, source: JoinedModifierMap) -> Bools | None:
+    """A vertex under a Mirror modifier gives its data to a scan of either side."""
+    own = _own_flags(flags, source)
+    if flags is not None and own is not None:
+        images = np.unique(source.surface.shown().faces[source.is_mirror_image()])
+        own[source.own_vertex(images[flags[images]])] = True
+    return own
 
 
 def _in_vertex_order(match: Match, source: JoinedModifierMap, target: JoinedModifierMap) -> Match:

@@ -37,7 +37,7 @@ def _write(job: TransferJob, kind: str, flag: str, receivers: list[Receiver]) ->
         mesh, span = receiver.obj.data, receiver.spans["EDGE"]
         values = np.where(is_inside[span].all(axis=1), carried[span], _read_flag(mesh, flag))
         write_array(mesh.edges, flag, values)
-    job.report.wrote(kind, f"{carried.sum():,} edges")
+    job.report.wrote(kind, f"{carried[is_inside.all(axis=1)].sum():,} edges")
 
 
 def _read_flag(mesh: Mesh, flag: str) -> Bools:

@@ -10,9 +10,10 @@ from functools import cached_property
 import numpy as np
 from bpy.types import Object
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Bools, Floats, Ints
 from ...core.transfer.carrier import Carrier
 from ...core.transfer.masks import face_minimum
+from ...core.transfer.shared_part import fading
 from ..scene.character import ELEMENTS, Character
 from ..user_error import UserError
 from .transfer_options import Options, Report
@@ -23,13 +24,17 @@ Step = Callable[[], None]
 
 @dataclass(frozen=True, eq=False)
 class TransferJob:
-    """`mask` (n,) says how much of each target vertex may be written, from 0 to 1."""
+    """`mask` (n,) says how much of each target vertex may be written, from 0 to 1.
+
+    It is 0 for those without `is_reached` (n,), for which the source has nothing.
+    """
 
     source: Character
     target: Character
     options: Options
     carrier: Carrier
     mask: Floats
+    is_reached: Bools
     report: Report
 
     @cached_property
@@ -46,6 +51,11 @@ class TransferJob:
     def strength(self) -> Floats:
         """(n,) the source's share of each blended value."""
         return self.mask * (self.options.factor if self.options.mode == "MIX" else 1)
+
+    @cached_property
+    def key_strength(self) -> Floats:
+        """(n,) the same for shape keys, which would tear the mesh if they stopped at once."""
+        return self.strength * fading(self.carrier.target, self.is_reached)
 
     def on_domain(self, domain: str, strength: Floats) -> Floats:
         """From the target's vertices to its corners or faces."""
@@ -81,6 +91,10 @@ class Receiver:
     @property
     def strength(self) -> Floats:
         return self.job.strength[self.spans["POINT"]]
+
+    @property
+    def key_strength(self) -> Floats:
+        return self.job.key_strength[self.spans["POINT"]]
 
     @cached_property
     def source_vertices(self) -> Ints:

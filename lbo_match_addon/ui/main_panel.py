@@ -3,7 +3,7 @@
 from bpy.types import Context, Object, Panel, UILayout
 
 from ..actions import background_match
-from ..actions.verdict import main_advice, verdict, why_unusable
+from ..actions.verdict import has_rivals, is_partial, main_advice, verdict, why_unusable
 from ..scene.choosing import current_objects, matched_targets
 from ..scene.hierarchy import is_group, is_matchable
 from ..scene.membership import character_of, find_characters
@@ -37,7 +37,7 @@ class LBO_MATCH_PT_main(SidebarPanel):
             )
         if matched:
             _draw_verdicts(layout.box(), context, matched, are_named=len(targets) > 1)
-            _draw_display(layout, context)
+            _draw_display(layout, context, any(is_partial(each.lbo_match) for each in matched))
         elif not targets:
             layout.operator("lbo_match.add_demo_pair", icon="MONKEY")
 
@@ -99,16 +99,21 @@ def _draw_verdicts(box: UILayout, context: Context, targets: list[Object], are_n
         row.operator("lbo_match.clear", text="", icon="X", emboss=False).target = target.name
         if target == ranked[0] and (advice := problems[target] or main_advice(target.lbo_match)):
             paragraph(box, context, advice, MOST_ADVICE_LINES)
+    if not are_named and not problems[targets[0]] and has_rivals(record := targets[0].lbo_match):
+        text = f"Try Next Candidate ({record.candidate + 1}/{record.candidate_count})"
+        box.operator("lbo_match.next_candidate", text=text, icon="LOOP_FORWARDS")
     if len(ranked) > MOST_VERDICTS:
         box.label(text=f"{len(ranked) - MOST_VERDICTS} more in Notes")
 
 
-def _draw_display(layout: UILayout, context: Context) -> None:
+def _draw_display(layout: UILayout, context: Context, has_gray: bool) -> None:
     settings = context.scene.lbo_match
     column = layout.column()
     row = column.split(factor=0.25, align=True)
     row.label(text="Colors")
     row.prop(settings, "show", text="")
+    if has_gray and settings.show != "OFF":
+        paragraph(column, context, "Gray: not on the other mesh.")
     if settings.show == "FUNCTION":
         column.prop(settings, "function")
         column.prop(settings, "before_matching")

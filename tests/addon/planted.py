@@ -11,7 +11,7 @@ from bl_ext.user_default.lbo_match.lbo_match_addon.scene.membership import (
     find_pair,
 )
 from bl_ext.user_default.lbo_match.lbo_match_addon.scene.mesh_arrays import read_triangles
-from bl_ext.user_default.lbo_match.lbo_match_addon.scene.stored_match import store_match
+from bl_ext.user_default.lbo_match.lbo_match_addon.scene.stored_match import load_match, store_match
 
 from .scenes import armature, empty, mesh_object, model, positions
 
@@ -78,6 +78,12 @@ def plant_characters(source, target, goals, confidence=1.0, overall=1.0, warning
         markers=np.zeros((1, 2), int),
     )
     store_match(source, target, match)
+
+
+def restore(target, **fields):
+    """Store the target's match again, with other values for these fields."""
+    source, character, match = load_match(target)
+    store_match(source, character, replace(match, **fields))
 
 
 def dressed_sheets():

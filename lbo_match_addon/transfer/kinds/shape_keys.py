@@ -87,7 +87,7 @@ def _write(job: TransferJob, plans: dict[Receiver, Models]) -> None:
         for receiver in (each for each in plans if name in plans[each]):
             key, basis = find_key(receiver.obj, name), read_basis(receiver.obj)
             shape = basis + _own_part(receiver, offsets)
-            write_key(key, mixed(read_key(key), shape, receiver.strength))
+            write_key(key, mixed(read_key(key), shape, receiver.key_strength))
         job.report.wrote("shape_keys", name)
 
     for receiver, models in plans.items():
@@ -127,7 +127,7 @@ def _copy_relations(receiver: Receiver, models: Models, fresh: Models) -> None:
             offsets = _own_part(
                 receiver, job.carrier.offsets(read_offsets(job.source, name, base_of))
             )
-            write_key(key, mixed(base, base + offsets, receiver.strength))
+            write_key(key, mixed(base, base + offsets, receiver.key_strength))
 
 
 def _copy_settings(receiver: Receiver, source: ShapeKey, target: ShapeKey) -> None:
