@@ -9,7 +9,7 @@ from .arrays import Bools, Floats
 BLUE_WHITE_RED = ((0.10, 0.25, 0.85), (1.0, 1.0, 1.0), (0.85, 0.10, 0.10))
 # Ordered by lightness as well as hue, so that it reads with any color vision.
 RED_YELLOW_PALE = ((0.70, 0.05, 0.10), (0.98, 0.70, 0.15), (0.80, 0.93, 0.95))
-GRAY = 0.08  # Linear. Darker than any neutral tone of the pattern or the scales.
+GRAY = 0.13  # Linear: darker than the neutral tones of the pattern, lighter than the viewport.
 STRIPES = 9  # Waves along the longest side: enough to show a slide, few enough for a coarse mesh.
 STRIPE_DEPTH = 0.55  # How far toward white the stripes go where they cross.
 GOLDEN_TURN = (3 - 5**0.5) / 2  # Steps of this size keep any number of hues well apart.

@@ -113,7 +113,7 @@ def _draw_display(layout: UILayout, context: Context, has_gray: bool) -> None:
     row.label(text="Colors")
     row.prop(settings, "show", text="")
     if has_gray and settings.show != "OFF":
-        paragraph(column, context, "Gray: not on the other mesh.")
+        paragraph(column, context, "Dark gray has no counterpart.")
     if settings.show == "FUNCTION":
         column.prop(settings, "function")
         column.prop(settings, "before_matching")
