@@ -55,9 +55,8 @@ def match(
     choice = choose_map(pair, candidate, report.between(0.5, 0.75), use_placement=not mirrored)
     route, notes = choice.route, list[str]()
     if isinstance(route, AsWhole) and choice.rank == 0 and not mirrored:
-        pair, ranked, notes = settle_handedness(
-            pair, pairs, route.ranked, report.between(0.75, 0.8)
-        )
+        mirroring = report.between(0.75, 0.8)
+        pair, ranked, notes = settle_handedness(pair, pairs, route.ranked, mirroring)
         route = AsWhole(ranked)
     outcome = follow(pair, route, report.between(0.8, 0.95))
     outcome.verdict.warnings.extend(notes)

@@ -57,6 +57,8 @@ def choose_map(pair: ShapePair, rank: int, progress: Progress, *, use_placement:
         use_placement and is_pinned_in_place and any(overlap.lies_on(g, limits) for g in gaps)
         for limits in (overlap.TIGHT, overlap.LOOSE)
     )
+    if is_on and rank == 0:
+        return MapChoice(InPlace(gaps[1]), 0, 2)
     found = (find_candidates if worn == Worn.SURELY or is_on else search)(pair, progress)
     offered: list[Route] = []
     if worn == Worn.SURELY or (worn and _allows_placement(pair, found)):

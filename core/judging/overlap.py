@@ -71,8 +71,7 @@ def pins_in_place(
 
 def _travel(source: PreparedShape, target: PreparedShape, starts: Floats, ends: Floats) -> Floats:
     """The distances from working points of the target to those of the source, as both stand."""
-    placed = starts * (target.clean.size / target.surface.scale) + target.clean.center
-    return length(source.clean.to_clean(placed) - ends / source.surface.scale)
+    return length(source.clean.to_clean(target.as_input(starts)) - ends / source.surface.scale)
 
 
 def _distances(points: Floats, vertices: Floats, faces: Ints) -> Floats:

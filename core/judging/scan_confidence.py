@@ -8,13 +8,14 @@ from ..scans.draping import SAMPLES
 from ..scans.scan_search import APART, ScanCandidate
 from .doubts import AMBIGUOUS_PART, OUTRANKED, RECONNECTED, TRUSTED, UNLIKE, UNMATCHED, Verdict
 
-UNRELATED_SCORE, SCORE_SPREAD = -2.4, 0.08
-TIED_MARGIN = 0.2
+# Each is where a value falls to one half.
+UNRELATED_SCORE, SCORE_SPREAD = -2.4, 0.08  # Parts of other species score about -2.
+TIED_MARGIN = 0.2  # A left hand leads a right one by a little more.
 STRAY_SLIP, STRAY_SHARE = 0.035, 0.06  # So much of the scan, this far from the model, is a limb.
 # A scan with less area on its borders has lost no limb. One that shows less than this has sunk.
 CLOSED_BELOW, SUNK_LIMB = 0.003, 0.15
-TORN_SHARE = 0.03
-FAIRLY_EXPLAINED = 0.4
+TORN_SHARE = 0.03  # Of a part: a tear once around the trunk.
+FAIRLY_EXPLAINED = 0.4  # What a good fit to another body reaches.
 
 
 def judge_scan(final: ScanCandidate, chosen: ScanCandidate, rivals: list[ScanCandidate]) -> Verdict:

@@ -74,8 +74,7 @@ def find_worn(pair: ShapePair) -> Worn:
 def how_worn(source: PreparedShape, target: PreparedShape) -> Worn:
     patches, skin = target.descriptors.coarse, source.surface
     ratio = target.clean.size / source.clean.size
-    placed = target.surface.vertices * (target.clean.size / target.surface.scale)
-    cloth = source.clean.to_clean(placed + target.clean.center)
+    cloth = source.clean.to_clean(target.as_input(target.surface.vertices))
     vertices, points = skin.vertices / skin.scale, cloth[patches.centers]
     outside = length(points - points.clip(vertices.min(axis=0), vertices.max(axis=0)))
     if ratio < SMALL_SIZES[0] or outside.min() > NEAR or outside.max() > FARTHEST:

@@ -26,9 +26,13 @@ def within_borders(
         return None
     gaps, nearest = KDTree(others).query(points)
     fine, is_past = shape.descriptors.fine, is_border[nearest] & (gaps > PAST_BORDER)
-    is_off = is_past | (gaps > OFF_SURFACE)
-    region = components(fine.edges[is_off[fine.edges].all(axis=1)], len(fine))
-    return despeckled(fine, ~np.isin(region, region[is_past]))
+    return despeckled(fine, ~regions_with(fine, is_past | (gaps > OFF_SURFACE), is_past))
+
+
+def regions_with(fine: Patches, is_inside: Bools, is_marked: Bools) -> Bools:
+    """Those connected regions of `is_inside` that have a marked vertex."""
+    region = components(fine.edges[is_inside[fine.edges].all(axis=1)], len(fine))
+    return np.isin(region, region[is_marked])
 
 
 def despeckled(fine: Patches, is_covered: Bools) -> Bools:

@@ -12,7 +12,7 @@ from ..geometry.triangles import heaviest_corner, interpolate
 from ..judging.doubts import Verdict, at_vertices
 from ..scans.overlay import FARTHEST_FROM_SCAN, Overlay, overlay
 from ..scans.scan_search import ScanCandidate
-from .coverage import despeckled
+from .coverage import despeckled, regions_with
 from .fingers import with_fingers_paired
 from .landing import land
 from .placement import Outcome
@@ -23,17 +23,19 @@ def place_by_drape(candidate: ScanCandidate, verdict: Verdict) -> Outcome:
     """`verdict.local` is for the scan's coarse patches."""
     laid, scans = overlay(candidate), candidate.pair
     model, scan = scans.descriptors
-    covered = (
-        despeckled(model.fine, laid.is_model_covered),
-        despeckled(scan.fine, laid.is_scan_covered),
-    )
+    on_model = despeckled(model.fine, laid.is_model_covered)
+    on_scan = despeckled(scan.fine, laid.is_scan_covered)
     if scans.scan_is_target:
         pair, ride = ShapePair(scans.model, scans.scan, scans.pins.swapped()), _ride_on_model(laid)
         partners = model.coarse.of_vertex[laid.on_model[scan.coarse.centers]]
+        covered = on_model, on_scan
     else:
         pair, ride = ShapePair(scans.scan, scans.model, scans.pins), _ride_on_scan(laid)
         partners = scan.coarse.of_vertex[laid.on_scan[model.coarse.centers]]
-        verdict, covered = replace(verdict, local=verdict.local[partners]), covered[::-1]
+        verdict = replace(verdict, local=verdict.local[partners])
+        # What a join hides, such as an armpit, is better guessed from its rim than left bare.
+        is_cut_off = ~on_model & (scans.damage.clearance[laid.on_scan] < FARTHEST_FROM_SCAN)
+        covered = on_scan, ~regions_with(model.fine, ~on_model, is_cut_off)
     placement = land(pair.source, pair.target, with_fingers_paired(pair, partners, ride))
     return Outcome(placement, at_vertices(pair.target, verdict), *covered)
 

@@ -33,15 +33,9 @@ def follow(pair: ShapePair, route: Route, progress: Progress) -> Outcome:
 def _in_place(pair: ShapePair, route: InPlace) -> Outcome:
     source, target = pair.source, pair.target
     placement, distances = place_by_projection(pair, as_placed(source, target))
-    unit = max(shape.clean.size for shape in (source, target))
+    larger = max(source, target, key=lambda shape: shape.unit)
     source_points, target_points = (
-        (
-            shape.surface.vertices * (shape.clean.size / shape.surface.scale)
-            + shape.clean.center
-            - source.clean.center
-        )
-        / unit
-        for shape in (source, target)
+        larger.as_working(shape.as_input(shape.surface.vertices)) for shape in (source, target)
     )
     on_source = within_borders(source, source_points, target, target_points)
     on_target = within_borders(target, target_points, source, source_points)

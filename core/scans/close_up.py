@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints
+from ..arrays import Ints
 from ..errors import MeshError
 from ..geometry.triangles import without_unused
 from ..mesh import Mesh
-from ..shape.preparation import PreparedShape, prepared
+from ..shape.preparation import prepared
 from .anchors import Anchors
 from .draping import SAMPLES
 from .scan_pair import ScanPair
 from .scan_search import ScanCandidate, draped, finished
 
-SMALL_SCALE = 0.4
+SMALL_SCALE = 0.4  # A sixth of the area.
 MARGIN = 0.05  # Around what the scan covers, for it to slide in.
 ANCHORED = slice(None, None, 25)  # Of the samples.
 
@@ -45,21 +45,18 @@ def close_up(candidate: ScanCandidate) -> CloseUp | None:
     except MeshError:  # Whatever is wrong with the cut-out, the first fit stands.
         return None
 
-    tree, points = KDTree(cut.surface.vertices), _moved(pair.pins.target_points, model, cut)
+    tree, points = (
+        KDTree(cut.surface.vertices),
+        cut.as_working(model.as_input(pair.pins.target_points)),
+    )
     pins = replace(pair.pins, target_vertices=tree.query(points)[1], target_points=points)
     near = ScanPair(cut, pair.scan, pins, pair.scan_is_target)
-    partners, scale = drape.partners[ANCHORED], drape.scale * near.own_scale / pair.own_scale
+    partners, scale = drape.partners[ANCHORED], drape.scale * model.unit / cut.unit
     anchors = Anchors(
         scale,
         seeds=pair.scan.descriptors.fine.centers[SAMPLES][ANCHORED],
-        places=tree.query(_moved(model.surface.vertices[partners], model, cut))[1],
+        places=tree.query(cut.as_working(model.as_input(model.surface.vertices[partners])))[1],
         rotations=drape.fit.rotations[plate[partners]],
         merit=candidate.merit,
     )
     return CloseUp(finished(draped(near, anchors)), vertices, faces)
-
-
-def _moved(points: Floats, model: PreparedShape, cut: PreparedShape) -> Floats:
-    """From the coordinates of one working surface to the other's."""
-    placed = points * (model.clean.size / model.surface.scale) + model.clean.center
-    return cut.clean.to_clean(placed) * cut.surface.scale

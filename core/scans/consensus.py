@@ -54,11 +54,8 @@ def _with_island(
     pair: ScanPair, found: Likenesses, merits: Floats, spans: Spans, anchors: Anchors
 ) -> Anchors:
     """Add the best set among the seeds and places that are left: a forearm whose arm is missing."""
-    level, is_taken = (
-        np.abs(found.scales - anchors.scale).argmin(),
-        np.isin(found.seeds, anchors.seeds),
-    )
-    scale = found.scales[level]
+    level = np.abs(found.scales - anchors.scale).argmin()
+    scale, is_taken = found.scales[level], np.isin(found.seeds, anchors.seeds)
     distances = on_model(pair, found.places[level, :, :, None], anchors.places) / scale
     bounds = Spans(*(bound[:, None, is_taken] for bound in spans))
     is_free = (distance_misses(distances, bounds, scale)[0] < 1) & (distances > SAME_PLACE)
@@ -102,9 +99,8 @@ def _grow(
         distances = model.distances[patches[last][:, None, None], patches] / scales
         too_near, too_far = distance_misses(distances, own, scales)
         offsets = (points - points[last][:, None, None]).reshape(len(sets), -1, 3) @ rotations[last]
-        offsets = (
-            offsets.reshape(points.shape) - (seed_points - seed_points[seed, None])[:, :, None]
-        )
+        on_scan = seed_points - seed_points[seed, None]
+        offsets = offsets.reshape(points.shape) - on_scan[:, :, None]
         cosines = rotations.reshape(len(sets), -1, 9) @ rotations[last].reshape(-1, 9, 1)
         bent = dot(offsets, offsets) / (2 * tolerance(own, scales) ** 2)
         bent += 2 * (3 - cosines.reshape(places.shape))

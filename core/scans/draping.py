@@ -23,6 +23,7 @@ GAP, STRAIN, FACING = 0.008, 12.0, 0.15
 SLIP = 0.025  # The same for its distance from its partner, which is mostly along the surface.
 AVERTED = 0.33  # A sample pulls half as hard if one less that cosine is this.
 WHOLE_SCALE = 0.85  # A scan whose limbs are only fused is larger.
+SWELLINGS = 0.8, 1.25  # The most that one step changes the scale.
 ACROSS_A_JOIN = 0.8  # A partner anywhere wins if it is this much nearer than that down the slope.
 
 
@@ -104,7 +105,7 @@ class Draper:
             fit = plates.step(fit, [*pulls, held], stiffness, schedule.hinge)
             # Plates that have all drawn apart say that the scan is too large.
             covered = np.minimum(self.landed(contact.partners, scale) / model.coarse.areas, 1)
-            swelling = plates.joints.swelling(fit, covered)
+            swelling = float(np.clip(plates.joints.swelling(fit, covered), *SWELLINGS))
             fit, scale = replace(fit, points=fit.points / swelling), scale / swelling
             contact = self._touch(fit, scale, contact.partners)
 

@@ -39,27 +39,24 @@ def with_limbs_found(draper: Draper, drape: Drape) -> Drape:
         fit, moved = _with_limbs_threaded(draper, drape)
         if not moved:
             break
-        found = untwisted(draper, draper.start(fit, drape.scale, SETTLING), moved)
+        found = _untwisted(draper, draper.start(fit, drape.scale, SETTLING), moved)
         if draper.shares @ (found.residuals.explained - drape.residuals.explained) <= 0:
             break
         drape = found
     return drape
 
 
-def untwisted(draper: Draper, drape: Drape, limbs: list[Limb]) -> Drape:
+def _untwisted(draper: Draper, drape: Drape, limbs: list[Limb]) -> Drape:
     """Each of `limbs` at the roll that explains most of the scan."""
     model, scan = draper.pair.model.descriptors, _at_scale(draper, drape.scale)
     fit = _paired(draper, drape.fit, drape.scale)
     starts = (rolled(scan, model, fit, limbs, angle) for angle in ROLLS)
     trials = [drape, *(draper.start(each, drape.scale, SETTLING) for each in starts)]
-    gains = np.array(
-        [draper.landed(t.partners, drape.scale, t.residuals.explained) for t in trials]
-    )
+    gains = [draper.landed(each.partners, 1, each.residuals.explained) for each in trials]
     for limb in limbs:
-        best = trials[gains[:, limb.patches].sum(axis=1).argmax()]
-        fit = grafted(
-            fit, replace(best.fit, points=best.fit.points * (drape.scale / best.scale)), limb
-        )
+        best = trials[np.argmax([gain[limb.patches].sum() for gain in gains])]
+        points = best.fit.points * (drape.scale / best.scale)
+        fit = grafted(fit, replace(best.fit, points=points), limb)
     return draper.start(_paired(draper, fit, drape.scale), drape.scale, JOINING)
 
 
@@ -96,9 +93,8 @@ def _with_limbs_threaded(draper: Draper, drape: Drape) -> tuple[Fit, list[Limb]]
             taken[(length(cloud.points[:, None] - path[1:]) < walls).any(axis=1)] = 1
             moved.append(limb)
     if moved:
-        fit = _relaxed(
-            draper, replace(fit, points=points, rotations=rotations), drape.scale, firmness
-        )
+        fit = replace(fit, points=points, rotations=rotations)
+        fit = _relaxed(draper, fit, drape.scale, firmness)
     return fit, moved
 
 
@@ -128,9 +124,8 @@ def _relaxed(draper: Draper, fit: Fit, scale: float, firmness: Floats) -> Fit:
 
 def _paired(draper: Draper, fit: Fit, scale: float) -> Fit:
     normals = transformed(draper.pair.model.descriptors.coarse.normals, fit.rotations)
-    return replace(
-        fit, pairing=closest_pairing(_at_scale(draper, scale).coarse, fit.points, normals)
-    )
+    pairing = closest_pairing(_at_scale(draper, scale).coarse, fit.points, normals)
+    return replace(fit, pairing=pairing)
 
 
 def _at_scale(draper: Draper, scale: float) -> Descriptors:

@@ -7,8 +7,10 @@ from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, length, normalized
 from ..fitting.descent import search_coordinates
+from ..fitting.fit import Fit
 from ..geometry.graphs import length_graph, nearest_seed
 from ..geometry.rotations import transformed
+from ..shape.descriptors import Descriptors
 from .draping import SAMPLES, nearest_across_joins
 from .scan_search import ScanCandidate
 
@@ -25,50 +27,42 @@ class Overlay:
     points: Floats  # (w, 3) the model's vertices
     frames: Floats  # (w, 3, 3) how each has been turned and stretched
     on_model: Ints  # For each vertex of the scan, the nearest of the model.
-    on_scan: Ints
+    on_scan: Ints  # And the reverse; for what the scan lacks, its nearest edge.
     is_scan_covered: Bools
     is_model_covered: Bools
 
 
 def overlay(candidate: ScanCandidate) -> Overlay:
     pair, drape = candidate.pair, candidate.drape
-    (model, scan), fit = pair.descriptors, drape.fit
-    # Each vertex follows its plate and the neighbors, which leaves no cracks.
+    model, scan = pair.descriptors
+    points, frames = _smoothly_moved(model, drape.fit)
+    sites = search_coordinates(points, normalized(transformed(model.fine.normals, frames)))
+    scan_sites = search_coordinates(scan.fine.points * drape.scale, scan.fine.normals)
+    guess = drape.partners[nearest_seed(pair.damage.graph, scan.fine.centers[SAMPLES])[0]]
+    on_model = nearest_across_joins(scan_sites, sites, model.rings, guess)
+    is_near = length(scan_sites[:, :3] - points[on_model]) < FARTHEST_FROM_MODEL
+    is_near &= ~pair.damage.is_cap
+
+    # What the scan reaches is near its partner's partner; what lies past a border is not.
+    gaps, on_scan = KDTree(scan_sites).query(sites, distance_upper_bound=FARTHEST_FROM_MODEL)
+    on_scan[np.isinf(gaps)] = 0
+    patch, back = model.coarse.of_vertex, on_model[on_scan]
+    limit = np.where(pair.damage.is_border[on_scan], PAST_BORDER, FARTHEST_FROM_SCAN)
+    is_covered = np.isfinite(gaps) & (length(points - points[back]) <= limit)
+    is_covered &= model.distances[patch, patch[back]] < ROUND_TRIP
+    only_landed_on = ~is_covered[on_model] & (is_near | ~is_near.any())
+    on_scan[on_model[only_landed_on]] = np.flatnonzero(only_landed_on)
+    is_covered[on_model[only_landed_on]] = True
+
+    covered = np.flatnonzero(is_covered)
+    root = covered[nearest_seed(length_graph(model.fine.points, model.fine.edges), covered)[0]]
+    return Overlay(candidate, points, frames, on_model, on_scan[root], is_near, is_covered)
+
+
+def _smoothly_moved(model: Descriptors, fit: Fit) -> tuple[Floats, Floats]:
+    """Points and frames of vertices that follow their plates and the neighbors, without cracks."""
     turns = fit.stretches(model.limb_axes) @ fit.rotations
     shifts = fit.points - transformed(model.coarse.points, turns)
     motions = np.concatenate([turns, shifts[:, None]], axis=1)[model.coarse.of_vertex]
     motions = model.fine.blurred(motions, 2)
-    frames = motions[:, :3]
-    points = transformed(model.fine.points, frames) + motions[:, 3]
-    sites = search_coordinates(points, normalized(transformed(model.fine.normals, frames)))
-    scan_sites = search_coordinates(scan.fine.points * drape.scale, scan.fine.normals)
-
-    guess = drape.partners[nearest_seed(pair.damage.graph, scan.fine.centers[SAMPLES])[0]]
-    on_model = nearest_across_joins(scan_sites, sites, model.rings, guess)
-    is_used = model.coarse.blurred(candidate.draper.landed(drape.partners, drape.scale), 1) > 0
-    used = np.flatnonzero(is_used[model.coarse.of_vertex])
-
-    on_scan, is_covered = np.zeros(len(points), np.int64), np.zeros(len(points), bool)
-    gaps, on_scan[used] = KDTree(scan_sites).query(sites[used])
-    patch, back = model.coarse.of_vertex, on_model[on_scan[used]]
-    # What the scan reaches is near its partner's partner; what lies past a border is not.
-    limit = np.where(pair.damage.is_border[on_scan[used]], PAST_BORDER, FARTHEST_FROM_SCAN)
-    is_covered[used] = (length(points[used] - points[back]) <= limit) & (
-        gaps < 2 * FARTHEST_FROM_SCAN
-    )
-    is_covered[used] &= model.distances[patch[used], patch[back]] < ROUND_TRIP
-    is_near = length(scan_sites[:, :3] - points[on_model]) < FARTHEST_FROM_MODEL
-    is_near &= ~pair.damage.is_cap
-    is_covered[on_model[is_near]] = True
-
-    met = np.flatnonzero(is_covered) if is_covered.any() else used
-    root = met[nearest_seed(length_graph(model.fine.points, model.fine.edges), met)[0]]
-    return Overlay(
-        candidate,
-        points,
-        frames,
-        on_model,
-        on_scan[root],
-        is_near,
-        is_covered,
-    )
+    return transformed(model.fine.points, motions[:, :3]) + motions[:, 3], motions[:, :3]

@@ -39,8 +39,7 @@ class ScanPair:
     @property
     def own_scale(self) -> float:
         """The scan's size on the model, if both objects are in the same units."""
-        model, scan = (shape.clean.size / shape.surface.scale for shape in (self.model, self.scan))
-        return scan / model
+        return self.scan.unit / self.model.unit
 
     @cached_property
     def damage(self) -> Damage:

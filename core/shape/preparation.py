@@ -39,6 +39,18 @@ class PreparedShape:
         """`values` (w, ...) on the working surface, carried to the input's vertices (n, ...)."""
         return self.surface.carry(values).take(self.clean.vertex_of_input, axis=0)
 
+    @property
+    def unit(self) -> float:
+        """A working length of 1, in the input's units."""
+        return self.clean.size / self.surface.scale
+
+    def as_input(self, points: Floats) -> Floats:
+        """`points` (k, 3) from the working surface's coordinates to the input's."""
+        return points * self.unit + self.clean.center
+
+    def as_working(self, points: Floats) -> Floats:
+        return self.clean.to_clean(points) * self.surface.scale
+
     def spectrum_of(self, count: int) -> Spectrum:
         """The first `count` eigenpairs, solved for again only if there are too few."""
         known = len(self.spectrum.eigenvalues)

@@ -5,15 +5,22 @@ from functools import cache
 import numpy as np
 import pytest
 from lbo_match import Match, Mesh, match, prepare
+from lbo_match.fitting.pins import Pins
+from lbo_match.scans.consensus import find_anchors
+from lbo_match.scans.likenesses import find_likenesses
+from lbo_match.scans.scan_pair import ScanPair
 from sample_shapes import (
     TARGET,
     errors,
+    hull,
     moved,
     part_of,
     posed_mesh,
     prepared_source,
     rest_mesh,
     says,
+    sphere,
+    turned,
     vertex_near,
 )
 from scipy.spatial import KDTree
@@ -92,6 +99,16 @@ def test_a_piece_of_a_leg_is_ambiguous_until_a_landmark_settles_it():
     found = match(prepared_source(), piece, landmarks=[(nearest[i], i) for i in ends])
     assert errors(found, target_rest=rest).mean() < 1.5
     assert found.confidence > 0.5
+
+
+@pytest.mark.parametrize(("radius", "side"), [(1, -1), (0.6, 1)])
+def test_the_objects_own_sizes_choose_between_places_that_differ_in_size_alone(radius, side):
+    ball = sphere(700)
+    club = hull(np.vstack([ball.vertices - [0, 0, 1.5], 0.6 * ball.vertices + [0, 0, 1.5]]))
+    cap, _ = part_of(moved(ball, radius), ball.vertices[:, 2] > 0.2)
+    pair = ScanPair(prepare(club), prepare(turned(cap)), Pins.none(), scan_is_target=True)
+    places = find_anchors(pair, find_likenesses(pair))[0].places
+    assert (side * pair.model.as_input(pair.model.surface.vertices[places])[:, 2] > 1).all()
 
 
 def test_a_stray_landmark_on_a_part_is_named():
