@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints, bell, dot
+from ..arrays import Floats, Ints, dot
 from .anchors import SLACK, Anchors, distance_misses, on_model, tolerance
 from .damage import Spans
 from .landmark_anchors import landmark_factors, rigid_anchors
@@ -18,17 +18,19 @@ DENIAL = 0.3  # For being too far apart, as fused limbs are. Being too near cost
 LEAST_SUPPORT, HALF_SUPPORT = 0.1, 0.5
 SAME_PLACE = 0.15  # On the scan at unit area.
 ISLAND_MERIT = 0.8  # Three fair likenesses.
-SAME_SIZE, SIZE_BONUS = 0.12, 0.25  # Within this log of the objects' own sizes, merit grows so.
+SAME_SIZE, SIZE_BONUS = 0.1, 0.25  # Within this log of the objects' own sizes, merit grows so.
 
 
 def find_anchors(pair: ScanPair, found: Likenesses) -> list[Anchors]:
     """Sets that put the scan in different places, the best first."""
     spans = pair.damage.spans(found.seeds, found.seeds)
     merits = np.maximum(found.merits + BASE_MERIT, 0.01) * landmark_factors(pair, found)
-    merits *= 1 + SIZE_BONUS * bell(np.log(found.scales / pair.own_scale), SAME_SIZE)[:, None, None]
+    is_own_size = np.abs(np.log(found.scales / pair.own_scale)) < SAME_SIZE
+    merits[is_own_size] *= 1 + SIZE_BONUS
     promise, sets = merits.copy(), list[Anchors]()
-    for _ in range(WAVES):
-        best = promise.max(axis=2)
+    waves = [np.ones_like(is_own_size)] * WAVES + [is_own_size] * bool(is_own_size.any())
+    for is_allowed in waves:
+        best = promise.max(axis=2) * is_allowed[:, None]
         roots = np.argsort(-best, axis=None, kind="stable")[:WAVE_SIZE]
         level, seed = np.unravel_index(roots, best.shape)
         choice = promise[level, seed].argmax(axis=1)
@@ -46,6 +48,9 @@ def find_anchors(pair: ScanPair, found: Likenesses) -> list[Anchors]:
     for anchors in sorted(sets, key=lambda each: -each.merit):
         if not any(_coincide(pair, anchors, better) for better in distinct):
             distinct.append(anchors)
+    # The objects' own sizes always get a hearing, even where a plain part fits better elsewhere.
+    at_own_size = [each for each in distinct[1:] if each.scale in found.scales[is_own_size]][:1]
+    distinct[1:] = at_own_size + [each for each in distinct[1:] if each not in at_own_size]
     distinct[0] = _with_island(pair, found, merits, spans, distinct[0])
     return rigid_anchors(pair, distinct[0].merit) + distinct
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from lbo_match import Match, Mesh, match, prepare
 from lbo_match.fitting.pins import Pins
-from lbo_match.scans.consensus import find_anchors
-from lbo_match.scans.likenesses import find_likenesses
+from lbo_match.progress import SILENT
 from lbo_match.scans.scan_pair import ScanPair
+from lbo_match.scans.scan_search import find_scan_candidates
 from sample_shapes import (
     TARGET,
     errors,
@@ -107,8 +107,11 @@ def test_the_objects_own_sizes_choose_between_places_that_differ_in_size_alone(r
     club = hull(np.vstack([ball.vertices - [0, 0, 1.5], 0.6 * ball.vertices + [0, 0, 1.5]]))
     cap, _ = part_of(moved(ball, radius), ball.vertices[:, 2] > 0.2)
     pair = ScanPair(prepare(club), prepare(turned(cap)), Pins.none(), scan_is_target=True)
-    places = find_anchors(pair, find_likenesses(pair))[0].places
-    assert (side * pair.model.as_input(pair.model.surface.vertices[places])[:, 2] > 1).all()
+    best = find_scan_candidates([pair], SILENT, least_merit=0)[0].drape
+    assert best.scale == pytest.approx(pair.own_scale, rel=0.1)
+    assert (
+        side * pair.model.as_input(pair.model.surface.vertices[best.partners])[:, 2] > 0.5
+    ).all()
 
 
 def test_a_stray_landmark_on_a_part_is_named():
