@@ -54,6 +54,14 @@ def group_variances(groups: Ints, points: Floats, weights: Floats, count: int) -
     return np.linalg.eigvalsh(group_means(groups, products, weights, count).reshape(-1, 3, 3))
 
 
+def group_ranges(groups: Ints, values: Floats) -> tuple[Floats, Floats]:
+    """For each of the `values` (n,), the least and the greatest in its group."""
+    low, high = np.full((2, groups.max() + 1), [[np.inf], [-np.inf]])
+    np.minimum.at(low, groups, values)
+    np.maximum.at(high, groups, values)
+    return low[groups], high[groups]
+
+
 def group_argmin(groups: Ints, values: Floats, count: int) -> Ints:
     """(count,) position of each group's smallest value, the first of equals; -1 if it is empty."""
     smallest = np.full(count, np.inf)

@@ -48,6 +48,17 @@ def nearest_seed(graph: sparse.csr_array, seeds: Ints) -> tuple[Ints, Floats]:
     return position[np.maximum(origin, -1)], distance
 
 
+def staggered_distances(graph: sparse.csr_array, seeds: Ints, starts: Floats) -> Floats:
+    """(n,) the distance from the `seeds` (k,), where each counts on from its one of `starts`."""
+    count, lowest = graph.shape[0], starts.min(initial=0) - 1
+    # One more vertex leads to each seed, by a way that is above zero so as not to read as missing.
+    ways = sparse.csr_array((starts - lowest, (0 * seeds, seeds)), (1, count + 1))
+    widened = sparse.hstack([graph, sparse.csr_array((count, 1))])
+    whole = sparse.vstack([widened, ways], format="csr")
+    whole.indices, whole.indptr = whole.indices.astype(np.int32), whole.indptr.astype(np.int32)
+    return dijkstra(whole, indices=count)[:count] + lowest
+
+
 def farthest_points(distances: Floats, first: Ints, count: int) -> Ints:
     """Extend `first` to `count` points, each the farthest from the rest by `distances` (n, n)."""
     chosen = list(first)

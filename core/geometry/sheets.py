@@ -7,10 +7,11 @@ from scipy.spatial import KDTree
 from ..arrays import Bools, Floats, Ints, dot, length, normalized
 from .closest import SurfaceLocator
 from .graphs import face_components
-from .triangles import corner_matrix, used_vertices, vertex_normals
+from .triangles import corner_matrix, heaviest_corner, used_vertices, vertex_normals
 
 OPPOSED = -0.5  # The cosine between the normals of two sides.
 AHEAD = 1e-3  # As a share of the thickness. Less is rounding, between sides that coincide.
+CHANCE = 0.1  # Of a piece's vertices. A lining has more.
 
 
 def other_sides(vertices: Floats, faces: Ints, thickness: float) -> sparse.csr_array:
@@ -42,9 +43,19 @@ def other_sides(vertices: Floats, faces: Ints, thickness: float) -> sparse.csr_a
     piece = face_components(faces, count)
     is_inside_out = (np.bincount(piece, is_ahead - 0.5) > 0)[piece]
     is_backed &= is_ahead == is_inside_out
+    other = heaviest_corner(faces[triangle], weights)
+    is_backed &= ~_meets_by_chance(faces, piece, is_backed, np.where(has_point, other, opposite))
     across = sparse.diags_array(is_backed * 1.0) @ across
     is_rim = ~is_backed & used_vertices(faces[is_backed[faces].any(axis=1)], count)
     return across + _across_rim(vertices, is_rim, thickness)
+
+
+def _meets_by_chance(faces: Ints, piece: Ints, is_backed: Bools, other: Ints) -> Bools:
+    """Small patches that no rim joins to their `other` side, as where a cuff dips into a skirt."""
+    patch = face_components(faces[is_backed[faces].any(axis=1)], len(piece))
+    is_small = np.bincount(patch)[patch] < CHANCE * np.bincount(piece)[piece]
+    is_apart = (piece == piece[other]) & (patch != patch[other])
+    return is_small & is_apart
 
 
 def _across_rim(vertices: Floats, is_rim: Bools, thickness: float) -> sparse.csr_array:

@@ -40,6 +40,10 @@ def place_as_worn(pair: ShapePair) -> tuple[Placement, Floats, Floats]:
     binding = bind(
         Mesh(source.vertices, source.faces), Mesh(points[cloth.input_vertex], cloth.faces)
     )
+    anchors = binding.anchor[cloth.vertex_of_input]
+    riders = np.flatnonzero(anchors != cloth.vertex_of_input)
+    for values in placement:
+        values[riders] = values[cloth.input_vertex[anchors[riders]]]
     binding.grip[cloth.vertex_of_input[pair.pins.target_inputs]] = 1
     return placement, binding.grip[cloth.vertex_of_input], distances
 

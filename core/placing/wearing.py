@@ -9,12 +9,27 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import splu
 
-from ..arrays import Bools, Floats, Ints, dot, group_means, group_totals, length, normalized
+from ..arrays import (
+    Bools,
+    Floats,
+    Ints,
+    dot,
+    group_means,
+    group_ranges,
+    group_totals,
+    length,
+    normalized,
+)
 from ..geometry.closest import SurfaceLocator
-from ..geometry.graphs import components, face_components, length_graph, nearest_seed
+from ..geometry.graphs import (
+    components,
+    face_components,
+    length_graph,
+    nearest_seed,
+    staggered_distances,
+)
 from ..geometry.sheets import other_sides
 from ..geometry.triangles import (
     border_edges,
@@ -26,6 +41,8 @@ from ..geometry.triangles import (
 )
 from ..mesh import Mesh
 from ..spectral.laplacian import laplacian
+from .lashes import lash_roots
+from .sleeves import is_beside_a_limb, is_out_of_turn
 
 AGREEING = 0.5  # The cosine between cloth and skin. The ribs face a sleeve, and fall far below.
 THICKEST_CLOTH = 0.015
@@ -35,8 +52,6 @@ BARE_SKIN = 0.25  # So much of it parts a hand from the hip, and less a knee fro
 HALF_GRIP = 0.02  # The slack at a grip of one half.
 OVERHANG, SNUG = 0.25, 0.1  # With this share beyond the body's border, a piece is held this near.
 FEWEST_ANCHORS = 0.1  # A piece with a smaller share, such as a tooth, is held by its roots.
-# So is a lash: short even beside a head, touching the skin, and rising by this share of its width.
-LASH_LENGTH, TOUCHING, RISE = 0.12, 0.25, 0.45
 ROOTS = 0.15  # Of the way from a piece's nearest vertex to its farthest.
 
 
@@ -44,6 +59,7 @@ class Binding(NamedTuple):
     triangle: Ints  # (n,) a face of the body
     barycentric: Floats  # (n, 3)
     grip: Floats  # (n,) from 0 to 1
+    anchor: Ints  # (n,) the vertex whose closest point that is: its own, or a lash's root
 
 
 def slack(grip: Floats) -> Floats:
@@ -57,13 +73,14 @@ def bind(body: Mesh, cloth: Mesh) -> Binding:
     corners = body.faces[triangle]
     points = interpolate(body.vertices, corners, barycentric)
     skin_normals = interpolate(vertex_normals(body.vertices, body.faces), corners, barycentric)
+    skin_normals = normalized(skin_normals)
     piece = face_components(cloth.faces, len(points))
     areas = vertex_areas(cloth.vertices, cloth.faces)
 
     def piece_means(values: Floats) -> Floats:
         return group_means(piece, values[:, None], areas, int(piece.max()) + 1)[piece, 0]
 
-    agreement = dot(normalized(skin_normals), vertex_normals(cloth.vertices, cloth.faces))
+    agreement = dot(skin_normals, vertex_normals(cloth.vertices, cloth.faces))
     agreement *= np.where(piece_means(agreement) < -AGREEING, -1, 1)  # It is inside out.
     # Where the body ends, as a head does at the neck, it has nothing to give to what goes on.
     gaps = length(points - cloth.vertices)
@@ -71,15 +88,22 @@ def bind(body: Mesh, cloth: Mesh) -> Binding:
     is_beyond = is_on_border & (gaps > THICKEST_CLOTH)
     agreement[is_beyond | ((piece_means(is_beyond * 1.0) > OVERHANG) & (gaps > SNUG))] = 0
 
-    grip = _cloth_grip(cloth, points, agreement)
+    grip, panel_edges = _cloth_grip(cloth, points, agreement)
+    grip[is_beside_a_limb(body, cloth, points, skin_normals, piece, panel_edges)] = 0
+    grip[is_out_of_turn(body, cloth, corners[:, 0], piece, panel_edges, grip > 0)] = 0
     grip = _with_roots(grip, cloth, piece, gaps)
     held = np.flatnonzero(grip)
     grip[held] *= _is_on_main_part(body, corners[held, 0], piece[held])
-    return Binding(triangle, barycentric, grip)
+    roots = lash_roots(cloth, piece, gaps)
+    anchor = np.where(roots < 0, np.arange(len(roots)), roots)
+    return Binding(triangle[anchor], barycentric[anchor], np.where(roots < 0, grip, 1), anchor)
 
 
-def _cloth_grip(cloth: Mesh, points: Floats, agreement: Floats) -> Floats:
-    """From the closest `points` (n, 3), and the cosines (n,) between the cloth and the skin."""
+def _cloth_grip(cloth: Mesh, points: Floats, agreement: Floats) -> tuple[Floats, Ints]:
+    """From the closest `points` (n, 3), and the cosines (n,) between the cloth and the skin.
+
+    Also gives the edges whose ends hold on side by side.
+    """
     across = other_sides(cloth.vertices, cloth.faces, THICKEST_CLOTH)
     is_facing = (agreement > 0) & ~_is_lining(cloth, across, agreement)
     edges, gaps = unique_edges(cloth.faces), length(points - cloth.vertices)
@@ -88,11 +112,12 @@ def _cloth_grip(cloth: Mesh, points: Floats, agreement: Floats) -> Floats:
     is_firm = is_facing & (agreement > AGREEING)
     is_firm &= ~_is_near_a_jump(cloth, edges[is_torn], jumps[is_torn])
     # Cloth that is cut off from all that is firm lies over something else, such as the ribs.
-    panel = components(edges[~is_torn & is_facing[edges].all(axis=1)], len(points))
+    edges = edges[~is_torn & is_facing[edges].all(axis=1)]
+    panel = components(edges, len(points))
     is_held = np.bincount(panel, is_firm)[panel] > 0
     # Cloth can slide about as far as it stands off the skin before the skin comes through.
     room = np.where(across.sum(axis=1) > 0, np.minimum(gaps, across @ gaps), gaps)
-    return np.where(is_firm, 1, is_held / (1 + room / HALF_GRIP))
+    return np.where(is_firm, 1, is_held / (1 + room / HALF_GRIP)), edges[is_held[edges[:, 0]]]
 
 
 def _with_roots(grip: Floats, cloth: Mesh, piece: Ints, gaps: Floats) -> Floats:
@@ -100,12 +125,8 @@ def _with_roots(grip: Floats, cloth: Mesh, piece: Ints, gaps: Floats) -> Floats:
     areas = vertex_areas(cloth.vertices, cloth.faces)
     whole, held = (np.bincount(piece, each)[piece] for each in (areas, areas * (grip > 0)))
     is_adrift = held < FEWEST_ANCHORS * np.minimum(whole, 1)  # A head holds little of a body.
-    nearest, farthest = _piece_ranges(piece, gaps)
-    spans = [np.ptp(_piece_ranges(piece, axis), axis=0) for axis in cloth.vertices.T]
-    lengths = length(np.column_stack(spans))
-    is_lash = (lengths < LASH_LENGTH) & (nearest < TOUCHING * farthest)
-    is_lash &= (farthest - nearest) * lengths > RISE * whole
-    return np.where(is_adrift | is_lash, gaps <= nearest + ROOTS * (farthest - nearest), grip)
+    nearest, farthest = group_ranges(piece, gaps)
+    return np.where(is_adrift, gaps <= nearest + ROOTS * (farthest - nearest), grip)
 
 
 def _is_on_main_part(body: Mesh, skin: Ints, piece: Ints) -> Bools:
@@ -121,7 +142,7 @@ def _is_on_main_part(body: Mesh, skin: Ints, piece: Ints) -> Bools:
     body_piece = face_components(body.faces, len(is_covered))[skin]
     # Between separate meshes of the body, there is no way along the skin to measure.
     rivals = np.unique(np.column_stack([piece, body_piece]), axis=0, return_inverse=True)[1].ravel()
-    return areas == _piece_ranges(rivals, areas)[1]
+    return areas == group_ranges(rivals, areas)[1]
 
 
 def _is_lining(cloth: Mesh, across: sparse.csr_array, agreement: Floats) -> Bools:
@@ -142,21 +163,5 @@ def _is_near_a_jump(cloth: Mesh, torn_edges: Ints, jumps: Floats) -> Bools:
     widths = np.zeros(count)
     np.maximum.at(widths, torn_edges, jumps[:, None])
     torn = np.flatnonzero(widths)
-    if len(torn) == 0:
-        return np.zeros(count, bool)
-    # One more vertex leads to each torn one, by a way that is the shorter the wider its blend.
-    start = 2 * widths.max()
-    ways = sparse.csr_array((start - widths[torn], (0 * torn, torn)), (1, count + 1))
     graph = length_graph(cloth.vertices, unique_edges(cloth.faces))
-    graph.resize((count, count + 1))
-    graph = sparse.vstack([graph, ways], format="csr")
-    graph.indices, graph.indptr = graph.indices.astype(np.int32), graph.indptr.astype(np.int32)
-    return dijkstra(graph, indices=count, limit=start)[:count] < start
-
-
-def _piece_ranges(piece: Ints, values: Floats) -> tuple[Floats, Floats]:
-    """For each vertex, the least and the greatest of the `values` (n,) on its piece."""
-    low, high = np.full((2, piece.max() + 1), [[np.inf], [-np.inf]])
-    np.minimum.at(low, piece, values)
-    np.maximum.at(high, piece, values)
-    return low[piece], high[piece]
+    return staggered_distances(graph, torn, -widths[torn]) < 0
