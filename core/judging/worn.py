@@ -21,6 +21,7 @@ NEAR = 0.05  # Some of most garments is this close to the skin, and all of a snu
 RESTING_SHARE = 0.02  # The waistband of a wide skirt.
 FARTHEST = 0.8  # The end of a train.
 SMALL_SIZES = 0.002, 0.2  # From a stud to a set of teeth.
+TRIMMING_SIZE = 0.04  # Brows and lashes are so plain that a search finds a place for them anywhere.
 # Of what is near, this share may lie this deep: skin shows here and there, but two bodies cross.
 SUNKEN_SHARE, SUNKEN = 0.15, -0.008
 LIFTED = 0.002  # Less is the skin itself.
@@ -87,7 +88,8 @@ def how_worn(source: PreparedShape, target: PreparedShape) -> Worn:
     cosines = dot(normals, vertex_normals(cloth, target.surface.faces)[patches.centers])
     standing = _Standing(patches.areas, length(offsets), dot(offsets, normals), cosines)
     if ratio < SMALL_SIZES[1] and standing.gaps.max() < NEAR:
-        return Worn.LIKELY
+        is_trimming = ratio < TRIMMING_SIZE and standing.gaps.max() < TOUCHING
+        return Worn.SURELY if is_trimming else Worn.LIKELY
     if not outside.any() and standing.share(standing.heights < -LIFTED) > INSIDE_SHARE:
         return Worn.LIKELY
 

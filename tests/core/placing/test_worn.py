@@ -91,6 +91,15 @@ def test_what_rests_on_the_body_or_lies_in_it_may_be_worn(radii, place, worn):
     assert how_worn(prepared_body(), prepare(moved(sphere(200), radii, place))) == worn
 
 
+def test_a_brow_is_worn_without_a_search_for_its_like():
+    skin = body()
+    x, z = np.mgrid[0.01:0.04:10j, 1.74:1.746:4j].reshape(2, -1)
+    start = np.column_stack([x, 0 * x - 0.11, z])
+    triangle, barycentric = SurfaceLocator(skin.vertices, skin.faces).closest(start)
+    points = interpolate(skin.vertices, skin.faces[triangle], barycentric) - (0, 0.001, 0)
+    assert how_worn(prepared_body(), prepare(Mesh(points, grid_faces(10, 4)))) == Worn.SURELY
+
+
 def test_in_place_takes_closest_points_at_any_distance_and_doubts_them():
     found = match_in_place(prepared_body(), moved(sphere(60), 0.1, (5, 0, 1.4)))
     assert found.transfer(body().vertices)[:, 0].min() > 0.85  # The fingertips.
