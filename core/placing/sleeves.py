@@ -31,8 +31,8 @@ def is_beside_a_limb(
 ) -> Bools:
     """(n,) cloth over a slender limb that it does not go around, while the trunk carries it.
 
-    That is a cape behind an arm. `points` and `normals` (n, 3) are those
-    of the skin under each vertex, and `edges` join the vertices that hold on side by side.
+    That is a cape behind an arm. `points` and `normals` (n, 3) are those of the skin under each
+    vertex, and `edges` join the vertices that hold on side by side.
     """
     count, held = len(points), np.unique(edges)
     if len(held) == 0:
