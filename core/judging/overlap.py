@@ -21,6 +21,7 @@ LOOSE = (0.015, 0.04)  # Enough when the search has found nothing that it trusts
 UNRELATED_BEYOND = 100.0  # Meshes this far apart, or this large, need no closer look.
 IN_PLACE = 0.04  # A fit or a landmark that moves a point less agrees with the placement.
 UNDER_CLOTH = 0.15  # The same for a landmark on a garment.
+SKIN_MISFIT = -1.8  # What a drape fits better is no garment, but the body in a like pose.
 
 
 def surface_gaps(source: PreparedShape, target: PreparedShape) -> tuple[Floats, Floats]:
@@ -58,9 +59,8 @@ def drapes_in_place(candidate: ScanCandidate) -> bool:
     """Whether a drape pairs the scan with what it stands over."""
     pair, draper = candidate.pair, candidate.draper
     partners = pair.model.surface.vertices[candidate.drape.partners]
-    return bool(
-        draper.shares @ _travel(pair.model, pair.scan, draper.points, partners) < UNDER_CLOTH
-    )
+    travel = draper.shares @ _travel(pair.model, pair.scan, draper.points, partners)
+    return bool(travel < (LOOSE[0] if candidate.misfit < SKIN_MISFIT else UNDER_CLOTH))
 
 
 def pins_in_place(

@@ -2,16 +2,21 @@
 
 from dataclasses import dataclass
 
+from ..fitting.fit import Fit
 from ..fitting.shape_pair import ShapePair
+from ..guessing.candidate import Candidate
 from ..progress import Progress
+from ..scans.anchors import Anchors
 from ..scans.scan_pair import ScanPair
-from ..scans.scan_search import ScanCandidate, find_scan_candidates, finished
+from ..scans.scan_search import ScanCandidate, draped, find_scan_candidates, finished, polished
 from .doubts import TRUSTED, Verdict
 from .scan_confidence import UNRELATED_SCORE, judge_scan
 from .scan_signs import Sign
 
 LEAST_MERIT = 9.0  # Of anchors that are worth a fit. Unrelated shapes reach nearly this.
-ALIKE_MISFIT = -1.35  # Below it, a drape fits as between bodies of one build.
+ALIKE_MISFIT = -1.55  # Below it, a drape fits as one body in two poses does.
+CLEAR_GAIN = 0.05  # In misfit, over a whole-body map.
+ANCHORED = slice(None, None, 4)  # Of the patches of such a map.
 LEAST_FUSED_SCALE = 0.75  # What fused limbs hide leaves more.
 PART_SHARE = 0.75  # Whole-body maps have no chance with less.
 JOINED_SHARE = 0.002  # Of the scan's area: what lies along a join the size of a palm.
@@ -34,10 +39,19 @@ class ScanFindings:
 
     def is_conclusive(self, sign: Sign) -> bool:
         """Whether the damage is real, and no whole-body map need be heard."""
-        is_damaged = sign >= Sign.OPEN or self.best.joined_share > JOINED_SHARE
         if sign >= Sign.OPEN and self.best.drape.scale**2 < PART_SHARE:
             return self.best.score < UNRELATED_SCORE  # It is a part, if perhaps not this one.
-        return self.is_trusted and is_damaged and self.best.misfit < ALIKE_MISFIT
+        return self._finds_damage(sign) and self.best.misfit < ALIKE_MISFIT
+
+    def beats(self, whole: Candidate, sign: Sign) -> bool:
+        """Whether it fits clearly better than a drape that starts from a whole-body map."""
+        if not self._finds_damage(sign):
+            return False
+        rival = polished(draped(self.best.pair, _as_anchors(self.best.pair, whole.fit)))
+        return self.best.misfit < rival.misfit - CLEAR_GAIN
+
+    def _finds_damage(self, sign: Sign) -> bool:
+        return self.is_trusted and (sign >= Sign.OPEN or self.best.joined_share > JOINED_SHARE)
 
 
 def search_as_scan(
@@ -48,6 +62,15 @@ def search_as_scan(
     pairs = [ScanPair.of(pair, scan_is_target, least_scale) for scan_is_target in sides]
     candidates = find_scan_candidates(pairs, progress, 0 if sign == Sign.WIDE_OPEN else LEAST_MERIT)
     return ScanFindings(candidates, *_judged(candidates, 0)) if candidates else None
+
+
+def _as_anchors(pair: ScanPair, fit: Fit) -> Anchors:
+    """`fit` moves the target onto the source."""
+    model, scan = (shape.coarse.centers for shape in pair.descriptors)
+    partners, turns = fit.pairing.to_source[ANCHORED], fit.rotations[ANCHORED]
+    if pair.scan_is_target:
+        return Anchors(1, scan[ANCHORED], model[partners], turns.swapaxes(1, 2), merit=1)
+    return Anchors(1, scan[partners], model[ANCHORED], turns, merit=1)
 
 
 def _judged(candidates: list[ScanCandidate], rank: int) -> tuple[ScanCandidate, Verdict]:

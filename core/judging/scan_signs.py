@@ -29,27 +29,28 @@ class Sign(IntEnum):
 
 class Suspicion(NamedTuple):
     sign: Sign
-    scan_is_target: bool
+    sides: list[bool]  # For each way that is worth trying, whether the target is the scan.
 
 
 def suspect_open(pair: ShapePair) -> Suspicion | None:
     source, target = _opening(pair.source), _opening(pair.target)
     excess = max(source, target) - OPEN_RATIO * min(source, target)
     sign = Sign.WIDE_OPEN if excess > WIDE_OPEN else Sign.OPEN
-    return Suspicion(sign, target > source) if excess > OPEN else None
+    sides = [True, False] if min(source, target) > WIDE_OPEN else [target > source]
+    return Suspicion(sign, sides) if excess > OPEN else None
 
 
 def suspect_fused(pair: ShapePair, misfit: Misfit, confidence: float) -> Suspicion:
     """From the landmarks, and from what the best fit as one body has left."""
     if pair.pins.are_joined_on_target(*pair.descriptors):
-        return Suspicion(Sign.FUSED, scan_is_target=True)
+        return Suspicion(Sign.FUSED, [True])
     if pair.pins.swapped().are_joined_on_target(*pair.descriptors[::-1]):
-        return Suspicion(Sign.FUSED, scan_is_target=False)
+        return Suspicion(Sign.FUSED, [False])
     intact = np.quantile(misfit.local_scores(pair.target.descriptors.coarse), INTACT_SHARE)
     sign = Sign.FUSED if intact < INTACT_SCORE and confidence < BROKEN else Sign.NONE
     # A join can only shorten distances.
     source_span, target_span = (each.coarse.areas @ remoteness(each) for each in pair.descriptors)
-    return Suspicion(sign, bool(target_span < source_span))
+    return Suspicion(sign, [bool(target_span < source_span)])
 
 
 def _opening(shape: PreparedShape) -> float:

@@ -33,16 +33,16 @@ def search(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFinding
         return candidates
 
     assert best.misfit is not None  # The best has always had a plate fit.
-    sign, side = opening or suspect_fused(pair, best.misfit, verdict.confidence)
-    scans = search_as_scan(pair, [side], sign, progress.between(0.25, 0.5)) if sign else None
+    sign, sides = opening or suspect_fused(pair, best.misfit, verdict.confidence)
+    scans = search_as_scan(pair, sides, sign, progress.between(0.25, 0.5)) if sign else None
     if scans and scans.is_conclusive(sign):
         return scans
     candidates = _as_unlike_if_need_be(pair, starts, candidates, progress.between(0.5, 0.8))
     verdict = judge_first(pair, candidates)
     if _is_sound(verdict):
-        return candidates
+        return scans if scans and scans.beats(candidates[0], sign) else candidates
     if not opening and not (scans and scans.is_trusted):  # A part may have been closed.
-        scans = search_as_scan(pair, [side, not side], Sign.NONE, progress.between(0.8, 1))
+        scans = search_as_scan(pair, [True, False], Sign.NONE, progress.between(0.8, 1))
     bar = max(verdict.confidence, PLAUSIBLE)
     return scans if scans and scans.verdict.confidence > bar else candidates
 
@@ -51,7 +51,7 @@ def _search_wide_open(
     pair: ShapePair, opening: Suspicion, progress: Progress
 ) -> list[Candidate] | ScanFindings:
     """A whole character can be open too, at a hem or a neck. But only a sound map proves that."""
-    scans = search_as_scan(pair, [opening.scan_is_target], opening.sign, progress.between(0, 0.5))
+    scans = search_as_scan(pair, opening.sides, opening.sign, progress.between(0, 0.5))
     assert scans is not None  # Any anchors will do for a part.
     if scans.is_conclusive(opening.sign):
         return scans

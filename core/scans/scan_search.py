@@ -108,8 +108,11 @@ def draped(pair: ScanPair, anchors: Anchors) -> ScanCandidate:
 
 
 def finished(candidate: ScanCandidate) -> ScanCandidate:
-    draper = candidate.draper
-    drape = with_limbs_found(draper, candidate.drape)
+    return polished(replace(candidate, drape=with_limbs_found(candidate.draper, candidate.drape)))
+
+
+def polished(candidate: ScanCandidate) -> ScanCandidate:
+    draper, drape = candidate.draper, candidate.drape
     drape = replace(drape, fit=replace(drape.fit, growth=np.zeros((len(drape.fit.points), 2))))
     for schedule in FINAL:
         drape = draper.resume(drape, schedule)
