@@ -41,6 +41,8 @@ class ScanFindings:
         """Whether the damage is real, and no whole-body map need be heard."""
         if sign >= Sign.OPEN and self.best.drape.scale**2 < PART_SHARE:
             return self.best.score < UNRELATED_SCORE  # It is a part, if perhaps not this one.
+        if sign == Sign.JOINED:
+            return self.is_trusted
         return self._finds_damage(sign) and self.best.misfit < ALIKE_MISFIT
 
     def beats(self, whole: Candidate, sign: Sign) -> bool:

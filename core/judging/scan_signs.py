@@ -23,8 +23,9 @@ INTACT_SHARE, INTACT_SCORE, BROKEN = 0.1, -2.2, 0.15
 class Sign(IntEnum):
     NONE = 0
     FUSED = 1
-    OPEN = 2
-    WIDE_OPEN = 3
+    JOINED = 2  # By the word of two landmarks.
+    OPEN = 3
+    WIDE_OPEN = 4
 
 
 class Suspicion(NamedTuple):
@@ -43,9 +44,9 @@ def suspect_open(pair: ShapePair) -> Suspicion | None:
 def suspect_fused(pair: ShapePair, misfit: Misfit, confidence: float) -> Suspicion:
     """From the landmarks, and from what the best fit as one body has left."""
     if pair.pins.are_joined_on_target(*pair.descriptors):
-        return Suspicion(Sign.FUSED, [True])
+        return Suspicion(Sign.JOINED, [True])
     if pair.pins.swapped().are_joined_on_target(*pair.descriptors[::-1]):
-        return Suspicion(Sign.FUSED, [False])
+        return Suspicion(Sign.JOINED, [False])
     intact = np.quantile(misfit.local_scores(pair.target.descriptors.coarse), INTACT_SHARE)
     sign = Sign.FUSED if intact < INTACT_SCORE and confidence < BROKEN else Sign.NONE
     # A join can only shorten distances.
