@@ -15,8 +15,10 @@ from .skin_samples import Samples
 ROUNDS = 6
 OUTLIER = 1.0  # A sample that misses by this many of its bone's typical misses counts a quarter.
 STIFFNESS = 0.005  # Pulls a stretch toward a uniform scale, as a share of the skin's variance.
+UNSEEN_STIFFNESS = 0.3  # The same, for skin that the target does not have.
 COHESION = 0.1  # How much a gap at a joint counts, against the same miss of a whole bone.
 LEAST_COVER = 0.03  # The target lacks a bone's part if the map reaches less of its skin.
+LEAST_SEEN = 0.1  # Or if less of it has a counterpart.
 DOUBT = 1.5  # A turn within this many times its uncertainty is a difference of shape, not of pose.
 # A last bone, such as a toe, that is turned this far on a fit this uncertain has a twisted map.
 WILD_TURN, WILD_DOUBT = np.radians(60), np.radians(10)
@@ -45,18 +47,19 @@ class Motions:
         return levers @ self.matrices[..., :3].reshape(-1, 3)
 
 
-def fit_motions(tree: BodyTree, source: Skin, samples: Samples) -> Motions:
+def fit_motions(tree: BodyTree, source: Skin, samples: Samples, seen: Floats) -> Motions:
     """Fit linear blend skinning to the samples, with less and less weight on those that miss.
 
     Each round is one linear system: the samples are met, the bones hold together at their joints,
-    and each bone stays near the scaled rotation that the last round found for it.
+    and each bone stays near the scaled rotation that the last round found for it. The less of its
+    skin is `seen` (s,) on the target, the more it keeps the source's shape, at the body's scale.
     """
     cover = samples.areas @ samples.weights
-    is_found = cover > LEAST_COVER * tree.areas
+    is_found = (cover > LEAST_COVER * tree.areas) & (seen >= LEAST_SEEN)
     is_found[0] |= not is_found.any()
     masses, variances = np.maximum(cover, LEAST_COVER * tree.areas), source.variances
-    totals = np.trace(variances, axis1=1, axis2=2)
-    stiffness = np.kron(STIFFNESS * masses * totals, (1, 1, 1, 1e-12))
+    totals, unseen = np.trace(variances, axis1=1, axis2=2), (1 - seen) ** 2 * tree.areas
+    stiffness = np.kron((STIFFNESS * masses + UNSEEN_STIFFNESS * unseen) * totals, (1, 1, 1, 1e-12))
     fixed = np.diag(stiffness) + _joint_springs(tree, masses)
 
     spread, covariances = _moments(samples)
@@ -64,8 +67,9 @@ def fit_motions(tree: BodyTree, source: Skin, samples: Samples) -> Motions:
     for _ in range(ROUNDS):
         turns = np.array([nearest_rotation(each) for each in covariances])
         scales = (covariances * turns).sum(axis=(1, 2)) / sizes
+        scales += (1 - seen) * (np.average(scales, weights=cover * seen + 1e-300) - scales)
         for lost in np.flatnonzero(~is_found):
-            donor = tree.parents[lost] if lost else is_found.argmax()
+            donor = tree.parents[lost] if lost else (cover * is_found).argmax()
             turns[lost], scales[lost] = turns[donor], scales[donor]
         uniform = np.pad(scales[:, None, None] * turns, ((0, 0), (0, 1), (0, 0))).reshape(-1, 3)
         weighted = sparse.csr_array(samples.levers * say[:, None]).T
@@ -81,7 +85,7 @@ def fit_motions(tree: BodyTree, source: Skin, samples: Samples) -> Motions:
 
     squares, axes = np.linalg.eigh(variances)
     fitted = Motions(affine(blocks[:, :3], blocks[:, 3]), turns, misses, np.sqrt(squares), is_found)
-    return replace(fitted, turns=_pose_turns(tree, fitted, axes))
+    return replace(fitted, turns=_pose_turns(tree, fitted, axes, seen))
 
 
 def is_mirror_image(samples: Samples) -> bool:
@@ -111,7 +115,7 @@ def _joint_springs(tree: BodyTree, masses: Floats) -> Floats:
     return flat.T * (COHESION * np.minimum(masses[children], masses[parents])) @ flat
 
 
-def _pose_turns(tree: BodyTree, motions: Motions, axes: Floats) -> Floats:
+def _pose_turns(tree: BodyTree, motions: Motions, axes: Floats, seen: Floats) -> Floats:
     """Drop what of each turn the fit cannot tell from none, against its parent or the whole body.
 
     Otherwise a head or a foot of another shape would be taken for one that is tilted.
@@ -121,7 +125,7 @@ def _pose_turns(tree: BodyTree, motions: Motions, axes: Floats) -> Floats:
     misses = np.tile(motions.misses[:, None], 3)
     # A map that slides around a round limb leaves no residual there, so ask the whole body.
     misses[:, 2] = np.maximum(misses[:, 2], np.average(motions.misses, weights=tree.areas))
-    doubts = DOUBT * misses / np.maximum(levers, 1e-300)
+    doubts = DOUBT * misses / np.maximum(levers * seen[:, None], 1e-30)
     whole = nearest_rotation(np.tensordot(tree.areas * motions.is_found, motions.turns, 1))
     turns = motions.turns.copy()
     for bone, parent in enumerate(tree.parents):

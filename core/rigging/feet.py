@@ -1,5 +1,6 @@
 """What a character stands on. Z is up."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -90,6 +91,16 @@ def leg_tops(tree: BodyTree, is_foot: Bools) -> Ints:
     feet_below = is_foot.astype(int) @ tree.lineage
     above = feet_below[tree.parents] - is_foot[tree.parents]
     return np.flatnonzero((tree.parents >= 0) & (feet_below > 0) & (feet_below < above))
+
+
+def legs(tree: BodyTree, is_foot: Bools) -> Iterator[Ints]:
+    """The bones from the top of each leg that has a knee down to its foot."""
+    tops = leg_tops(tree, is_foot)
+    for ankle in _ankles(tree, is_foot):
+        above = np.flatnonzero(tree.lineage[ankle])
+        leg = above[above >= np.intersect1d(above, tops).max(initial=-1)]
+        if leg[0] in tops and len(leg) > 2:
+            yield leg
 
 
 def _ankles(tree: BodyTree, is_foot: Bools) -> Ints:

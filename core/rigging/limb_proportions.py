@@ -4,7 +4,6 @@ Between unlike bodies a map may take a whole leg to a thigh, or leave a shin out
 skin still tells where it ends, and the source at which shares of that length it bends.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,11 +12,11 @@ from scipy import sparse
 from ..arrays import Floats, Ints, dot, length, normalized
 from ..transfer.polygons import PolygonMesh
 from .body_tree import BodyTree, Skin
-from .bone_motions import Motions
+from .bone_motions import LEAST_SEEN, Motions
 from .skin_samples import weighted_quantile
 from .weight_shift import follow_ends
+from .whole_limbs import limbs
 
-LEAST_LIMB, MOST_LIMB = 0.01, 0.3  # Shares of the skin.
 TIP = 0.999  # The share of a limb's skin that lies before its tip.
 SLID = 0.06  # If the map misses a limb's tip by this share of it, proportions count as much.
 CORNER = 1.0  # In radians. A joint at which the target bends so far is seen, and hardly slides.
@@ -25,12 +24,17 @@ UNSEEN = 0.01  # Weights do not follow a slide of less than this share of the sk
 
 
 def proportioned(
-    tree: BodyTree, source: Skin, target: Skin, joints: Floats, motions: Motions
+    tree: BodyTree, source: Skin, target: Skin, joints: Floats, motions: Motions, seen: Floats
 ) -> tuple[Floats, Motions]:
-    """The armature's points `joints` (p, 3), slid; and `motions` with the last bones stretched."""
+    """The armature's points `joints` (p, 3), slid; and `motions` with the last bones stretched.
+
+    A limb whose last bone is hardly `seen` (s,) ends at a cut, which says nothing of its length.
+    """
     joints, matrices = joints.copy(), motions.matrices.copy()
     for chain in limbs(tree):
         last, points = chain[-1], tree.ends[chain, 0]
+        if seen[tree.lineage[:, last]].min() < LEAST_SEEN:
+            continue
         shares = source.areas * (source.weights @ tree.lineage[:, last].astype(float))
         outward = normalized(shares @ source.vertices / shares.sum() - tree.heads[last])
         turned = outward @ motions.turns[last]
@@ -70,19 +74,6 @@ def slid_weights(
         tail_moves[chain[:-1]] = head_moves[chain[1:]]
     ends = np.stack([heads, tails])
     return follow_ends(mesh, weights, ends, ends + np.stack([head_moves, tail_moves]), 0)
-
-
-def limbs(tree: BodyTree) -> Iterator[Ints]:
-    """Runs of bones from a fork of the trunk to an end, or to a fork such as a hand."""
-    shares = tree.areas @ tree.lineage / tree.areas.sum()
-    for first in np.flatnonzero((shares > LEAST_LIMB) & (shares < MOST_LIMB)):
-        if shares[tree.parents[first]] < MOST_LIMB:
-            continue
-        chain = [first]
-        while len(children := np.flatnonzero(tree.parents == chain[-1])) == 1:
-            chain.append(children[0])
-        if len(chain) > 1:
-            yield np.array(chain)
 
 
 def _stations(tree: BodyTree, chain: Ints, skin: Skin, heads: Floats, outward: Floats) -> Floats:

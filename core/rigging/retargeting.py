@@ -5,8 +5,10 @@ A pose is given as Blender gives it: for each bone, a (4, 4) basis in the space 
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from .bones import Bones, lineage, moved
+from .feet import legs
+from .foot_planting import planted
 from .rig_fit import RigFit
 
 
@@ -14,7 +16,8 @@ def retarget(fit: RigFit, bases: Floats, *, is_free: bool) -> Floats:
     """From the source's (frames, b, 4, 4) `bases` to those of `fit.neutral`.
 
     Rotations stay, and shifts take the scale of the legs. If the rig `is_free` of constraints, so
-    that its bases alone decide the pose, the feet are also kept on their legs and on the ground.
+    that its bases alone decide the pose, the feet are also kept on their legs, on the ground,
+    and from sliding.
     """
     result = bases.copy()
     result[..., 3, :3] *= fit.stance.scale
@@ -36,6 +39,9 @@ def retarget(fit: RigFit, bases: Floats, *, is_free: bool) -> Floats:
     _shift(
         target, result, tree.members[ancestry.sum(axis=1) == 1].tolist(), np.outer(lift, (0, 0, 1))
     )
+    after = skinning_matrices(target, result)[:, tree.members]
+    for leg in legs(tree, stance.is_foot):
+        _pose(target, result, tree.members[leg], planted(tree, stance, leg, before, after))
     return result
 
 
@@ -50,6 +56,21 @@ def skinning_matrices(bones: Bones, bases: Floats) -> Floats:
 def _gap(matrices: Floats, bone: int, parent: int, joint: Floats) -> Floats:
     """(frames, 3) how far a bone has come off the one that it joins."""
     return moved(joint, matrices[:, bone]) - moved(joint, matrices[:, parent])
+
+
+def _pose(bones: Bones, bases: Floats, chosen: Ints, wanted: Floats) -> None:
+    """Change `bases` so that the `chosen` bones move the skin as `wanted` (frames, k, 4, 4)."""
+    rests, inverses = bones.matrices, np.linalg.inv(bones.matrices)
+    for index in np.argsort(chosen):
+        bone, above = chosen[index], np.eye(4)
+        parent = bones.parents[bone]
+        while parent >= 0:
+            above = above @ inverses[parent] @ bases[:, parent] @ rests[parent]
+            parent = bones.parents[parent]
+        # A leg that an action scales to nothing keeps its bases.
+        is_shown = np.broadcast_to(np.linalg.det(above) != 0, len(bases))
+        own = rests[bone] @ wanted[:, index] @ np.linalg.pinv(above) @ inverses[bone]
+        bases[is_shown, bone] = own[is_shown]
 
 
 def _shift(bones: Bones, bases: Floats, chosen: list[int], shifts: Floats) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..geometry.triangles import corner_matrix
 from ..transfer.polygons import PolygonMesh
 from . import binding
@@ -18,6 +18,7 @@ from .feet import foot_bones, with_flat_feet
 from .joint_fit import fit_joints, settled
 from .limb_proportions import proportioned, slid_weights
 from .loose_pieces import Pieces, layered, with_rigid_props
+from .missing_parts import completed, ground_of, held_at_rims, on_trunk, seen_shares, shared_skin
 from .rig_symmetry import (
     bone_symmetry,
     surface_symmetry,
@@ -29,6 +30,7 @@ from .same_body import exact_map, exact_samples
 from .skin_samples import RiggingError, sample_skin
 from .stance import Stance, find_stance
 from .unposing import rigid_blend
+from .whole_limbs import with_limb_votes
 
 INFLUENCES = 4  # What game engines take.
 
@@ -61,11 +63,14 @@ def fit_rig(
     origin: Floats | None = None,
     place: Floats | None = None,
     limit: int = INFLUENCES,
+    source_has_counterpart: Bools | None = None,
+    target_has_counterpart: Bools | None = None,
 ) -> RigFit:
     """Each target vertex lies between its source `corners` (n, 3), at `barycentric` (n, 3).
 
     The source is at rest, and all is in one space with Z up. `origin` (3,) is that of the source's
     armature, and `place` (4, 4) the target object's matrix. A vertex gets at most `limit` bones.
+    Only vertices that have a counterpart, as in `Match`, place the joints.
     """
     place = np.eye(4) if place is None else place
     source = replace(source, weights=_complete(source))
@@ -74,28 +79,34 @@ def fit_rig(
     source = replace(source, weights=_complete(source))
     carry = corner_matrix(corners, barycentric, len(source.vertices))[target.welded]
     skin = Skin.of(target.vertices, target.triangles, carry @ source.weights)
+    is_extra = ~_flags(target_has_counterpart, skin)[target.welded]
+    is_seen = _flags(source_has_counterpart, source)
+    skin, seen_area = shared_skin(skin, ~is_extra), float(source.areas @ is_seen)
 
-    samples, sides = sample_skin(source, skin, carry), bone_symmetry(tree, source.size)
+    samples, sides = sample_skin(source, skin, carry, seen_area), bone_symmetry(tree, source.size)
     if sides and is_mirror_image(samples):  # Bones cannot be mirrored, but they can change sides.
         vertices, weights = moved(source.vertices, sides.mirror), source.weights[:, sides.twins]
         source = replace(source, vertices=vertices, weights=weights)
-        samples = sample_skin(source, skin, carry)
-    motions = fit_motions(tree, source, samples)
-    if exact := exact_samples(tree, source, motions, target.locator):
-        samples, motions = exact, fit_motions(tree, source, exact)
+        samples = sample_skin(source, skin, carry, seen_area)
+    seen = seen_shares(source, is_seen)
+    motions = fit_motions(tree, source, samples, seen)
+    if exact := exact_samples(tree, source, is_seen, motions, target.locator):
+        samples, motions = exact, fit_motions(tree, source, exact, seen)
         carry = exact_map(source, motions, target.vertices, carry)
     joints, slack = fit_joints(tree, samples, motions)
     skin = replace(skin, weights=binding.unit_rows(carry @ source.weights))
     is_astray = binding.strays(skin, carry @ motions.apply(source.levers), motions)
-    weights, is_foot = binding.mended(target, skin.weights, is_astray), foot_bones(source)
+    is_astray, is_foot = is_astray | is_extra, foot_bones(source)
+    weights = binding.mended(target, skin.weights, is_astray & ~is_extra)
     if not exact:
         motions = replace(motions, turns=with_flat_feet(tree, motions.turns, is_foot, skin))
         mapped, mended = joints, replace(skin, weights=weights)
-        joints, motions = proportioned(tree, source, mended, mapped, motions)
+        joints = with_limb_votes(tree, samples, motions, joints, slack)
+        joints, motions = proportioned(tree, source, mended, joints, motions, seen)
         weights = slid_weights(tree, target, weights, mapped, joints)
     joints = settled(tree, motions, joints, slack)
 
-    symmetry = sides and surface_symmetry(target.locator, samples, sides, place)
+    symmetry = sides and surface_symmetry(tree, target.locator, samples, sides, place)
     if sides and symmetry:
         joints = symmetric_joints(tree, joints, symmetry)
         motions = symmetric_motions(motions, sides, symmetry)
@@ -104,18 +115,26 @@ def fit_rig(
     pieces = Pieces(target, skin)
     if symmetry:
         weights = symmetric_weights(target.vertices, weights, symmetry)
+    is_ground = ground_of(target, is_extra)
+    weights = held_at_rims(tree, target, weights, is_extra, is_ground, skin.size)
     if len(pieces.areas) > 1:
         weights = with_rigid_props(pieces, layered(pieces, weights), is_astray, tree, pose.heads)
-    weights = binding.rounded(binding.limited(binding.smoothed(target, weights, motions), limit))
+    weights = on_trunk(binding.smoothed(target, weights, motions), is_ground)
+    weights = binding.rounded(binding.limited(weights, limit))
 
     origin = np.zeros(3) if origin is None else origin
     side = sides.normal if sides else np.array([1.0, 0, 0])
-    skin, is_still = replace(skin, weights=weights), bool(symmetry and not exact)
+    skin = completed(replace(skin, weights=weights), source, tree, pose, seen)
+    is_still = bool(symmetry and not exact)
     stance = find_stance(tree, pose, source, skin, origin, place, side, is_still)
     fitted, neutral = (
         place_bones(tree, each, stance.ground, stance.floor) for each in (pose, stance.pose)
     )
     return RigFit(tree, fitted, neutral, weights, stance)
+
+
+def _flags(has_counterpart: Bools | None, skin: Skin) -> Bools:
+    return np.ones(len(skin.vertices), bool) if has_counterpart is None else has_counterpart
 
 
 def _complete(source: Skin) -> sparse.csr_array:

@@ -11,7 +11,7 @@ from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import nearest_rotation
 from ..geometry.triangles import interpolate
 from .body_tree import BodyTree
-from .bone_motions import Motions
+from .bone_motions import LEAST_COVER, Motions
 from .bones import affine, moved, reflection
 from .skin_samples import Samples
 
@@ -58,7 +58,7 @@ def bone_symmetry(tree: BodyTree, size: float) -> Symmetry | None:
 
 
 def surface_symmetry(
-    locator: SurfaceLocator, samples: Samples, bones: Symmetry, place: Floats
+    tree: BodyTree, locator: SurfaceLocator, samples: Samples, bones: Symmetry, place: Floats
 ) -> Symmetry | None:
     """The target's own mirror, and the bones whose skin it takes onto the surface.
 
@@ -89,6 +89,8 @@ def surface_symmetry(
         center = place[3, :3]
     is_near = gaps < ON_SURFACE * size
     is_symmetric = is_near @ weights >= MOST * weights.sum(axis=0)
+    for bone in np.flatnonzero(cover[1:] < LEAST_COVER * tree.areas[1:]) + 1:
+        is_symmetric[bone] = is_symmetric[tree.parents[bone]]  # It has no skin to tell by.
     is_symmetric &= is_symmetric[bones.twins] & bones.is_symmetric
     if cover @ is_symmetric < cover.sum() / 2:
         return None

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Floats, dot, length, normalized
+from ..arrays import Bools, Floats, dot, length, normalized
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import transformed
 from ..geometry.sampling import even_picks
@@ -29,11 +29,16 @@ JOINT_STIFFNESS = 1.0  # A joint's gap costs this many times what its bone's pro
 
 
 def exact_samples(
-    tree: BodyTree, source: Skin, motions: Motions, target: SurfaceLocator
+    tree: BodyTree, source: Skin, is_seen: Bools, motions: Motions, target: SurfaceLocator
 ) -> Samples | None:
-    """Iterate closest points with rigid, jointed bones. None if the surfaces do not meet."""
+    """Iterate closest points with rigid, jointed bones. None if the surfaces do not meet.
+
+    Only the source's vertices that the target has, by `is_seen` (n,), have to meet it.
+    """
     rare = rarity(source)[source.faces[:, 0]]
-    density = source.face_areas * rare
+    density = source.face_areas * rare * is_seen[source.faces].all(axis=1)
+    if not density.any():
+        return None
     picks = even_picks(density, PROBES)
     levers = face_points(source.faces[picks], len(source.vertices)) @ source.levers
     weights = levers[:, 3::4]

@@ -39,15 +39,16 @@ class Samples:
         return self.levers @ np.tile(np.eye(4, 3), (self.weights.shape[1], 1))
 
 
-def sample_skin(source: Skin, target: Skin, carry: sparse.csr_array) -> Samples:
+def sample_skin(source: Skin, target: Skin, carry: sparse.csr_array, source_area: float) -> Samples:
     """Sample the target. The sparse (n_t, n_s) `carry` interpolates the source at its vertices.
 
+    `source_area` is that of the part which the target has.
     A face counts with the smaller of its own area and its image's. So neither a prop that the map
     collapses, nor a face that it tears, has much say.
     """
     vertices, faces, own = target.vertices, target.faces, target.face_areas
-    image, source_area = face_areas(carry @ source.vertices, faces), source.areas.sum()
-    if image.sum() < LEAST_IMAGE * source_area:
+    image = face_areas(carry @ source.vertices, faces) * (own > 0)
+    if image.sum() <= LEAST_IMAGE * source_area:
         raise RiggingError("The map takes all of the target to one spot. Match again")
     areas = np.minimum(own * (source_area / own.sum()), image)
     density = areas * (carry @ rarity(source))[faces[:, 0]]

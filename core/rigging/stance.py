@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Floats, length
+from ..arrays import Bools, Floats, length
 from ..geometry.rotations import transformed
 from .body_tree import BodyTree, Skin
 from .bone_placement import BodyPose
@@ -38,6 +38,7 @@ class Stance:
     floor: float  # The source's.
     unposing: Floats
     pose: BodyPose
+    is_foot: Bools  # (s,)
     source_feet: Feet
     target_feet: Feet  # On the target as it is.
 
@@ -91,7 +92,7 @@ def find_stance(
     neutral = replace(
         pose, heads=moved(pose.heads, unposing), turns=pose.turns @ turns, postures=upright
     )
-    return Stance(ground, floor, unposing, neutral, source_feet, target_feet)
+    return Stance(ground, floor, unposing, neutral, is_foot, source_feet, target_feet)
 
 
 def _heading(mean_turn: Floats, place: Floats) -> Floats:

@@ -60,6 +60,8 @@ def fit_characters(
             origin=world_matrix(armature)[3, :3],
             place=world_matrix(target.root),
             limit=limit,
+            source_has_counterpart=pair.source_has_counterpart,
+            target_has_counterpart=pair.target_has_counterpart,
         )
     except RiggingError as error:
         raise UserError(

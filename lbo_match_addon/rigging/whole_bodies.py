@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ...core import Match
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Bools, Floats, Ints
 from ...core.geometry.triangles import interpolate
 from ...core.rigging.body_tree import Skin, body_tree
 from ...core.rigging.bones import Bones, moved
@@ -31,6 +31,8 @@ class WholePair(NamedTuple):
     target: PolygonMesh
     corners: Ints
     barycentric: Floats
+    source_has_counterpart: Bools | None
+    target_has_counterpart: Bools | None
 
     def source_skin(self) -> Skin:
         return Skin.of(self.source.vertices, self.source.triangles, self.source_weights)
@@ -41,15 +43,26 @@ def with_whole_source(
 ) -> WholePair:
     """The weights have a column for each of the groups `names`."""
     whole = unfolded(source, rest)
+    on_source, on_target = match.source_has_counterpart, match.target_has_counterpart
     if whole is None:
         weights = read_character_weights(source, names)
-        return WholePair(rest, weights, target, match.corners, match.barycentric)
+        return WholePair(
+            rest, weights, target, match.corners, match.barycentric, on_source, on_target
+        )
     if match.on_mirror_image is None:
         raise UserError(f'The Mirror modifiers of "{source.name}" have changed. Match again')
     place = match.triangle, match.corners, match.barycentric
     carrier = UnfoldingCarrier(whole, match.on_mirror_image, target, *place)
     weights = carry_weights(_onto_itself(whole, rest), source, names)
-    return WholePair(whole.mesh, weights, target, carrier.corners, carrier.barycentric)
+    return WholePair(
+        whole.mesh,
+        weights,
+        target,
+        carrier.corners,
+        carrier.barycentric,
+        _with_images(on_source, whole),
+        on_target,
+    )
 
 
 def with_whole_target(pair: WholePair, whole: Unfolded, bones: Bones, name: str) -> WholePair:
@@ -66,7 +79,11 @@ def with_whole_target(pair: WholePair, whole: Unfolded, bones: Bones, name: str)
     points = interpolate(skin.vertices, corners[rows], barycentric[rows])
     triangle, barycentric[rows] = pair.source.locator.closest(moved(points, sides.mirror))
     corners[rows] = skin.faces[triangle]
-    return pair._replace(target=whole.mesh, corners=corners, barycentric=barycentric)
+    on_source = pair.source_has_counterpart
+    on_target = _with_images(pair.target_has_counterpart, whole)
+    return WholePair(
+        pair.source, pair.source_weights, whole.mesh, corners, barycentric, on_source, on_target
+    )
 
 
 def check_images(
@@ -88,6 +105,10 @@ def check_images(
                     'bones. It needs its Vertex Groups option, and bone names such as "Arm.L" '
                     'and "Arm.R". Or apply it and match again'
                 )
+
+
+def _with_images(flags: Bools | None, whole: Unfolded) -> Bools | None:
+    return None if flags is None else flags[whole.vertices]
 
 
 def _onto_itself(whole: Unfolded, stored: PolygonMesh) -> UnfoldingCarrier:

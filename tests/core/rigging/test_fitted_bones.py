@@ -126,3 +126,11 @@ def test_a_map_that_leaves_the_shins_out_still_puts_knees_and_ankles_in_the_legs
     assert gaps(rig.bones.heads, SKELETON.heads)[[KNEE, ANKLE]].max() < 0.15
     calf = gaps(model.rest, SKELETON.heads[[KNEE, ANKLE]].T @ (0.6, 0.4)).argmin()
     assert dense_weights(rig)[calf, KNEE] > 0.5
+
+
+def test_a_knee_stays_in_place_though_the_map_slides_along_the_leg_there():
+    model = stocky()
+    slid, knee = model.standard.copy(), model.skeleton.heads[KNEE]
+    slid[:, 2] += 0.06 * np.exp(-(((slid[:, 2] - SKELETON.heads[KNEE, 2]) / 0.12) ** 2))
+    rig = fit(model, model.rest, true_map(replace(model, standard=slid)))
+    assert gaps(rig.bones.heads[KNEE], knee) < 0.02  # The skin around it says 0.03.

@@ -69,6 +69,21 @@ def test_short_legs_take_short_steps_and_keep_to_the_ground_in_their_own_heading
     assert np.allclose(frames[..., 2].min(axis=1), 1, atol=0.01)
     ball = gaps(stocky().standard, (0.125, -0.1, 0)).argmin()
     assert gaps(frames[:9, ball], frames[0, ball]).max() < 0.05 * 1.1 * legs
+    assert gaps(frames[:9, ball, :2], frames[0, ball, :2]).max() < 0.005 * 1.1 * legs
+
+
+def test_a_planted_foot_does_not_slide_under_a_short_thigh():
+    """With the source's rotations alone it slides by 12% of the stride."""
+    vertices = twin().rest.copy()
+    vertices[:, 2] = np.interp(vertices[:, 2], (0, 0.1, 0.5, 0.93, 2), (0, 0.1, 0.68, 0.93, 2))
+    rig, toes = fit(twin(), vertices), bone_index("LeftToeBase")
+    walk = bases_of(rig.tree.armature, WALK)
+    bases = retarget(rig, walk, is_free=True)
+    path = moved(rig.neutral.heads[toes], skinning_matrices(rig.neutral, bases)[:, toes])
+    assert gaps(path[:17, :2], path[0, :2]).max() < 0.005
+    assert np.allclose(bases[:, 1:, 3], walk[:, 1:, 3]), "No bone has come off its joint"
+    at_rest = np.tile(np.eye(4), (1, len(rig.bones), 1, 1))
+    assert np.allclose(retarget(rig, at_rest, is_free=True), at_rest)
 
 
 def test_a_foot_that_hangs_from_no_leg_stays_on_a_shorter_one():

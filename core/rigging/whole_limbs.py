@@ -1,0 +1,61 @@
+"""Joints by the limb as a whole.
+
+On smooth skin, such as a haunch or the middle of a sleeve, the map slides, and all the votes around
+a joint slide with it. The whole limb has ends and an outline, which hold it in place.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats, Ints, length
+from .body_tree import BodyTree
+from .bone_motions import Motions
+from .skin_samples import Samples
+
+LEAST_LIMB, MOST_LIMB = 0.01, 0.3  # Shares of the skin.
+SAME_POSE = 0.5  # In radians. Skin that is turned this far from a joint's bone counts a third.
+LIMB_DOUBT = 0.5  # The uncertainty of a limb's vote, as a share of its skin's mean miss.
+
+
+def limbs(tree: BodyTree) -> Iterator[Ints]:
+    """Runs of bones from a fork of the trunk to an end, or to a fork such as a hand."""
+    shares = tree.areas @ tree.lineage / tree.areas.sum()
+    for first in np.flatnonzero((shares > LEAST_LIMB) & (shares < MOST_LIMB)):
+        if shares[tree.parents[first]] < MOST_LIMB:
+            continue
+        chain = [first]
+        while len(children := np.flatnonzero(tree.parents == chain[-1])) == 1:
+            chain.append(children[0])
+        if len(chain) > 1:
+            yield np.array(chain)
+
+
+def with_limb_votes(
+    tree: BodyTree, samples: Samples, motions: Motions, joints: Floats, doubts: Floats
+) -> Floats:
+    """The armature's points `joints` (p, 3), each balanced against one affine fit of its limb.
+
+    The better the skin around a joint agreed, by its `doubts` (p,), the less the joint moves.
+    """
+    result = joints.copy()
+    for chain in limbs(tree):
+        on_limb = tree.lineage[:, chain[0]]
+        rows = np.flatnonzero(samples.weights @ on_limb.astype(float))
+        weights, source, target = samples.weights[rows], samples.source[rows], samples.target[rows]
+        for bone in chain[motions.is_found[chain] & (len(rows) > 0)]:
+            cosines = ((motions.turns * motions.turns[bone]).sum(axis=(1, 2)) - 1) / 2
+            is_alike = np.exp(-((np.arccos(cosines.clip(-1, 1)) / SAME_POSE) ** 2))
+            say = samples.areas[rows] * (weights @ (on_limb * is_alike))
+            place, miss = _affine_image(source - tree.heads[bone], target, say)
+            point = tree.ends[bone, 0]
+            share = 1 / (1 + (LIMB_DOUBT * miss / doubts[point]) ** 2)
+            result[point] = joints[point] + share * (place - joints[point])
+    return result
+
+
+def _affine_image(source: Floats, target: Floats, say: Floats) -> tuple[Floats, float]:
+    """Where the best affine map of `source` to `target` (k, 3) takes the origin; its mean miss."""
+    levers, roots = np.column_stack([source, np.ones(len(source))]), np.sqrt(say)[:, None]
+    matrix = np.linalg.lstsq(levers * roots, target * roots, rcond=None)[0]
+    return matrix[3], float(np.average(length(levers @ matrix - target), weights=say))
