@@ -15,6 +15,12 @@ Suite = tuple[Environment, list[str]]
 TYPING = ROOT / "build" / "typing"
 WITH_BLENDER = ["tests/addon", "tests/gui"]
 WITHOUT_BLENDER = ["tests", *(f"--ignore={folder}" for folder in WITH_BLENDER)]
+# Many whole matches each. One core environment is enough, and keeps CI under 15 minutes.
+SLOWEST = (
+    "tests/core/judging/test_confidence.py",
+    "tests/core/scans/test_fused_limbs.py",
+    "tests/core/test_unlike_characters.py",
+)
 PARTS = ("lint", "test", "demo")
 MOST_JOBS = 10
 
@@ -58,7 +64,7 @@ def _test(environment: Environment, arguments: list[str], archive: Future[Path])
     """The add-on is tested as the zip that users install."""
     environment.python()  # Sets it up while the zip is being built.
     variables = {"OPENBLAS_NUM_THREADS": "1"}
-    if arguments != WITHOUT_BLENDER:
+    if arguments[: len(WITHOUT_BLENDER)] != WITHOUT_BLENDER:
         variables["LBO_MATCH_ZIP"] = str(archive.result())
     return environment.passes("pytest", "-q", "-p", "no:cacheprovider", *arguments, **variables)
 
@@ -73,7 +79,7 @@ def _suites(every_version: bool) -> list[Suite]:
     others = [
         (environments.BLENDER_4_2, ["tests/addon"]),
         (environments.BLENDER_5_2, ["tests/addon"]),
-        (environments.CORE_NEWEST, WITHOUT_BLENDER),
+        (environments.CORE_NEWEST, [*WITHOUT_BLENDER, *(f"--ignore={file}" for file in SLOWEST)]),
     ]
     for environment, arguments in others if every_version else []:
         if not environment.is_available:

@@ -15,7 +15,7 @@ from ..shape.preparation import PreparedShape
 
 # Of the area that the borders could span: more than a wrist's, and more than a few small holes'.
 OPEN, WIDE_OPEN = 0.002, 0.025
-OPEN_RATIO = 1.5  # Two heads, both open at the neck, are each other's whole.
+OPEN_RATIO = 3.0  # Two heads, both open at the neck, are each other's whole.
 # Fused limbs leave this share of a fit as good as between poses, and its confidence this low.
 INTACT_SHARE, INTACT_SCORE, BROKEN = 0.1, -2.2, 0.15
 

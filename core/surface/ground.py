@@ -11,10 +11,10 @@ SAMPLES, TRIED_PLANES = 1500, 60
 ROUGHNESS, LEVEL = 0.01, 0.95  # A sample is this near its plane, at this cosine between normals.
 THINNEST, THICKEST = 0.002, 0.008  # Of three times its deviation. A palm is less flat.
 LEAST_GROUND, LEAST_BODY = 0.07, 0.03  # Shares of the area: in the plane, and above it.
-TOUCHING = 0.05  # Feet are what is this low.
-RIM_DIRECTIONS, INSIDE, MARGIN = 16, 0.8, 0.005  # In this share of directions it goes on past them.
-# A cape is neither: a body is this tall for the root of its area, or has this much ground.
-TALL, WIDE = 0.35, 0.3
+TOUCHING, FOOT = 0.05, 0.02  # The body comes this near, and its feet are this high.
+RIM_DIRECTIONS, INSIDE, MARGIN = 16, 0.6, 0.01  # This share of the feet is so far inside the rim.
+# For the root of its area a body is this tall, or half of that if it lies on this much ground.
+TALL, WIDE = 0.35, 0.3  # That rules out a cape, and a relief.
 
 
 def find_ground(vertices: Floats, faces: Ints, areas: Floats) -> Bools:
@@ -46,7 +46,7 @@ def _carries_a_body(points: Floats, is_level: Bools, thickness: float) -> bool:
         return False
     angles = np.linspace(0, 2 * np.pi, RIM_DIRECTIONS, endpoint=False)
     directions = np.stack([0 * angles, np.cos(angles), np.sin(angles)])
-    feet = body[body[:, 0] < TOUCHING] @ directions
-    is_inside = (plane @ directions).max(axis=0) > feet.max(axis=0) + MARGIN
-    is_ample = body[:, 0].max() > TALL * body_share**0.5 or is_level.mean() > WIDE
-    return bool(is_inside.mean() > INSIDE and is_ample)
+    feet = body[body[:, 0] < body[:, 0].min() + FOOT] @ directions
+    is_inside = (feet + MARGIN < (plane @ directions).max(axis=0)).all(axis=1)
+    least_height = TALL * body_share**0.5 / (2 if is_level.mean() > WIDE else 1)
+    return bool(is_inside.mean() > INSIDE and body[:, 0].max() > least_height)
