@@ -1,6 +1,7 @@
 """The floor or the stand that was scanned together with a body."""
 
 import numpy as np
+from scipy.spatial import ConvexHull
 
 from ..arrays import Bools, Floats, Ints, dot, normalized
 from ..geometry.sampling import surface_samples
@@ -12,7 +13,7 @@ ROUGHNESS, LEVEL = 0.01, 0.95  # A sample is this near its plane, at this cosine
 THINNEST, THICKEST = 0.002, 0.008  # Of three times its deviation. A palm is less flat.
 LEAST_GROUND, LEAST_BODY = 0.07, 0.03  # Shares of the area: in the plane, and above it.
 TOUCHING, FOOT = 0.05, 0.02  # The body comes this near, and its feet are this high.
-RIM_DIRECTIONS, INSIDE, MARGIN = 16, 0.6, 0.01  # This share of the feet is so far inside the rim.
+INSIDE, MARGIN = 0.4, 0.01  # This share of the feet is so far inside the rim.
 # For the root of its area a body is this tall, or half of that if it lies on this much ground.
 TALL, WIDE = 0.35, 0.3  # That rules out a cape, and a relief.
 
@@ -44,9 +45,8 @@ def _carries_a_body(points: Floats, is_level: Bools, thickness: float) -> bool:
     body_share = len(body) / len(points)
     if body_share < LEAST_BODY or body[:, 0].min() >= TOUCHING:
         return False
-    angles = np.linspace(0, 2 * np.pi, RIM_DIRECTIONS, endpoint=False)
-    directions = np.stack([0 * angles, np.cos(angles), np.sin(angles)])
-    feet = body[body[:, 0] < body[:, 0].min() + FOOT] @ directions
-    is_inside = (feet + MARGIN < (plane @ directions).max(axis=0)).all(axis=1)
+    rim = ConvexHull(plane[:, 1:], qhull_options="QJ").equations
+    feet = body[body[:, 0] < body[:, 0].min() + FOOT, 1:]
+    is_inside = (feet @ rim[:, :2].T + rim[:, 2]).max(axis=1) < -MARGIN
     least_height = TALL * body_share**0.5 / (2 if is_level.mean() > WIDE else 1)
     return bool(is_inside.mean() > INSIDE and body[:, 0].max() > least_height)
