@@ -14,7 +14,7 @@ from ..shape.limbs import Limb, cross_sections
 SPACING = 0.06  # Between the nodes of a line.
 BLUR = 0.018  # Points of one tube put its center within this of each other.
 CANDIDATES = 150  # Places that are tried for each node.
-ROOT_SLACK, LINK_SLACK = 0.05, 0.025  # By how much the first link and the others may stretch.
+ROOT_SLACK, LINK_SLACK = 0.08, 0.025  # The first link stretches more, as a shoulder shrugs.
 # Beside a gain of 1 for a node in a full tube: the cost of a right angle.
 BENDING = 0.4
 DOUBLING_BACK = 0.8  # In links. Nearer to an earlier node, one would count the same tube twice.

@@ -27,7 +27,7 @@ LOST_BELOW = 0.6  # The share of a limb on which the scan lies well.
 TRUNK_CLAIM = 0.5  # A trunk can pass for an arm that is half sunk in it.
 FEWEST_NODES = 3
 # The share of a tube that must show. In a scan of nearly full size, a limb has to be somewhere.
-TOLL = 0.12
+TOLL = 0.06
 LEAST_MOVE = 0.05  # A fit goes so far by itself.
 TUBE_WALL = 0.02  # What lies this near a threaded limb belongs to it.
 SETTLING = Schedule(steps=4, reach=0.02)
@@ -39,19 +39,19 @@ def with_limbs_found(draper: Draper, drape: Drape) -> Drape:
         fit, moved = _with_limbs_threaded(draper, drape)
         if not moved:
             break
-        found = _untwisted(draper, draper.start(fit, drape.scale, SETTLING), moved)
+        found = _untwisted(draper, draper.start(fit, drape.scale, SETTLING), moved, drape)
         if draper.shares @ (found.residuals.explained - drape.residuals.explained) <= 0:
             break
         drape = found
     return drape
 
 
-def _untwisted(draper: Draper, drape: Drape, limbs: list[Limb]) -> Drape:
-    """Each of `limbs` at the roll that explains most of the scan."""
+def _untwisted(draper: Draper, drape: Drape, limbs: list[Limb], before: Drape) -> Drape:
+    """Each of `limbs` at the roll that explains most of the scan, or else as it was `before`."""
     model, scan = draper.pair.model.descriptors, _at_scale(draper, drape.scale)
     fit = _paired(draper, drape.fit, drape.scale)
     starts = (rolled(scan, model, fit, limbs, angle) for angle in ROLLS)
-    trials = [drape, *(draper.start(each, drape.scale, SETTLING) for each in starts)]
+    trials = [before, drape, *(draper.start(each, drape.scale, SETTLING) for each in starts)]
     gains = [draper.landed(each.partners, 1, each.residuals.explained) for each in trials]
     for limb in limbs:
         best = trials[np.argmax([gain[limb.patches].sum() for gain in gains])]
