@@ -25,6 +25,7 @@ from ..rigging.mesh_binding import (
 )
 from ..rigging.rig_history import earlier_rigs, is_untouched, record_rig, rig_data
 from ..rigging.rig_inputs import fit_characters, source_armature
+from ..rigging.stand_in_bones import add_stand_ins, stand_in_names
 from ..scene.armatures import moving_armatures
 from ..scene.character import Character, quoted
 from ..scene.hierarchy import ancestors
@@ -61,6 +62,7 @@ class _Plan:
     source: Character
     target: Character
     fit: RigFit
+    stand_ins: dict[str, str]
     bound: list[Object]
     untouched: list[Object]
     warnings: list[str]
@@ -101,9 +103,11 @@ def _plan(root: Object, options: RigOptions) -> _Plan:
             f'The rig "{blocking[0].name}" of "{target.name}" {problem}. Turn on Replace Rig to '
             "bind it to a new one, or rig a copy in the source's rest pose"
         )
+    names = bone_names(armature)
+    stand_ins = stand_in_names(target, names)
     for member in target.members if in_place else ():
         check_writable(member)
-        check_groups(member, bone_names(armature))
+        check_groups(member, [*names, *stand_ins.values()])
 
     warnings = [f'The earlier rig "{rig.name}" was kept in the scene' for rig in kept]
     if match.confidence < LOW_CONFIDENCE:
@@ -111,7 +115,7 @@ def _plan(root: Object, options: RigOptions) -> _Plan:
     if missing := missing_meshes(target, source):
         warnings.append(f"The match does not cover {quoted(missing)}, which stays unbound")
     fit = fit_characters(armature, source, target, match, options.limit)
-    return _Plan(armature, source, target, fit, bound, untouched, warnings)
+    return _Plan(armature, source, target, fit, stand_ins, bound, untouched, warnings)
 
 
 def _build(plan: _Plan, options: RigOptions, undo: ExitStack) -> Rigged:
@@ -128,6 +132,8 @@ def _build(plan: _Plan, options: RigOptions, undo: ExitStack) -> Rigged:
             f'Constraints pull {len(off_rest)} deforming bones, such as "{off_rest[0]}", off their '
             "rest pose, which moves the mesh. Check them"
         )
+    stand_ins = {name: plan.stand_ins[name] for name in groups if name in plan.stand_ins}
+    groups = [stand_ins.get(name, name) for name in groups]
 
     if in_place:
         gone = {*target.members, *plan.bound}
@@ -150,6 +156,7 @@ def _build(plan: _Plan, options: RigOptions, undo: ExitStack) -> Rigged:
         result.actions = copy_actions(armature, rig, fit, target.name)
         if not result.actions:
             result.warnings.append(f'"{armature.name}" has no actions to copy')
+    add_stand_ins(rig, stand_ins)
     to_bones = by_name(groups, bone_names(rig))
     record_rig(rig, target.root, {obj: own @ to_bones for obj, own in tables.items()}, not in_place)
     bpy.context.view_layer.update()

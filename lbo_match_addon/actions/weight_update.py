@@ -1,6 +1,7 @@
 """Update Weights: after joints were moved in Edit Mode, the weights slide along with them."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 
 import numpy as np
 from bpy.types import Object
@@ -11,6 +12,7 @@ from ..rigging.armature_arrays import bone_names, read_bones, world_matrix
 from ..rigging.constraint_refit import refit_constraints
 from ..rigging.mesh_binding import check_groups, without_armatures, write_groups
 from ..rigging.rig_history import bone_weights, bound_meshes, record_joints, recorded_bones
+from ..rigging.stand_in_bones import stood_for
 from ..scene.character import Character
 from ..scene.evaluated_shape import read_mesh
 from ..scene.safe_writing import check_writable, restored_on_failure
@@ -38,7 +40,9 @@ def update_weights(rig: Object) -> int:
     character = Character(rig, tuple(meshes))
     with without_armatures(meshes):
         shape = read_polygons(character, np.vstack([read_mesh(obj).vertices for obj in meshes]))
-    table = follow_joints(shape, table, before, after, int(np.diff(table.indptr).max()))
+    real = stood_for(rig)
+    start, end = (replace(b, heads=b.heads[real], tails=b.tails[real]) for b in (before, after))
+    table = follow_joints(shape, table, start, end, int(np.diff(table.indptr).max()))
     with ExitStack() as backups:
         for obj, span in character.spans().items():
             backups.enter_context(restored_on_failure(obj.data))

@@ -20,6 +20,7 @@ from ..transfer.rest_geometry import read_basis, read_polygons
 from ..user_error import UserError
 from .armature_arrays import bone_names, read_bones, world_matrix
 from .mesh_binding import without_armatures
+from .stand_in_bones import stand_in_names
 from .whole_bodies import check_images, with_whole_source, with_whole_target
 
 
@@ -68,7 +69,8 @@ def fit_characters(
             f'"{target.name}" cannot be rigged from "{source.name}". {error}'
         ) from error
     if whole:
-        check_images(target, whole, [names[bone] for bone in fit.tree.members], fit.weights)
+        stand_ins, skinned = stand_in_names(target, names), (names[b] for b in fit.tree.members)
+        check_images(target, whole, [stand_ins.get(name, name) for name in skinned], fit.weights)
     return replace(fit, weights=fit.weights[: target.vertex_count])
 
 

@@ -102,8 +102,8 @@ def check_images(
             if abs(shown - weights[rows]).sum() / 2 > MOST_MISBOUND * len(rows):
                 raise UserError(
                     f'The Mirror modifier of "{member.name}" would bind both halves to the same '
-                    'bones. It needs its Vertex Groups option, and bone names such as "Arm.L" '
-                    'and "Arm.R". Or apply it and match again'
+                    "bones. It needs its Vertex Groups option, and bone names that tell left "
+                    "from right. Or apply it and match again"
                 )
 
 

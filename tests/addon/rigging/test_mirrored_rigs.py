@@ -16,6 +16,7 @@ from .rigged_scenes import (
     TARGET,
     WALK,
     add_walker,
+    edit_bones,
     heads,
     rig_target,
     shape,
@@ -62,6 +63,28 @@ def test_both_halves_walk_on_their_own_legs(halved, rest):
     (bound,) = rig.children
     assert ("MIRROR" in [each.type for each in bound.modifiers]) == ("Target" in halved)
     assert np.linalg.norm(shape(bound, 6) - true, axis=1).mean() < 0.015
+
+
+def test_bones_with_the_side_inside_their_names_get_stand_ins():
+    target = add_pair(["Target"])
+    points, source_rig = shape(target), bpy.data.objects["Rig"]
+    for bone in source_rig.data.bones:
+        if side := {".L": "Left", ".R": "Right"}.get(bone.name[-2:]):
+            bone.name = f"mixamorig:{side}{bone.name[:-2]}"
+    rig_target(actions=True)
+    rig = rig_target(actions=True)  # The first was untouched, and so is replaced.
+    assert set(source_rig.data.bones.keys()) < set(rig.data.bones.keys())
+    true = skinned(points, TARGET.weights[KDTree(TARGET.rest).query(points)[1]], WALK[5])
+    assert np.linalg.norm(shape(target, 6) - true, axis=1).mean() < 0.015
+
+    def lower_the_ankle(bones):
+        foot = bones["mixamorig:Leftfoot"]
+        foot.head = foot.parent.tail = foot.head.lerp(foot.tail, 0.5)
+
+    before = planted.weights(target, "mixamorig:foot.L").sum()
+    edit_bones(rig, lower_the_ankle)
+    bpy.ops.lbo_match.update_weights(rig=rig.name)
+    assert planted.weights(target, "mixamorig:foot.L").sum() < 0.9 * before
 
 
 def test_a_mirror_that_cannot_swap_the_sides_is_refused():
