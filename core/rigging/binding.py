@@ -88,7 +88,8 @@ def without_faint(weights: sparse.csr_array) -> sparse.csr_array:
 def unit_rows(table: sparse.csr_array) -> sparse.csr_array:
     """A copy whose rows add up to one, or stay empty."""
     table = sparse.csr_array(table, copy=True)
-    table.data /= np.repeat(np.maximum(table.sum(axis=1), 1e-300), np.diff(table.indptr))
+    totals = table @ np.ones(table.shape[1])  # Several times as fast as `sum`.
+    table.data /= np.repeat(np.maximum(totals, 1e-300), np.diff(table.indptr))
     return table
 
 

@@ -41,7 +41,7 @@ class Skin:
 
     @cached_property
     def size(self) -> float:
-        return float(np.ptp(self.vertices[self.areas > 0], axis=0).max())
+        return float(max(np.ptp(axis[self.areas > 0]) for axis in self.vertices.T))
 
     @cached_property
     def levers(self) -> sparse.csr_array:
@@ -92,6 +92,13 @@ class BodyTree:
     def lineage(self) -> Bools:
         return lineage(self.parents)
 
+    def joint_gaps(self, costs: Floats) -> sparse.csr_array:
+        """Sparse (s, 4 s) levers for the gap at each head, times the root of its `costs` (s,)."""
+        pivots = np.column_stack([self.heads, np.ones(len(self))]) * np.sqrt(costs)[:, None]
+        gaps, children = np.zeros((len(self), len(self), 4)), np.arange(1, len(self))
+        gaps[children, children], gaps[children, self.parents[1:]] = pivots[1:], -pivots[1:]
+        return sparse.csr_array(gaps.reshape(len(self), -1))
+
 
 def body_tree(bones: Bones, skin: Skin) -> BodyTree:
     areas = skin.areas @ skin.weights
@@ -100,7 +107,7 @@ def body_tree(bones: Bones, skin: Skin) -> BodyTree:
     on_faces = corners @ skin.weights[:, skinned]
     shared = on_faces.T @ (on_faces * skin.face_areas[:, None])
     contact = shared.toarray() / shared.sum()
-    gaps = bones.distances(bones.heads[skinned])[:, skinned] / skin.size
+    gaps = bones.distances(bones.heads[skinned], skinned) / skin.size
 
     ancestors = np.tril(lineage(bones.parents)[np.ix_(skinned, skinned)], -1)
     parents = np.where(ancestors, np.arange(len(skinned)), -1).max(axis=1)

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Bools, Floats, dot, group_means, length
+from ..arrays import Bools, Floats, dot, length
 from ..geometry.rotations import nearest_rotation
 from .body_tree import BodyTree, Skin
-from .bones import affine
+from .bones import affine, nearest_turns
 from .skin_samples import Samples
 
 ROUNDS = 6
@@ -62,17 +62,19 @@ def fit_motions(tree: BodyTree, source: Skin, samples: Samples, seen: Floats) ->
     stiffness = np.kron((STIFFNESS * masses + UNSEEN_STIFFNESS * unseen) * totals, (1, 1, 1, 1e-12))
     fixed = np.diag(stiffness) + _joint_springs(tree, masses)
 
-    spread, covariances = _moments(samples)
+    spread, covariances = samples.moments
     sizes, say = np.trace(spread, axis1=1, axis2=2) + 1e-9 * totals, samples.areas
+    columns = samples.levers.T.tocsr()
+    weighted = columns.copy()
     for _ in range(ROUNDS):
-        turns = np.array([nearest_rotation(each) for each in covariances])
+        turns = nearest_turns(covariances)
         scales = (covariances * turns).sum(axis=(1, 2)) / sizes
         scales += (1 - seen) * (np.average(scales, weights=cover * seen + 1e-300) - scales)
         for lost in np.flatnonzero(~is_found):
             donor = tree.parents[lost] if lost else (cover * is_found).argmax()
             turns[lost], scales[lost] = turns[donor], scales[donor]
         uniform = np.pad(scales[:, None, None] * turns, ((0, 0), (0, 1), (0, 0))).reshape(-1, 3)
-        weighted = sparse.csr_array(samples.levers * say[:, None]).T
+        weighted.data = columns.data * say[columns.indices]
         system = fixed + (weighted @ samples.levers).toarray()
         solved = np.linalg.solve(system, weighted @ samples.target + stiffness[:, None] * uniform)
         blocks = solved.reshape(-1, 4, 3)
@@ -90,29 +92,14 @@ def fit_motions(tree: BodyTree, source: Skin, samples: Samples, seen: Floats) ->
 
 def is_mirror_image(samples: Samples) -> bool:
     """Whether most of the skin maps to its mirror image, left for right."""
-    handedness = np.sign(np.linalg.det(_moments(samples)[1]))
+    handedness = np.sign(np.linalg.det(samples.moments[1]))
     return bool(handedness @ (samples.areas @ samples.weights) < 0)
-
-
-def _moments(samples: Samples) -> tuple[Floats, Floats]:
-    """(s, 3, 3) the variance of each bone's own samples, and their covariance with the target."""
-    table, count = samples.weights.tocoo(), samples.weights.shape[1]
-    say = samples.areas[table.row] * table.data**2
-    both = np.hstack([samples.source, samples.target])[table.row]
-    centered = both - group_means(table.col, both, say, count)[table.col]
-    products = (centered[:, :3, None] * centered[:, None]).reshape(-1, 18)
-    moments = group_means(table.col, products, say, count).reshape(-1, 3, 6)
-    return moments[..., :3], moments[..., 3:]
 
 
 def _joint_springs(tree: BodyTree, masses: Floats) -> Floats:
     """(4 s, 4 s) the quadratic form of the gaps between each bone's head and its parent."""
-    children, parents = np.arange(1, len(tree)), tree.parents[1:]
-    joints = np.column_stack([tree.heads, np.ones(len(tree))])[1:]
-    gaps = np.zeros((len(children), len(tree), 4))
-    gaps[children - 1, children], gaps[children - 1, parents] = joints, -joints
-    flat = gaps.reshape(len(children), 4 * len(tree))
-    return flat.T * (COHESION * np.minimum(masses[children], masses[parents])) @ flat
+    gaps = tree.joint_gaps(COHESION * np.minimum(masses, masses[tree.parents]))
+    return (gaps.T @ gaps).toarray()
 
 
 def _pose_turns(tree: BodyTree, motions: Motions, axes: Floats, seen: Floats) -> Floats:

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
-from ..arrays import Bools, Floats, length, normalized
-from ..geometry.rotations import nearest_rotation, transformed
+from ..arrays import Bools, Floats, group_sums, length, normalized
+from ..geometry.rotations import transformed
 from .body_tree import BodyTree
 from .bone_motions import Motions
-from .bones import Bones, frames_toward, lineage, moved, swings
+from .bones import Bones, frames_toward, lineage, moved, nearest_turns, swings
 from .joint_fit import STRAIGHT, limb_bend
 
 LIMB = 5.0  # A bone this many times as long as its skin's middle spread shows the pose by itself.
@@ -73,9 +74,9 @@ def place_bones(tree: BodyTree, pose: BodyPose, ground: Floats, floor: float) ->
     armature = tree.armature
     spans = armature.tails - armature.heads
     carriers = _carriers(tree)
-    turns = np.array([nearest_rotation(each) for each in np.tensordot(carriers, pose.turns, 1)])
+    turns = nearest_turns((carriers @ pose.turns.reshape(-1, 9)).reshape(-1, 3, 3))
     scales = carriers @ pose.along
-    heads = np.einsum("bs,bsi->bi", carriers, _carried(tree, pose, armature.heads))
+    heads = _carried(tree, pose, carriers)
 
     grounded = armature.heads[:, 2] - floor < ROOT_HEIGHT * (tree.heads[0, 2] - floor)
     grounded &= _is_over_most(tree) & ~np.isin(armature.ends[:, 0], tree.ends)
@@ -111,24 +112,26 @@ def place_bones(tree: BodyTree, pose: BodyPose, ground: Floats, floor: float) ->
     return replace(armature, heads=heads, tails=tails, frames=frames)
 
 
-def _carriers(tree: BodyTree) -> Floats:
+def _carriers(tree: BodyTree) -> sparse.csr_array:
     """(b, s) the body's bones that each bone rides on: the nearest, and its equals."""
     armature = tree.armature
-    cost = armature.distances(armature.heads)[:, tree.members]
+    cost = armature.distances(armature.heads, tree.members)
     cost[armature.parents[:, None] == tree.members] /= 2
     cost += TIE_BREAK * length(armature.heads[:, None] - tree.heads)
-    cost += TIE_BREAK / 2 * armature.distances(armature.tails)[:, tree.members]
+    cost += TIE_BREAK / 2 * armature.distances(armature.tails, tree.members)
     carriers = cost <= cost.min(axis=1, keepdims=True) + TIE_BREAK * armature.tolerance
     carriers[tree.members] = np.eye(len(tree))
-    return carriers / carriers.sum(axis=1, keepdims=True)
+    return sparse.csr_array(carriers / carriers.sum(axis=1, keepdims=True))
 
 
-def _carried(tree: BodyTree, pose: BodyPose, points: Floats) -> Floats:
-    """(n, s, 3) where each of the body's bones would take `points` (n, 3)."""
-    frames = tree.armature.frames[tree.members]
-    local = np.einsum("nsi,sji->nsj", points[:, None] - tree.heads, frames)
-    local *= np.column_stack([pose.across, pose.along, pose.across])
-    return pose.heads + np.einsum("nsi,sij->nsj", local, frames @ pose.turns)
+def _carried(tree: BodyTree, pose: BodyPose, carriers: sparse.csr_array) -> Floats:
+    """(b, 3) where its `carriers` (b, s) take each head of the armature."""
+    table, frames = carriers.tocoo(), tree.armature.frames[tree.members]
+    scales = np.column_stack([pose.across, pose.along, pose.across])
+    linear = frames.swapaxes(1, 2) * scales[:, None] @ frames @ pose.turns
+    ways = transformed(tree.armature.heads[table.row] - tree.heads[table.col], linear[table.col])
+    places = pose.heads[table.col] + ways
+    return group_sums(table.row, table.data[:, None] * places, len(tree.armature))
 
 
 def _is_over_most(tree: BodyTree) -> Bools:

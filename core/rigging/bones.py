@@ -65,10 +65,11 @@ class Bones:
         """(b, 4, 4) from each bone's own space, for points as rows."""
         return affine(self.frames, self.heads)
 
-    def distances(self, points: Floats) -> Floats:
-        """(n, b) from each of `points` (n, 3) to each bone."""
-        shares = share_along(points[:, None], self.heads, self.tails)[..., None]
-        return length(self.heads + shares * (self.tails - self.heads) - points[:, None])
+    def distances(self, points: Floats, chosen: Ints | slice = slice(None)) -> Floats:
+        """(n, k) from each of `points` (n, 3) to each of the `chosen` bones."""
+        heads, tails = self.heads[chosen], self.tails[chosen]
+        shares = share_along(points[:, None], heads, tails)[..., None]
+        return length(heads + shares * (tails - heads) - points[:, None])
 
 
 def lineage(parents: Ints) -> Bools:
@@ -95,6 +96,13 @@ def affine(linear: Floats, shift: Floats) -> Floats:
 def moved(points: Floats, matrices: Floats) -> Floats:
     """`points` (..., 3) under `matrices` (..., 4, 4)."""
     return (points[..., None, :] @ matrices[..., :3, :3])[..., 0, :] + matrices[..., 3, :3]
+
+
+def nearest_turns(matrices: Floats) -> Floats:
+    """The rotations nearest to `matrices` (n, 3, 3), in full precision."""
+    left, _, right = np.linalg.svd(matrices)
+    left[:, :, 2] *= np.sign(np.linalg.det(left @ right))[:, None]
+    return left @ right
 
 
 def swings(before: Floats, after: Floats) -> Floats:

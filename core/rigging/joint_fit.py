@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, length, normalized
+from ..arrays import Floats, Ints, group_totals, length, normalized
 from ..geometry.rotations import transformed
 from .body_tree import BodyTree
 from .bone_motions import Motions
-from .bones import Bones, moved, share_along
+from .bones import Bones, share_along
 from .skin_samples import Samples, weighted_quantile
 
 NEAR_SHARE = 0.3  # The share of two bones' skin that counts as near the joint between them.
+EARSHOT = 3.0  # Skin this many times as far has next to no say.
 VOTING_ROUNDS = 4
 BONE_SLACK = 1.0  # How much less a bone's own length and direction count than its joints' votes.
 SLENDER = 3.0  # A limb's bone is this many times as long as its skin's smallest spread.
@@ -51,22 +52,25 @@ def _vote(
     another build the errors cancel around the limb.
     """
     residuals = samples.target - motions.apply(samples.levers)
-    columns = samples.weights.tocsc()
+    blended = (samples.weights @ motions.matrices[..., :3].reshape(-1, 12)).reshape(-1, 4, 3)
+    blended[:, 3] += residuals
     shares = motions.is_found / np.maximum(samples.areas @ samples.weights, 1e-300)
     places, doubts = np.zeros((len(joints), 3)), np.full(len(joints), np.inf)
     for index, joint in enumerate(joints):
         sides = np.flatnonzero((tree.ends == joint).any(axis=1))
         parents = tree.parents[tree.ends[:, 0] == joint]
         sides = np.union1d(sides, parents[parents >= 0])
-        say = samples.areas * (columns[:, sides] @ shares[sides])
+        say = samples.areas * (samples.weights @ group_totals(sides, shares[sides], len(tree)))
         rows = np.flatnonzero(say)
         if len(rows) == 0:
             continue
         point = tree.armature.points[joint]
-        ways = point - samples.source[rows]
-        reach = weighted_quantile(length(ways), say[rows], NEAR_SHARE)
-        near = trust = say[rows] * np.exp(-((length(ways) / reach) ** 2))
-        votes = residuals[rows] + samples.weights[rows] @ moved(point, motions.matrices)
+        distances = length(point - samples.source[rows])
+        reach = weighted_quantile(distances, say[rows], NEAR_SHARE)
+        is_heard = distances <= EARSHOT * reach
+        rows, distances = rows[is_heard], distances[is_heard]
+        near = trust = say[rows] * np.exp(-((distances / reach) ** 2))
+        votes = np.einsum("i,kij->kj", np.append(point, 1), blended[rows])
         for _ in range(VOTING_ROUNDS):
             places[index] = trust @ votes / trust.sum()
             misses = length(votes - places[index])

@@ -13,6 +13,7 @@ from ..arrays import Floats, Ints, dot, length, normalized
 from ..transfer.polygons import PolygonMesh
 from .body_tree import BodyTree, Skin
 from .bone_motions import LEAST_SEEN, Motions
+from .bones import share_along
 from .skin_samples import weighted_quantile
 from .weight_shift import follow_ends
 from .whole_limbs import limbs
@@ -55,7 +56,12 @@ def proportioned(
 
         line = np.vstack([joints[points], joints[points[-1]] + found[-1] * turned])
         marks = np.append(found[:-1], found[-2] + found[-1])
-        joints[points] = np.column_stack([np.interp(stations[:-1], marks, x) for x in line.T])
+        slid = np.column_stack([np.interp(stations[:-1], marks, x) for x in line.T])
+        # Fingers or ears go along, the less the nearer they are to the tip, which stays.
+        beyond = np.setdiff1d(tree.ends[tree.lineage[:, last], 0], points)
+        tip = line[-2] + (found[-1] - found[-2]) * turned
+        joints[beyond] += np.outer(share_along(joints[beyond], tip, line[-2]), slid[-1] - line[-2])
+        joints[points] = slid
         stretch = (stations[-1] - stations[-2]) / reach
         matrices[last, :3, :3] += trust * np.outer(outward, stretch * normalized(image) - image)
     return joints, replace(motions, matrices=matrices)
@@ -85,10 +91,9 @@ def _stations(tree: BodyTree, chain: Ints, skin: Skin, heads: Floats, outward: F
     starts, axes = np.append(0, np.cumsum(length(spans))), np.vstack([normalized(spans), outward])
     owners = np.eye(len(tree))[:, chain]
     owners[:, -1] = tree.lineage[:, chain[-1]]
-    weights = skin.weights @ owners
-    rows = np.flatnonzero((weights.sum(axis=1) > 0.5) & (skin.areas > 0))
+    rows = np.flatnonzero((skin.weights @ owners.sum(axis=1) > 0.5) & (skin.areas > 0))
     if len(rows) == 0:
         return np.append(starts, 0)
     along = starts + dot(skin.vertices[rows, None] - heads, axes)
-    along = np.average(along, axis=1, weights=weights[rows])
+    along = np.average(along, axis=1, weights=skin.weights[rows] @ owners)
     return np.append(starts, weighted_quantile(along, skin.areas[rows], TIP))

@@ -17,6 +17,7 @@ from .bones import Bones, moved
 from .feet import foot_bones, with_flat_feet
 from .joint_fit import fit_joints, settled
 from .limb_proportions import proportioned, slid_weights
+from .limb_twists import untwisted
 from .loose_pieces import Pieces, layered, with_rigid_props
 from .missing_parts import completed, ground_of, held_at_rims, on_trunk, seen_shares, shared_skin
 from .rig_symmetry import (
@@ -99,7 +100,8 @@ def fit_rig(
     is_astray, is_foot = is_astray | is_extra, foot_bones(source)
     weights = binding.mended(target, skin.weights, is_astray & ~is_extra)
     if not exact:
-        motions = replace(motions, turns=with_flat_feet(tree, motions.turns, is_foot, skin))
+        turns = with_flat_feet(tree, motions.turns, is_foot, skin)
+        motions = replace(motions, turns=untwisted(tree, turns))
         mapped, mended = joints, replace(skin, weights=weights)
         joints = with_limb_votes(tree, samples, motions, joints, slack)
         joints, motions = proportioned(tree, source, mended, joints, motions, seen)

@@ -8,11 +8,10 @@ from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, length, normalized
 from ..geometry.closest import SurfaceLocator
-from ..geometry.rotations import nearest_rotation
 from ..geometry.triangles import interpolate
 from .body_tree import BodyTree
 from .bone_motions import LEAST_COVER, Motions
-from .bones import affine, moved, reflection
+from .bones import affine, moved, nearest_turns, reflection
 from .skin_samples import Samples
 
 # Distances are shares of the character's size.
@@ -109,7 +108,7 @@ def symmetric_motions(motions: Motions, source: Symmetry, target: Symmetry) -> M
     return replace(
         motions,
         matrices=mean(matrices, source.mirror @ matrices[twins] @ target.mirror),
-        turns=np.array([nearest_rotation(each) for each in turns]),
+        turns=nearest_turns(turns),
         misses=mean(motions.misses, motions.misses[twins]),
         spreads=mean(motions.spreads, motions.spreads[twins]),
     )
@@ -128,7 +127,7 @@ def symmetric_weights(
 ) -> sparse.csr_array:
     """Average the weights of vertices that are each other's mirror images."""
     own, tree = np.arange(len(vertices)), KDTree(vertices, balanced_tree=False)
-    limit = TWIN_VERTICES * np.ptp(vertices, axis=0).max()
+    limit = TWIN_VERTICES * (tree.maxes - tree.mins).max()
     images = moved(vertices, symmetry.mirror)
     probed = tree.query(images[:: 1 + len(images) // PROBES], distance_upper_bound=limit)[0]
     if np.isfinite(probed).mean() < 0.5:  # The shape is symmetric, but the mesh only by chance.

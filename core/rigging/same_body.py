@@ -24,6 +24,7 @@ ROUNDS, TRIAL_ROUNDS = 12, 2
 # Distances are shares of the body's size, and are met by nine probes in ten.
 EXACT = 0.002
 HOPEFUL = 0.004  # After the trial rounds.
+PROGRESS = 0.99  # A round that leaves more than this share of the mean gap is the last.
 SLIDING = 0.02  # The cost of a probe's move along the surface, against one off it.
 JOINT_STIFFNESS = 1.0  # A joint's gap costs this many times what its bone's probes do.
 
@@ -48,8 +49,14 @@ def exact_samples(
     centers = (levers.sum(axis=0) + 1e-9 * pivots.ravel()).reshape(-1, 4)
     centers = centers[:, :3] / centers[:, 3:]
     matrices = affine(linear, moved(centers, motions.matrices) - transformed(centers, linear))
-    joints = _joint_gaps(tree, pivots, JOINT_STIFFNESS * (weights.sum(axis=0) + 1))
+    gaps_at_joints = tree.joint_gaps(JOINT_STIFFNESS * (weights.sum(axis=0) + 1))
+    springs, drag = (
+        sparse.kron(each.T @ each, sparse.eye_array(3), format="csr")
+        for each in (gaps_at_joints, levers)
+    )
+    restraint = springs + SLIDING * drag
 
+    last_mean = np.inf
     for done in range(ROUNDS):
         points = levers @ matrices[..., :3].reshape(-1, 3)
         triangle, barycentric = target.closest(points, quick=True)
@@ -57,13 +64,17 @@ def exact_samples(
         partners = interpolate(target.vertices, corners, barycentric)
         gaps = length(partners - points)
         gap, worst = np.quantile(gaps, (0.9, 0.99))
-        if worst < EXACT * size / 8 or (done >= TRIAL_ROUNDS and gap > HOPEFUL * size):
+        is_stuck = gap > HOPEFUL * size or gaps.mean() > PROGRESS * last_mean
+        if worst < EXACT * size / 8 or (done >= TRIAL_ROUNDS and is_stuck):
             break
+        last_mean = gaps.mean()
         normals = normalized(area_vectors(target.vertices, corners))
         # A bone that is still far off as a whole must not be given up as an outlier.
         usual = np.maximum(gap, weights @ (gaps @ weights / (weights.sum(axis=0) + 1e-9)))
         trusted = normals / (1 + (gaps / (2 * usual + 1e-300)) ** 2)[:, None]
-        matrices = _step(matrices, centers, levers, joints, partners - points, trusted)
+        rises = _along(levers, trusted)
+        forces = dot(partners - points, trusted) @ rises - springs @ matrices[..., :3].ravel()
+        matrices = _step(matrices, centers, rises, restraint, forces)
     if gap > EXACT * size:
         return None
     return Samples(partners, levers, density.sum() / PROBES / rare[picks])
@@ -84,43 +95,36 @@ def exact_map(
     return with_rows(carry, rows[meets], closest[meets])
 
 
-def _joint_gaps(tree: BodyTree, pivots: Floats, costs: Floats) -> sparse.csr_array:
-    """Levers that give the gap at each joint, times the root of its cost."""
-    gaps, children = np.zeros((len(tree), len(tree), 4)), np.arange(1, len(tree))
-    gaps[children, children], gaps[children, tree.parents[1:]] = pivots[1:], -pivots[1:]
-    return sparse.csr_array(gaps.reshape(len(tree), -1) * np.sqrt(costs)[:, None])
+def _along(levers: sparse.csr_array, normals: Floats) -> sparse.csr_array:
+    """Sparse (k, 12 s) each probe's move along its normal, for each entry of the matrices."""
+    values = levers.data[:, None] * np.repeat(normals, np.diff(levers.indptr), axis=0)
+    blocks = values[:, None], levers.indices, levers.indptr
+    return sparse.bsr_array(blocks, (len(normals), 3 * levers.shape[1])).tocsr()
 
 
 def _step(
     matrices: Floats,
     centers: Floats,
-    levers: sparse.csr_array,
-    joints: sparse.csr_array,
-    ways: Floats,
-    normals: Floats,
+    rises: sparse.csr_array,
+    restraint: sparse.csr_array,
+    forces: Floats,
 ) -> Floats:
-    """One Gauss-Newton step in each bone's turn about its center and shift, and in one scale."""
+    """One Gauss-Newton step in each bone's turn about its center and shift, and in one scale.
+
+    `rises` (k, 12 s), the quadratic `restraint` and `forces` (12 s,) are in the matrices' entries.
+    """
     count, centers = len(matrices), moved(centers, matrices)
     about = matrices[..., :3] - np.eye(4)[3, :, None] * centers[:, None]
-    changes = np.zeros((count, 4, 6, 3))
-    changes[:, :, :3] = np.cross(np.eye(3), about[:, :, None])
-    changes[:, 3, 3:] = np.eye(3)
-    axes = [
-        sparse.hstack(
-            [
-                sparse.block_diag([sparse.coo_array(block) for block in changes[..., axis]]),
-                about[..., axis].reshape(-1, 1),
-            ]
-        )
-        for axis in range(3)
-    ]
-    moves = [levers @ each for each in axes]
-    rise = sum(move * normals[:, [axis]] for axis, move in enumerate(moves))
-    system = sparse.vstack([rise, *(joints @ each for each in axes)], format="csr")
-    gaps = joints @ matrices[..., :3].reshape(-1, 3)
-    goals = np.concatenate([dot(ways, normals), -gaps.T.ravel()])
-    normal = (system.T @ system + SLIDING * sum(move.T @ move for move in moves)).toarray()
-    step = np.linalg.solve(normal + np.diag(1e-6 * normal.diagonal() + 1e-30), system.T @ goals)
+    blocks = np.zeros((count, 4, 3, 7))
+    blocks[..., :3] = np.cross(np.eye(3), about[:, :, None]).swapaxes(2, 3)
+    blocks[:, 3, :, 3:6], blocks[..., 6] = np.eye(3), about
+    unknowns = np.column_stack([np.arange(6 * count).reshape(-1, 6), np.full(count, 6 * count)])
+    entries = blocks.ravel(), np.repeat(unknowns, 12, axis=0).ravel(), 7 * np.arange(12 * count + 1)
+    changes = sparse.csr_array(entries)
+    changes.eliminate_zeros()
+    system = rises @ changes
+    normal = (system.T @ system + changes.T @ (restraint @ changes)).toarray()
+    step = np.linalg.solve(normal + np.diag(1e-6 * normal.diagonal() + 1e-30), forces @ changes)
 
     turns, shifts = step[:-1].reshape(-1, 2, 3).swapaxes(0, 1)
     linear = (1 + step[-1]) * Rotation.from_rotvec(turns).as_matrix().swapaxes(1, 2)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, group_means
 from ..geometry.sampling import even_picks
 from ..geometry.triangles import corner_matrix, face_areas
 from .body_tree import Skin
@@ -37,6 +37,17 @@ class Samples:
     @cached_property
     def source(self) -> Floats:
         return self.levers @ np.tile(np.eye(4, 3), (self.weights.shape[1], 1))
+
+    @cached_property
+    def moments(self) -> tuple[Floats, Floats]:
+        """(s, 3, 3) the variance of each bone's samples, and their covariance with the target."""
+        table, count = self.weights.tocoo(), self.weights.shape[1]
+        say = self.areas[table.row] * table.data**2
+        both = np.hstack([self.source, self.target])[table.row]
+        centered = both - group_means(table.col, both, say, count)[table.col]
+        products = (centered[:, :3, None] * centered[:, None]).reshape(-1, 18)
+        moments = group_means(table.col, products, say, count).reshape(-1, 3, 6)
+        return moments[..., :3], moments[..., 3:]
 
 
 def sample_skin(source: Skin, target: Skin, carry: sparse.csr_array, source_area: float) -> Samples:

@@ -12,8 +12,8 @@ from ...core.rigging.bones import affine
 from ...core.rigging.retargeting import retarget
 from ...core.rigging.rig_fit import RigFit
 from .action_curves import HAS_SLOTS, Clip, clip_of, clips_in, is_repeating, key_times, repeat
-from .armature_arrays import as_matrix, bone_names, clear_pose, constraints, world_matrix
-from .transform_channels import Channels
+from .armature_arrays import as_matrix, bone_names, clear_pose, constraints, read_pose, world_matrix
+from .transform_channels import Channels, write_bases
 
 SOLVING_ROUNDS = 12  # One for each constraint that stands between two controls, at most.
 # A bone with no other constraints than these is still posed by its own channels.
@@ -112,14 +112,13 @@ def _retargeted(clip: Clip, source: Object, rig: Object, fit: RigFit, to_neutral
     shifts = (bases[..., 3, None, :3] @ to_neutral.axes)[..., 0, :] + to_neutral.bases[:, 3, :3]
     bases = affine(bases[..., :3, :3] @ to_neutral.bases[:, :3, :3], shifts)
     bases[:, is_connected, 3] = before[:, is_connected, 3]
-    for index, each in enumerate(channels):
-        each.write(times, bases[:, index], before[:, index])
+    write_bases(channels, times, bases, before)
 
     whole = Channels(copy, source, rest=source)
     if whole.is_animated:
-        before = whole.read(times)
+        before = whole.read(times)[:, None]
         above = np.linalg.inv(np.array(source.matrix_basis).T) @ world_matrix(source)
-        whole.write(times, before @ above @ fit.stance.ground, np.zeros_like(before))
+        write_bases([whole], times, before @ above @ fit.stance.ground, np.zeros_like(before))
         whole.scale_by(_unit(rig) / abs(source.scale.x), times)
     if repeats:
         repeat(copy)
@@ -147,25 +146,32 @@ def _neutral_bases(rig: Object, names: list[str], fit: RigFit, clips: list[Clip]
         or any(Channels(clip, bone).is_animated for clip in clips)
     ]
     free = {bone.name for bone in controls if not bone.constraints}
-    bases, axes = np.zeros((len(names), 4, 4)), dict.fromkeys(names, np.eye(3))
+    above: dict[PoseBone, Matrix | None] = {}
+    bases = read_pose(rig, names, "matrix_basis")
     for _ in range(SOLVING_ROUNDS):
-        posed = rig.evaluated_get(bpy.context.evaluated_depsgraph_get()).pose.bones
+        posed = dict(rig.evaluated_get(bpy.context.evaluated_depsgraph_get()).pose.bones.items())
         for bone in controls:
-            parent, goal = bone.parent.name if bone.parent else "", wanted[bone.name]
+            parent = bone.parent.name if bone.parent else ""
             is_known = parent in free or any(each.type == "IK" for each in bone.constraints)
-            above = wanted.get(parent) if is_known or not parent else posed[parent].matrix
-            location, rotation, _ = _basis(bone, goal, above).decompose()
-            bone.matrix_basis = Matrix.LocRotScale(location, rotation, None)
-            frame = goal if bone.bone.use_local_location else wanted.get(parent, Matrix())
-            nudged = (Matrix.Translation(axis.xyz) @ goal for axis in frame.col[:3])
-            axes[bone.name] = np.array(
-                [_basis(bone, each, above).translation - location for each in nudged]
-            )
-        bases, last = np.array([rig.pose.bones[name].matrix_basis for name in names]), bases
+            matrix = wanted.get(parent) if is_known or not parent else posed[parent].matrix.copy()
+            if bone not in above or above[bone] != matrix:
+                above[bone] = matrix
+                location, rotation, _ = _basis(bone, wanted[bone.name], matrix).decompose()
+                bone.matrix_basis = Matrix.LocRotScale(location, rotation, None)
+        bases, last = read_pose(rig, names, "matrix_basis"), bases
         if np.allclose(bases, last, atol=1e-4):
             break
+    axes = {bone.name: _location_axes(bone, wanted, above[bone]) for bone in controls}
     clear_pose(rig)
-    return Neutral(bases.swapaxes(1, 2), np.array([axes[name] for name in names]))
+    return Neutral(bases, np.array([axes.get(name, np.eye(3)) for name in names]))
+
+
+def _location_axes(bone: PoseBone, wanted: dict[str, Matrix], above: Matrix | None) -> Floats:
+    goal, parent = wanted[bone.name], wanted[bone.parent.name] if bone.parent else Matrix()
+    frame = goal if bone.bone.use_local_location else parent
+    nudged = (Matrix.Translation(axis.xyz) @ goal for axis in frame.col[:3])
+    places = np.array([_basis(bone, each, above).translation[:] for each in (goal, *nudged)])
+    return places[1:] - places[0]
 
 
 def _basis(bone: PoseBone, posed: Matrix, parent: Matrix | None) -> Matrix:

@@ -11,6 +11,7 @@ from mathutils import Matrix
 
 from ...core.arrays import Bools, Floats, length, normalized
 from ...core.rigging.bones import Bones, Chain, frames_toward, moved
+from ..scene.buffers import read_array
 
 THICKNESSES = ("bbone_x", "bbone_z", "envelope_distance", "head_radius", "tail_radius")
 COPYING = ("COPY_ROTATION", "COPY_TRANSFORMS")
@@ -33,9 +34,9 @@ def as_matrix(matrix: Floats) -> Matrix:
 def read_bones(rig: Object) -> Bones:
     bones, to_world = rig.data.bones, world_matrix(rig)
     number = {name: index for index, name in enumerate(bone_names(rig))}
-    heads = moved(np.array([bone.head_local for bone in bones]), to_world)
-    tails = moved(np.array([bone.tail_local for bone in bones]), to_world)
-    fronts = np.array([bone.matrix_local.col[2].xyz for bone in bones]) @ to_world[:3, :3]
+    heads = moved(read_array(bones, "head_local", float, 3), to_world)
+    tails = moved(read_array(bones, "tail_local", float, 3), to_world)
+    fronts = read_array(bones, "matrix_local", float, 16)[:, 8:11] @ to_world[:3, :3]
     frames = frames_toward(heads, tails, fronts)
 
     chains: list[Chain] = []
@@ -51,11 +52,18 @@ def read_bones(rig: Object) -> Bones:
                 chains.append(Chain(number[lower.parent.name], number[lower.name], pole))
         elif constraint.type in COPYING and constraint.target == rig:
             leader = number.get(constraint.subtarget, own)
-            is_aligned = np.allclose(frames[own], frames[leader], atol=1e-3)
+            is_aligned = np.abs(frames[own] - frames[leader]).max() < 1e-3
             if leader != own and is_aligned and constraint.owner_space in ("WORLD", "POSE"):
                 leaders.setdefault(own, leader)
     parents = np.array([number[bone.parent.name] if bone.parent else -1 for bone in bones])
     return Bones(parents, heads, tails, frames, tuple(chains), leaders)
+
+
+def read_pose(rig: Object, names: list[str], field: str) -> Floats:
+    """(b, 4, 4) one of the matrices of the pose bones `names`."""
+    bones = rig.pose.bones
+    number = {name: index for index, name in enumerate(bones.keys())}
+    return read_array(bones, field, float, 16).reshape(-1, 4, 4)[[number[name] for name in names]]
 
 
 def write_bones(rig: Object, names: list[str], bones: Bones, chosen: Bools | None = None) -> None:

@@ -11,7 +11,6 @@ from bpy.types import Collection, Object
 
 from ...core.arrays import Bools, Floats, length
 from ...core.rigging.bones import Bones, frames_toward
-from ..scene.buffers import read_array
 from ..scene.rig_records import forget_records
 from .armature_arrays import (
     as_matrix,
@@ -19,6 +18,7 @@ from .armature_arrays import (
     clear_pose,
     constraints,
     read_bones,
+    read_pose,
     world_matrix,
     write_bones,
 )
@@ -94,9 +94,7 @@ def move_rest_pose(rig: Object, source: Object, bones: Bones) -> list[str]:
 
 def _posed_bones(rig: Object, names: list[str], rest: Bones) -> Bones:
     evaluated = rig.evaluated_get(bpy.context.evaluated_depsgraph_get())
-    posed = evaluated.pose.bones
-    matrices = read_array(posed, "matrix", np.float32, 16).reshape(-1, 4, 4) @ world_matrix(rig)
-    matrices = matrices[[posed.find(name) for name in names]]
+    matrices = read_pose(evaluated, names, "matrix") @ world_matrix(rig)
     local_lengths = np.array([rig.data.bones[name].length for name in names])
     heads = matrices[:, 3, :3]
     tails = heads + local_lengths[:, None] * matrices[:, 1, :3]

@@ -10,7 +10,7 @@ from ...core.demo.skeleton import Skeleton
 from .action_curves import new_clip, repeat
 from .armature_arrays import editing
 from .mesh_binding import write_groups
-from .transform_channels import Channels
+from .transform_channels import Channels, write_bases
 
 
 def add_armature(
@@ -48,7 +48,7 @@ def add_cycle(rig: Object, name: str, skeleton: Skeleton, motions: Floats) -> No
     """Assign a repeating action with a key for each of the (frames, b, 4, 4) pose matrices."""
     clip, bases = new_clip(name, rig), pose_bases(rig, skeleton, motions)
     times = 1.0 + np.arange(len(bases))
-    for index, bone in enumerate(skeleton.names):
-        Channels(clip, rig.pose.bones[bone]).write(times, bases[:, index], np.eye(4)[None])
+    channels = [Channels(clip, rig.pose.bones[bone]) for bone in skeleton.names]
+    write_bases(channels, times, bases, np.eye(4))
     repeat(clip)
     clip.assign(rig.animation_data_create())

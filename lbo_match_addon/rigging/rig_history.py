@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import bpy
@@ -132,16 +133,18 @@ def _rig_state(rig: Object) -> Iterator[Any]:
 
 
 def _settings(constraint: Any, moving: set[str]) -> list[Any]:
-    plain = ("BOOLEAN", "INT", "FLOAT", "ENUM", "STRING")
-    fields = [
-        each.identifier
-        for each in constraint.bl_rna.properties
-        if each.type in plain and not (each.is_readonly or getattr(each, "is_array", False))
-    ]
+    path, fields = constraint.path_from_id(), _plain_fields(constraint.__class__)
+    return [str(getattr(constraint, field)) for field in fields if f"{path}.{field}" not in moving]
+
+
+@cache
+def _plain_fields(kind: Any) -> list[str]:
     return [
-        str(getattr(constraint, field))
-        for field in fields
-        if field not in _INTERFACE_STATE and constraint.path_from_id(field) not in moving
+        each.identifier
+        for each in kind.bl_rna.properties
+        if each.type in ("BOOLEAN", "INT", "FLOAT", "ENUM", "STRING")
+        and not (each.is_readonly or getattr(each, "is_array", False))
+        and each.identifier not in _INTERFACE_STATE
     ]
 
 

@@ -134,3 +134,22 @@ def test_a_knee_stays_in_place_though_the_map_slides_along_the_leg_there():
     slid[:, 2] += 0.06 * np.exp(-(((slid[:, 2] - SKELETON.heads[KNEE, 2]) / 0.12) ** 2))
     rig = fit(model, model.rest, true_map(replace(model, standard=slid)))
     assert gaps(rig.bones.heads[KNEE], knee) < 0.02  # The skin around it says 0.03.
+
+
+def test_a_map_that_spirals_around_a_straight_leg_and_back_does_not_twist_its_bones():
+    model, knee = stocky(), SKELETON.heads[KNEE]
+    on_leg = model.standard[:, 0] > 0.02
+    angles = on_leg * 0.9 * np.exp(-(((model.standard[:, 2] - knee[2]) / 0.28) ** 4))
+    spiral = knee + Rotation.from_rotvec(np.outer(angles, (0, 0, 1))).apply(model.standard - knee)
+    frames = fit(model, model.rest, true_map(replace(model, standard=spiral))).bones.frames
+    turns = (frames @ bones_of(SKELETON).frames.swapaxes(1, 2))[[HIP, KNEE]]
+    assert np.degrees(Rotation.from_matrix(turns).magnitude()).max() < 10  # The skin says 37.
+
+
+def test_fingers_go_along_with_a_wrist_that_the_map_left_beyond_the_arm():
+    """All of the arm is mapped to its upper 60%, so the map alone misses the knuckle by 0.37."""
+    model, knuckle = twin(), bone_index("LeftHandMiddle1")
+    squeezed, shoulder = model.standard.copy(), SKELETON.heads[bone_index("LeftArm"), 0]
+    squeezed[:, 0] -= 0.4 * np.maximum(squeezed[:, 0] - shoulder, 0)
+    rig = fit(model, model.rest, true_map(replace(model, standard=squeezed)))
+    assert gaps(rig.bones.heads, SKELETON.heads)[knuckle] < 0.1
