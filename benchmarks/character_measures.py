@@ -31,6 +31,8 @@ def measure(case: CharacterCase, result: Weighted) -> Row:
         row["joint_error"] = 100 * np.mean(misses) / case.size
     if result.confidence is not None:
         row["confidence"] = result.confidence
+    if result.match_seconds is not None:
+        row["match_seconds"] = result.match_seconds
     return row
 
 
@@ -38,6 +40,8 @@ def summarize(rows: list[Row]) -> Row:
     failed = np.array([row["wrong_limb"] > FAILED_ABOVE for row in rows])
     seconds = np.median([row["seconds"] for row in rows])
     summary = {"pairs": len(rows), "failed": failed.mean(), "seconds": seconds}
+    if "match_seconds" in rows[0]:
+        summary["match_seconds"] = np.median([row["match_seconds"] for row in rows])
     for key in "misplaced", "fingers_right", "joint_error":
         if values := [row[key] for row in rows if key in row]:
             summary[key] = np.mean(values)

@@ -1,5 +1,6 @@
 """Ways to weight a bare character, behind one signature."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -17,13 +18,15 @@ class Weighted:
     meshes: list[Any]
     confidence: float | None = None
     armature: Any = None  # The target's own, if the method fits one.
+    match_seconds: float | None = None
 
 
 def match(case: CharacterCase) -> Weighted:
     """The characters as they are, through Rig Target."""
-    confidence = _match_characters(case)
+    start = time.perf_counter()
+    confidence, seconds = _match_characters(case), time.perf_counter() - start
     bpy.ops.lbo_match.rig(target=case.root.name)
-    return Weighted(case.targets, confidence, case.targets[0].find_armature())
+    return Weighted(case.targets, confidence, case.targets[0].find_armature(), seconds)
 
 
 def transfer(case: CharacterCase) -> Weighted:
