@@ -63,7 +63,8 @@ def _routes(source: Any, target: Any) -> dict[str, Callable[[], object]]:
         characters = installed("lbo_match_addon.scene.membership").find_characters(source, [target])
         job = matching.read_job(*characters, "AUTO", {})
         with closing(installed("lbo_match_addon.worker.worker_process").Worker(job)) as worker:
-            worker.process.wait()
+            while not worker.is_done:
+                time.sleep(0.01)
             matching.apply_matches(*characters, worker.matches())
         bpy.context.view_layer.update()
 

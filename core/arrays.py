@@ -5,6 +5,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .small_matrices import eigvalsh
+
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
@@ -31,6 +33,19 @@ def pair_keys(first: Ints, second: Ints, count: int) -> Ints:
     return first.astype(np.int64, copy=False) * count + second
 
 
+def distinct_rows(table: Floats | Ints) -> tuple[Ints, Ints]:
+    """Where each distinct row of `table` (n, d) first stands, in sorted order, and which each is.
+
+    `np.unique` along an axis takes ten times as long.
+    """
+    order = np.lexsort(table.T[::-1])
+    is_new = np.ones(len(table), bool)
+    is_new[1:] = np.any([column[1:] != column[:-1] for column in table.T[:, order]], axis=0)
+    number = np.empty(len(table), np.int64)
+    number[order] = np.cumsum(is_new) - 1
+    return order[is_new], number
+
+
 def group_totals(groups: Ints, values: Floats, count: int = 0) -> Floats:
     """(at least count,) sums of the `values` (n,) that share a label in `groups` (n,)."""
     return np.bincount(groups, values, count).astype(float, copy=False)
@@ -44,14 +59,15 @@ def group_sums(groups: Ints, values: Floats, count: int) -> Floats:
 def group_means(groups: Ints, values: Floats, weights: Floats, count: int) -> Floats:
     """Weighted means, as `group_sums`; a group without weight gets zero."""
     totals = np.bincount(groups, weights, count)[:, None]
-    return group_sums(groups, values * weights[:, None], count) / np.where(totals > 0, totals, 1)
+    sums = np.column_stack([np.bincount(groups, column * weights, count) for column in values.T])
+    return sums / np.where(totals > 0, totals, 1)
 
 
 def group_variances(groups: Ints, points: Floats, weights: Floats, count: int) -> Floats:
     """(count, 3) the variances of each group of `points` (n, 3) along its own axes, rising."""
     offsets = points - group_means(groups, points, weights, count)[groups]
     products = (offsets[:, :, None] * offsets[:, None]).reshape(-1, 9)
-    return np.linalg.eigvalsh(group_means(groups, products, weights, count).reshape(-1, 3, 3))
+    return eigvalsh(group_means(groups, products, weights, count).reshape(-1, 3, 3))
 
 
 def group_ranges(groups: Ints, values: Floats) -> tuple[Floats, Floats]:
@@ -70,13 +86,6 @@ def group_argmin(groups: Ints, values: Floats, count: int) -> Ints:
     position = np.full(count, -1)
     position[groups[winners]] = winners
     return position
-
-
-def squared_distances(rows: Floats, columns: Floats) -> Floats:
-    """(r, c) between `rows` (r, d) and `columns` (c, d), by one single-precision product."""
-    left = np.column_stack([rows, dot(rows, rows), np.ones(len(rows))])
-    right = np.column_stack([-2 * columns, np.ones(len(columns)), dot(columns, columns)])
-    return left.astype(np.float32) @ right.astype(np.float32).T
 
 
 def bell(values: Floats | float, half: float) -> Floats:

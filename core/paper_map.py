@@ -8,7 +8,6 @@ from scipy.spatial import KDTree
 from .arrays import Floats, Ints
 from .blas import one_thread
 from .eigenfunctions import match_eigenfunctions
-from .fitting.pins import Pins
 from .fitting.shape_pair import ShapePair
 from .judging.confidence import judge_against, judge_first
 from .judging.doubts import at_vertices
@@ -54,7 +53,7 @@ def match_by_paper(
     )
     partner = _nearest_by_signature(source, target, functions, settings)
 
-    pair = ShapePair(source, target, Pins.none())
+    pair = ShapePair(source, target)
     candidates = find_candidates(pair, report.between(0.6, 0.9))
     best, patches = candidates[0].fit, target.descriptors.coarse
     landed = source.descriptors.coarse.of_vertex[partner[patches.centers]]

@@ -1,6 +1,7 @@
 """What each package may import."""
 
 import ast
+import re
 import subprocess
 import sys
 from collections import Counter
@@ -38,12 +39,27 @@ def test_each_module_has_a_name_of_its_own():
 
 
 def test_the_core_imports_only_numpy_scipy_and_the_standard_library():
-    imported = set()
+    imported, threaded = set(), []
     for path in (ROOT / "core").rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        text = path.read_text(encoding="utf-8")
+        threaded += [path.name] if re.search("(from|import) threading", text) else []
+        for node in ast.walk(ast.parse(text)):
             if isinstance(node, ast.Import):
                 imported.update(alias.name.split(".")[0] for alias in node.names)
             elif isinstance(node, ast.ImportFrom) and node.level == 0:
                 imported.add(node.module.split(".")[0])
     assert imported - sys.stdlib_module_names == {"numpy", "scipy"}
-    assert not imported & {"pickle", "threading"}
+    assert "pickle" not in imported
+    assert threaded == ["parallel.py"]  # Which the add-on switches off in Blender's own process.
+
+
+def test_what_may_run_in_threads_takes_turns_at_numpy_s_own_lapack():
+    never_threaded = {"demo", "rigging", "transfer", "small_matrices.py"}
+    paths = [*(ROOT / "core").rglob("*.py"), *(ROOT / "lbo_match_addon" / "solver").glob("*.py")]
+    used = {
+        name
+        for path in paths
+        if path.relative_to(ROOT).parts[1] not in never_threaded
+        for name in re.findall(r"np\.(linalg\.\w+|polyfit|roots)", path.read_text(encoding="utf-8"))
+    }
+    assert used <= {"linalg.norm", "linalg.LinAlgError"}

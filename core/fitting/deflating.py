@@ -6,10 +6,10 @@ At unit area, a head of half the height takes two thirds of the patches and of e
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Floats, dot, squared_distances
-from ..geometry.graphs import length_graph
+from ..arrays import Floats, dot
+from ..geometry.bands import all_distances
+from ..linear.dense import product, squared_distances
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
 from .deformation import Deformer
@@ -40,7 +40,7 @@ def _deflated(shape: Descriptors) -> Descriptors:
     scales /= np.sqrt(patches.areas @ scales**2)
     frames = scales[:, None, None] * np.eye(3)
     points = Deformer(patches, patches.areas).positions(frames, patches.points, STIFF)
-    distances = dijkstra(length_graph(points, patches.edges)).astype(np.float32)
+    distances = all_distances(points, patches.edges)
     coarse = replace(patches, points=points, areas=patches.areas * scales**2)
     return replace(shape, coarse=coarse, distances=distances)
 
@@ -48,8 +48,8 @@ def _deflated(shape: Descriptors) -> Descriptors:
 def _thickness(patches: Patches) -> Floats:
     """(m,) the radius of the largest ball that touches each patch from inside."""
     points, normals = patches.points, patches.normals
-    depths = dot(points, normals)[:, None] - normals @ points.T
+    depths = dot(points, normals)[:, None] - product(normals, points.T)
     radii = squared_distances(points, points) / np.maximum(2 * depths, 1e-9)
-    radii[normals @ normals.T > ACROSS] = np.inf
+    radii[product(normals, normals.T) > ACROSS] = np.inf
     smallest = np.sort(radii, axis=1)[:, min(WITNESSES, len(points) - 1)].clip(1e-3, 0.3)
     return np.exp(patches.blurred(np.log(smallest), BLUR))

@@ -4,17 +4,23 @@ Points are rows, so a rotation R acts as `vector @ R`.
 """
 
 from collections.abc import Callable
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, dot
+from ..geometry.graphs import symmetric_graph
 from ..geometry.rotations import nearest_rotations, transformed
 from ..geometry.triangles import edge_lengths
+from ..linear.banded import Cholesky
+from ..linear.iterative import conjugate_gradients
 from ..shape.patches import Patches
-from ..spectral.spectrum import factorize
 
 SHORT_EDGE = 0.2  # An edge counts as at least this long, squared and relative to its patches' area.
+
+Solver: TypeAlias = Callable[[Floats, Floats], Floats]  # Takes the forces and a first guess.
 
 
 def edge_weights(patches: Patches) -> Floats:
@@ -44,9 +50,7 @@ class Deformer:
             (np.concatenate([entries, -entries]), (rows, columns)), (3 * count, count)
         )
         self._forces = self._covariances.T.tocsr()
-        springs = sparse.csr_array((2 * self._weights, (tails, heads)), (count, count))
-        self._laplacian = sparse.diags_array(springs.sum(axis=1)) - springs
-        self._solvers: dict[float, Callable[[Floats], Floats]] = {}
+        self._solvers: dict[float, Solver] = {}
 
     def set_masses(self, masses: Floats) -> None:
         self._masses, self._solvers = masses, {}
@@ -58,21 +62,23 @@ class Deformer:
         """
         covariances = self.covariances(points)
         if normals is not None:
-            rest = self.patches.normals * self.patches.areas[:, None]
-            covariances += rest[:, :, None] * normals[:, None, :]
+            covariances += self.normal_covariances(normals)
         return nearest_rotations(self.patches.blurred(covariances, blur))
 
     def covariances(self, points: Floats) -> Floats:
         """(m, 3, 3) sums around each patch of its edges at rest, times the same at `points`."""
         return (self._covariances @ points).reshape(-1, 3, 3)
 
+    def normal_covariances(self, normals: Floats) -> Floats:
+        """(m, 3, 3) the same for each patch's normal."""
+        return np.einsum("mi,mj->mij", self.patches.normals * self.patches.areas[:, None], normals)
+
     def positions(self, frames: Floats, goals: Floats, stiffness: float) -> Floats:
         """(m, 3) the minimum, with `frames` (m, 3, 3) for the R_i. They need not be rotations."""
         if stiffness not in self._solvers:
-            system = stiffness * self._laplacian + sparse.diags_array(self._masses)
-            self._solvers[stiffness] = factorize(system).solve
+            self._solvers[stiffness] = self._solver(2 * stiffness * edge_weights(self.patches))
         forces = self._forces @ frames.reshape(-1, 3)
-        return self._solvers[stiffness](stiffness * forces + self._masses[:, None] * goals)
+        return self._solvers[stiffness](stiffness * forces + self._masses[:, None] * goals, goals)
 
     def strain(self, points: Floats) -> Floats:
         """(m,) the root mean square strain that no rotation of a patch explains."""
@@ -80,3 +86,13 @@ class Deformer:
         excess = points[self._tails] - points[self._heads] - rigid
         energy = np.bincount(self._tails, self._weights * dot(excess, excess))
         return np.sqrt(energy / (2 * self.patches.areas))
+
+    def _solver(self, weights: Floats) -> Solver:
+        patches = self.patches
+        if not patches.are_vertices:
+            factor = Cholesky.of_springs(patches.edges, weights, self._masses)
+            return lambda forces, _: factor.solve(forces)
+        # Single vertices have no narrow band, but they are only ever fitted softly.
+        springs = symmetric_graph(patches.edges, weights, len(patches))
+        system = sparse.diags_array(self._masses + springs.sum(axis=1)) - springs
+        return partial(conjugate_gradients, system.tocsr())

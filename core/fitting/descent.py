@@ -18,8 +18,12 @@ def nearest_by_descent(
     queries: Floats, sites: Floats, site_rings: Ints, nearest: Ints, hops: int
 ) -> Ints:
     """Improve each query's `nearest` site."""
+    nearest, moving, halves = nearest.copy(), np.arange(len(queries)), dot(sites, sites) / 2
     for _ in range(hops):
-        nearby = site_rings.take(nearest, axis=0)
-        offsets = sites.take(nearby, axis=0) - queries[:, None]
-        nearest = nearby[np.arange(len(nearby)), dot(offsets, offsets).argmin(axis=1)]
+        before = nearest[moving]
+        nearby = site_rings.take(before, axis=0)
+        along = np.einsum("nki,ni->nk", sites.take(nearby, axis=0), queries.take(moving, axis=0))
+        after = nearby[np.arange(len(nearby)), (halves.take(nearby) - along).argmin(axis=1)]
+        nearest[moving] = after
+        moving = moving[after != before]
     return nearest

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats, dot, group_sums, normalized, squared_distances
+from ..arrays import Floats, dot, group_sums, normalized
 from ..geometry.rotations import transformed
+from ..linear.dense import product, squared_distances
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
 from .deformation import Deformer
@@ -15,9 +16,9 @@ from .pairing import Pairing
 from .pins import Pins
 
 # Stiffness falls, so that the fit first slides as a whole and then settles into the details.
-COARSE_STIFFNESS = [3e-3] * 3 + [1e-3] * 3 + [3e-4] * 3
-FINE_STIFFNESS = [1e-4] * 2 + [3e-5] * 2
-UNTWISTING_BLUR = (8, 6, 4, 2, 1, 1)  # Rings; thin limbs take their twist from the trunk.
+COARSE_STIFFNESS = [3e-3] * 3 + [1e-3] * 2 + [3e-4] * 2
+FINE_STIFFNESS = 1e-4
+UNTWISTING_BLUR = (8, 6, 4, 2, 1)  # Rings; thin limbs take their twist from the trunk.
 SOLVES_PER_PAIRING = 2
 # Goals pull fully along the normal, and by this share across it, so that the surface can slide.
 COARSE_GRIP, FINE_GRIP = 0.3, 0.05
@@ -105,7 +106,7 @@ def coarse_fit(fitter: Fitter, source: Descriptors, target: Descriptors, start: 
 
     def pair(fit: Fit) -> Pairing:
         normals = COARSE_NORMAL_WEIGHT * transformed(target.coarse.normals, fit.rotations)
-        smoothed = basis @ (analysis @ guide[fit.pairing.to_source])
+        smoothed = product(basis, product(analysis, guide[fit.pairing.to_source]))
         return Pairing.cheapest(
             squared_distances(np.hstack([fit.points, normals, smoothed]), source_sites)
         )
@@ -122,7 +123,7 @@ def fine_fit(source: Descriptors, target: Descriptors, coarse: Fit, pins: Pins) 
     arms = target.fine.points - target.coarse.points[patch]
     points: Floats = coarse.points[patch] + coarse.levers(arms, patch, target.limb_axes).arms
     for _ in range(SOLVES_PER_PAIRING):  # Closes the cracks between the patches.
-        points = fitter.move(rotations, points, FINE_STIFFNESS[0])
+        points = fitter.move(rotations, points, FINE_STIFFNESS)
         rotations = fitter.deformer.rotations(points, blur=2)
     start = Pairing(
         source.coarse.centers[coarse.pairing.to_source[patch]],
@@ -145,4 +146,4 @@ def fine_fit(source: Descriptors, target: Descriptors, coarse: Fit, pins: Pins) 
             ),
         )
 
-    return fitter.settle(Fit(points, rotations, start), FINE_STIFFNESS, FINE_GRIP, pair)
+    return fitter.settle(Fit(points, rotations, start), [FINE_STIFFNESS], FINE_GRIP, pair)

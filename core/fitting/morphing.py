@@ -8,10 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, length, squared_distances
-from ..geometry.rotations import transformed
+from ..arrays import Floats, length
+from ..geometry.rotations import nearest_rotations, transformed
+from ..linear.dense import squared_distances
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
+from ..small_matrices import inv
 from .elastic import SOLVES_PER_PAIRING, Fitter, sliding_goals
 from .fit import Fit
 from .pairing import Pairing
@@ -66,8 +68,8 @@ class Morpher:
         target, source = self._target.begin(pairing), self._source.begin(pairing.swapped())
         return self._stepped(self._paired(target, source), FIRST_STIFFNESS)
 
-    def finish(self, morphs: Morphs) -> Morphs:
-        return self._stepped(morphs, LATER_STIFFNESS)
+    def finish(self, morphs: Morphs, stiffnesses: tuple[float, ...] = LATER_STIFFNESS) -> Morphs:
+        return self._stepped(morphs, stiffnesses)
 
     def _stepped(self, morphs: Morphs, stiffnesses: tuple[float, ...]) -> Morphs:
         for stiffness in stiffnesses:
@@ -108,36 +110,41 @@ class _OneWay:
         goals, normals = self._fitter.goals(pairing)
         points = goals
         for blur in UNTWISTING_BLUR:
-            morph = self._moved(points, normals, goals, blur, LATER_STIFFNESS[0])
+            facing = self._facing(normals, blur)
+            morph = self._moved(points, facing, goals, blur, LATER_STIFFNESS[0])
             points = morph.points
         return morph
 
     def step(self, morph: Morph, pairing: Pairing, stiffness: float) -> Morph:
         goals, normals = self._fitter.goals(pairing)
+        facing = self._facing(normals, BLUR)
         for _ in range(SOLVES_PER_PAIRING):
             sliding = sliding_goals(morph.points, goals, normals, GRIP)
-            morph = self._moved(morph.points, normals, sliding, BLUR, stiffness)
+            morph = self._moved(morph.points, facing, sliding, BLUR, stiffness)
         return morph
 
+    def _facing(self, normals: Floats, blur: int) -> Floats:
+        return self._patches.blurred(self._deformer.normal_covariances(normals), blur)
+
     def _moved(
-        self, points: Floats, normals: Floats, goals: Floats, blur: int, stiffness: float
+        self, points: Floats, facing: Floats, goals: Floats, blur: int, stiffness: float
     ) -> Morph:
         """Fit a linear map around each patch, then the points that suit those and the goals."""
         spread, trace, inverse = self._spread(blur)
         covariances = self._patches.blurred(self._deformer.covariances(points), blur)
-        rotations = self._deformer.rotations(points, normals, blur)
+        rotations = nearest_rotations(covariances + facing)
         scales = np.einsum("nij,nij->n", rotations, covariances) / trace
         scales = scales.clip(1 / MAX_SCALE, MAX_SCALE)
         similar = rotations * scales[:, None, None]
-        frames = similar + UNEVEN_SHARE * inverse @ (covariances - spread @ similar)
+        frames = similar + inverse @ (covariances - spread @ similar)
         return Morph(self._fitter.move(frames, goals, stiffness), rotations, scales, frames)
 
     def _spread(self, blur: int) -> tuple[Floats, Floats, Floats]:
-        """The covariances at rest, their traces and their guarded inverses."""
+        """The covariances at rest, their traces and a share of their guarded inverses."""
         if blur not in self._spreads:
             at_rest = self._deformer.covariances(self._patches.points)
             spread = self._patches.blurred(at_rest, blur)
             trace = np.trace(spread, axis1=1, axis2=2) + 1e-12
-            inverse = np.linalg.inv(spread + FLATNESS * trace[:, None, None] * np.eye(3))
-            self._spreads[blur] = spread, trace, inverse
+            inverse = inv(spread + FLATNESS * trace[:, None, None] * np.eye(3))
+            self._spreads[blur] = spread, trace, UNEVEN_SHARE * inverse
         return self._spreads[blur]

@@ -21,7 +21,11 @@ class Pairing:
     @staticmethod
     def cheapest(costs: Floats) -> "Pairing":
         """Each patch with its best partner by `costs` (target patches, source patches)."""
-        return Pairing(costs.argmin(axis=1), costs.argmin(axis=0))
+        # `argmin` down the columns would copy the table first, and take three times as long.
+        rows, columns = np.divmod(np.flatnonzero(costs == costs.min(axis=0))[::-1], costs.shape[1])
+        to_target = np.zeros(costs.shape[1], np.int64)
+        to_target[columns] = rows
+        return Pairing(costs.argmin(axis=1), to_target)
 
     def swapped(self) -> "Pairing":
         """With the target as the source."""

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints, shortened, squared_distances
+from ..arrays import Floats, Ints, shortened
 from ..errors import LandmarkError
 from ..geometry.triangles import interpolate
+from ..linear.dense import squared_distances
 from ..shape.descriptors import Descriptors
 from ..shape.preparation import PreparedShape
 from ..surface.cleaning import STRAY
@@ -74,12 +75,14 @@ class Pins:
         is_together = target.distances[np.ix_(on_target, on_target)] < TOGETHER
         return bool((source.distances[np.ix_(on_source, on_source)][is_together] > APART).any())
 
-    def mean_miss(self, source: Descriptors, target: Descriptors, pairing: Pairing) -> float:
-        """How far from the landmarks' sources the pairing puts their targets; 0 without any."""
+    def misses(self, source: Descriptors, target: Descriptors, pairing: Pairing) -> Floats:
+        """(k,) how far from each landmark's source the pairing puts its target."""
         source_patches, target_patches = self.patches(source, target)
-        return float(
-            source.distances[source_patches, pairing.to_source[target_patches]].sum()
-        ) / max(len(self), 1)
+        return source.distances[source_patches, pairing.to_source[target_patches]]
+
+    def mean_miss(self, source: Descriptors, target: Descriptors, pairing: Pairing) -> float:
+        """0 without any landmarks."""
+        return float(self.misses(source, target, pairing).sum()) / max(len(self), 1)
 
 
 def checked_landmarks(landmarks: ArrayLike | None, source_count: int, target_count: int) -> Ints:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Floats, Ints, dot
-from ..geometry.banded import BlockSystem, summing_matrix
+from ..linear.banded import BlockSystem, summing_matrix
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
 from .contact import Contact, ContactFinder, Pulls

@@ -1,22 +1,25 @@
 """From the chosen candidate to a map of every working vertex."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ..parallel import side_by_side
 from ..progress import Progress
 from ..shape.limbs import find_limbs
 from .elastic import fine_fit
 from .fit import Fit
 from .hinges import SUPPLE
-from .misfit import Misfit
+from .misfit import ALIKE_SCORE, Misfit
 from .plates import Schedule
 from .retracting import retracted
 from .rolling import grafted, rolled
 from .shape_pair import ShapePair
 
 ROLLS = (2 * np.pi / 3, -2 * np.pi / 3)  # A fit recovers from a sixth of a turn by itself.
+LIMB_ALLOWANCE = 0.5  # In `Misfit.score`. A pose strains the limbs more than the whole.
 
 
 class Schedules(NamedTuple):
@@ -25,9 +28,9 @@ class Schedules(NamedTuple):
     final: tuple[Schedule, ...]
 
 
-_POLISH = Schedule(steps=6, stiffness=(1e-3, 5e-4), hinge=SUPPLE, stride=1)
+_POLISH = Schedule(steps=4, stiffness=(1e-3, 5e-4), hinge=SUPPLE, stride=1)
 RIGID = Schedules(
-    trial=Schedule(steps=5),
+    trial=Schedule(steps=4),
     after_roll=Schedule(steps=4),
     final=(_POLISH,),
 )
@@ -59,16 +62,7 @@ def refine(pair: ShapePair, fit: Fit, misfit: Misfit | None, progress: Progress)
     source, target = pair.descriptors
     progress("Untwisting limbs")
     fit, misfit = fit_plates_once(pair, fit, misfit)
-    limbs = find_limbs(target)
-    if limbs:
-        starts = (rolled(source, target, fit, limbs, angle) for angle in ROLLS)
-        trials = [
-            (fit, misfit),
-            *(pair.plates.fit(each, _schedules(fit).after_roll) for each in starts),
-        ]
-        for limb in limbs:
-            scores = [left.score(limb.patches) for _, left in trials]
-            fit = grafted(fit, trials[np.argmin(scores)][0], limb)
+    fit = _untwisted(pair, fit, misfit)
     progress("Fitting the surfaces", 0.45)
     for schedule in _schedules(fit).final:
         fit, misfit = pair.plates.fit(fit, schedule)
@@ -77,6 +71,23 @@ def refine(pair: ShapePair, fit: Fit, misfit: Misfit | None, progress: Progress)
     if fit.growth is not None:
         vertices = retracted(pair, vertices, fit.pairing)
     return FinalFit(vertices, fit, misfit)
+
+
+def _untwisted(pair: ShapePair, fit: Fit, misfit: Misfit) -> Fit:
+    """With each limb at its best roll. One that fits well, and as the rest does, has it."""
+    source, target = pair.descriptors
+    bar = min(ALIKE_SCORE, misfit.score() + LIMB_ALLOWANCE)
+    limbs = [limb for limb in find_limbs(target) if misfit.score(limb.patches) > bar]
+    if not limbs:
+        return fit
+    starts = [rolled(source, target, fit, limbs, angle) for angle in ROLLS]
+    refits = [partial(pair.plates.fit, each, _schedules(fit).after_roll) for each in starts]
+    trials = [(fit, misfit), *side_by_side(refits)]
+    winners = [np.argmin([left.score(limb.patches) for _, left in trials]) for limb in limbs]
+    for limb, winner in zip(limbs, winners, strict=True):
+        fit = grafted(fit, trials[winner][0], limb)
+    # A limb that was half a turn off is still settling, and the last fit of rigid plates is short.
+    return pair.plates.fit(fit, RIGID.after_roll)[0] if any(winners) and fit.growth is None else fit
 
 
 def _schedules(fit: Fit) -> Schedules:

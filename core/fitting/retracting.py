@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.graphs import length_graph, nearest_seed
+from ..geometry.graphs import nearest_seed
 from .fit import Fit
 from .pairing import Pairing
 from .shape_pair import ShapePair
@@ -29,6 +29,6 @@ def retracted(pair: ShapePair, vertices: Fit, plates: Pairing) -> Fit:
     if is_stranded.all() or not is_stranded.any():
         return vertices
     settled = np.flatnonzero(~is_stranded[target.coarse.of_vertex])
-    root = settled[nearest_seed(length_graph(target.fine.points, target.fine.edges), settled)[0]]
+    root = settled[nearest_seed(target.fine.graph, settled)[0]]
     pairing = replace(vertices.pairing, to_source=vertices.pairing.to_source[root])
     return replace(vertices, points=vertices.points[root], pairing=pairing)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..geometry.graphs import components
+from ..linear.dense import product
 from ..shape.descriptors import Descriptors
 from .pairing import Pairing
 
@@ -44,6 +45,7 @@ def _reattached(domain: Descriptors, codomain: Descriptors, partners: Ints) -> I
     anchors = attached(domain, codomain, partners)
     own, mapped = domain.distances[~anchors][:, anchors], codomain.distances[partners[anchors]]
     weights = (own + NEARNESS) ** -2
+    costs = product(weights, mapped**2) - 2 * product(weights * own, mapped)
     partners = partners.copy()
-    partners[~anchors] = (weights @ mapped**2 - 2 * (weights * own) @ mapped).argmin(axis=1)
+    partners[~anchors] = costs.argmin(axis=1)
     return partners

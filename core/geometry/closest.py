@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints, dot
+from ..arrays import Floats, Ints
 from .triangles import chunks, corner_matrix, corner_points, interpolate, side_lengths
 
 TRIES = 4  # Nearby faces, of which a walk starts from the closest.
@@ -20,11 +20,12 @@ DENSE_ABOVE = 200_000  # Faces. With more, the vertices alone are sites enough.
 
 def closest_on_triangles(points: Floats, a: Floats, b: Floats, c: Floats) -> tuple[Floats, Floats]:
     """Barycentric weights (m, 3) and squared distances (m,), point i against triangle i."""
-    ab, ac, ap = b - a, c - a, points - a
-    bb, bc, cc, pb, pc = dot(ab, ab), dot(ab, ac), dot(ac, ac), dot(ap, ab), dot(ap, ac)
+    # With a row for each coordinate, every step below runs through memory in order.
+    ab, ac, ap = (np.subtract(each.T, a.T, order="C", dtype=float) for each in (b, c, points))
+    bb, bc, cc, pb, pc = map(_column_dots, (ab, ab, ac, ap, ap), (ab, ac, ac, ab, ac))
 
     def along(projection: Floats, squared_length: Floats) -> Floats:
-        return np.clip(projection / np.maximum(squared_length, 1e-300), 0, 1)
+        return np.minimum(np.maximum(projection / (squared_length + 1e-300), 0), 1)
 
     on_ab, on_ac, on_bc = along(pb, bb), along(pc, cc), along(pc - pb - bc + bb, bb - 2 * bc + cc)
     # Squared distances to the three edges, less the squared distance to a.
@@ -42,8 +43,12 @@ def closest_on_triangles(points: Floats, a: Floats, b: Floats, c: Floats) -> tup
     scale = inside / np.maximum(determinant, 1e-300)
     u, v = u * ~inside + inner_u * scale, v * ~inside + inner_v * scale
 
-    gap = ap - u[:, None] * ab - v[:, None] * ac
-    return np.column_stack([np.maximum(1 - u - v, 0), u, v]), dot(gap, gap)
+    gap = ap - u * ab - v * ac
+    return np.stack([np.maximum(1 - u - v, 0), u, v]).T, _column_dots(gap, gap)
+
+
+def _column_dots(a: Floats, b: Floats) -> Floats:
+    return np.einsum("im,im->m", a, b)
 
 
 class SurfaceLocator:
@@ -55,6 +60,11 @@ class SurfaceLocator:
 
     def __init__(self, vertices: Floats, faces: Ints, features: Floats | None = None) -> None:
         self.vertices, self.faces, self._features = vertices, faces, features
+
+    def ready(self, *, to_search: bool) -> "SurfaceLocator":
+        """Itself, with its tables built, lest the threads that share it each build them."""
+        _ = self._sites if to_search else self._fans
+        return self
 
     def closest(
         self, points: Floats, features: Floats | None = None, *, quick: bool = False
@@ -116,13 +126,18 @@ class SurfaceLocator:
         return faces[best], weights[best], nearest
 
     def _measure(self, points: Floats, triangle: Ints) -> tuple[Floats, Floats]:
-        corners = corner_points(self.vertices, self.faces.take(triangle, axis=0))
-        return closest_on_triangles(points, *corners)
+        weights, distances = np.empty((3, len(points))).T, np.empty(len(points))
+        for rows in chunks(len(points)):
+            corners = corner_points(self.vertices, self.faces.take(triangle[rows], axis=0))
+            weights[rows], distances[rows] = closest_on_triangles(points[rows], *corners)
+        return weights, distances
 
     @cached_property
     def _fans(self) -> sparse.csc_array:
         """Column i lists the faces around vertex i."""
-        return corner_matrix(self.faces, np.ones(self.faces.shape), len(self.vertices)).tocsc()
+        return corner_matrix(
+            self.faces, np.ones(self.faces.shape, bool), len(self.vertices)
+        ).tocsc()
 
     @cached_property
     def _sites(self) -> tuple[KDTree, Ints]:
@@ -139,10 +154,13 @@ class SurfaceLocator:
     def _inner_sites(self) -> tuple[Ints, Floats]:
         """The centers of faces, and more points on long ones, which small neighbors would hide."""
         size = side_lengths(self.vertices, self.faces) @ np.ones(3)
-        ratio = (size / max(size.mean(), 1e-300)) ** 2
+        is_dense = len(self.faces) > DENSE_ABOVE
+        # Faces count as long only beside those that the mesh would have if it were not dense.
+        usual = size.mean() * max(len(self.faces) / DENSE_ABOVE, 1) ** 0.5
+        ratio = (size / max(usual, 1e-300)) ** 2
         long = np.flatnonzero(ratio > LONG_FACE**2)
         spread = np.repeat(long, np.minimum(ratio[long], MAX_SITES_PER_FACE).astype(int))
-        centered = long if len(self.faces) > DENSE_ABOVE else np.arange(len(self.faces))
+        centered = long if is_dense else np.arange(len(self.faces))
         weights = np.random.default_rng(0).dirichlet(np.ones(3), len(spread))
         return np.concatenate([centered, spread]), np.vstack(
             [np.full((len(centered), 3), 1 / 3), weights]

@@ -29,7 +29,7 @@ def components(edges: Ints, count: int) -> Ints:
 
 def face_components(faces: Ints, vertex_count: int) -> Ints:
     """(n,) labels of the connected parts; a vertex without faces is a part of its own."""
-    return components(faces[:, [0, 1, 0, 2]].reshape(-1, 2), vertex_count)
+    return components(faces.astype(np.int32)[:, [0, 1, 0, 2]].reshape(-1, 2), vertex_count)
 
 
 def representatives(pairs: Ints, count: int) -> Ints:
@@ -46,6 +46,29 @@ def nearest_seed(graph: sparse.csr_array, seeds: Ints) -> tuple[Ints, Floats]:
     position = np.full(len(distance) + 1, -1)
     position[seeds] = np.arange(len(seeds))
     return position[np.maximum(origin, -1)], distance
+
+
+def nearest_close_seed(graph: sparse.csr_array, seeds: Ints) -> tuple[Ints, Floats]:
+    """The same where every vertex is a few edges from a seed: twice as quick, and without the lock.
+
+    All fronts advance together, an edge at a time.
+    """
+    count, starts = graph.shape[0], graph.indptr.astype(np.int64)
+    position, distance = np.full(count, -1), np.full(count, np.inf)
+    position[seeds], distance[seeds] = np.arange(len(seeds)), 0
+    front = np.flatnonzero(position >= 0)
+    while len(front):
+        sizes = starts[front + 1] - starts[front]
+        ways = (starts[front + 1] - np.cumsum(sizes)).repeat(sizes) + np.arange(sizes.sum())
+        heads, reach = graph.indices.take(ways), graph.data.take(ways)
+        reach += distance[front].repeat(sizes)
+        origins, is_reached = position[front].repeat(sizes), np.zeros(count, bool)
+        # Of several offers to one vertex only the last is written, so the rest try again.
+        while len(nearer := np.flatnonzero(reach < distance.take(heads))):
+            heads, reach, origins = heads.take(nearer), reach.take(nearer), origins.take(nearer)
+            distance[heads], position[heads], is_reached[heads] = reach, origins, True
+        front = np.flatnonzero(is_reached)
+    return position, distance
 
 
 def staggered_distances(graph: sparse.csr_array, seeds: Ints, starts: Floats) -> Floats:

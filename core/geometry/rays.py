@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, dot, length
+from ..small_matrices import svd
 from .sampling import curve_order
 from .triangles import face_centers
 
@@ -20,7 +21,7 @@ class RayCaster:
 
     def crossings(self, start: Floats, direction: Floats) -> tuple[Floats, Bools]:
         """Ascending distances to the faces along a unit `direction`; whether each faces away."""
-        across = np.linalg.svd(direction[None])[2][1]
+        across = svd(direction[None])[2][1]
         frame = np.array([across, np.cross(direction, across), direction]).T
         aside = (self._centers - start) @ frame[:, :2]
         near = self._batches[dot(aside, aside) <= self._radii**2]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
+from ..small_matrices import det, svd
 
 NEWTON_STEPS = 4  # With scaling, enough for singular values that differ a hundredfold.
 # Where, in a flattened 3 x 3 matrix, the a, b, c and d of each cofactor a b - c d are.
@@ -14,16 +15,10 @@ _MINORS = np.array(
 )
 
 
-def nearest_orthonormal(matrix: Floats) -> Floats:
-    """The matrix with orthonormal columns that is nearest to `matrix` (..., m, k), m >= k."""
-    left, _, right = np.linalg.svd(matrix, full_matrices=False)
-    return left @ right
-
-
 def nearest_rotation(matrix: Floats) -> Floats:
     """The rotation nearest to one (3, 3) matrix, in full precision."""
-    left, _, right = np.linalg.svd(matrix)
-    left[:, 2] *= np.sign(np.linalg.det(left @ right))
+    left, _, right = svd(matrix)
+    left[:, 2] *= np.sign(det(left @ right))
     return left @ right
 
 

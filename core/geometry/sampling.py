@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, dot, group_argmin, group_means
+from ..small_matrices import det, eigh
 from .triangles import face_areas, interpolate
 
 FAR = 100.0  # What lies beyond would use up the curve's resolution, and is left unsorted.
@@ -18,7 +19,7 @@ def curve_order(points: Floats, weights: Floats) -> Ints:
     weights = weights * (dot(points, points) < FAR**2) + np.finfo(float).tiny
     points = points.clip(-FAR, FAR)
     centered = points - np.average(points, axis=0, weights=weights)
-    local = centered @ np.linalg.eigh((centered.T * weights) @ centered)[1]
+    local = centered @ eigh((centered.T * weights) @ centered)[1]
     local *= np.where(weights @ (local * local * local) < 0, -1, 1)
     local -= [axis.min() for axis in local.T]
     cells = (local * ((2**CURVE_BITS - 1) / local.max())).astype(np.int64)
@@ -53,16 +54,17 @@ def surface_samples(
     """(count, 3) points spread over the faces in proportion to their areas, and each one's face."""
     face = even_picks(face_areas(vertices, faces) if areas is None else areas, count)
     # Consecutive steps of this sequence cover a square evenly, and so each triangle, once folded.
-    steps = np.arange(count)[:, None] * PLASTIC_STEPS % 1
-    steps = np.where(steps.sum(axis=1, keepdims=True) > 1, 1 - steps, steps)
-    weights = np.column_stack([1 - steps.sum(axis=1), steps])
-    return interpolate(vertices, faces[face], weights), face
+    steps = np.outer(PLASTIC_STEPS, np.arange(count))
+    steps -= np.floor(steps)
+    u, v = np.abs(steps - (steps[0] + steps[1] > 1))
+    weights = np.column_stack([1 - u - v, u, v])
+    return interpolate(vertices, faces.take(face, axis=0), weights), face
 
 
 def principal_axes(points: Floats, weights: Floats) -> Floats:
     """A (3, 3) rotation whose columns are the points' axes, from the shortest to the longest."""
     centered = points - np.average(points, axis=0, weights=weights)
-    axes = np.linalg.eigh((centered.T * weights) @ centered)[1]
+    axes = eigh((centered.T * weights) @ centered)[1]
     axes *= np.where(weights @ (centered @ axes) ** 3 < 0, -1, 1)
-    axes[:, 0] *= np.sign(np.linalg.det(axes))
+    axes[:, 0] *= np.sign(det(axes))
     return axes

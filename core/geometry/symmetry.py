@@ -4,9 +4,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, bell
+from ..small_matrices import eigh
 from .sampling import principal_axes
 
-PROBES = 400
+PROBES = 250
 TRIAL_STEPS, FINAL_STEPS = 8, 16
 LOPSIDED_REACHES = 3  # A point with no image this near has none, and says nothing of the plane.
 
@@ -40,4 +41,4 @@ def _best_mirror(points: Floats, images: Floats) -> tuple[Floats, Floats]:
     """A point and the normal of the plane that best takes `points` to their `images`."""
     center = (points + images).mean(axis=0) / 2
     covariance = (points - center).T @ (images - center)
-    return center, np.linalg.eigh(covariance + covariance.T)[1][:, 0]
+    return center, eigh(covariance + covariance.T)[1][:, 0]

@@ -22,7 +22,8 @@ def area_vectors(vertices: Floats, faces: Ints) -> Floats:
     vectors = np.empty(faces.shape, np.result_type(vertices, 0.5))
     for rows in chunks(len(faces)):
         a, b, c = corner_points(vertices, faces[rows])
-        vectors[rows] = np.cross(b - a, c - a) / 2
+        (x, y, z), (u, v, w) = (b - a).T, (c - a).T / 2
+        vectors[rows].T[:] = y * w - z * v, z * u - x * w, x * v - y * u
     return vectors
 
 
@@ -31,12 +32,16 @@ def face_areas(vertices: Floats, faces: Ints) -> Floats:
 
 
 def face_centers(vertices: Floats, faces: Ints) -> Floats:
-    return interpolate(vertices, faces, np.full(faces.shape, 1 / 3))
+    centers = np.empty((len(faces), vertices.shape[1]), np.result_type(vertices, 0.5))
+    for rows in chunks(len(faces)):
+        a, b, c = corner_points(vertices, faces[rows])
+        centers[rows] = (a + b + c) / 3
+    return centers
 
 
 def sum_at_vertices(face_values: Floats, faces: Ints, vertex_count: int) -> Floats:
     """For each vertex, the sum of `face_values` (f,) or (f, d) over the faces around it."""
-    return corner_matrix(faces, np.ones(faces.shape), vertex_count).T @ face_values
+    return corner_matrix(faces, np.broadcast_to(1.0, faces.shape), vertex_count).T @ face_values
 
 
 def vertex_areas(vertices: Floats, faces: Ints) -> Floats:
@@ -49,19 +54,25 @@ def vertex_normals(vertices: Floats, faces: Ints) -> Floats:
     return normalized(sum_at_vertices(area_vectors(vertices, faces), faces, len(vertices)))
 
 
+def face_sides(faces: Ints) -> tuple[Ints, Ints]:
+    """(3 f,) the vertices at which each face's sides start and end, in 32 bits to save memory."""
+    tails = faces.astype(np.int32, order="C")
+    return tails.ravel(), np.roll(tails, -1, axis=1).ravel()
+
+
 def edge_uses(faces: Ints, vertex_count: int) -> sparse.csr_array:
     """Sparse (n, n): entry (i, j) counts the faces that run from vertex i to vertex j."""
-    ends = faces.ravel(), faces[:, [1, 2, 0]].ravel()
-    return sparse.csr_array((np.ones(faces.size, np.int32), ends), (vertex_count, vertex_count))
+    ones = np.ones(faces.size, np.int32)
+    return sparse.csr_array((ones, face_sides(faces)), (vertex_count, vertex_count))
 
 
 def edges_and_face_counts(faces: Ints) -> tuple[Ints, Ints]:
     """(e, 2) edges, each once with the lower vertex first, and (e,) how many faces meet there."""
-    tails, heads = faces.ravel(), faces[:, [1, 2, 0]].ravel()
-    ends = np.minimum(tails, heads), np.maximum(tails, heads)
+    tails, heads = face_sides(faces)
+    ends = np.minimum(tails, heads), np.maximum(tails, heads, out=heads)
     size = int(faces.max(initial=0)) + 1
     table = sparse.csr_array((np.ones(faces.size, np.int32), ends), (size, size)).tocoo()
-    return np.column_stack([table.row, table.col]).astype(np.int64), table.data
+    return np.stack([table.row, table.col], axis=1, dtype=np.int64), table.data
 
 
 def unique_edges(faces: Ints) -> Ints:
@@ -89,9 +100,9 @@ def side_lengths(vertices: Floats, faces: Ints) -> Floats:
 
 def corner_matrix(corners: Ints, weights: Floats, vertex_count: int) -> sparse.csr_array:
     """Sparse (m, n): row r holds `weights[r]` in the columns `corners[r]`, both (m, 3)."""
-    starts = np.arange(0, corners.size + 1, 3)
-    shape = len(corners), vertex_count
-    return sparse.csr_array((weights.ravel(), corners.ravel(), starts), shape, copy=True)
+    starts = np.arange(0, corners.size + 1, 3, np.int32)
+    columns = corners.astype(np.int32, order="C").ravel()
+    return sparse.csr_array((weights.flatten(), columns, starts), (len(corners), vertex_count))
 
 
 def interpolate(values: Floats, corners: Ints, barycentric: Floats) -> Floats:

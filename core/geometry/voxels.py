@@ -1,29 +1,64 @@
-"""From a grid of values to the surface at one level."""
+"""Grids of voxels, and the surface at one level of a grid.
+
+Each grid has an empty margin, so a step along an axis is a shift of the flattened grid. That is
+several times as fast as SciPy's filters.
+"""
 
 import numpy as np
 
-from ..arrays import Floats, Ints, group_means
+from ..arrays import Bools, Floats, Ints, group_means
 
+BELL = (46, 21, 2)  # Weights at 0, 1 and 2 voxels: a deviation of 0.8.
+FULL_COUNT = 92**3  # Their sum along all three axes.
 # The four cells around a grid edge, as steps back along the two other axes, counterclockwise.
 _AROUND = np.array([[1, 1], [0, 1], [0, 0], [1, 0]])
 
 
-def level_surface(values: Floats) -> tuple[Floats, Ints]:
-    """Vertices, in grid units, and outward triangles around the positive part of a 3D grid.
+def widened(solid: Bools, voxels: int) -> Bools:
+    """Grown by a cube of that radius. The margin must be as wide."""
+    flat = solid.flatten()
+    for stride in _strides(solid).repeat(voxels):
+        before = flat.copy()
+        flat[stride:] |= before[:-stride]
+        flat[:-stride] |= before[stride:]
+    return flat.reshape(solid.shape)
+
+
+def blurred_counts(solid: Bools) -> Ints:
+    """From 0 to FULL_COUNT. The margin must be two voxels wide."""
+    flat: Ints = solid.ravel().view(np.uint8)
+    for stride, whole in zip(_strides(solid), (np.uint8, np.uint16, np.uint32), strict=True):
+        before = flat.astype(whole)
+        flat = before * whole(BELL[0])
+        for shift, weight in zip((stride, 2 * stride), BELL[1:], strict=True):
+            weighted = before * whole(weight)
+            flat[shift:] += weighted[:-shift]
+            flat[:-shift] += weighted[shift:]
+    return flat.reshape(solid.shape)
+
+
+def level_surface(values: Floats | Ints, level: float = 0.0) -> tuple[Floats, Ints]:
+    """Vertices, in grid units, and outward triangles around the part of a 3D grid above `level`.
 
     These are surface nets (Gibson): each grid edge that the surface crosses gives a quad, and each
-    cell a vertex amid its crossings. The grid's outermost values must not be positive.
+    cell a vertex amid its crossings. The grid's outermost values must not be above the level.
     """
-    inside = values > 0
+    flat, strides = values.ravel(), _strides(values)
+    inside = flat > level
     quads, crossings = [], []
-    for axis, step in enumerate(np.eye(3, dtype=np.int64)):
-        starts = np.argwhere(np.diff(inside, axis=axis))
-        here, there = values[tuple(starts.T)], values[tuple((starts + step).T)]
-        cells = starts[:, None] - np.roll(np.pad(_AROUND, ((0, 0), (1, 0))), axis, axis=1)
-        keys = np.ravel_multi_index(tuple(cells.T), values.shape).T
+    for axis, (stride, step) in enumerate(zip(strides, np.eye(3), strict=True)):
+        starts = np.flatnonzero(inside[:-stride] != inside[stride:])
+        here, there = flat[starts] - float(level), flat[starts + stride] - float(level)
+        keys = starts[:, None] - _AROUND @ np.roll(strides, -axis)[1:]
         quads.append(np.where(here[:, None] > 0, keys, keys[:, ::-1]))
-        crossings.append(starts + step * (here / (here - there))[:, None])
+        places = np.column_stack(np.unravel_index(starts, values.shape))
+        crossings.append(places + step * (here / (here - there))[:, None])
     used, corners = np.unique(np.vstack(quads).ravel(), return_inverse=True)
     points = np.vstack(crossings).repeat(4, axis=0)
     vertices = group_means(corners, points, np.ones(len(points)), len(used))
     return vertices, corners.reshape(-1, 4)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+
+
+def _strides(grid: Floats | Ints | Bools) -> Ints:
+    _, rows, columns = grid.shape
+    return np.array([rows * columns, columns, 1], np.int64)

@@ -4,6 +4,7 @@ Each round is dearer than the last and keeps fewer: coarse fits, then plate fits
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..fitting.refinement import fit_plates_once
 from ..fitting.shape_pair import ShapePair
 from ..fitting.tears import tearing
 from ..geometry.rotations import transformed
+from ..parallel import side_by_side
 from ..progress import Progress
 from ..shape.descriptors import Descriptors
 from .candidate import LANDMARK_PENALTY, Candidate, ranked
@@ -37,7 +39,7 @@ def rank_as_alike(pair: ShapePair, starts: list[Pairing], progress: Progress) ->
     progress("Choosing a candidate", 0.65)
     bar = candidates[0].score + CONTENTION
     close = sum(candidate.score < bar for candidate in candidates[:CONTENDERS])
-    contenders = [_rescored(pair, candidate) for candidate in candidates[:close]]
+    contenders = side_by_side([partial(_rescored, pair, each) for each in candidates[:close]])
     contenders = ranked(_charged_for_tears(contenders, source, target), pair, SAME_BELOW)
     shift = contenders[0].score - candidates[0].score  # Puts both kinds of score on one scale.
     others = [replace(c, score=max(c.score, bar) + shift) for c in candidates[close:]]

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..fitting.shape_pair import ShapePair
-from ..geometry.rotations import nearest_orthonormal
+from ..linear.dense import nearest_orthonormal, product
 from ..paper.cost import automatic_alpha, total_costs
 from ..paper.search import all_signs, search
 from ..shape.descriptors import MOMENT_FUNCTIONS
@@ -22,15 +22,25 @@ SHORT_LENGTH = 5  # Functions in a short guess, chosen from one more than that.
 SHORT_ORDERS = 40  # Of the 720 orders, those whose eigenvalues agree best are priced.
 SHORT_GUESSES = 10
 LONG_GUESSES = 4  # From the paper's own search, each different in its first functions.
+SAME_MAP = 0.95  # The mean cosine between the columns of two maps that upsampling would merge.
 EIGENVALUE_SPREAD = 0.5  # Of the log ratio; functions farther apart hardly mix.
 CROSSING_WEIGHT = 100.0  # Brings the gradient moments, which tell left from right, level.
 
 
 def moment_guesses(pair: ShapePair) -> list[Guess]:
-    source, target, upsampler = pair.source, pair.target, Upsampler(pair)
-    choices = _short_guesses(source, target) + _long_guesses(source, target)
-    maps = [extend_functional_map(source, target, _as_matrix(*choice)) for choice in choices]
+    upsampler, maps = Upsampler(pair), pair.unpinned.remembered(_functional_maps)
     return [Guess(upsampler.pairing(matrix), is_rough=True) for matrix in maps]
+
+
+def _functional_maps(pair: ShapePair) -> list[Floats]:
+    source, target = pair.source, pair.target
+    choices = _short_guesses(source, target) + _long_guesses(source, target)
+    distinct: list[Floats] = []
+    for choice in choices:
+        matrix = extend_functional_map(source, target, _as_matrix(*choice))
+        if all((matrix * other).sum() < SAME_MAP * matrix.shape[1] for other in distinct):
+            distinct.append(matrix)
+    return distinct
 
 
 def _short_guesses(source: PreparedShape, target: PreparedShape) -> list[tuple[Ints, Floats]]:
@@ -71,16 +81,18 @@ def extend_functional_map(
     first = functional_map.shape[1] // 2 * 2 + 2
     for size in range(first, MOMENT_FUNCTIONS - SPARE_FUNCTIONS + 1, 2):
         offered = size + SPARE_FUNCTIONS
-        known = np.pad(functional_map, (bands, 0))
-        known[:bands, :bands] = np.eye(bands)
+        known = np.eye(*np.add(functional_map.shape, bands), dtype=np.float32)
+        known[bands:, bands:] = functional_map
         rows, columns = known.shape
         correlation = target_shape.band_moments[:, :offered].T @ source_shape.band_moments[:, :size]
         for source_tensor, target_tensor, weight in (
             (source_shape.products, target_shape.products, 1.0),
             (source_shape.crossings, target_shape.crossings, CROSSING_WEIGHT),
         ):
-            matched = known.T @ np.tensordot(known.T, target_tensor[:rows, :rows, :offered], 1)
-            wanted = source_tensor[:columns, :columns, :size]
-            correlation += weight * np.tensordot(matched, wanted, ((0, 1), (0, 1)))
+            matched = target_tensor[:rows, :rows, :offered]
+            for _ in range(2):  # Each round maps the first index, and makes it the last.
+                matched = product(matched.reshape(rows, -1).T, known)
+            wanted = source_tensor[:columns, :columns, :size].reshape(-1, size)
+            correlation += weight * product(matched.reshape(offered, -1), wanted)
         functional_map = nearest_orthonormal(correlation * plausible[:offered, :size])
     return functional_map

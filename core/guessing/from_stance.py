@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Floats, squared_distances
+from ..arrays import Floats
 from ..fitting.pairing import Pairing
 from ..fitting.shape_pair import ShapePair
+from ..linear.dense import squared_distances
 from ..shape.patches import Patches
 from .guess import Guess
 

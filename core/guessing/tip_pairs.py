@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot, squared_distances
+from ..arrays import Floats, Ints, dot
 from ..fitting.pairing import Pairing
+from ..linear.dense import squared_distances
 from ..shape.descriptors import Descriptors
 
 # What counts beside the distances to the tips, which cannot tell front from back.

@@ -5,6 +5,7 @@ pairing raises: each is noisy, and they seldom err together.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,14 +19,17 @@ from ..fitting.pairing import Pairing, distinct
 from ..fitting.refinement import fit_plates_once
 from ..fitting.shape_pair import ShapePair
 from ..geometry.rotations import nearest_rotation, transformed
+from ..parallel import side_by_side
 from ..progress import Progress
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
+from ..small_matrices import svd
 from .candidate import LANDMARK_PENALTY, Candidate, ranked
 from .sources import FURTHER_SOURCES, guess_pairings
 
 DISTINCT_BEYOND = 0.05  # The mean distance on the source; nearer maps differ by a slide at most.
 FINALISTS = 8
+HOPELESS = 0.3  # A morph that is this far behind at first look is not finished.
 POOR_SCORE = -1.8  # If no morph does better, a large head or belly may be in the way.
 CONTENDERS = 4
 CONTENTION = 0.15  # Morphs this close in score get a fit of the plates, which has half the say.
@@ -44,7 +48,7 @@ def rank_as_unlike(pair: ShapePair, starts: list[Pairing], progress: Progress) -
     candidates = ranked(candidates, pair, DISTINCT_BEYOND)
     progress("Choosing a candidate", 0.7)
     close = sum(each.score < candidates[0].score + CONTENTION for each in candidates[:CONTENDERS])
-    fits = [fit_plates_once(pair, each.fit, None) for each in candidates[:close]]
+    fits = side_by_side([partial(fit_plates_once, pair, c.fit, None) for c in candidates[:close]])
     scores = [_plate_score(pair, fit, misfit) for fit, misfit in fits]
     rescored = [
         replace(_with_plate_score(candidate, score), fit=fit, misfit=misfit)
@@ -67,11 +71,15 @@ def _morphed(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list
         progress("Morphing candidates", 0.6 * index / len(starts))
         penalty = LANDMARK_PENALTY * pair.pins.mean_miss(source, target, starts[index])
         begun.append((morpher.begin(starts[index]), penalty))
-    begun.sort(key=lambda entry: scored(*entry).score)
-    kept = distinct([morphs.pairing for morphs, _ in begun], source, target, DISTINCT_BEYOND)
+    looks = {scored(*entry): entry for entry in begun}
+    kept = ranked(list(looks), pair, DISTINCT_BEYOND)[:FINALISTS]
     progress("Morphing candidates", 0.6)
-    finalists = [begun[index] for index in kept[:FINALISTS]]
-    return [scored(morpher.finish(morphs), penalty) for morphs, penalty in finalists]
+    return [
+        scored(morpher.finish(looks[each][0]), looks[each][1])
+        if each.score < kept[0].score + HOPELESS
+        else each
+        for each in kept
+    ]
 
 
 def _morphed_without_lumps(
@@ -120,7 +128,7 @@ def _measures(domain: Descriptors, codomain: Descriptors, morph: Morph, pairing:
     facing = 1 - patches.areas @ dot(normals, codomain.coarse.normals[partner])
     curvatures = np.abs(domain.coarse_curvature - codomain.coarse_curvature[partner])
     bending = length((morph.rotations[first] - morph.rotations[second]).reshape(-1, 9))
-    stretches = np.linalg.svd(morph.frames[::3], compute_uv=False) + NOISE_FLOOR
+    stretches = svd(morph.frames[::3], compute_uv=False) + NOISE_FLOOR
     similar = morph.rotations[first] * morph.scales[first, None, None]
     expected = transformed(patches.points[first] - patches.points[second], similar)
     shear = length(morph.points[first] - morph.points[second] - expected)

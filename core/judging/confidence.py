@@ -15,6 +15,7 @@ from ..fitting.refinement import FinalFit
 from ..fitting.shape_pair import ShapePair
 from ..guessing.candidate import Candidate
 from ..shape.descriptors import Descriptors
+from ..small_matrices import det
 from .doubts import (
     DISPUTED,
     OUTRANKED,
@@ -54,7 +55,7 @@ def judge_first(pair: ShapePair, candidates: list[Candidate]) -> Verdict:
     """On the first of `candidates`. `local` is for the target's coarse patches."""
     (source, target), (chosen, *rivals) = pair.descriptors, candidates
     pairing, is_one_body = chosen.fit.pairing, chosen.fit.growth is None
-    swelling = np.linalg.det(chosen.fit.stretches(target.limb_axes)) ** (2 / 3)
+    swelling = det(chosen.fit.stretches(target.limb_axes)) ** (2 / 3)
     on_source = gather_evidence(source, target, pairing.swapped(), 1 / swelling[pairing.to_target])
     on_target = gather_evidence(target, source, pairing, swelling)
     margin = TIED_MARGIN if is_one_body else TIED_MARGIN_IF_UNLIKE

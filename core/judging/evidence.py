@@ -32,8 +32,7 @@ def gather_evidence(
 ) -> Evidence:
     """On `domain`, from which `pairing.to_source` leads and whose areas grow by `swelling`."""
     forward, backward, areas = pairing.to_source, pairing.to_target, domain.coarse.areas
-    regions = np.exp(-(np.minimum(domain.distances / REGION, 6) ** 2)) * areas
-    regions /= regions.sum(axis=1, keepdims=True)
+    regions = domain.remembered(_regions)
     landed = np.bincount(backward, codomain.coarse.areas, len(forward)) / (areas * swelling)
     round_trip = regions @ pairing.round_trips(domain)
     whole = regions @ attached(domain, codomain, forward)
@@ -43,6 +42,11 @@ def gather_evidence(
         connected=np.minimum(bell(round_trip, ROUND_TRIP), whole),
         in_proportion=bell(regions @ distance_changes(domain, codomain, forward), DISTANCE_CHANGE),
     )
+
+
+def _regions(shape: Descriptors) -> Floats:
+    weights = np.exp(-np.square(np.minimum(shape.distances / REGION, 6))) * shape.coarse.areas
+    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def lead_over(

@@ -1,9 +1,11 @@
 """The search for candidates, which goes only as far as the pair needs."""
 
+from ..fitting.misfit import ALIKE_SCORE
 from ..fitting.pairing import Pairing, are_variants
 from ..fitting.shape_pair import ShapePair
 from ..guessing.alike import rank_as_alike
 from ..guessing.candidate import Candidate
+from ..guessing.revising import revised_candidates
 from ..guessing.sources import FIRST_SOURCES, FURTHER_SOURCES, guess_pairings
 from ..guessing.unlike import rank_as_unlike
 from ..progress import Progress
@@ -12,18 +14,37 @@ from .doubts import TIED, Verdict
 from .scan_findings import ScanFindings, search_as_scan
 from .scan_signs import Sign, Suspicion, suspect_fused, suspect_open
 
-ALIKE_SCORE = -2.0  # Of `Misfit.score`. Below it, plates that may grow are no more accurate.
+CLOSE_CALL = 2 * TIED_MARGIN  # The meshing alone can part the turns of one symmetric body so far.
 PLAUSIBLE = 0.15  # A drape of less confidence is no better a guess than a doubtful whole.
 
 
 def find_candidates(pair: ShapePair, progress: Progress) -> list[Candidate]:
     """Distinct whole-body maps, the best first."""
+    return pair.remembered(_find_candidates, progress=progress)
+
+
+def search(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFindings:
+    """Whole-body maps, or drapes if those explain the pair better."""
+    return pair.remembered(_search_with_landmarks if pair.pins else _search, progress=progress)
+
+
+def _find_candidates(pair: ShapePair, progress: Progress) -> list[Candidate]:
     starts, candidates = _as_alike(pair, progress.between(0, 0.4))
     return _as_unlike_if_need_be(pair, starts, candidates, progress.between(0.4, 1))
 
 
-def search(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFindings:
-    """Whole-body maps, or drapes if those explain the pair better. The likelier is tried first."""
+def _search_with_landmarks(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFindings:
+    """The search without them is needed anyway, to check them, and is often enough."""
+    earlier = search(pair.unpinned, progress.between(0, 0.45))
+    if isinstance(earlier, list):
+        revised = revised_candidates(pair, earlier, progress.between(0.45, 0.55))
+        if revised and _is_sound(judge_first(pair, revised)):
+            return revised
+    return _search(pair, progress.between(0.55, 1))
+
+
+def _search(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFindings:
+    """The likelier kind of map is tried first."""
     opening = suspect_open(pair)
     if opening and opening.sign == Sign.WIDE_OPEN:
         return _search_wide_open(pair, opening, progress)
@@ -86,7 +107,7 @@ def _is_settled(pair: ShapePair, candidates: list[Candidate]) -> bool:
     """
     best, *rivals = candidates
     assert best.misfit is not None  # The best has always had a plate fit.
-    close = [rival for rival in rivals if rival.score < best.score + TIED_MARGIN]
+    close = [rival for rival in rivals if rival.score < best.score + CLOSE_CALL]
     return best.misfit.score() < ALIKE_SCORE and all(
         are_variants(best.fit.pairing, rival.fit.pairing, *pair.descriptors) for rival in close
     )

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, length
-from ..fitting.pins import Pins
 from ..fitting.shape_pair import ShapePair
 from ..progress import Progress
 from ..scans.scan_search import ScanCandidate
@@ -29,7 +28,7 @@ def with_landmarks_checked(
     """
     if len(pair.pins) == 0:
         return verdict
-    free = ShapePair(pair.source, pair.target, Pins.none())
+    free = pair.unpinned
     found = search(free, progress)
     if isinstance(found, ScanFindings):
         # A landmark that mends a fused limb disagrees too, but the fit is no worse for it.

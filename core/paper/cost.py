@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..linear.dense import product
 from .moments import Moments
 
 NEGLIGIBLE = 1e-12  # A tensor this much smaller than another is rounding error.
@@ -28,6 +29,10 @@ class Costs:
 
 def _squared(tensor: Floats) -> float:
     return float(np.vdot(tensor, tensor))
+
+
+def _cube(tensor: Floats, order: Ints) -> Floats:
+    return tensor.take(order, axis=0).take(order, axis=1).take(order, axis=2)
 
 
 def automatic_alpha(source: Moments) -> float:
@@ -77,20 +82,20 @@ def total_costs(
 
     Expanding the squares leaves a cubic in the signs, so one matrix product prices all rows.
     """
-    count, cube = len(order), np.ix_(order, order, order)
-    triple, signature = target.triple[cube], target.signature[order]
+    count, triple, signature = len(order), _cube(target.triple, order), target.signature[order]
     constant = _squared(source.triple) + _squared(triple)
     constant += count * (_squared(source.signature) + _squared(signature))
     cubic = source.triple * triple
     quadratic = np.zeros((count, count))
     linear = count * (source.signature * signature).sum(axis=1)
     if alpha:
-        gradient, mixed = target.gradient[cube], target.gradient_signature[order][:, :, order]
+        gradient = _cube(target.gradient, order)
+        mixed = target.gradient_signature[order][:, :, order]
         tensors = source.gradient, gradient, source.gradient_signature, mixed
         constant += alpha * sum(map(_squared, tensors))
         cubic += alpha * (source.gradient * gradient).sum(axis=3)
         quadratic = alpha * (source.gradient_signature * mixed).sum(axis=(1, 3))
 
-    contracted = (signs @ cubic.reshape(count, -1)).reshape(-1, count, count) + quadratic
+    contracted = product(signs, cubic.reshape(count, -1)).reshape(-1, count, count) + quadratic
     agreement = ((contracted @ signs[:, :, None])[..., 0] + linear) * signs
     return constant - 2 * agreement.sum(axis=1)

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..linear.dense import product, triple_sums
 from ..spectral.gradients import cross_moments
 from ..spectral.signatures import heat_signature_derivative, signature_times
 from ..spectral.spectrum import Spectrum
@@ -52,11 +53,7 @@ def soft_thresholds(count: int, threshold: float) -> list[Weighting]:
 
 def triple_moments(functions: Floats, vertex_areas: Floats) -> Floats:
     """(N, N, N) integrals of the products of three of `functions` (n, N)."""
-    rows, weighted = np.ascontiguousarray(functions.T), functions * vertex_areas[:, None]
-    moments = np.empty((len(rows),) * 3, functions.dtype)
-    for i, row in enumerate(rows):
-        moments[i, i:] = moments[i:, i] = (row * rows[i:]) @ weighted
-    return moments
+    return triple_sums(functions, functions, functions * vertex_areas[:, None])
 
 
 def compute_moments(
@@ -74,7 +71,7 @@ def compute_moments(
     crossed = crossed.reshape(count, both.shape[1], count, len(weightings))
     return Moments(
         triple=triple_moments(functions, vertex_areas),
-        signature=(functions.T * vertex_areas) @ signatures,
+        signature=product(functions.T * vertex_areas, signatures),
         gradient=crossed[:, :count],
         gradient_signature=crossed[:, count:],
     )

@@ -1,13 +1,16 @@
 """Matching two hands again at their own scale, so that each finger lands on its own."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import permutations
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from ..arrays import Floats, Ints, bell, squared_distances
+from ..arrays import Floats, Ints, bell
+from ..fitting.misfit import Misfit
 from ..fitting.morphing import Morpher
 from ..fitting.pairing import Pairing
 from ..fitting.pins import Pins
@@ -15,50 +18,85 @@ from ..fitting.shape_pair import ShapePair
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import nearest_rotation, transformed
 from ..geometry.triangles import interpolate, vertex_areas, vertex_normals
+from ..linear.dense import squared_distances
+from ..parallel import side_by_side
 from ..shape.hands import Hand, find_hand
 from ..shape.limbs import tips
 from ..shape.patches import Patches, gather
 from .riding import Ride
 
 SAME_LIMB = 0.25  # A tip lands this near the source's tip.
+LIMB_END, CLOSE_FIT = 0.12, -2.7  # From the tip; and a `Misfit.score` that no stray finger allows.
 RIGHT_SHARE = 0.95  # A hand with this much of its digits on the right ones is left as it is.
 UNLIKE_HANDS = 0.3  # Digits that differ this much in layout, in hand lengths, are something else.
 PLACE_WEIGHT = 0.15  # Of where the whole body's fit put each digit; it decides for a paw.
-PATCH_COUNT = 300
+PATCH_COUNT = 200
+LAST_STIFFNESS = (1e-3, 1e-3)  # With the digits paired, a morph has little left to find.
 BEYOND_ROOT = 1.3  # In digit lengths. Farther from its tip, a digit says nothing of a point.
 # As lengths on a hand of unit area.
 DIGIT_WEIGHT, REACH_WEIGHT, NORMAL_WEIGHT = 0.2, 0.3, 0.06
 
 
-def with_fingers_paired(pair: ShapePair, partners: Ints, ride: Ride) -> Ride:
-    """`partners` has a coarse patch of the source for each of the target's."""
+Order: TypeAlias = tuple[int, ...]
+
+
+class _Landing(NamedTuple):
+    """Where the clean vertices of a hand belong, and the share (c, 1) by which each goes there."""
+
+    vertices: Ints
+    points: Floats
+    normals: Floats
+    share: Floats
+
+
+def with_fingers_paired(
+    pair: ShapePair, partners: Ints, ride: Ride, misfit: Misfit | None = None
+) -> Ride:
+    """`partners` has a coarse patch of the source for each of the target's.
+
+    A limb whose end has next to no `misfit` is left as it is.
+    """
     source, target = pair.descriptors
     source_tips, points, normals = tips(source), ride.points.copy(), ride.normals.copy()
-    marked = pair.target.clean.vertex_of_input[pair.pins.target_inputs]
+    steps = []
     for tip in tips(target):
         gaps = source.distances[source_tips, partners[tip]]
-        hand = find_hand(pair.target, tip) if gaps.min() < SAME_LIMB else None
-        other = hand and find_hand(pair.source, source_tips[gaps.argmin()])
-        if hand is None or other is None or len(hand.lengths) != len(other.lengths):
-            continue
-        vertices = hand.clean_vertices
-        other = _in_order_of(other, hand, ride.points[vertices])
-        if other is None or _is_right(other, hand, ride.points[vertices]):
-            continue
-        if np.isin(vertices[hand.digit[hand.stand_in] >= 0], marked).sum() > 1:
-            continue  # The user has paired these fingers.
-        landed = _morphed(other, hand, pair.target.clean.vertices[vertices])
-        share = np.clip(hand.reach[hand.stand_in] / max(hand.palm, 1e-6), 0, 1)[:, None]
+        end = np.flatnonzero(target.distances[tip] < LIMB_END)
+        if gaps.min() < SAME_LIMB and (misfit is None or misfit.score(end) > CLOSE_FIT):
+            steps.append(partial(_landing, pair, source_tips[gaps.argmin()], tip, ride.points))
+    for vertices, landed, facing, share in filter(None, side_by_side(steps)):
         points[vertices] += share * (landed - points[vertices])
-        surface = pair.source.surface
-        nearest = surface.nearest_vertex(other.clean_vertices)
-        under = KDTree(pair.source.clean.vertices[other.clean_vertices]).query(landed)[1]
-        normals[vertices] += share * (source.fine.normals[nearest[under]] - normals[vertices])
+        normals[vertices] += share * (facing - normals[vertices])
     return replace(ride, points=points, normals=normals)
 
 
-def _in_order_of(source: Hand, target: Hand, landed: Floats) -> Hand | None:
-    """The source hand with its digits numbered as their partners, or None if they have none.
+def _landing(pair: ShapePair, source_tip: int, tip: int, points: Floats) -> _Landing | None:
+    """None unless both limbs end in like hands, whose fingers are not paired at `points`."""
+    source, target = pair.source, pair.target
+    hand = target.remembered(find_hand, tip)
+    other = hand and source.remembered(find_hand, source_tip)
+    if hand is None or other is None or len(hand.lengths) != len(other.lengths):
+        return None
+    vertices, marked = hand.clean_vertices, target.clean.vertex_of_input[pair.pins.target_inputs]
+    order = _digit_order(other, hand, points[vertices])
+    if order is None or _is_right(_reordered(other, order), hand, points[vertices]):
+        return None
+    if np.isin(vertices[hand.digit[hand.stand_in] >= 0], marked).sum() > 1:
+        return None  # The user has paired these fingers.
+    return pair.unpinned.remembered(_morphed_landing, other, hand, order)
+
+
+def _morphed_landing(pair: ShapePair, other: Hand, hand: Hand, order: Order) -> _Landing:
+    source, vertices = pair.source, hand.clean_vertices
+    landed = _morphed(_reordered(other, order), hand, pair.target.clean.vertices[vertices])
+    under = KDTree(source.clean.vertices[other.clean_vertices]).query(landed, eps=1)[1]
+    nearest = source.surface.nearest_vertex(other.clean_vertices[under])
+    share = np.clip(hand.reach[hand.stand_in] / max(hand.palm, 1e-6), 0, 1)[:, None]
+    return _Landing(vertices, landed, source.descriptors.fine.normals[nearest], share)
+
+
+def _digit_order(source: Hand, target: Hand, landed: Floats) -> Order | None:
+    """The source's digit for each of the target's, or None if they have no partners.
 
     Bending moves neither the roots of the digits nor their lengths.
     """
@@ -69,12 +107,12 @@ def _in_order_of(source: Hand, target: Hand, landed: Floats) -> Hand | None:
     weights = bell(target.along[:, target.stand_in] - 0.9, 0.3)
     misses = cdist(weights @ landed / weights.sum(axis=1)[:, None], source.roots) / _size(source)
     costs = changes + PLACE_WEIGHT**2 * (misses[np.arange(len(sizes)), orders] ** 2).mean(axis=1)
-    order = orders[costs.argmin()]
-    if changes[costs.argmin()] > UNLIKE_HANDS**2:
-        return None
-    return replace(
-        source, along=source.along[order], roots=source.roots[order], lengths=source.lengths[order]
-    )
+    return tuple(orders[costs.argmin()]) if changes[costs.argmin()] <= UNLIKE_HANDS**2 else None
+
+
+def _reordered(hand: Hand, order: Order) -> Hand:
+    rows = list(order)
+    return replace(hand, along=hand.along[rows], roots=hand.roots[rows], lengths=hand.lengths[rows])
 
 
 def _layout(hand: Hand) -> tuple[Floats, Floats]:
@@ -108,7 +146,7 @@ def _morphed(source: Hand, target: Hand, points: Floats) -> Floats:
     apart = squared_distances(places[0] @ turn, places[1])
     start = Pairing.cheapest(prior + NORMAL_WEIGHT**2 * facing + apart / 10)
     morpher = Morpher(source_patches, patches, Pins.none(), prior)
-    morph = morpher.finish(morpher.begin(start)).target
+    morph = morpher.finish(morpher.begin(start), LAST_STIFFNESS).target
 
     # Each vertex follows its patch and the neighbors, which leaves no cracks.
     shifts = morph.points - transformed(patches.points, morph.frames)
@@ -126,7 +164,7 @@ def _patches(hand: Hand) -> tuple[Patches, float, Floats]:
     scale = float(areas[hand.reach > 0].sum() ** -0.5)
     digits = DIGIT_WEIGHT * np.minimum(hand.along.T, BEYOND_ROOT)
     marks = np.column_stack([digits, REACH_WEIGHT * np.maximum(hand.reach, 0)])
-    return gather(_vertex_patches(hand, scale), PATCH_COUNT), scale, marks
+    return gather(_vertex_patches(hand, scale), PATCH_COUNT, relaxations=1), scale, marks
 
 
 def _vertex_patches(hand: Hand, scale: float) -> Patches:

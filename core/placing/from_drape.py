@@ -12,6 +12,7 @@ from ..geometry.triangles import heaviest_corner, interpolate
 from ..judging.doubts import Verdict, at_vertices
 from ..scans.overlay import FARTHEST_FROM_SCAN, Overlay, overlay
 from ..scans.scan_search import ScanCandidate
+from ..small_matrices import pinv
 from .coverage import despeckled, regions_with
 from .fingers import with_fingers_paired
 from .landing import land
@@ -59,7 +60,7 @@ def _ride_on_model(laid: Overlay) -> Ride:
     corners = surface.faces[triangle]
     table = np.hstack([surface.vertices, model.descriptors.fine.normals])
     landed = interpolate(table, corners, weights)
-    frames = np.linalg.pinv(laid.frames)[heaviest_corner(corners, weights)] * scale
+    frames = pinv(laid.frames)[heaviest_corner(corners, weights)] * scale
     detail = transformed(scan.clean.vertices * scan.surface.scale - anchors / scale, frames)
     near = shortened(detail, FARTHEST_DETAIL)
     points = (landed[:, :3] + near) / surface.scale

@@ -1,13 +1,17 @@
 """From a fit to a point on the source's own faces for every input vertex."""
 
+from functools import partial
+
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints, bell
+from ..arrays import Bools, Floats, Ints, bell
 from ..fitting.refinement import FinalFit
 from ..fitting.shape_pair import ShapePair
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import best_similarity
+from ..geometry.triangles import chunks
+from ..parallel import side_by_side
 from ..shape.layers import BASE, BETWEEN, GARMENT, INNERMOST, OUTERMOST
 from ..shape.preparation import PreparedShape
 from .counterparts import find_counterparts
@@ -30,39 +34,53 @@ def place_by_fit(pair: ShapePair, fit: FinalFit) -> Placement:
     moved, shape = fit.vertices, target.descriptors
     frames = fit.plates.stretches(shape.limb_axes)[shape.coarse.of_vertex] @ moved.rotations
     ride = ride_along(source, target, moved.pairing.to_source, moved.points, frames)
-    return land(source, target, with_fingers_paired(pair, fit.plates.pairing.to_source, ride))
+    ride = with_fingers_paired(pair, fit.plates.pairing.to_source, ride, fit.misfit)
+    return land(source, target, ride)
 
 
 def land(source: PreparedShape, target: PreparedShape, ride: Ride) -> Placement:
     """The closest points, each on its piece's counterpart or else in its own layer."""
+    face, weights = _closest(source, target, ride)
+    uncross(source, target, ride, face, weights)
+    triangle, weights = source.clean.on_input(face, weights)
+    inputs = target.clean.vertex_of_input
+    return Placement(triangle[inputs], weights.take(inputs, axis=0))
+
+
+def _closest(source: PreparedShape, target: PreparedShape, ride: Ride) -> tuple[Ints, Floats]:
+    """A clean face (m,) and weights (m, 3) for each of the target's clean vertices."""
     clean, layers = source.clean, source.layers
     counterpart, points = find_counterparts(source, target, ride)
     layer = _wanted_layers(target) if len(layers.kinds) > 1 else np.full(len(points), INNERMOST)
-    normals = SHEET_WEIGHT * source.surface.carry(source.descriptors.fine.normals)
     on_ground = target.clean.is_ground & clean.is_ground.any()
     if on_ground.any():
         points = np.where(on_ground[:, None], _carried_by_feet(target, ride), points)
         counterpart[on_ground], layer[on_ground] = -1, -1
-    searches = [
-        ((layer == index) & (counterpart < 0), faces, normals, SHEET_WEIGHT * ride.normals)
-        for index, faces in enumerate(layers.faces)
-    ]
-    searches.append((on_ground, clean.is_ground[clean.faces[:, 0]], 0 * normals, 0 * ride.normals))
-    pieces = PIECE_WEIGHT * clean.piece[:, None], PIECE_WEIGHT * counterpart[:, None]
-    searches.append((counterpart >= 0, np.isin(clean.face_piece, counterpart), *pieces))
-
     face, weights = np.empty(len(points), np.int64), np.empty_like(points)
-    for rows, allowed, features, wanted in searches:
-        if rows.any():
-            faces = np.flatnonzero(allowed) if allowed.any() else np.arange(len(allowed))
-            locator = SurfaceLocator(clean.vertices, clean.faces[faces], features)
-            is_connected = np.ptp(clean.face_piece[faces]) == 0
+
+    def search(is_wanted: Bools, is_offered: Bools, features: Floats, wanted: Floats) -> None:
+        faces = np.flatnonzero(is_offered) if is_offered.any() else np.arange(len(is_offered))
+        is_whole, rows = len(faces) == len(is_offered), np.flatnonzero(is_wanted)
+        offered = clean.faces if is_whole else clean.faces[faces]
+        locator = SurfaceLocator(clean.vertices, offered, features).ready(to_search=True)
+        is_connected = np.ptp(clean.piece[offered[:, 0]]) == 0
+
+        def place(rows: Ints) -> None:
             found, weights[rows] = locator.closest(points[rows], wanted[rows], quick=is_connected)
             face[rows] = faces[found]
-    uncross(source, target, ride, face, weights)
-    triangle, weights = clean.on_input(face, weights)
-    inputs = target.clean.vertex_of_input
-    return Placement(triangle[inputs], weights.take(inputs, axis=0))
+
+        side_by_side([partial(place, rows[chunk]) for chunk in chunks(len(rows))])
+
+    normals = source.surface.carry(SHEET_WEIGHT * source.descriptors.fine.normals)
+    for index, faces in enumerate(layers.faces):
+        if (is_wanted := (layer == index) & (counterpart < 0)).any():
+            search(is_wanted, faces, normals, SHEET_WEIGHT * ride.normals)
+    if on_ground.any():
+        search(on_ground, clean.is_ground[clean.faces[:, 0]], normals[:, :0], points[:, :0])
+    if (counterpart >= 0).any():
+        pieces = PIECE_WEIGHT * clean.piece[:, None], PIECE_WEIGHT * counterpart[:, None]
+        search(counterpart >= 0, np.isin(clean.face_piece, counterpart), *pieces)
+    return face, weights
 
 
 def _carried_by_feet(target: PreparedShape, ride: Ride) -> Floats:

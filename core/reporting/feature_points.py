@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Ints, group_argmin
-from ..geometry.graphs import farthest_points, length_graph
+from ..geometry.graphs import farthest_points
 from ..shape.limbs import remoteness, tips
 from ..shape.preparation import PreparedShape
 
@@ -19,7 +19,7 @@ def feature_points(shape: PreparedShape) -> Ints:
     patches = farthest_points(distances, extremities, FEATURE_COUNT)[:FEATURE_COUNT]
 
     middle = coarse.centers[remoteness(shape.descriptors).argmin()]
-    outward = dijkstra(length_graph(fine.points, fine.edges), indices=middle)
+    outward = dijkstra(fine.graph, indices=middle)
     outermost = group_argmin(coarse.of_vertex, -outward, len(coarse))
     working = np.where(np.isin(patches, extremities), outermost[patches], coarse.centers[patches])
     vertices = shape.surface.input_vertex[working]

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Floats, dot, length, normalized, squared_distances
+from ..arrays import Floats, dot, length, normalized
 from ..geometry.sampling import even_picks
+from ..linear.dense import squared_distances
 from ..shape.descriptors import Descriptors
 from ..shape.limbs import Limb, cross_sections
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, dot, normalized
+from ..linear.dense import product
 from ..shape.descriptors import Descriptors
 
 STEP = 0.0125  # About one edge of the working surface.
@@ -31,9 +32,10 @@ class Charts:
         """Features (c, r, rings, 6) that have no unit, and their weights (c, r, rings)."""
         steps = np.arange(len(self.samples))
         blend = np.maximum(1 - np.abs(RING_RADII[:, None] * (radius / STEP) - steps), 0)
+        blend = blend.astype(np.float32)
         features, weights = (
-            np.tensordot(blend.astype(np.float32), table, 1)
-            for table in (self.samples, self.is_sound)
+            product(blend, table.reshape(len(steps), -1)).reshape(-1, *table.shape[1:])
+            for table in (self.samples, self.is_sound.astype(np.float32))
         )
         features[..., :3] *= POSITION_WEIGHT / radius
         return np.moveaxis(features, 0, 2), np.moveaxis(weights, 0, 2)

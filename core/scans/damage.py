@@ -8,7 +8,6 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Bools, Floats, Ints, dot, length
-from ..geometry.graphs import length_graph
 from ..geometry.sampling import even_picks
 from ..geometry.triangles import border_edges, used_vertices
 from ..shape.patches import Patches
@@ -56,7 +55,7 @@ def find_damage(shape: PreparedShape) -> Damage:
     is_border = is_cap | used_vertices(border_edges(shape.surface.faces), len(fine))
     along, turn = (np.diff(each[fine.edges], axis=1)[:, 0] for each in (fine.points, fine.normals))
     is_crease[fine.edges[dot(along, turn) < -CREASE_ANGLE * length(along)]] = True
-    graph = length_graph(fine.points, fine.edges)
+    graph = fine.graph
     clearance = np.full(len(fine), np.inf)
     if is_border.any():
         clearance = dijkstra(graph, indices=np.flatnonzero(is_border), min_only=True)

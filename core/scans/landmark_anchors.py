@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, bell, length
 from ..geometry.rotations import best_similarity
+from ..small_matrices import det
 from .anchors import Anchors, distance_misses, on_model
 from .damage import Spans
 from .likenesses import Likenesses
@@ -56,5 +57,5 @@ def rigid_anchors(pair: ScanPair, merit: float) -> list[Anchors]:
     matrix, shift = best_similarity(points, goals, np.ones(len(points)))
     if length(points @ matrix + shift - goals).max() > RIGID_WITHIN:
         return []
-    rotations = np.tile(matrix / np.cbrt(np.linalg.det(matrix)), (len(pins), 1, 1))
+    rotations = np.tile(matrix / np.cbrt(det(matrix)), (len(pins), 1, 1))
     return [Anchors(scale, pins.source_vertices, pins.target_vertices, rotations, merit)]

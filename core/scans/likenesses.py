@@ -1,10 +1,13 @@
 """For each of a few seeds on the scan, the places on the model that look like it, at any scale."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Floats, Ints, dot, length
+from ..linear.dense import product
+from ..parallel import side_by_side
 from ..shape.descriptors import Descriptors
 from ..shape.patches import gather
 from .charts import Charts, trace_charts, turns
@@ -44,15 +47,15 @@ def find_likenesses(pair: ScanPair) -> Likenesses:
     )
 
     rows, usual_rank = np.arange(len(seeds))[:, None], int(USUAL_SHARE * len(on_model.centers))
-    found = []
-    for radius, scale in zip(radii, scales, strict=True):
+
+    def compared(radius: float, scale: float) -> tuple[Ints, Ints, Floats, Floats, Floats]:
         costs, soundness = _differences(on_scan, radius, on_model, radius * scale)
         lowest = costs.min(axis=1) + NOISE
         order = np.argsort(lowest, axis=1)
         best, usual = order[:, :KEPT], lowest[rows, order[:, usual_rank, None]]
-        found.append(
-            (best, costs[rows, :, best].argmin(axis=2), lowest[rows, best], usual, soundness)
-        )
+        return best, costs[rows, :, best].argmin(axis=2), lowest[rows, best], usual, soundness
+
+    found = side_by_side([partial(compared, *each) for each in zip(radii, scales, strict=True)])
     place, turn, cost, usual, soundness = (np.array(each) for each in zip(*found, strict=True))
     for radius in np.unique(radii):
         usual[radii == radius] = usual[radii == radius].min(axis=0)
@@ -92,8 +95,8 @@ def _differences(
     left = [-2 * features * weights[..., None], weights, own]
     others = model.read(model_radius)[0]
     right = [others, dot(others, others), np.ones(len(others), np.float32)]
-    product = (
-        np.hstack([each.reshape(len(features) * SCAN_RAYS, -1) for each in left])
-        @ np.hstack([each.reshape(len(others), -1) for each in right]).T
+    costs = product(
+        np.hstack([each.reshape(len(features) * SCAN_RAYS, -1) for each in left]),
+        np.hstack([each.reshape(len(others), -1) for each in right]).T,
     )
-    return product.reshape(len(features), SCAN_RAYS, -1), soundness
+    return costs.reshape(len(features), SCAN_RAYS, -1), soundness

@@ -5,6 +5,7 @@ place. But what shows of it is still a tube of the right girth, which starts at 
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ..fitting.plates import Schedule
 from ..fitting.refinement import ROLLS
 from ..fitting.rolling import grafted, rolled
 from ..geometry.rotations import nearest_rotation, nearest_rotations, transformed
+from ..parallel import side_by_side
 from ..shape.descriptors import Descriptors
 from ..shape.limbs import Limb, cross_sections
 from .center_lines import SPACING, CenterLine, Cloud, center_line, threaded, turns_along
@@ -51,7 +53,8 @@ def _untwisted(draper: Draper, drape: Drape, limbs: list[Limb], before: Drape) -
     model, scan = draper.pair.model.descriptors, _at_scale(draper, drape.scale)
     fit = _paired(draper, drape.fit, drape.scale)
     starts = (rolled(scan, model, fit, limbs, angle) for angle in ROLLS)
-    trials = [before, drape, *(draper.start(each, drape.scale, SETTLING) for each in starts)]
+    refits = [partial(draper.start, each, drape.scale, SETTLING) for each in starts]
+    trials = [before, drape, *side_by_side(refits)]
     gains = [draper.landed(each.partners, 1, each.residuals.explained) for each in trials]
     for limb in limbs:
         best = trials[np.argmax([gain[limb.patches].sum() for gain in gains])]

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from ..arrays import Bools, Floats, Ints, length, normalized
 from ..fitting.descent import search_coordinates
 from ..fitting.fit import Fit
-from ..geometry.graphs import length_graph, nearest_seed
+from ..geometry.graphs import nearest_seed
 from ..geometry.rotations import transformed
 from ..shape.descriptors import Descriptors
 from .draping import SAMPLES, nearest_across_joins
@@ -55,7 +55,7 @@ def overlay(candidate: ScanCandidate) -> Overlay:
     is_covered[on_model[only_landed_on]] = True
 
     covered = np.flatnonzero(is_covered)
-    root = covered[nearest_seed(length_graph(model.fine.points, model.fine.edges), covered)[0]]
+    root = covered[nearest_seed(model.fine.graph, covered)[0]]
     return Overlay(candidate, points, frames, on_model, on_scan[root], is_near, is_covered)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, bell, group_means, length, normalized, squared_distances
+from ..arrays import Floats, bell, group_means, length, normalized
 from ..fitting.deformation import Deformer
 from ..fitting.elastic import (
     COARSE_GRIP,
@@ -14,6 +14,7 @@ from ..fitting.elastic import (
 from ..fitting.fit import Fit
 from ..fitting.pairing import Pairing
 from ..geometry.rotations import nearest_rotations, transformed
+from ..linear.dense import product, squared_distances
 from .anchors import Anchors
 from .scan_pair import ScanPair
 
@@ -103,6 +104,6 @@ def _steering(pair: ScanPair, anchors: Anchors, trust: Floats) -> Floats:
     on_model, on_scan = model.distances[places], scan.distances[:, seeds]
     weights = np.append(trust, np.ones(len(pins))) * (on_scan + NEARNESS) ** -4
     weights /= weights.sum(axis=1, keepdims=True)
-    costs = weights @ on_model**2 - 2 * (weights * on_scan * anchors.scale) @ on_model
+    costs = product(weights, on_model**2) - 2 * product(weights * on_scan * anchors.scale, on_model)
     remoteness = np.clip((on_scan.min(axis=1, keepdims=True) / (2 * ANCHOR_REACH)) ** 2, 0.2, 4)
     return ((costs - costs.min(axis=1, keepdims=True)) * remoteness).astype(np.float32)

@@ -1,7 +1,7 @@
 """The ways in which a scan can lie on a model, ranked, and the last fit of one."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -10,6 +10,7 @@ from ..arrays import Floats, dot
 from ..fitting.hinges import SUPPLE
 from ..fitting.plates import Schedule
 from ..fitting.tears import TORN_BEYOND
+from ..parallel import side_by_side
 from ..progress import Progress
 from .anchors import Anchors
 from .consensus import find_anchors
@@ -83,22 +84,22 @@ def find_scan_candidates(
     pairs: list[ScanPair], progress: Progress, least_merit: float
 ) -> list[ScanCandidate]:
     """Distinct drapes, the best first, for whichever of the `pairs` has the best anchors."""
-    anchored: list[tuple[ScanPair, list[Anchors]]] = []
-    for index, pair in enumerate(pairs):
-        progress("Searching for parts", 0.5 * index / len(pairs))
-        anchored.append((pair, find_anchors(pair, find_likenesses(pair))))
+    progress("Searching for parts")
+    anchored = side_by_side([partial(_anchored, pair) for pair in pairs])
     pair, sets = max(anchored, key=lambda entry: entry[1][0].merit)
     bar = max(CONTENTION * sets[0].merit, least_merit)
-    found: list[ScanCandidate] = []
-    for anchors in (each for each in sets[:CONTENDERS] if each.merit >= bar):
-        progress("Fitting parts", 0.5 + 0.5 * len(found) / CONTENDERS)
-        found.append(draped(pair, anchors))
+    progress("Fitting parts", 0.5)
+    found = side_by_side([partial(draped, pair, s) for s in sets[:CONTENDERS] if s.merit >= bar])
     distinct: list[ScanCandidate] = []
     for each in sorted(found, key=lambda candidate: candidate.score):
         shares = (each.draper.shares @ (better.separation(each) > APART) for better in distinct)
         if all(share > DISTINCT_SHARE for share in shares):
             distinct.append(each)
     return distinct
+
+
+def _anchored(pair: ScanPair) -> tuple[ScanPair, list[Anchors]]:
+    return pair, find_anchors(pair, find_likenesses(pair))
 
 
 def draped(pair: ScanPair, anchors: Anchors) -> ScanCandidate:

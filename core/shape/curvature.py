@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, dot, normalized
-from ..geometry.triangles import border_edges
-from ..spectral.spectrum import factorize
+from ..geometry.triangles import border_edges, corner_points
+from ..linear.iterative import conjugate_gradients
 from .patches import Patches
 
 # Diffusion times at unit area; on a person, about the size of a fingertip, a nose and a knee.
@@ -22,23 +22,30 @@ def curvature_bands(
     which marks necks, wrists and waists whatever their girth.
     """
     areas = fine.areas
-    finest, middle, broad = (
-        factorize(sparse.diags_array(areas) + time * stiffness).solve for time in TIMES
-    )
+    masses = sparse.csc_array(sparse.diags_array(areas))
+    finest, middle, broad = ((masses + time * stiffness).T for time in TIMES)  # Symmetric.
+
+    def diffused(amounts: Floats, system: sparse.csr_array, steps: int) -> Floats:
+        """From integrals around the vertices to values at them."""
+        for _ in range(steps):
+            values = conjugate_gradients(system, amounts[:, None], np.zeros((len(areas), 1)))[:, 0]
+            amounts = areas * values
+        return values
+
     mean = dot(stiffness @ fine.points, fine.normals) / (2 * STRONG_CURVATURE)
     gaussian = _angle_defects(fine.points, faces) / STRONG_CURVATURE**2
-    bands = np.arcsinh(np.column_stack([middle(areas * middle(areas * middle(mean))), broad(mean)]))
+    bands = np.arcsinh(np.column_stack([diffused(mean, middle, 3), diffused(mean, broad, 1)]))
     # Details are smoothed twice, since the fit follows their gradients.
-    details = np.column_stack([finest(areas * finest(mean)), middle(areas * middle(gaussian))])
+    details = np.column_stack([diffused(mean, finest, 2), diffused(gaussian, middle, 2)])
     details = np.column_stack([np.arcsinh(details), bands[:, 0] - bands[:, 1]])
     return bands, details - areas @ details
 
 
 def _angle_defects(vertices: Floats, faces: Ints) -> Floats:
     """(n,) Gaussian curvature, integrated around each vertex; zero on a border."""
-    corners = vertices[faces]
-    ahead = normalized(np.roll(corners, -1, axis=1) - corners)
-    angles = np.arccos(np.clip(-dot(ahead, np.roll(ahead, 1, axis=1)), -1, 1))
-    defects = 2 * np.pi - np.bincount(faces.ravel(), angles.ravel())
+    corners = corner_points(vertices, faces)
+    ahead = normalized(corners[[1, 2, 0]] - corners)
+    angles = np.arccos(np.clip(-dot(ahead, ahead[[2, 0, 1]]), -1, 1))
+    defects = 2 * np.pi - np.bincount(faces.T.ravel(), angles.ravel())
     defects[border_edges(faces)] = 0
     return defects.clip(-np.pi, 2 * np.pi)

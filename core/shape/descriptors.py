@@ -1,31 +1,35 @@
 """What the dense map needs to know about one shape, whatever its pose."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, Ints, dot, group_means, normalized
-from ..geometry.graphs import length_graph
+from ..geometry.bands import all_distances
 from ..geometry.triangles import unique_edges, vertex_normals
-from ..paper.moments import standard_signatures, triple_moments
+from ..linear.dense import product, triple_sums
+from ..memory import Remembering
+from ..paper.moments import standard_signatures
 from ..paper.parameters import Settings
+from ..small_matrices import eigh, solve
 from ..spectral.gradients import cross_moments, vertex_gradients
 from ..spectral.spectrum import Spectrum
 from ..surface.working import WorkingSurface
 from .curvature import curvature_bands
 from .patches import Patches, gather, rings
 
-FUNCTION_COUNT = 44
+PRECISE_FUNCTIONS, ROUGH_FUNCTIONS = 30, 14  # The rough ones only serve to upsample guesses.
 MOMENT_FUNCTIONS = 24  # Beyond these, nearest neighbors say more than moments do.
+FACE_STEP = 3  # Faces are sorted in space, and a third of them tell left from right as well.
 PATCH_COUNT = 500  # About 6 cm across on a person: enough to tell a heel from the toes.
 AXIS_RINGS = 4  # Enough patches to go around a thigh.
 HEAT_BANDS = [0, 2, 4]  # Of the paper's six, which are much alike.
 
 
 @dataclass(frozen=True, eq=False)
-class Descriptors:
+class Descriptors(Remembering):
     fine: Patches  # One for each working vertex.
     coarse: Patches
     distances: Floats  # (m, m) along the surface, between coarse patches
@@ -42,36 +46,58 @@ class Descriptors:
     crossings: Floats  # The same shape: E[nu(g, g) phi], with the growth by frequency taken out
 
 
-def describe(
-    surface: WorkingSurface, stiffness: sparse.csc_array, spectrum: Spectrum
-) -> Descriptors:
-    vertices, faces, areas = surface.vertices, surface.faces, spectrum.vertex_areas
-    each = np.arange(len(vertices))
+class Outline(NamedTuple):
+    """Those of the `Descriptors` that need no spectrum, and the curvature at each vertex."""
+
+    fine: Patches
+    coarse: Patches
+    distances: Floats
+    curvature: Floats
+    details: Floats
+    detail_gradients: Floats
+
+
+def outline(surface: WorkingSurface, stiffness: sparse.csc_array, areas: Floats) -> Outline:
+    vertices, faces, each = surface.vertices, surface.faces, np.arange(len(areas))
     normals = vertex_normals(vertices, faces)
     fine = Patches(vertices, normals, areas, unique_edges(faces), each, each)
     coarse = gather(fine, PATCH_COUNT)
     curvature, details = curvature_bands(fine, faces, stiffness)
-    curvature = _standardized(curvature, areas)
-    heat = _standardized(standard_signatures(spectrum, Settings())[:, HEAT_BANDS], areas)
+    distances = all_distances(coarse.points, coarse.edges)
+    gradients = vertex_gradients(vertices, faces, details, each)
+    return Outline(fine, coarse, distances, _standardized(curvature, areas), details, gradients)
 
-    bands, functions = np.hstack([heat, curvature]), spectrum.eigenfunctions[:, :MOMENT_FUNCTIONS]
-    both, phi = np.hstack([bands, functions]), slice(bands.shape[1], None)
-    frequencies = np.maximum(dot(both.T, (stiffness @ both).T), spectrum.eigenvalues[0])
-    calmed = (both * frequencies ** (-1 / 3)).astype(np.float32)
+
+def describe(
+    known: Outline, faces: Ints, stiffness: sparse.csc_array, spectrum: Spectrum
+) -> Descriptors:
+    fine, coarse, areas = known.fine, known.coarse, spectrum.vertex_areas
+    heat = _standardized(standard_signatures(spectrum, Settings())[:, HEAT_BANDS], areas)
+    bands, functions = (
+        np.hstack([heat, known.curvature]),
+        spectrum.eigenfunctions.astype(np.float32),
+    )
+    both = np.hstack([bands, functions[:, :MOMENT_FUNCTIONS]], dtype=np.float32)
+    own = np.maximum(dot(bands.T, (stiffness @ bands).T), spectrum.eigenvalues[0])
+    frequencies = np.concatenate([own, spectrum.eigenvalues[:MOMENT_FUNCTIONS]])
+    calmed, phi = both * (frequencies ** (-1 / 3)).astype(np.float32), slice(bands.shape[1], None)
+    weighted = both[:, phi] * areas[:, None].astype(np.float32)
+    crossings = FACE_STEP * cross_moments(faces[::FACE_STEP], calmed, calmed[:, phi])
+    around = rings(fine)
     return Descriptors(
         fine=fine,
         coarse=coarse,
-        distances=dijkstra(length_graph(coarse.points, coarse.edges)).astype(np.float32),
-        functions=spectrum.eigenfunctions[coarse.centers].astype(np.float32),
-        slopes=_slopes(fine, faces, coarse.centers, spectrum.eigenfunctions).astype(np.float32),
-        details=details,
-        detail_gradients=vertex_gradients(vertices, faces, details, each),
+        distances=known.distances,
+        functions=functions[coarse.centers],
+        slopes=_slopes(fine, around[coarse.centers], coarse.centers, functions),
+        details=known.details,
+        detail_gradients=known.detail_gradients,
         limb_axes=_limb_axes(coarse),
-        rings=rings(fine),
-        coarse_curvature=group_means(coarse.of_vertex, curvature, areas, len(coarse)),
-        band_moments=(bands.T * areas) @ functions,
-        products=triple_moments(both.astype(np.float32), areas.astype(np.float32))[:, :, phi],
-        crossings=cross_moments(faces, calmed, calmed[:, phi]),
+        rings=around,
+        coarse_curvature=group_means(coarse.of_vertex, known.curvature, areas, len(coarse)),
+        band_moments=product(bands.T, weighted),
+        products=triple_sums(both, both, weighted).astype(np.float32),
+        crossings=crossings.astype(np.float32),
     )
 
 
@@ -81,13 +107,17 @@ def _standardized(values: Floats, areas: Floats) -> Floats:
     return centered / np.sqrt(areas @ centered**2 + 1e-4)
 
 
-def _slopes(fine: Patches, faces: Ints, centers: Ints, functions: Floats) -> Floats:
+def _slopes(fine: Patches, around: Ints, centers: Ints, functions: Floats) -> Floats:
+    """Of the planes that best fit the functions on the rings `around` (m, r) the `centers`."""
     normals = fine.normals[centers]
     first = normalized(np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)]))
-    tangents = np.stack([first, np.cross(normals, first)])
-    return dot(vertex_gradients(fine.points, faces, functions, centers), tangents[:, :, None])
+    tangents = np.stack([first, np.cross(normals, first)], axis=1)
+    offsets = np.einsum("mti,mri->mtr", tangents, fine.points[around] - fine.points[centers, None])
+    spread = offsets @ offsets.swapaxes(1, 2) + 1e-12 * np.eye(2)
+    weights = solve(spread, offsets).astype(np.float32)
+    return np.einsum("mtr,mrk->tmk", weights, functions[around] - functions[centers, None])
 
 
 def _limb_axes(patches: Patches) -> Floats:
     spread = patches.normals[:, :, None] * patches.normals[:, None]
-    return np.linalg.eigh(patches.blurred(spread, AXIS_RINGS))[1][:, :, 0]
+    return eigh(patches.blurred(spread, AXIS_RINGS))[1][:, :, 0]

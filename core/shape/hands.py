@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints, bell, dot
+from ..arrays import Floats, Ints, bell, distinct_rows, dot
 from ..geometry.graphs import components, face_components, length_graph, prominences
 from ..geometry.triangles import (
     positions_in,
@@ -21,7 +21,7 @@ from ..geometry.triangles import (
     without_unused,
 )
 from ..surface.fusing import nearest_contacts
-from ..surface.resampling import coarsen, split_long_edges
+from ..surface.resampling import coarsen, coarsen_roughly, split_long_edges
 from .preparation import PreparedShape
 
 RADIUS = 0.25  # From the tip: a large hand and some of its forearm.
@@ -31,6 +31,7 @@ FARTHEST_PIECE = 0.04  # From the working surface. A finger may have been too th
 LONGEST_EDGE = 0.007
 MOST_ADDED = 10_000  # Vertices. A limb of a few long faces has no fingers to resolve.
 MAX_VERTICES, REDUCED_VERTICES = 5000, 3000
+ROUGH_ABOVE, ROUGH_VERTICES = 40_000, 15_000
 # Pieces this close are one surface, unless they face each other as two fingers do.
 TOUCHING, OPPOSED = 0.004, -0.3
 SHORTEST_DIGIT = 0.012
@@ -105,7 +106,7 @@ def _cut_out(shape: PreparedShape, tip: int) -> _Cut | None:
     """The faces around `tip`, at a resolution that suits fingers; None if it is no thin limb."""
     mesh, surface, fine = shape.clean, shape.surface, shape.descriptors.fine
     start = shape.descriptors.coarse.centers[tip]
-    from_tip = dijkstra(length_graph(fine.points, fine.edges), indices=start, limit=2 * RADIUS)
+    from_tip = dijkstra(fine.graph, indices=start, limit=2 * RADIUS)
     if fine.areas @ (from_tip < RADIUS) > LARGEST_HAND:
         return None
     is_near = (from_tip < RADIUS)[surface.anchor_corners[:, 0]] & ~surface.is_prop[mesh.piece]
@@ -114,10 +115,15 @@ def _cut_out(shape: PreparedShape, tip: int) -> _Cut | None:
         mesh.vertices[vertices] * surface.scale, faces, LONGEST_EDGE, MOST_ADDED
     )
     stand_in: Ints = np.arange(len(points))
+    if len(points) > ROUGH_ABOVE:
+        points, faces, stand_in = coarsen_roughly(points, faces, ROUGH_VERTICES)
     if len(points) > MAX_VERTICES:
-        points, faces, stand_in = coarsen(points, faces, REDUCED_VERTICES)
+        points, faces, step = coarsen(points, faces, REDUCED_VERTICES)
+        stand_in = step[stand_in]
     around = np.flatnonzero(np.isfinite(from_tip))
-    _, nearest = KDTree(fine.points[around]).query(points, distance_upper_bound=FARTHEST_PIECE)
+    _, nearest = KDTree(fine.points[around]).query(
+        points, eps=0.5, distance_upper_bound=FARTHEST_PIECE
+    )
     depth = np.append(from_tip[around], np.inf)[nearest]
     used, faces = without_unused(faces[(depth < RADIUS)[faces].all(axis=1)], len(points))
     rim = np.flatnonzero(depth[used] > RADIUS - RIM)
@@ -138,7 +144,7 @@ def _linked_edges(points: Floats, faces: Ints) -> Ints:
     edges = np.vstack([edges, near[links]])
     while (piece := components(edges, len(points))).max() > 0:
         edges = np.vstack([edges, nearest_contacts(points, piece, TOUCHING / 2)])
-    return np.unique(np.sort(edges, axis=1), axis=0)
+    return edges[distinct_rows(np.sort(edges, axis=1))[0]]
 
 
 def _digits(

@@ -40,7 +40,7 @@ def find_layers(mesh: CleanMesh, surface: WorkingSurface) -> Layers:
     areas = face_areas(mesh.vertices, mesh.faces) * ~mesh.is_ground[mesh.faces[:, 0]]
     points, face = surface_samples(mesh.vertices, mesh.faces, SAMPLES, areas)
     points, piece = points * surface.scale, mesh.face_piece[face]
-    cells = KDTree(surface.vertices).query(points, CELLS_PER_SAMPLE, eps=0.2)[1]
+    cells = KDTree(surface.vertices).query(points, CELLS_PER_SAMPLE, eps=0.5)[1]
     cell = cells[:, 0]
     heights = dot(points - surface.vertices[cell], normals[cell])
     outward = dot(normalized(area_vectors(mesh.vertices, mesh.faces[face])), normals[cell]) > FACING

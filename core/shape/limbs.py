@@ -27,6 +27,10 @@ def remoteness(shape: Descriptors) -> Floats:
 
 def tips(shape: Descriptors) -> Ints:
     """The coarse patches at the extremities, the most remote first."""
+    return shape.remembered(_tips)
+
+
+def _tips(shape: Descriptors) -> Ints:
     remote = remoteness(shape)
     highest_nearby = np.where(shape.distances < TIP_RADIUS, remote, 0).max(axis=1)
     found = np.flatnonzero((remote == highest_nearby) & (remote >= np.median(remote)))

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, group_means, group_totals, normalized, pair_keys
-from ..geometry.graphs import length_graph, nearest_seed, symmetric_graph
+from ..geometry.bands import narrow_numbers
+from ..geometry.graphs import length_graph, nearest_seed
 from ..geometry.sampling import cell_centers, even_seeds
 
 RELAXATIONS = 3
@@ -28,16 +29,27 @@ class Patches:
     def __len__(self) -> int:
         return len(self.points)
 
+    @property
+    def are_vertices(self) -> bool:
+        """Whether these are the working vertices themselves, and not gathered from them."""
+        return self.centers is self.of_vertex
+
+    @cached_property
+    def graph(self) -> sparse.csr_array:
+        """Sparse (m, m) with the length of each edge."""
+        return length_graph(self.points, self.edges)
+
     def neighborhoods(self) -> sparse.csr_array:
         """Sparse (m, m) with a 1 at each patch and its neighbors."""
-        adjacency = symmetric_graph(self.edges, np.ones(len(self.edges)), len(self))
-        return sparse.csr_array(adjacency + sparse.eye_array(len(self)))
+        return sparse.csr_array(self.graph.sign() + sparse.eye_array(len(self), format="csr"))
 
     @cached_property
     def _averaging(self) -> sparse.csr_array:
         """Sparse (m, m) that replaces each value by the mean over its patch and the neighbors."""
         ring = self.neighborhoods()
-        return sparse.csr_array(sparse.diags_array(1 / ring.sum(axis=1)) @ ring)
+        sizes = np.diff(ring.indptr)
+        ring.data /= sizes.repeat(sizes)
+        return ring
 
     def blurred(self, values: Floats, rings: int) -> Floats:
         """`values` (m, ...) averaged over that many rings of neighbors."""
@@ -47,20 +59,25 @@ class Patches:
         return flat.reshape(values.shape)
 
 
-def gather(fine: Patches, count: int) -> Patches:
-    """About `count` larger patches of equal area, from those that are single vertices."""
-    graph = length_graph(fine.points, fine.edges)
+def gather(fine: Patches, count: int, relaxations: int = RELAXATIONS) -> Patches:
+    """About `count` larger patches of equal area, from those that are single vertices.
+
+    Neighbors get near numbers, which makes every system on them a banded one.
+    """
     centers = even_seeds(fine.points, fine.areas, count)
-    for _ in range(RELAXATIONS):
-        cell = nearest_seed(graph, centers)[0]
+    for _ in range(relaxations):
+        cell = nearest_seed(fine.graph, centers)[0]
         centers = cell_centers(cell, fine.points, fine.areas, len(centers))
     low, high = np.sort(cell[fine.edges], axis=1).T
     keys = np.unique(pair_keys(low, high, len(centers))[low != high])
+    edges = np.column_stack(np.divmod(keys, len(centers)))
+    numbers = narrow_numbers(edges, len(centers))
+    centers, cell = centers[np.argsort(numbers)], numbers[cell]
     return Patches(
         points=fine.points[centers],
         normals=normalized(group_means(cell, fine.normals, fine.areas, len(centers))),
         areas=group_totals(cell, fine.areas),
-        edges=np.column_stack(np.divmod(keys, len(centers))),
+        edges=numbers[edges],
         centers=centers,
         of_vertex=cell,
     )

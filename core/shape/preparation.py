@@ -1,6 +1,7 @@
 """The work that depends on one shape alone."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -8,22 +9,24 @@ from scipy import sparse
 from ..arrays import Floats
 from ..blas import one_thread
 from ..errors import MeshError
+from ..memory import Remembering
 from ..mesh import Mesh, check, checked
 from ..paper.moments import Moments, standard_moments
 from ..paper.parameters import Settings
+from ..parallel import both, side_by_side
 from ..progress import SILENT, Progress
 from ..spectral.laplacian import laplacian
 from ..spectral.spectrum import Spectrum, solve_spectrum
 from ..surface.body import find_roles
 from ..surface.cleaning import CleanMesh, clean
 from ..surface.working import WorkingSurface, working_surface
-from .descriptors import FUNCTION_COUNT, Descriptors, describe
+from .descriptors import PRECISE_FUNCTIONS, ROUGH_FUNCTIONS, Descriptors, describe, outline
 from .layers import Layers, find_layers
 from .undressing import undressed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PreparedShape:
+class PreparedShape(Remembering):
     """What `prepare` returns. Only `mesh`, a checked copy of the input, is public."""
 
     mesh: Mesh
@@ -33,7 +36,6 @@ class PreparedShape:
     spectrum: Spectrum
     moments: Moments  # With the default settings.
     descriptors: Descriptors
-    _other_moments: dict[Settings, Moments] = field(default_factory=dict, init=False)
 
     def at_input_vertices(self, values: Floats) -> Floats:
         """`values` (w, ...) on the working surface, carried to the input's vertices (n, ...)."""
@@ -53,24 +55,20 @@ class PreparedShape:
 
     def spectrum_of(self, count: int) -> Spectrum:
         """The first `count` eigenpairs, solved for again only if there are too few."""
-        known = len(self.spectrum.eigenvalues)
+        known = PRECISE_FUNCTIONS
         if count <= known:
             return self.spectrum.first(count)
-        more = _spectrum(*laplacian(self.surface.vertices, self.surface.faces), count, "mesh")
+        more = _spectrum(*laplacian(self.surface.vertices, self.surface.faces), count, 0, "mesh")
+        first = self.spectrum.first(known)
         # The first functions must stay exactly as they are, since moments refer to them.
         return Spectrum(
-            np.concatenate([self.spectrum.eigenvalues, more.eigenvalues[known:]]),
-            np.hstack([self.spectrum.eigenfunctions, more.eigenfunctions[:, known:]]),
+            np.concatenate([first.eigenvalues, more.eigenvalues[known:]]),
+            np.hstack([first.eigenfunctions, more.eigenfunctions[:, known:]]),
             more.vertex_areas,
         )
 
     def moments_for(self, settings: Settings) -> Moments:
-        if settings == Settings():
-            return self.moments
-        if settings not in self._other_moments:
-            spectrum = self.spectrum_of(settings.spectrum_size)
-            self._other_moments[settings] = standard_moments(self.surface.faces, spectrum, settings)
-        return self._other_moments[settings]
+        return self.moments if settings == Settings() else self.remembered(_moments, settings)
 
 
 @one_thread()
@@ -92,23 +90,30 @@ def prepared(mesh: Mesh | PreparedShape, name: str, progress: Progress = SILENT)
     surface, layers = _surface_and_layers(cleaned, name)
     progress(f"Analyzing the {name}", 0.5)
     stiffness, areas = laplacian(surface.vertices, surface.faces)
-    spectrum = _spectrum(stiffness, areas, FUNCTION_COUNT, name)
+    spectrum, known = both(
+        partial(_spectrum, stiffness, areas, PRECISE_FUNCTIONS, ROUGH_FUNCTIONS, name),
+        partial(outline, surface, stiffness, areas),
+    )
     progress(f"Measuring the {name}", 0.75)
     moments = standard_moments(surface.faces, spectrum, Settings())
-    descriptors = describe(surface, stiffness, spectrum)
+    descriptors = describe(known, surface.faces, stiffness, spectrum)
     return PreparedShape(mesh, cleaned, surface, layers, spectrum, moments, descriptors)
 
 
 def prepared_pair(
     source: Mesh | PreparedShape, target: Mesh | PreparedShape, progress: Progress = SILENT
 ) -> tuple[PreparedShape, PreparedShape]:
-    if not isinstance(target, PreparedShape) and not isinstance(source, PreparedShape):
-        check(source, "source")
-        check(target, "target")  # Refuse before the long work on the source.
-    return (
-        prepared(source, "source", progress.between(0, 0.5)),
-        prepared(target, "target", progress.between(0.5, 1)),
+    if isinstance(target, PreparedShape) or isinstance(source, PreparedShape):
+        return prepared(source, "source", progress), prepared(target, "target", progress)
+    check(source, "source")
+    check(target, "target")  # Refuse before the long work on the source.
+    source, target = side_by_side(
+        [
+            partial(prepared, source, "source", progress.between(0, 0.5)),
+            partial(prepared, target, "target", progress.between(0.5, 1)),
+        ]
     )
+    return source, target
 
 
 def _surface_and_layers(mesh: CleanMesh, name: str) -> tuple[WorkingSurface, Layers]:
@@ -122,9 +127,16 @@ def _surface_and_layers(mesh: CleanMesh, name: str) -> tuple[WorkingSurface, Lay
     return surface, layers
 
 
-def _spectrum(stiffness: sparse.csc_array, areas: Floats, count: int, name: str) -> Spectrum:
+def _moments(shape: PreparedShape, settings: Settings) -> Moments:
+    spectrum = shape.spectrum_of(settings.spectrum_size)
+    return standard_moments(shape.surface.faces, spectrum, settings)
+
+
+def _spectrum(
+    stiffness: sparse.csc_array, areas: Floats, count: int, rough_count: int, name: str
+) -> Spectrum:
     try:
-        return solve_spectrum(stiffness, areas, count)
+        return solve_spectrum(stiffness, areas, count, rough_count)
     except ArithmeticError as error:
         raise MeshError(
             f"The {name} has no usable surface ({error}). Remesh it and match again."

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, dot
-from ..geometry.triangles import corner_matrix, corner_points, face_areas
+from ..geometry.triangles import corner_matrix, corner_points, face_areas, interpolate
+from ..linear.dense import triple_sums
 
 
 def edge_differences(values: Floats, faces: Ints) -> tuple[Floats, Floats]:
@@ -28,12 +29,9 @@ def cross_moments(faces: Ints, functions: Floats, weights: Floats) -> Floats:
     On a triangle, area times the cross product is (du_i dv_j - dv_i du_j) / 2, whatever its
     shape, so no coordinates are needed.
     """
-    du, dv = (np.ascontiguousarray(change.T) for change in edge_differences(functions, faces))
-    face_weights = corner_points(weights, faces).sum(axis=0) / 6
-    upper = np.zeros((len(du), len(du), weights.shape[1]), face_weights.dtype)
-    for i in range(len(du) - 1):
-        upper[i, i + 1 :] = (du[i] * dv[i + 1 :] - dv[i] * du[i + 1 :]) @ face_weights
-    return upper - upper.transpose(1, 0, 2)
+    face_weights = interpolate(weights, faces, np.ones(faces.shape, weights.dtype))
+    sums = triple_sums(*edge_differences(functions, faces), face_weights)
+    return (sums - sums.transpose(1, 0, 2)) / 6
 
 
 def vertex_gradients(vertices: Floats, faces: Ints, values: Floats, at: Ints) -> Floats:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
+from ..linear.dense import product
 from .spectrum import Spectrum
 
 TIME_RANGE = 50  # The paper samples from 1 / (50 lambda_1) to 1 / lambda_1.
@@ -14,7 +15,7 @@ def signature_times(spectrum: Spectrum, count: int) -> Floats:
 
 def heat_signature(spectrum: Spectrum, times: Floats) -> Floats:
     """(n, t) sums of exp(-lambda_i t) phi_i^2."""
-    return spectrum.eigenfunctions**2 @ np.exp(-np.outer(spectrum.eigenvalues, times))
+    return product(spectrum.eigenfunctions**2, np.exp(-np.outer(spectrum.eigenvalues, times)))
 
 
 def heat_signature_derivative(spectrum: Spectrum, times: Floats) -> Floats:
@@ -22,5 +23,5 @@ def heat_signature_derivative(spectrum: Spectrum, times: Floats) -> Floats:
     eigenvalues = spectrum.eigenvalues
     # The norm cancels any common factor; taking out the slowest decay avoids 0 / 0 at long times.
     rates = -eigenvalues[:, None] * np.exp(-np.outer(eigenvalues - eigenvalues[0], times))
-    derivative = spectrum.eigenfunctions**2 @ rates
+    derivative = product(spectrum.eigenfunctions**2, rates)
     return derivative / np.sqrt(spectrum.vertex_areas @ derivative**2)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints, length, normalized
+from ..arrays import Bools, Floats, Ints, distinct_rows, length, normalized
 from ..geometry.graphs import components
 from ..geometry.sampling import FAR, surface_samples
 from ..geometry.triangles import area_vectors
@@ -70,8 +70,7 @@ def simplest_body(points: Floats, piece: Ints, body: Bools) -> Bools:
 
 def touching_groups(points: Floats, piece: Ints, count: int, gap: float) -> Ints:
     """(count,) labels, equal for pieces that a chain of gaps narrower than about `gap` joins."""
-    cells = np.floor(points * (CELLS_PER_GAP / gap))
-    _, first, cell = np.unique(cells, axis=0, return_index=True, return_inverse=True)
+    first, cell = distinct_rows(np.floor(points * (CELLS_PER_GAP / gap)))
     near = KDTree(points[first]).query_pairs(gap, output_type="ndarray")
-    sharing = np.column_stack([piece, piece[first][cell.ravel()]])
+    sharing = np.column_stack([piece, piece[first][cell]])
     return components(np.vstack([piece[first][near], sharing]), count)

@@ -75,6 +75,7 @@ def clean(mesh: Mesh, name: str) -> CleanMesh:
     """Repair a checked mesh; `name` is what an error calls it."""
     vertices, areas, center, size = _normalized(mesh, name)
     repairs = _Repairs(vertices, mesh.faces, areas)
+    vertices, areas = repairs.vertices, repairs.areas  # Frees the unsorted ones.
     repairs.drop_doubled_faces()
     repairs.close_seams_and_gaps()
     if len(repairs.faces) == 0:
@@ -137,10 +138,10 @@ class _Repairs:
         self.vertices = vertices.take(self.sorted_inputs, axis=0)
         self.vertex_of_input: Ints = np.empty(len(vertices), np.int64)
         self.vertex_of_input[self.sorted_inputs] = np.arange(len(vertices))
-        a, b, c = self.vertex_of_input[faces.T]
+        a, b, c = (renumbered := self.vertex_of_input[faces]).T
         low = np.minimum(np.minimum(a, b), c)
-        self.input_face = np.argsort(low * (3 * len(vertices)) + a + b + c, kind="stable")
-        self.faces = np.column_stack([a, b, c]).take(self.input_face, axis=0)
+        self.input_face: Ints = np.argsort(low * (3 * len(vertices)) + a + b + c, kind="stable")
+        self.faces: Ints = renumbered.take(self.input_face, axis=0)
         self.areas = areas[self.input_face]
         self.notes: list[str] = []
 

@@ -6,6 +6,7 @@ from scipy.spatial import ConvexHull
 from ..arrays import Bools, Floats, Ints, dot, normalized
 from ..geometry.sampling import surface_samples
 from ..geometry.triangles import area_vectors
+from ..small_matrices import eigh
 
 # Lengths are for a mesh of unit area, ground included.
 SAMPLES, TRIED_PLANES = 1500, 60
@@ -30,7 +31,7 @@ def find_ground(vertices: Floats, faces: Ints, areas: Floats) -> Bools:
     planes = (normals[tried] @ normals.T > LEVEL) & (np.abs(heights) < ROUGHNESS)
     while (is_level := planes[planes.sum(axis=1).argmax()]).mean() > LEAST_GROUND:
         center = points[is_level].mean(axis=0)
-        variances, axes = np.linalg.eigh(np.cov(points[is_level].T))
+        variances, axes = eigh(np.cov(points[is_level].T))
         thickness = max(3 * abs(variances[0]) ** 0.5, THINNEST)
         axes *= 1 if np.sum(((points - center) @ axes[:, 0]) ** 3) > 0 else -1
         if thickness < THICKEST and _carries_a_body((points - center) @ axes, is_level, thickness):

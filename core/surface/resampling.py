@@ -2,11 +2,22 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot, group_argmin, group_means, length, normalized, pair_keys
-from ..geometry.graphs import components, length_graph, nearest_seed
+from ..arrays import (
+    Floats,
+    Ints,
+    distinct_rows,
+    dot,
+    group_argmin,
+    group_means,
+    length,
+    normalized,
+    pair_keys,
+)
+from ..geometry.graphs import components, length_graph, nearest_close_seed
 from ..geometry.sampling import cell_centers, even_seeds
 from ..geometry.triangles import (
     area_vectors,
+    face_sides,
     side_lengths,
     sum_at_vertices,
     unique_edges,
@@ -70,12 +81,17 @@ def coarsen_roughly(vertices: Floats, faces: Ints, count: int) -> tuple[Floats, 
     areas = vertex_areas(vertices, faces)
     areas += 1e-9 * areas.mean()
     run = (np.cumsum(areas) * (count / areas.sum())).astype(np.int32)
-    edges = faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
-    ends = run[edges]
-    cell = components(edges[ends[:, 0] == ends[:, 1]], len(vertices)).astype(np.int64)
-    coarse = cell[faces]
+    cell = components(_edges_within(run, faces), len(vertices))
     centroids = group_means(cell, vertices, areas, cell.max() + 1)
-    return centroids, coarse[proper_faces(coarse)], cell
+    coarse = cell[faces]
+    return centroids, coarse[proper_faces(coarse)].astype(np.int64), cell.astype(np.int64)
+
+
+def _edges_within(run: Ints, faces: Ints) -> Ints:
+    """(e, 2) the rising sides whose ends are in one run. Inside a surface, each edge has one."""
+    tails, heads = face_sides(faces)
+    is_kept = (tails < heads) & (run[tails] == run[heads])
+    return np.column_stack([tails[is_kept], heads[is_kept]])
 
 
 def coarsen(vertices: Floats, faces: Ints, count: int) -> tuple[Floats, Ints, Ints]:
@@ -91,18 +107,18 @@ def coarsen(vertices: Floats, faces: Ints, count: int) -> tuple[Floats, Ints, In
     edges = unique_edges(faces)
     graph = length_graph(vertices, edges)
     seeds = even_seeds(vertices, areas, count)
-    cell, distance = nearest_seed(graph, seeds)
+    cell, distance = nearest_close_seed(graph, seeds)
     if (cell < 0).any():  # Small parts that got no seed.
         unreached = np.flatnonzero(cell < 0)
         part = components(edges, len(vertices))[unreached]
         seeds = np.concatenate([seeds, unreached[np.unique(part, return_index=True)[1]]])
-        cell, distance = nearest_seed(graph, seeds)
+        cell, distance = nearest_close_seed(graph, seeds)
     for _ in range(RELAXATIONS):
         wrapped = length(group_means(cell, normals, areas, len(seeds))) < WRAPPED_BELOW
         added = group_argmin(cell, -distance, len(seeds))[wrapped][: count // 8]
         centers = np.where(wrapped, seeds, cell_centers(cell, vertices, areas, len(seeds)))
         seeds = np.union1d(centers, added)
-        cell, distance = nearest_seed(graph, seeds)
+        cell, distance = nearest_close_seed(graph, seeds)
 
     # A centroid lies under a curved surface; lifting it keeps thin limbs from shrinking.
     centroids = group_means(cell, vertices, areas, len(seeds))
@@ -116,4 +132,5 @@ def _once(faces: Ints) -> Ints:
     """The proper faces without repeats. A face and its reverse both stay: they are a thin sheet."""
     faces = faces[proper_faces(faces)]
     turn = (faces.argmin(axis=1)[:, None] + np.arange(3)) % 3
-    return np.unique(np.take_along_axis(faces, turn, axis=1), axis=0)
+    faces = np.take_along_axis(faces, turn, axis=1)
+    return faces[distinct_rows(faces)[0]]

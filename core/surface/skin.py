@@ -4,6 +4,8 @@ Shirts over skin, linings and the insides of joints add area and false connectio
 spectrum would follow them. The skin has only what can be seen from outside, and has some bulk.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
@@ -12,7 +14,7 @@ from ..arrays import Bools, Floats, Ints, dot, group_sums, normalized
 from ..geometry.graphs import face_components
 from ..geometry.sampling import principal_axes, surface_samples
 from ..geometry.triangles import area_vectors, without_unused
-from ..geometry.voxels import level_surface
+from ..geometry.voxels import FULL_COUNT, blurred_counts, level_surface, widened
 
 SPACING = 0.007  # About 1 cm on a person.
 FEWEST_VOXELS = 170  # Along the longest side, however much area is hidden in layers.
@@ -24,7 +26,7 @@ BLOCKED_DIRECTIONS = 5  # Of six. The one that may stay open closes hems, collar
 SHEET_NEIGHBORS = 16
 SHEET_FLATNESS = 0.7  # Of the normals around a voxel: 1 on a sheet, one half on a rod.
 SOLID_SHARE = 0.5  # If more of a mesh is sheets, it has no inside to speak of.
-BLUR, LEVEL = 0.8, 0.55  # In voxels, and where the blurred solid ends.
+LEVEL = 0.55  # Where the blurred solid ends.
 SPECK = 0.002  # Of the skin's area.
 
 
@@ -40,23 +42,24 @@ def outer_skin(vertices: Floats, faces: Ints) -> tuple[Floats, Ints] | None:
     spacing = max(spacing, (extents.prod() / MAX_VOXELS) ** (1 / 3))
     count = min(int(SAMPLES_PER_VOXEL / spacing**2), MAX_SAMPLES)
     points, face = surface_samples(vertices @ axes, faces, count)
-    normals = normalized(area_vectors(vertices, faces))[face]
-    origin = points.min(axis=0) - MARGIN * spacing
+    normals = normalized(area_vectors(vertices, faces)).take(face, axis=0)
+    origin = np.array([along.min() for along in points.T]) - MARGIN * spacing
     cells = np.rint((points - origin) / spacing).astype(np.intp)
-    if cells.max(axis=0).prod(dtype=float) > 2 * MAX_VOXELS:
+    farthest = np.array([along.max() for along in cells.T])
+    if farthest.prod(dtype=float) > 2 * MAX_VOXELS:
         return None
 
-    shell = np.zeros(cells.max(axis=0) + MARGIN + 1, bool)
+    shell = np.zeros(farthest + MARGIN + 1, bool)
     shell[tuple(cells.T)] = True
     solid = _enclosed(shell)
     sheets = _sheets(cells, normals, solid & ~shell)
     if len(sheets) > SOLID_SHARE * shell.sum():
         return None
     solid[tuple(sheets.T)] = False
-    density = ndimage.gaussian_filter(solid.astype(np.float32), BLUR, radius=2)
-    if density.max() <= LEVEL:
+    density, level = blurred_counts(solid), round(LEVEL * FULL_COUNT) + 0.5
+    if density.max() <= level:
         return None
-    skin, skin_faces = level_surface(density - LEVEL)
+    skin, skin_faces = level_surface(density, level)
     part = face_components(skin_faces, len(skin))[skin_faces[:, 0]]
     used, skin_faces = without_unused(
         skin_faces[np.bincount(part)[part] > SPECK * len(part)], len(skin)
@@ -68,15 +71,18 @@ def _enclosed(shell: Bools) -> Bools:
     """The voxels of the `shell`, and those inside it."""
     blocked = np.zeros(shell.shape, np.uint8)
     for axis in range(3):
-        blocked += np.logical_or.accumulate(shell, axis)
-        blocked += np.flip(np.logical_or.accumulate(np.flip(shell, axis), axis), axis)
+        ahead, behind = (np.moveaxis(shell, axis, 0).astype(np.uint8, order="C") for _ in range(2))
+        for shadows in ahead, behind[::-1]:  # Quicker than `np.logical_or.accumulate`.
+            for before, own in pairwise(shadows):
+                own |= before
+        blocked += np.moveaxis(ahead + behind, 0, axis)
     air = ndimage.label(blocked < BLOCKED_DIRECTIONS)[0]
     return air != air[0, 0, 0]
 
 
 def _sheets(cells: Ints, normals: Floats, inside: Bools) -> Ints:
     """(s, 3) those of the samples' `cells` that are flat, with nothing `inside` next to them."""
-    thin = ~ndimage.maximum_filter(inside, 5)[tuple(cells.T)]
+    thin = ~widened(inside, 2)[tuple(cells.T)]
     cells, normals = cells[thin], normals[thin]
     keys = np.ravel_multi_index(tuple(cells.T), inside.shape)
     _, first, voxel = np.unique(keys, return_index=True, return_inverse=True)

@@ -3,7 +3,17 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints, dot, group_sums, group_totals, normalized, pair_keys
+from ..arrays import (
+    Bools,
+    Floats,
+    Ints,
+    distinct_rows,
+    dot,
+    group_sums,
+    group_totals,
+    normalized,
+    pair_keys,
+)
 from ..geometry.graphs import representatives
 from ..geometry.triangles import area_vectors, border_edges, edge_lengths, face_areas, used_vertices
 
@@ -120,9 +130,5 @@ def _rim(vertices: Floats, border: Ints) -> tuple[Ints, Floats]:
 
 
 def _first_equal_row(rows: Floats | Ints) -> Ints:
-    order = np.lexsort(rows.T)
-    ordered = rows[order]
-    is_new = np.concatenate([[True], (ordered[1:] != ordered[:-1]).any(axis=1)])
-    first = np.empty(len(rows), np.int64)
-    first[order] = order[is_new][np.cumsum(is_new) - 1]
-    return first
+    first, number = distinct_rows(rows)
+    return first[number]

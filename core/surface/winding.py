@@ -16,9 +16,10 @@ CLOSED_BELOW = 1e-6  # The area vectors of a closed patch cancel, up to this sha
 
 def inward_faces(vertices: Floats, faces: Ints, part: Ints) -> Bools:
     """(f,) the faces to reverse, given the connected `part` (n,) of each vertex."""
+    is_consistent = edge_uses(faces, len(vertices)).max() == 1
     vectors = area_vectors(vertices, faces)
     areas = length(vectors)
-    if edge_uses(faces, len(vertices)).max() == 1:
+    if is_consistent:
         reverse, patch = np.zeros(len(faces), bool), part[faces[:, 0]]
     else:
         reverse, patch = _against_neighbors(faces, part)
@@ -64,10 +65,10 @@ def _inside_out(centers: Floats, vectors: Floats, areas: Floats, patch: Ints) ->
     """Per patch, whether it encloses a negative volume. Unclear patches follow the largest."""
     patch_areas = np.bincount(patch, areas)
     count, largest = len(patch_areas), patch_areas.argmax()
-    middles = group_means(patch, centers, areas, count)
-    volumes = np.bincount(patch, dot(centers - middles[patch], vectors)) / 3
+    middles, totals = group_means(patch, centers, areas, count), group_sums(patch, vectors, count)
+    volumes = (np.bincount(patch, dot(centers, vectors)) - dot(middles, totals)) / 3
     threshold = np.full(count, CLEAR_VOLUME)
     threshold[largest] = CLEAR_VOLUME_OF_LARGEST
-    threshold[length(group_sums(patch, vectors, count)) < CLOSED_BELOW * patch_areas] = 0
+    threshold[length(totals) < CLOSED_BELOW * patch_areas] = 0
     clear = np.abs(volumes) > threshold * patch_areas**1.5
     return np.where(clear, volumes < 0, clear[largest] and volumes[largest] < 0)

@@ -14,11 +14,12 @@ from ..scene.mesh_arrays import topology_fingerprint
 from ..scene.viewport import redraw
 from ..solver import shape_cache
 from ..user_error import UserError
+from . import resting_worker
 
 if TYPE_CHECKING:
     from ..worker.worker_process import Worker
 
-POLL_SECONDS = 0.1
+POLL_SECONDS = 0.03
 
 current: BackgroundMatch | None = None
 
@@ -29,6 +30,7 @@ class BackgroundMatch:
     def __init__(self, context: Context, worker: Worker, characters: Sequence[Character]) -> None:
         self.worker = worker
         self.stage, self.fraction = worker.progress()
+        self._shown: tuple[str, float] | None = None
         objects = [(each.root, *each.members) for each in characters]
         self._ids = [[obj.session_uid for obj in each] for each in objects]
         self._names = {obj.session_uid: obj.name for each in objects for obj in each}
@@ -41,7 +43,9 @@ class BackgroundMatch:
 
     def update(self, context: Context) -> None:
         self.characters()
-        self.stage, self.fraction = self.worker.progress()
+        if (progress := self.worker.progress()) == self._shown:
+            return
+        self.stage, self.fraction = self._shown = progress
         context.workspace.status_text_set(
             f"LBO Match: {self.stage} ({self.fraction:.0%}). Esc to cancel"
         )
@@ -70,7 +74,6 @@ class BackgroundMatch:
             with context.temp_override(window=window):
                 window.workspace.status_text_set(None)
         redraw(context)
-        self.worker.close()  # Last, since it depends on the system and may fail.
 
 
 def start(context: Context, worker: Worker, characters: Sequence[Character]) -> BackgroundMatch:
@@ -79,18 +82,29 @@ def start(context: Context, worker: Worker, characters: Sequence[Character]) -> 
     return current
 
 
-@handlers.persistent
-def stop(*_: object) -> None:
-    """End the run and leave nothing of it. Its operator notices at its next event."""
+def finish() -> None:
+    """End the run. A worker that has done its job stays for corrections."""
     global current
     run, current = current, None
     if run is not None:
         run.close(bpy.context)
+        resting_worker.keep(run.worker)
+        if not run.worker.folder.is_done:
+            resting_worker.dismiss()  # Last, since it depends on the system and may fail.
+
+
+@handlers.persistent
+def stop(*_: object) -> None:
+    """End the run and leave nothing of it. Its operator notices at its next event."""
+    if current is not None:
+        finish()
+        resting_worker.dismiss()
 
 
 @handlers.persistent
 def _leave_file(*_: object) -> None:
     stop()
+    resting_worker.dismiss()
     shape_cache.forget_all()
 
 

@@ -14,7 +14,7 @@ from ..scene.membership import missing_meshes
 from ..scene.stored_landmarks import is_in_use, read_landmarks, stored_pairs, write_landmarks
 from ..scene.stored_match import store_match
 from ..solver.match_job import MatchJob, Task
-from ..solver.solve_job import solve
+from ..solver.solve_job import solve_in_blender
 from .clearing import remove_unpaired_colors
 from .display import color_warnings, reveal, show_match
 from .verdict import is_repair
@@ -39,7 +39,7 @@ def match_objects(
     pairs = [[int(vertex) for vertex in pair] for pair in landmarks or ()]
     if landmarks is not None:
         job = replace(job, tasks=[replace(job.tasks[0], landmarks=pairs)])
-    matches = solve(job)
+    matches = solve_in_blender(job)
     if pairs:
         write_landmarks(source, target, spot_pairs(source, target, pairs))
     return apply_matches(source, [target], matches, display=display)[0]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import bpy
 from bpy.types import Context, Event
 
-from ..actions import background_match
+from ..actions import background_match, resting_worker
 from ..actions.verdict import verdict
 from ..scene.character import Character
 from ..scene.membership import check_characters
@@ -46,20 +46,19 @@ class SolvingOperator(ReportingOperator):
 
     def run(self, context: Context) -> None:
         from ..actions.match_objects import read_job
-        from ..solver.solve_job import solve
+        from ..solver.solve_job import solve_in_blender
 
         request = self.request(context, interactive=False)
-        self._apply(request.source, request.targets, solve(read_job(*request)))
+        self._apply(request.source, request.targets, solve_in_blender(read_job(*request)))
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         if bpy.app.background:
             return self.execute(context)
         from ..actions.match_objects import read_job
-        from ..worker.worker_process import Worker
 
         try:
             request = self.request(context, interactive=True)
-            worker = Worker(read_job(*request))
+            worker = resting_worker.employ(read_job(*request))
         except UserError as error:
             return self.refuse(error)
         self._run = background_match.start(context, worker, [request.source, *request.targets])
@@ -85,7 +84,7 @@ class SolvingOperator(ReportingOperator):
             return self.refuse(error)
         finally:
             if not keep_running:
-                background_match.stop()
+                background_match.finish()
 
     def cancel(self, context: Context) -> None:
         if self._run is background_match.current:

@@ -57,7 +57,7 @@ class JoinedModifierMap:
         self._own_starts = _starts([member.own.vertices for member in surface.members])
         self._shown_starts = _starts([member.shown.vertices for member in surface.members])
         self._face_starts = _starts([member.own.faces for member in surface.members])
-        self.own_count = int(self._own_starts[-1])
+        self.own_count, self.shown_count = int(self._own_starts[-1]), int(self._shown_starts[-1])
 
     def to_own(self, values: Floats) -> Floats:
         pieces = zip(self._maps, np.split(values, self._shown_starts[1:-1]), strict=True)
@@ -65,7 +65,7 @@ class JoinedModifierMap:
 
     def to_shown(self, flags: Bools) -> Bools:
         """For each shown vertex, the flag of the own vertex that it came from."""
-        return flags[self.own_vertex(np.arange(self._shown_starts[-1], dtype=np.int64))]
+        return flags[self.own_vertex(np.arange(self.shown_count, dtype=np.int64))]
 
     def shown_vertex(self, own: Ints) -> Ints:
         local = self._ask(ModifierMap.shown_vertex, own, self._own_starts)

@@ -1,8 +1,9 @@
 """What is to be matched, and how."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ...core import Match
 from .joined_surface import JoinedSurface
 
 
@@ -26,3 +27,11 @@ class MatchJob:
     @property
     def surfaces(self) -> list[JoinedSurface]:
         return [self.source, *(task.target for task in self.tasks)]
+
+    def corrections(self, match: Match) -> list["MatchJob"]:
+        """What Try Next Candidate and Swap Sides would ask for after this job's one `match`."""
+        if self.method != "AUTO" or len(self.tasks) > 1 or match.method != "auto":
+            return []
+        same = {**self.options, "candidate": match.candidate, "mirrored": match.mirrored}
+        changes = {"candidate": match.candidate + 1}, {"mirrored": not match.mirrored}
+        return [replace(self, options=same | change) for change in changes]

@@ -1,58 +1,114 @@
 """Run a job."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ... import core
 from ...core.arrays import Ints
+from ...core.fitting.pins import checked_landmarks
+from ...core.matcher import Matcher, Options
+from ...core.matching import PREPARING_SHARE
+from ...core.parallel import side_by_side, without_threads
+from ...core.progress import Progress, ProgressCallback
 from ..user_error import UserError, check_vertices
 from . import shape_cache
 from .joined_surface import JoinedModifierMap, JoinedSurface
-from .match_job import MatchJob, Task
+from .match_job import MatchJob
 from .object_surface import Surface
 from .own_vertices import on_own_vertices
 
-Progress = Callable[[str, float], None]
-
-PREPARING_SHARE = 0.2  # Of the time for one pair, spent on each of its shapes.
+AT_ONCE = shape_cache.CAPACITY - 1  # Targets. This bounds the memory too.
 
 
-def solve(job: MatchJob, progress: Progress = lambda stage, fraction: None) -> list[core.Match]:
+@without_threads()
+def solve_in_blender(job: MatchJob) -> list[core.Match]:
+    """Blender does not support Python threads."""
+    return solve(job)
+
+
+def solve(job: MatchJob, progress: ProgressCallback | None = None) -> list[core.Match]:
     """A match for each task, on the objects' own vertices and triangles."""
-    source = JoinedModifierMap(job.source)
-    matches = []
-    for index, task in enumerate(job.tasks):
-        report = _part_of(progress, index / len(job.tasks), (index + 1) / len(job.tasks))
-        matches.append(_compact(_solve_task(job, source, task, report)))
+    for member in (member for surface in job.surfaces for member in surface.members):
+        _check_modifiers(member)
+    source, count = JoinedModifierMap(job.source), len(job.tasks)
+    pairs = [_Pair(job, source, task.target, task.landmarks) for task in job.tasks]
+    matches: list[core.Match] = []
+    while group := pairs[:AT_ONCE]:
+        del pairs[:AT_ONCE]
+        report = Progress(progress, len(matches) / count, (len(matches) + len(group)) / count)
+        report("Preparing the meshes")
+        matchers = _matchers(job.source, [pair.target.surface for pair in group])
+        reports = report.between(PREPARING_SHARE, 1).shares(len(group))
+        matches += side_by_side(list(map(partial, [p.solve for p in group], matchers, reports)))
     return matches
 
 
-def _solve_task(
-    job: MatchJob, source: JoinedModifierMap, task: Task, progress: Progress
-) -> core.Match:
-    progress("Preparing the source", 0)
-    source_shape = _prepared(job.source, "source")
-    progress("Preparing the target", PREPARING_SHARE)
-    target_shape = _prepared(task.target, "target")
+class _Pair:
+    """One task. Its landmarks are checked at once, before any shape is prepared."""
 
-    target = JoinedModifierMap(task.target)
-    options = {**job.options, "progress": _part_of(progress, 2 * PREPARING_SHARE, 1)}
-    landmarks = np.array(task.landmarks, dtype=np.int64).reshape(-1, 2)
+    def __init__(
+        self,
+        job: MatchJob,
+        source: JoinedModifierMap,
+        target: JoinedSurface,
+        landmarks: list[list[int]],
+    ) -> None:
+        self.job, self.source, self.target = job, source, JoinedModifierMap(target)
+        self.landmarks: Ints = np.array(landmarks, np.int64).reshape(-1, 2)
+        self.shown_landmarks: Ints = self.landmarks
+        if landmarks and job.method != "PAPER":
+            shown = _shown_landmarks(self.landmarks, source, self.target)
+            counts = source.shown_count, self.target.shown_count
+            with _blaming(target):
+                self.shown_landmarks = checked_landmarks(shown, *counts)
+
+    def solve(self, matcher: Matcher, progress: Progress) -> core.Match:
+        with _blaming(self.target.surface):
+            found = self._on_shown_vertices(matcher, progress)
+        match = _compact(on_own_vertices(found, self.source, self.target))
+        return match if self.job.method == "PAPER" else replace(match, landmarks=self.landmarks)
+
+    def _on_shown_vertices(self, matcher: Matcher, progress: Progress) -> core.Match:
+        method, options = self.job.method, self.job.options
+        if method != "PAPER":
+            find = matcher.match_in_place if method == "IN_PLACE" else matcher.match
+            return find(self.shown_landmarks, Options(**options), progress)
+        match = core.match_by_paper(matcher.source, matcher.target, progress=progress, **options)
+        ignored = ["The Paper method ignores landmarks."] if len(self.landmarks) else []
+        return replace(match, warnings=match.warnings + ignored)
+
+
+def _matchers(source: JoinedSurface, targets: list[JoinedSurface]) -> list[Matcher]:
+    """From the cache, as far as it has them."""
+    roles = {each.key: (each, "target") for each in (source, *targets)}
+    roles[source.key] = source, "source"
+    shapes = {key: shape for key in roles if (shape := shape_cache.recall(key))}
+    missing = [key for key in roles if key not in shapes]
+    prepared = side_by_side([partial(_prepared, *roles[key]) for key in missing])
+    for key, shape in zip(missing, prepared, strict=True):
+        shapes[key] = shape
+        shape_cache.remember(key, shape)
+    return [
+        shape_cache.matchers.setdefault(keys, Matcher(shapes[keys[0]], shapes[keys[1]]))
+        for keys in ((source.key, target.key) for target in targets)
+    ]
+
+
+def _prepared(surface: JoinedSurface, role: str) -> core.PreparedShape:
+    with _blaming(surface):
+        return core.prepare(surface.outward(), name=role)
+
+
+@contextmanager
+def _blaming(surface: JoinedSurface) -> Iterator[None]:
     try:
-        if job.method == "PAPER":
-            match = core.match_by_paper(source_shape, target_shape, **options)
-            if task.landmarks:
-                ignored = "The Paper method ignores landmarks."
-                match = replace(match, warnings=[*match.warnings, ignored])
-            return on_own_vertices(match, source, target)
-        shown = _shown_landmarks(landmarks, source, target) if task.landmarks else None
-        method = core.match_in_place if job.method == "IN_PLACE" else core.match
-        match = method(source_shape, target_shape, landmarks=shown, **options)
+        yield
     except (core.MeshError, core.LandmarkError) as error:
-        raise UserError(f'Cannot match "{task.target.name}": {error}') from error
-    return replace(on_own_vertices(match, source, target), landmarks=landmarks)
+        raise UserError(f'Cannot match "{surface.name}": {error}') from error
 
 
 def _compact(match: core.Match) -> core.Match:
@@ -64,19 +120,6 @@ def _compact(match: core.Match) -> core.Match:
         target_functions=functions.target_functions.astype(np.float32),
     )
     return replace(match, eigenfunctions=functions)
-
-
-def _prepared(surface: JoinedSurface, role: str) -> core.PreparedShape:
-    shape = shape_cache.recall(surface.key)
-    if shape is None:
-        for member in surface.members:
-            _check_modifiers(member)
-        try:
-            shape = core.prepare(surface.outward(), name=role)
-        except core.MeshError as error:
-            raise UserError(f'Cannot match "{surface.name}": {error}') from error
-        shape_cache.remember(surface.key, shape)
-    return shape
 
 
 def _check_modifiers(surface: Surface) -> None:
@@ -94,7 +137,3 @@ def _shown_landmarks(landmarks: Ints, source: JoinedModifierMap, target: JoinedM
         check_vertices(modifier_map.surface.name, modifier_map.own_count, vertices.tolist())
         columns.append(modifier_map.shown_vertex(vertices))
     return np.column_stack(columns)
-
-
-def _part_of(progress: Progress, start: float, end: float) -> Progress:
-    return lambda stage, fraction: progress(stage, start + fraction * (end - start))

@@ -1,26 +1,62 @@
-"""The worker's side: read the job, solve it, and leave the results beside it."""
+"""The worker's side: solve one job after another, and leave the results beside each."""
 
 import json
+import shutil
 import sys
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+from ...core import Cancelled, Match
+from ...core.files.locks import when_unlocked
+from ..solver.match_job import MatchJob
 from ..solver.solve_job import solve
 from ..user_error import UserError
-from .job_folder import JobFolder
+from .job_folder import JobFolder, are_same
 
 
-def main(path: Path) -> None:
-    folder = JobFolder(path)
+class Solved(NamedTuple):
+    job: MatchJob
+    matches: list[Match]
 
+
+def main(home: Path) -> None:
+    """Each line of input is the number of a job. The input ends when Blender does."""
+    foreseen: list[Solved] = []
+    for line in sys.stdin:
+        folder = JobFolder(home, int(line))
+        job = when_unlocked(folder.read_job)
+        known = next((each.matches for each in foreseen if are_same(each.job, job)), None)
+        foreseen.clear()
+        if matches := _answer(folder, job, known):
+            foreseen = _look_ahead(job.corrections(matches[0]), folder.following())
+    shutil.rmtree(home, ignore_errors=True)
+
+
+def _answer(folder: JobFolder, job: MatchJob, known: list[Match] | None) -> list[Match] | None:
     def report(stage: str, fraction: float) -> None:
         with folder.progress.open("a", encoding="utf-8") as lines:
             lines.write(json.dumps([stage, float(fraction)]) + "\n")
 
-    sys.stdin.read()  # Returns once Blender has written the job.
-    job = folder.read_job()
-    folder.read_shapes(job)
+    matches = None
     try:
-        folder.write_matches(solve(job, report))
+        matches = known or solve(job, report)
+        folder.write_matches(matches)
     except UserError as error:
         folder.refusal.write_text(str(error), encoding="utf-8")
-    folder.write_shapes(job)
+    folder.done.touch()
+    return matches
+
+
+def _look_ahead(jobs: list[MatchJob], coming: JobFolder) -> list[Solved]:
+    """Solve what the user may ask for next, until they ask for something else."""
+    solved = []
+    with suppress(Cancelled, UserError):
+        for job in jobs:
+            solved.append(Solved(job, solve(job, partial(_is_wanted, job, coming))))
+    return solved
+
+
+def _is_wanted(job: MatchJob, coming: JobFolder, stage: str, fraction: float) -> bool:
+    return coming.may_ask_for(job)

@@ -8,34 +8,46 @@ import numpy as np
 
 from ...core import Match, Mesh
 from ...core.result import match_from_arrays, match_to_arrays
-from ...core.shape.serializing import shape_from_arrays, shape_to_arrays
-from ..solver import shape_cache
 from ..solver.joined_surface import JoinedSurface
 from ..solver.match_job import MatchJob, Task
 from ..solver.object_surface import Surface
 
 
 class JobFolder:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, home: Path, number: int) -> None:
+        self.number, path = number, home / f"job-{number}"
         self.path = path
         self.progress = path / "progress.jsonl"  # Only appended to, so reading needs no lock.
         self.refusal = path / "refusal.txt"
-        self.log = path / "log.txt"
+        self.done = path / "done"  # Made last, when every other file is closed.
+        self._header = path / "job.json"
+
+    def following(self) -> "JobFolder":
+        return JobFolder(self.path.parent, self.number + 1)
+
+    @property
+    def is_done(self) -> bool:
+        try:
+            return self.done.exists()
+        except PermissionError:  # A virus scanner is looking at it.
+            return True
+
+    def may_ask_for(self, job: MatchJob) -> bool:
+        """At a glance: no job has been written here yet, or one that is described as `job` is."""
+        try:
+            return bool(json.loads(self._header.read_text(encoding="utf-8")) == _header_of(job))
+        except (OSError, ValueError):
+            return True
 
     def write_job(self, job: MatchJob) -> None:
+        self.path.mkdir()
         for index, surface in enumerate(job.surfaces):
             for number, member in enumerate(surface.members):
                 self._write(f"surface-{index}-{number}", _surface_to_arrays(member))
-        header = {
-            "characters": [[surface.name, len(surface.members)] for surface in job.surfaces],
-            "method": job.method,
-            "options": job.options,
-            "landmarks": [task.landmarks for task in job.tasks],
-        }
-        (self.path / "job.json").write_text(json.dumps(header), encoding="utf-8")
+        self._header.write_text(json.dumps(_header_of(job)), encoding="utf-8")
 
     def read_job(self) -> MatchJob:
-        header = json.loads((self.path / "job.json").read_text(encoding="utf-8"))
+        header = json.loads(self._header.read_text(encoding="utf-8"))
         source, *targets = (
             JoinedSurface(name, [self._read_surface(index, number) for number in range(count)])
             for index, (name, count) in enumerate(header["characters"])
@@ -43,25 +55,12 @@ class JobFolder:
         tasks = list(map(Task, targets, header["landmarks"]))
         return MatchJob(source, tasks, header["method"], header["options"])
 
-    def write_shapes(self, job: MatchJob) -> None:
-        """Offer the other process each prepared shape that this one has and the folder lacks."""
-        for surface in job.surfaces:
-            shape = shape_cache.recall(surface.key)
-            if shape is not None and not self._file(surface.key).exists():
-                self._write(surface.key, shape_to_arrays(shape))
-
-    def read_shapes(self, job: MatchJob) -> None:
-        # The source comes last, so that it stays when the targets overflow the cache.
-        for surface in reversed(job.surfaces):
-            if shape_cache.recall(surface.key) is None and self._file(surface.key).exists():
-                shape_cache.remember(surface.key, shape_from_arrays(self._read(surface.key)))
-
     def write_matches(self, matches: list[Match]) -> None:
         for index, match in enumerate(matches):
             self._write(f"match-{index}", match_to_arrays(match))
 
-    def read_matches(self, job: MatchJob) -> list[Match]:
-        return [match_from_arrays(self._read(f"match-{index}")) for index in range(len(job.tasks))]
+    def read_matches(self, count: int) -> list[Match]:
+        return [match_from_arrays(self._read(f"match-{index}")) for index in range(count)]
 
     def _read_surface(self, index: int, number: int) -> Surface:
         return _surface_from_arrays(self._read(f"surface-{index}-{number}"))
@@ -78,6 +77,29 @@ class JobFolder:
     def _read(self, name: str) -> dict[str, Any]:
         with self._file(name).open("rb") as file:
             return {key: np.load(file) for key in np.load(file).tolist()}
+
+
+def are_same(one: MatchJob, other: MatchJob) -> bool:
+    """Whether both would be written alike, to the last coordinate."""
+    if _header_of(one) != _header_of(other):
+        return False
+    first, second = (
+        [_surface_to_arrays(member) for surface in job.surfaces for member in surface.members]
+        for job in (one, other)
+    )
+    return all(
+        a.keys() == b.keys() and all(np.array_equal(a[name], b[name]) for name in a)
+        for a, b in zip(first, second, strict=True)
+    )
+
+
+def _header_of(job: MatchJob) -> dict[str, Any]:
+    return {
+        "characters": [[surface.name, len(surface.members)] for surface in job.surfaces],
+        "method": job.method,
+        "options": job.options,
+        "landmarks": [task.landmarks for task in job.tasks],
+    }
 
 
 def _surface_to_arrays(surface: Surface) -> dict[str, Any]:

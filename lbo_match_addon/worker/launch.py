@@ -1,4 +1,4 @@
-"""The script that the worker process runs, with the job's folder as its argument."""
+"""The script that the worker process runs, with its temporary folder as its argument."""
 
 import sys
 from importlib import import_module

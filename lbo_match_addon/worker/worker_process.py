@@ -1,10 +1,11 @@
-"""Blender's side: start a worker, watch it, and clean up after it."""
+"""Blender's side: start a worker, hand it jobs, watch it, and clean up after it."""
 
 import json
 import os
+import shutil
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ...core import Match
@@ -17,26 +18,31 @@ WINDOWS_CRASHES = 0xC0000000  # Exit codes from here up stand for what are signa
 
 
 class Worker:
-    """A running job. `close` must be called, however it ends."""
+    """A process that keeps its prepared shapes from job to job. `close` must be called."""
 
     def __init__(self, job: MatchJob) -> None:
-        self.job = job
         try:
             with ExitStack() as cleanup:
-                self.folder = JobFolder(cleanup.enter_context(scratch_folder("lbo-match-job-")))
-                self.process = cleanup.enter_context(_launch(self.folder))
+                self.home = cleanup.enter_context(scratch_folder("lbo-match-job-"))
+                self.log = self.home / "log.txt"
+                self.process = cleanup.enter_context(_launch(self.home, self.log))
                 cleanup.callback(self.process.kill)
-                # The worker loads SciPy meanwhile, and starts when its input is closed.
-                self.folder.write_job(job)
-                self.folder.write_shapes(job)
-                self.process.stdin.close()
+                self._hand_over(job, JobFolder(self.home, 0))  # It loads SciPy meanwhile.
                 self._cleanup = cleanup.pop_all()
         except OSError as error:
             raise UserError(f"Cannot start the worker process: {error}") from error
 
+    def takes(self, job: MatchJob) -> bool:
+        """Start the next `job`, unless the process has failed or is still busy with the last."""
+        if self.process.poll() is None and self.is_done:
+            with suppress(OSError):
+                self._hand_over(job, self.folder.following())
+                return True
+        return False
+
     @property
     def is_done(self) -> bool:
-        return self.process.poll() is not None
+        return self.folder.is_done or self.process.poll() is not None
 
     def progress(self) -> tuple[str, float]:
         """The stage, and the fraction of the job that is done."""
@@ -48,7 +54,7 @@ class Worker:
         return stage, fraction
 
     def matches(self) -> list[Match]:
-        """The result of a worker that is done, or a UserError."""
+        """The result of a job that is done, or a UserError."""
         try:
             return when_unlocked(self._read_result)
         except OSError as error:
@@ -58,32 +64,40 @@ class Worker:
         """Kill the process, wait for it, and delete its folder."""
         self._cleanup.close()
 
+    def _hand_over(self, job: MatchJob, folder: JobFolder) -> None:
+        for earlier in self.home.glob("job-*"):
+            shutil.rmtree(earlier, ignore_errors=True)
+        folder.write_job(job)
+        self.process.stdin.write(b"%d\n" % folder.number)
+        self.folder, self._task_count = folder, len(job.tasks)
+
     def _read_result(self) -> list[Match]:
-        if self.process.returncode != 0:
+        if not self.folder.is_done:
             raise UserError(self._describe_failure())
-        self.folder.read_shapes(self.job)
         if self.folder.refusal.exists():
             raise UserError(self.folder.refusal.read_text(encoding="utf-8"))
-        return self.folder.read_matches(self.job)
+        return self.folder.read_matches(self._task_count)
 
     def _describe_failure(self) -> str:
-        log = self.folder.log.read_text(encoding="utf-8", errors="replace").strip()
+        log = self.log.read_text(encoding="utf-8", errors="replace").strip()
         if not 0 <= self.process.returncode < WINDOWS_CRASHES or not log:
             return "The worker process was stopped, perhaps for lack of memory. Match again"
         print(log, file=sys.stderr)
         return f"The worker process failed (details are in the console): {log.splitlines()[-1]}"
 
 
-def _launch(folder: JobFolder) -> subprocess.Popen[bytes]:
+def _launch(home: Path, log_path: Path) -> subprocess.Popen[bytes]:
     script = Path(__file__).with_name("launch.py")
     # With Blender's search path the worker finds the same NumPy and the bundled SciPy.
     search_path = os.pathsep.join(filter(None, sys.path))
     # Blender ignores variables such as PYTHONHOME, which are meant for another Python.
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
-    with folder.log.open("wb") as log:
+    own = {"PYTHONPATH": search_path, "PYTHONIOENCODING": "utf-8", "OPENBLAS_NUM_THREADS": "1"}
+    with log_path.open("wb") as log:
         return subprocess.Popen(
-            [sys.executable, "-s", "-B", "-P", script, folder.path],
-            env={**inherited, "PYTHONPATH": search_path, "PYTHONIOENCODING": "utf-8"},
+            [sys.executable, "-s", "-B", "-P", script, home],
+            bufsize=0,
+            env=inherited | own,
             stdin=subprocess.PIPE,
             stdout=log,
             stderr=log,

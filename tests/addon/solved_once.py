@@ -5,12 +5,14 @@ from copy import deepcopy
 
 import numpy as np
 from bl_ext.user_default.lbo_match import core
+from bl_ext.user_default.lbo_match.core.matcher import Matcher
+from bl_ext.user_default.lbo_match.core.progress import Progress
 
 
 def remember_results():
     """A call is repeated only if an argument differs. All that the add-on does still runs."""
     core.prepare = _remembering(core.prepare, hand_out=lambda shape: shape)
-    core.match = _remembering(core.match, hand_out=deepcopy)
+    Matcher.match = _remembering(Matcher.match, hand_out=deepcopy)
     core.match_by_paper = _remembering(core.match_by_paper, hand_out=deepcopy)
 
 
@@ -29,6 +31,10 @@ def _remembering(function, hand_out):
 
 def _key(value):
     """A prepared shape stands for itself."""
+    if isinstance(value, Progress):
+        return None
+    if isinstance(value, Matcher):
+        return value.source, value.target
     if isinstance(value, core.Mesh):
         return _key(value.vertices), _key(value.faces)
     if isinstance(value, np.ndarray):

@@ -18,6 +18,7 @@ from .. import planted, scenes
 from ..actions.test_mirrored_halves import halved, tube
 from ..batch.batch_files import SOURCE, TARGET, write_off
 from ..scenes import positions
+from ..waiting import wait_for
 
 
 def front_half():
@@ -35,7 +36,7 @@ def test_the_worker_says_what_a_scan_lacks_of_a_character_with_modifiers():
     scan = scenes.mesh_object("Target", *front_half())
     source, targets = find_characters(scenes.armature("Source", *pieces), [scan])
     with closing(Worker(match_objects.read_job(source, targets, "AUTO", {"count": 2}))) as worker:
-        worker.process.wait(timeout=120)
+        wait_for(worker)
         match_objects.apply_matches(source, targets, worker.matches())
     along = np.concatenate([positions(member)[:, 1] for member in source.members])
     flags = scenes.stored(scan).source_has_counterpart

@@ -5,11 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from lbo_match import Costs, EigenfunctionMatch, Match, MatchFileError, match_eigenfunctions
+from lbo_match import Costs, EigenfunctionMatch, Match, MatchFileError
 from lbo_match.files.atomic import atomic_path
 from lbo_match.result import match_to_arrays
-from lbo_match.shape.serializing import shape_from_arrays, shape_to_arrays
-from sample_shapes import prepared_source, prepared_target
 
 # What map_version_1.npz holds. That file must open in every later version.
 EXAMPLE = Match(
@@ -110,11 +108,3 @@ def test_transfer_blends_floats_only():
     assert (blended.shape, blended.dtype) == ((2, 2, 5), np.float32)
     with pytest.raises(ValueError, match="source's 4 vertices"):
         EXAMPLE.transfer([1.0, 2])
-
-
-def test_a_prepared_shape_survives_the_trip_to_another_process(tmp_path):
-    np.savez(tmp_path / "shape.npz", **shape_to_arrays(prepared_source()))
-    with np.load(tmp_path / "shape.npz") as arrays:
-        shape = shape_from_arrays(arrays)
-    expected = match_eigenfunctions(prepared_source(), prepared_target())
-    assert_equal(match_eigenfunctions(shape, prepared_target()), expected)

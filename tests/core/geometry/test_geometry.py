@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from lbo_match.geometry.banded import BlockSystem
+from lbo_match.geometry.bands import all_distances, narrow_numbers
 from lbo_match.geometry.closest import SurfaceLocator, closest_on_triangles
-from lbo_match.geometry.graphs import prominences
+from lbo_match.geometry.graphs import length_graph, nearest_close_seed, prominences
 from lbo_match.geometry.rotations import best_similarity, nearest_rotations
 from lbo_match.geometry.sampling import surface_samples
 from lbo_match.geometry.symmetry import mirror_gaps
@@ -12,9 +12,12 @@ from lbo_match.geometry.triangles import (
     interpolate,
     unique_edges,
 )
-from lbo_match.geometry.voxels import level_surface
+from lbo_match.geometry.voxels import FULL_COUNT, blurred_counts, level_surface, widened
+from lbo_match.linear.banded import BlockSystem
 from sample_shapes import rest_mesh, sphere
+from scipy import ndimage
 from scipy.optimize import nnls
+from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.transform import Rotation
 
 
@@ -86,3 +89,26 @@ def test_only_the_lopsided_points_lack_a_mirror_image():
     rod = np.linspace((0.5, -0.6, 0.1), (0.9, -1.6, 0.6), 400)
     gaps = mirror_gaps(Rotation.from_rotvec([1, 2, 3]).apply(np.vstack([body, rod])), 0.07)
     assert gaps[:6000].max() < 0.07 < gaps[6000:].min()
+
+
+def test_distances_within_the_band_and_from_close_seeds_are_dijkstra_s():
+    ball = sphere(400)
+    edges = unique_edges(ball.faces)
+    numbers = narrow_numbers(edges, 400)
+    assert sorted(numbers) == list(range(400))
+    assert np.ptp(numbers[edges], axis=1).max() < 45  # About 37 go around the equator.
+    graph = length_graph(ball.vertices, edges)
+    expected = dijkstra(graph)
+    found = all_distances(ball.vertices[np.argsort(numbers)], numbers[edges])
+    assert np.abs(found[np.ix_(numbers, numbers)] - expected).max() < 1e-5
+    seeds = np.arange(3, 400, 17)
+    cell, distance = nearest_close_seed(graph, seeds)
+    assert distance == pytest.approx(expected[seeds].min(axis=0))
+    assert distance == pytest.approx(expected[seeds[cell], np.arange(400)])
+
+
+def test_voxel_filters_are_scipy_s():
+    solid = np.pad(np.random.default_rng(0).random((9, 12, 7)) < 0.05, 2)
+    assert np.array_equal(widened(solid, 2), ndimage.maximum_filter(solid, 5))
+    expected = ndimage.gaussian_filter(solid.astype(float), 0.8, radius=2, mode="constant")
+    assert np.abs(blurred_counts(solid) / FULL_COUNT - expected).max() < 0.005

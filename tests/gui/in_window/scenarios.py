@@ -3,7 +3,7 @@
 from unittest.mock import patch
 
 import bpy
-from bl_ext.user_default.lbo_match.lbo_match_addon.actions import background_match
+from bl_ext.user_default.lbo_match.lbo_match_addon.actions import background_match, resting_worker
 from window import (
     assert_ends_without_result,
     assert_no_trace_of,
@@ -34,11 +34,37 @@ def match_from_the_search_menu_shows_progress_and_can_be_undone():
     fractions, stages = zip(*seen, strict=True)
     assert len(set(stages)) >= 3 and list(fractions) == sorted(fractions), seen
     assert demo_pair()[1].lbo_match.confidence >= 0.5
-    assert_no_trace_of(worker)
 
     bpy.context.scene.lbo_match.show_lines = True
     yield from press("Z", ctrl=True)
+    assert resting_worker.current is worker
+    resting_worker.dismiss()
     yield from assert_ends_without_result(worker)
+
+
+def corrections_go_to_the_same_worker_which_leaves_after_a_while():
+    worker = start_match()
+    yield from finish_match()
+    with patch.object(resting_worker, "REST_SECONDS", 0.5):
+        invoke(bpy.ops.lbo_match.swap_sides)
+        assert background_match.current.worker is worker
+        yield from finish_match()
+    assert demo_pair()[1].lbo_match.mirrored
+    yield from until(lambda: resting_worker.current is None)
+    assert_no_trace_of(worker)
+
+
+def a_resting_worker_that_has_died_is_replaced_and_leaves_with_the_file():
+    first = start_match()
+    yield from finish_match()
+    first.process.kill()
+    first.process.wait()
+    second = start_match()
+    yield from finish_match()
+    assert second is not first and demo_pair()[1].lbo_match.confidence >= 0.5
+    assert_no_trace_of(first)
+    bpy.ops.wm.read_homefile()
+    yield from assert_ends_without_result(second)
 
 
 def markers_go_with_their_target_and_return_with_it():
@@ -80,7 +106,7 @@ def a_temporary_file_that_windows_will_not_delete():
     assert (yield from count_timer_events()) > 0
     with patch("os.unlink", side_effect=PermissionError(13, "Access is denied")):
         yield from press("ESC")
-    assert worker.folder.log.exists()
+    assert worker.log.exists()
     assert (yield from count_timer_events()) == 0
     assert not window().modal_operators
 
@@ -94,6 +120,8 @@ def a_deleted_target():
 def an_edited_source():
     worker = start_match()
     demo_pair()[0].data.vertices.add(1)
+    yield from finish_match()
+    resting_worker.dismiss()  # The edit shows only when the result comes in.
     yield from assert_ends_without_result(worker)
 
 

@@ -206,7 +206,7 @@ def finish_match():
 def assert_no_trace_of(worker):
     assert background_match.current is None
     assert worker.process.poll() is not None
-    assert not worker.folder.path.exists()
+    assert not worker.home.exists()
 
 
 def assert_ends_without_result(worker):

@@ -1,0 +1,63 @@
+"""Products and decompositions of dense matrices.
+
+Without BLAS, `@` is many times as slow. It still serves for vectors and 3 x 3 matrices.
+"""
+
+import numpy as np
+from scipy.linalg import svd
+
+from ..arrays import Floats, dot
+from .routines import call
+
+SMALL_PRODUCT = 20_000  # Fewer multiplications take less time than the call.
+CACHED_PRODUCTS = 2**17  # As many as stay in the cache.
+
+
+def product(left: Floats, right: Floats) -> Floats:
+    """`left` (..., k) times `right` (k, n), in single precision if both are."""
+    if left.size * right.shape[1] < SMALL_PRODUCT:
+        return left @ right
+    dtype = np.result_type(left, right, np.float32)
+    result = np.empty((*left.shape[:-1], right.shape[1]), dtype)
+    if left.shape[-1] != len(right):
+        raise ValueError(f"Cannot multiply matrices of shapes {left.shape} and {right.shape}.")
+    left = left.reshape(-1, len(right))
+    # BLAS reads by columns, and so sees each matrix transposed: it takes them in reverse order.
+    first, second = (_operand(each.astype(dtype, copy=False)) for each in (right, left))
+    width = right.shape[1]
+    layout = first[0], second[0], width, len(left), len(right)
+    call("gemm", dtype, *layout, 1.0, *first[1:], *second[1:], 0.0, result, width)
+    return result
+
+
+def _operand(matrix: Floats) -> tuple[bytes, Floats, int]:
+    """Whether BLAS must transpose it, the matrix or a copy that it can read, and the row step."""
+    for flag, view in (b"N", matrix), (b"T", matrix.T):
+        step = view.strides[0] // view.itemsize
+        if view.strides[1] == view.itemsize and step >= view.shape[1] and view.flags.aligned:
+            return flag, view, step
+    return b"N", np.array(matrix, order="C"), matrix.shape[1]
+
+
+def squared_distances(rows: Floats, columns: Floats) -> Floats:
+    """(r, c) between `rows` (r, d) and `columns` (c, d), by one single-precision product."""
+    left, right = (np.ones((len(each), each.shape[1] + 2), np.float32) for each in (rows, columns))
+    left[:, :-2], left[:, -2] = rows, dot(rows, rows)
+    right[:, :-2], right[:, -1] = -2 * columns, dot(columns, columns)
+    return product(left, right.T)
+
+
+def triple_sums(first: Floats, second: Floats, third: Floats) -> Floats:
+    """(i, j, k) sums over the rows of the products of one column each of (n, i), (n, j), (n, k)."""
+    shape = first.shape[1], second.shape[1], third.shape[1]
+    sums, step = np.zeros(shape), 1 + CACHED_PRODUCTS // (shape[0] * shape[1])
+    for start in range(0, len(first), step):
+        a, b = (np.ascontiguousarray(each[start : start + step].T) for each in (first, second))
+        sums += product(a[:, None] * b, third[start : start + step])
+    return sums
+
+
+def nearest_orthonormal(matrix: Floats) -> Floats:
+    """The matrix with orthonormal columns that is nearest to `matrix` (m, k), m >= k."""
+    left, _, right = svd(matrix, full_matrices=False, check_finite=False)
+    return product(left, right)

@@ -1,0 +1,57 @@
+"""The largest eigenpairs of a symmetric operator, by the block Lanczos method.
+
+ARPACK takes one vector at a time, which leaves it waiting for memory, and one thread at a time.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import eigh, qr
+
+from ..arrays import Floats, length
+from .dense import product
+
+BLOCK = 6  # It finds as many equal eigenvalues. The symmetries of a mesh give five at most.
+# The basis that is usually enough, and the largest: so many vectors for each pair, and some more.
+USUAL, LARGEST = (2, 36), (6, 120)
+BLOCKS_PER_LOOK = 2
+
+
+def largest_eigenpairs(
+    apply: Callable[[Floats], Floats], size: int, tolerances: Floats
+) -> tuple[Floats, Floats]:
+    """Falling eigenvalues (count,) and vectors (count, size), where `apply` maps rows to rows.
+
+    Each residual is below its one of `tolerances` (count,), as a share of its eigenvalue.
+    """
+    count = len(tolerances)
+    usual, largest = (int(each * count + more) // BLOCK * BLOCK for each, more in (USUAL, LARGEST))
+    if size <= largest:
+        return _largest(apply(np.eye(size)), count)
+    basis, projected = np.empty((largest, size)), np.zeros((largest, largest))
+    block = _orthonormalized(apply(np.random.default_rng(0).normal(size=(BLOCK, size))))[0]
+    for end in range(BLOCK, largest + 1, BLOCK):
+        basis[end - BLOCK : end] = block
+        rest = apply(block)
+        # In exact arithmetic the last two blocks would do. A second pass takes out the rounding.
+        for known in slice(max(end - 2 * BLOCK, 0), end), slice(end):
+            shares = product(rest, basis[known].T)
+            rest = rest - product(shares, basis[known])
+            projected[end - BLOCK : end, known] += shares
+        block, coupling = _orthonormalized(rest)
+        if end >= usual and (end - usual) % (BLOCKS_PER_LOOK * BLOCK) == 0:
+            values, mixtures = _largest(projected[:end, :end], count)
+            if (length(mixtures[:, -BLOCK:] @ coupling) < tolerances * values).all():
+                return values, product(mixtures, basis[:end])
+    raise ArithmeticError("the eigensolver did not converge")
+
+
+def _orthonormalized(rows: Floats) -> tuple[Floats, Floats]:
+    """Orthonormal rows, and the square matrix that takes them to `rows`."""
+    unit, triangle = qr(rows.T, mode="economic", check_finite=False)
+    return unit.T, triangle.T
+
+
+def _largest(lower: Floats, count: int) -> tuple[Floats, Floats]:
+    values, vectors = eigh(lower, driver="evd", check_finite=False)
+    return values[::-1][:count], vectors.T[::-1][:count]

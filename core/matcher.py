@@ -1,0 +1,91 @@
+"""The default method, stage by stage."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .arrays import Ints
+from .blas import one_thread
+from .fitting.shape_pair import ShapePair
+from .judging.choice import AsWhole, AsWorn, choose_map
+from .judging.handedness import settle_handedness
+from .paper.parameters import Settings, require_integer
+from .placing.placement import Outcome, meet_exactly
+from .placing.routes import follow
+from .placing.same_order import keep_vertex_order
+from .progress import Progress
+from .reporting.assembly import assemble_match
+from .reporting.readout import read_eigenfunctions
+from .result import Match
+from .shape.preparation import PreparedShape
+
+MAX_CANDIDATE = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Options:
+    """As `match` describes them."""
+
+    count: int = Settings.count
+    candidate: int = 0
+    mirrored: bool = False
+
+    def __post_init__(self) -> None:
+        Settings(self.count)
+        require_integer("candidate", self.candidate, 0, MAX_CANDIDATE)
+
+
+class Matcher:
+    """Matches two shapes again and again, and keeps what its searches found.
+
+    No result depends on what was asked before. `landmarks` (k, 2) must have been checked.
+    """
+
+    def __init__(self, source: PreparedShape, target: PreparedShape) -> None:
+        self.source, self.target = source, target
+        self._latest = ShapePair(source, target)
+
+    @one_thread()
+    def match(self, landmarks: Ints, options: Options, progress: Progress) -> Match:
+        pair, is_mirrored = self._pair(landmarks), bool(options.mirrored)
+        if is_mirrored:
+            pair = pair.in_mirror()
+        searching = progress.between(0, 0.45)
+        choice = choose_map(pair, options.candidate, searching, use_placement=not is_mirrored)
+        route, notes = choice.route, list[str]()
+        if isinstance(route, AsWhole) and choice.rank == 0 and not is_mirrored:
+            pair, ranked, notes = settle_handedness(pair, route.ranked, progress.between(0.45, 0.5))
+            route = AsWhole(ranked)
+        outcome = follow(pair, route, progress.between(0.5, 0.95))
+        verdict = replace(outcome.verdict, warnings=outcome.verdict.warnings + notes)
+        if not isinstance(route, AsWorn):
+            keep_vertex_order(self.source, self.target, landmarks, outcome.placement)
+        return replace(
+            self._reported(landmarks, outcome._replace(verdict=verdict), options, progress),
+            method="in_place" if isinstance(route, AsWorn) else "auto",
+            candidate=choice.rank,
+            candidate_count=choice.count,
+            mirrored=is_mirrored,
+        )
+
+    @one_thread()
+    def match_in_place(self, landmarks: Ints, options: Options, progress: Progress) -> Match:
+        outcome = follow(self._pair(landmarks), AsWorn(), progress.between(0.5, 0.95))
+        return replace(self._reported(landmarks, outcome, options, progress), method="in_place")
+
+    def _pair(self, landmarks: Ints) -> ShapePair:
+        pair = self._latest  # Two targets that are copies share a matcher, in two threads.
+        if not np.array_equal(landmarks, pair.pins.inputs):
+            pair = self._latest = pair.with_landmarks(landmarks)
+        return pair
+
+    def _reported(
+        self, landmarks: Ints, outcome: Outcome, options: Options, progress: Progress
+    ) -> Match:
+        source, target = self.source, self.target
+        meet_exactly(source, target, landmarks, outcome.placement)
+        progress("Reading off the signs", 0.95)
+        functions = read_eigenfunctions(source, target, outcome.placement, Settings(options.count))
+        found = assemble_match(source, target, outcome, functions, landmarks)
+        progress("Done", 1)
+        return found

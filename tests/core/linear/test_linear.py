@@ -1,0 +1,69 @@
+"""The calls into BLAS and LAPACK, against NumPy's own arithmetic."""
+
+import numpy as np
+import pytest
+from lbo_match.linear.banded import Cholesky
+from lbo_match.linear.dense import product, triple_sums
+from lbo_match.linear.iterative import conjugate_gradients
+from lbo_match.linear.lanczos import largest_eigenpairs
+from scipy import sparse
+
+LAYOUTS = {
+    "rows": lambda table: table,
+    "columns": np.asfortranarray,
+    "window": lambda table: np.pad(table, 3)[3:-3, 3:-3],
+    "every other": lambda table: table.repeat(2, axis=1)[:, ::2],
+    "backward": lambda table: table[::-1].copy()[::-1],
+    "single": np.float32,
+    "one row repeated": lambda table: np.broadcast_to(table[0], table.shape),
+    "flags": lambda table: table > 0,
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+@pytest.mark.parametrize("sizes", [(70, 30, 50), (1, 300, 200), (300, 1, 200), (300, 200, 1)])
+def test_a_product_is_right_however_its_factors_lie_in_memory(name, sizes):
+    random = np.random.default_rng(0)
+    left, right = LAYOUTS[name](random.normal(size=sizes[:2])), random.normal(size=sizes[1:])
+    for other in LAYOUTS.keys() - {"flags"}:
+        factor = LAYOUTS[other](right)
+        expected = np.einsum("ik,kj", left.astype(float), factor.astype(float))
+        assert np.abs(product(left, factor) - expected).max() < 1e-4
+        assert np.abs(product(factor.T, left.T) - expected.T).max() < 1e-4
+
+
+def test_a_product_keeps_single_precision_and_leading_axes_and_refuses_a_mismatch():
+    found = product(np.ones((2, 40, 30), np.float32), np.ones((30, 20), np.float32))
+    assert (found.shape, found.dtype, set(found.ravel())) == ((2, 40, 20), np.float32, {30})
+    with pytest.raises(ValueError, match="shapes"):
+        product(np.ones((100, 30)), np.ones((60, 20)))
+
+
+def test_triple_sums_span_several_chunks():
+    a, b, c = (np.random.default_rng(size).normal(size=(900, size)) for size in (21, 20, 3))
+    assert triple_sums(a, b, c) == pytest.approx(np.einsum("ni,nj,nk", a, b, c))
+
+
+def test_two_masses_on_a_spring():
+    edges, weights = np.array([[1, 0]]), np.array([2.0])
+    factor = Cholesky.of_springs(edges, weights, np.array([1.0, 3]))  # [[3, -2], [-2, 5]]
+    assert factor.solve(np.eye(2)) == pytest.approx(np.array([[5, 2], [2, 3]]) / 11)
+    with pytest.raises(ArithmeticError):
+        Cholesky.of_springs(edges, weights, np.array([-3.0, 3]))
+
+
+def test_conjugate_gradients_leave_three_thousandths_of_the_residual():
+    matrix = sparse.diags_array([-1.0, 2.2, -1], offsets=[-1, 0, 1], shape=(300, 300)).tocsr()
+    right = np.random.default_rng(0).normal(size=(300, 3))
+    found = conjugate_gradients(matrix, right, np.zeros_like(right))
+    assert np.linalg.norm(matrix @ found - right) < 0.003 * np.linalg.norm(right)
+    assert not conjugate_gradients(matrix, 0 * right, 0 * right).any()
+
+
+@pytest.mark.parametrize("size", [100, 2000])
+def test_lanczos_finds_five_equal_eigenvalues(size):
+    diagonal = 1 / np.arange(1, size + 1)
+    diagonal[3:8] = diagonal[3]
+    values, vectors = largest_eigenpairs(lambda rows: rows * diagonal, size, np.full(12, 1e-8))
+    assert values == pytest.approx(diagonal[:12], rel=1e-10)
+    assert vectors[:, :12] @ vectors[:, :12].T == pytest.approx(np.eye(12), abs=1e-8)

@@ -1,0 +1,69 @@
+"""Corrections, which start from what earlier matches found."""
+
+import gc
+import weakref
+
+import numpy as np
+import pytest
+from lbo_match import LandmarkError, Mesh, match, prepare
+from lbo_match.matcher import Matcher, Options
+from lbo_match.progress import SILENT, Progress
+from lbo_match.shape.mirror_image import MIRROR, mirror_image
+from sample_shapes import TARGET, errors, posed_mesh, prepared_source, prepared_target, rest_mesh
+from scipy.spatial import KDTree
+
+NONE = np.empty((0, 2), np.int64)
+
+
+def true_landmark(vertex):
+    on_source = KDTree(rest_mesh().vertices).query(rest_mesh(TARGET).vertices[vertex])[1]
+    return np.array([[on_source, vertex]], np.int64)
+
+
+def test_corrections_do_not_guess_again_and_give_what_a_fresh_match_gives():
+    shapes, landmark, stages = (prepared_source(), prepared_target()), true_landmark(100), set()
+    matcher, listening = Matcher(*shapes), Progress(lambda stage, _: stages.add(stage))
+    matcher.match(NONE, Options(), listening)
+    assert "Guessing" in stages
+    stages.clear()
+    assert matcher.match(NONE, Options(candidate=1), listening).candidate == 1
+    found = matcher.match(landmark, Options(), listening)
+    assert "Guessing" not in stages
+    assert errors(found).mean() < 0.8
+    assert np.array_equal(found.barycentric, match(*shapes, landmarks=landmark).barycentric)
+
+
+def test_a_matcher_is_freed_at_once():
+    matcher = Matcher(mirror_image(prepared_source()), mirror_image(prepared_target()))
+    matcher.match(true_landmark(100), Options(mirrored=True), SILENT)
+    shapes = [weakref.ref(matcher.source), weakref.ref(matcher.target)]
+    gc.disable()
+    try:
+        del matcher
+        assert [shape() for shape in shapes] == [None, None]
+    finally:
+        gc.enable()
+
+
+def test_landmarks_are_checked_before_any_work():
+    stages = []
+    with pytest.raises(LandmarkError):
+        match(rest_mesh(), posed_mesh(), landmarks=[(0, -1)], progress=lambda *s: stages.append(s))
+    assert stages == []
+
+
+def test_a_mirror_image_is_what_preparing_the_mirrored_mesh_gives():
+    mesh = posed_mesh()
+    derived = mirror_image(prepared_target())
+    afresh = prepare(Mesh(mesh.vertices * MIRROR, mesh.faces[:, ::-1]))
+    scale = np.abs(afresh.moments.gradient).max()
+    assert derived.moments.gradient == pytest.approx(afresh.moments.gradient, abs=1e-2 * scale)
+    for describe in (
+        lambda shape: shape.as_input(shape.surface.vertices),
+        lambda shape: shape.descriptors.fine.normals,
+        lambda shape: shape.descriptors.detail_gradients / 100,
+    ):
+        own, expected = (shape.at_input_vertices(describe(shape)) for shape in (derived, afresh))
+        assert np.abs(own - expected).mean() < 0.01
+    agreement = np.corrcoef(*(s.descriptors.crossings.ravel() for s in (derived, afresh)))[0, 1]
+    assert agreement > 0.95
