@@ -9,7 +9,6 @@ from ..shape.patches import Patches
 
 NOISE_FLOORS = (2e-4, 0.02, 0.1)  # Less than this is the meshing, not the shape.
 FACING_FLOOR, FACING_SHARE = 0.005, 0.4
-ALIKE_SCORE = -2.0  # Below it, plates that may grow or roll are no more accurate.
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,14 +12,13 @@ from ..shape.limbs import find_limbs
 from .elastic import fine_fit
 from .fit import Fit
 from .hinges import SUPPLE
-from .misfit import ALIKE_SCORE, Misfit
+from .misfit import Misfit
 from .plates import Schedule
 from .retracting import retracted
 from .rolling import grafted, rolled
 from .shape_pair import ShapePair
 
 ROLLS = (2 * np.pi / 3, -2 * np.pi / 3)  # A fit recovers from a sixth of a turn by itself.
-LIMB_ALLOWANCE = 0.5  # In `Misfit.score`. A pose strains the limbs more than the whole.
 
 
 class Schedules(NamedTuple):
@@ -74,10 +73,9 @@ def refine(pair: ShapePair, fit: Fit, misfit: Misfit | None, progress: Progress)
 
 
 def _untwisted(pair: ShapePair, fit: Fit, misfit: Misfit) -> Fit:
-    """With each limb at its best roll. One that fits well, and as the rest does, has it."""
+    """With each limb at its best roll. No score tells beforehand: a rolled arm can fit well."""
     source, target = pair.descriptors
-    bar = min(ALIKE_SCORE, misfit.score() + LIMB_ALLOWANCE)
-    limbs = [limb for limb in find_limbs(target) if misfit.score(limb.patches) > bar]
+    limbs = find_limbs(target)
     if not limbs:
         return fit
     starts = [rolled(source, target, fit, limbs, angle) for angle in ROLLS]

@@ -1,6 +1,5 @@
 """The search for candidates, which goes only as far as the pair needs."""
 
-from ..fitting.misfit import ALIKE_SCORE
 from ..fitting.pairing import Pairing, are_variants
 from ..fitting.shape_pair import ShapePair
 from ..guessing.alike import rank_as_alike
@@ -14,6 +13,7 @@ from .doubts import TIED, Verdict
 from .scan_findings import ScanFindings, search_as_scan
 from .scan_signs import Sign, Suspicion, suspect_fused, suspect_open
 
+ALIKE_SCORE = -2.0  # Of `Misfit.score`. Below it, plates that may grow are no more accurate.
 CLOSE_CALL = 2 * TIED_MARGIN  # The meshing alone can part the turns of one symmetric body so far.
 PLAUSIBLE = 0.15  # A drape of less confidence is no better a guess than a doubtful whole.
 
