@@ -5,13 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot, normalized
+from ..arrays import Bools, Floats, Ints, dot, normalized
 from ..geometry.rotations import transformed
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
 from .descent import FIRST_HOPS, nearest_by_descent, search_coordinates
 from .fit import Fit, Levers
 from .pairing import Pairing
+
+
+class Samples(NamedTuple):
+    """Working vertices of one shape, and the share of its area that each stands for."""
+
+    vertices: Ints
+    shares: Floats
+
+    @staticmethod
+    def of(fine: Patches, stride: int, is_wanted: Bools) -> "Samples":
+        """Every so many of the vertices, as far as they are wanted (w,)."""
+        vertices = fine.centers[::stride][is_wanted[::stride]]
+        return Samples(vertices, fine.areas[vertices] / fine.areas[::stride].sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +34,7 @@ class Contact:
     levers: Levers  # From the plate's center.
     points: Floats
     normals: Floats
-    samples: slice
+    samples: tuple[Samples, Samples]  # The source's and the target's.
     pairing: Pairing
 
 
@@ -40,20 +53,20 @@ class ContactFinder:
         self._arms = target.fine.points - target.coarse.points[target.coarse.of_vertex]
         self._source_sites = search_coordinates(source.fine.points, source.fine.normals)
 
-    def touch(self, fit: Fit, samples: slice, guess: Pairing, hops: int) -> Contact:
+    def touch(
+        self, fit: Fit, samples: tuple[Samples, Samples], guess: Pairing, hops: int
+    ) -> Contact:
         source, target = self._source, self._target
         plate = target.coarse.of_vertex
         levers = fit.levers(self._arms, plate, target.limb_axes)
         normals = transformed(target.fine.normals, fit.rotations.take(plate, axis=0))
         points = fit.points.take(plate, axis=0) + levers.arms
         source_sites, target_sites = self._source_sites, search_coordinates(points, normals)
+        from_source = source_sites.take(samples[0].vertices, axis=0)
+        from_target = target_sites.take(samples[1].vertices, axis=0)
         pairing = Pairing(
-            nearest_by_descent(
-                target_sites[samples], source_sites, source.rings, guess.to_source, hops
-            ),
-            nearest_by_descent(
-                source_sites[samples], target_sites, target.rings, guess.to_target, hops
-            ),
+            nearest_by_descent(from_target, source_sites, source.rings, guess.to_source, hops),
+            nearest_by_descent(from_source, target_sites, target.rings, guess.to_target, hops),
         )
         return Contact(levers, points, normals, samples, pairing)
 
@@ -76,31 +89,24 @@ class ContactFinder:
 
     def gaps(self, contact: Contact, reach: float) -> Pulls:
         """Point to plane, from the target's samples and from the source's."""
-        source, target = self._source.fine, self._target.fine
-        on_source = np.concatenate([contact.pairing.to_source, source.centers[contact.samples]])
-        on_target = np.concatenate([target.centers[contact.samples], contact.pairing.to_target])
+        source, (source_samples, target_samples) = self._source.fine, contact.samples
+        on_source = np.concatenate([contact.pairing.to_source, source_samples.vertices])
+        on_target = np.concatenate([target_samples.vertices, contact.pairing.to_target])
         normals = source.normals.take(on_source, axis=0) + contact.normals.take(on_target, axis=0)
         normals = normalized(normals)
         offsets = source.points.take(on_source, axis=0) - contact.points.take(on_target, axis=0)
-        areas = np.concatenate([_shares(target, contact.samples), _shares(source, contact.samples)])
+        areas = np.concatenate([target_samples.shares, source_samples.shares])
         trust = 1 / (1 + dot(offsets, offsets) / reach**2)
         return Pulls(on_target, normals, dot(offsets, normals), areas * trust)
 
     def details(self, contact: Contact, kinds: tuple[int, ...]) -> Pulls:
         """Toward where the source is curved as each of the target's samples is."""
         source, target, partner = self._source, self._target, contact.pairing.to_source
-        gradients = source.detail_gradients.take(partner, axis=0)[:, kinds]
-        offsets = source.fine.points.take(partner, axis=0) - contact.points[contact.samples]
-        lack = (target.details[contact.samples] - source.details[partner])[:, kinds] + dot(
-            gradients, offsets[:, None]
-        )
-        count = lack.shape[1]
-        vertices, areas = (
-            target.fine.centers[contact.samples].repeat(count),
-            _shares(target.fine, contact.samples).repeat(count),
-        )
-        return Pulls(vertices, gradients.reshape(-1, 3), lack.ravel(), areas)
-
-
-def _shares(patches: Patches, samples: slice) -> Floats:
-    return patches.areas[samples] / patches.areas[samples].sum()
+        vertices, shares = contact.samples[1]
+        gradients = source.detail_gradients.take(partner, axis=0).take(kinds, axis=1)
+        offsets = source.fine.points.take(partner, axis=0) - contact.points.take(vertices, axis=0)
+        lack = target.details.take(vertices, axis=0) - source.details.take(partner, axis=0)
+        lack = lack.take(kinds, axis=1) + np.einsum("nki,ni->nk", gradients, offsets)
+        count = len(kinds)
+        rows = vertices.repeat(count), gradients.reshape(-1, 3), lack.ravel()
+        return Pulls(*rows, shares.repeat(count))

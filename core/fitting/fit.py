@@ -9,6 +9,9 @@ from ..arrays import Floats, Ints, dot
 from ..geometry.rotations import transformed
 from .pairing import Pairing
 
+# A vector times this gives its cross products with the three axes.
+_CROSSING = np.cross(np.eye(3)[:, None], np.eye(3)).reshape(3, 9)
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -55,6 +58,6 @@ class Levers(NamedTuple):
         """(n, 3, 6 + k) the `rates` along all three axes."""
         motions = np.empty((len(self.arms), 3, 6 + self.parts.shape[1]), np.float32)
         motions[:, :, :3] = np.eye(3)
-        motions[:, :, 3:6] = np.cross(self.arms[:, None], np.eye(3))
+        motions[:, :, 3:6] = (self.arms @ _CROSSING).reshape(-1, 3, 3)
         motions[:, :, 6:] = self.parts.transpose(0, 2, 1)
         return motions

@@ -67,7 +67,8 @@ class Joints:
     def strain(self, fit: Fit) -> Floats:
         """(m,) around each plate, in units of what makes a firm joint give."""
         energy = (self._state(fit, FIRM).load - 1) * self._weights * self._squared_spans
-        return np.bincount(self._plates.edges.ravel(), energy.repeat(2) / 2) / self._plates.areas
+        plates = self._plates
+        return np.bincount(plates.edges.ravel(), energy.repeat(2) / 2, len(plates)) / plates.areas
 
     def swelling(self, fit: Fit, counted: Floats) -> float:
         """By what factor the plates lie farther apart than at rest; `counted` (m,) weighs them."""

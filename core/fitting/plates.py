@@ -11,11 +11,13 @@ from functools import cache, partial
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Floats, Ints, dot
+from ..arrays import Bools, Floats, Ints, dot
+from ..geometry.bands import narrow_numbers
+from ..geometry.triangles import without_unused
 from ..linear.banded import BlockSystem, summing_matrix
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
-from .contact import Contact, ContactFinder, Pulls
+from .contact import Contact, ContactFinder, Pulls, Samples
 from .descent import FIRST_HOPS, HOPS
 from .elastic import PIN_MASS
 from .fit import Fit, Levers
@@ -28,6 +30,7 @@ DETAIL_WEIGHT = 0.012  # What a unit of difference in curvature counts, as a len
 DETAIL_TOLERANCE = 0.5  # A larger difference is the pose's doing, and counts less and less.
 # Of a plate's shift, turn and growth. It holds what nothing else does: a ball.
 DAMPING = 0.003 * np.repeat([1, 1e-3, 1e-3], [3, 3, 2])
+HOLD = 1e6  # Times the damping, for a plate that is to stay where it is.
 # Draws growth back to zero, beside the stiffness of the joints, and gives way beyond a little.
 # So a limb either keeps its size, and does not slide, or is free to take quite another.
 SIZE_MEMORY, FORGETTING_GROWTH = 0.5, 0.06
@@ -45,21 +48,24 @@ class Schedule:
 
 
 class PlateFitter:
-    def __init__(self, source: Descriptors, target: Descriptors, pins: Pins) -> None:
+    def __init__(
+        self, source: Descriptors, target: Descriptors, pins: Pins, is_free: Bools | None = None
+    ) -> None:
+        """Only the plates that are free (m,) move, and only their misfit is measured."""
         self._source, self._target, self._pins = source, target, pins
-        plates = target.coarse
-        self._contacts = ContactFinder(source, target)
+        plates, self._contacts = target.coarse, ContactFinder(source, target)
+        self._solved, self._masses, edges = np.arange(len(plates)), plates.areas, plates.edges
+        if is_free is not None:
+            plates = replace(plates, edges=edges[is_free[edges].any(axis=1)])
+            self._solved, edges = without_unused(plates.edges, len(plates))
+            numbers = narrow_numbers(edges, len(self._solved))
+            self._solved, edges = self._solved[np.argsort(numbers)], numbers[edges]
+            self._masses = np.where(is_free, 1, HOLD) * plates.areas
         self.joints = Joints(plates, target.limb_axes)
-        self._system = cache(partial(BlockSystem, plates.edges, len(plates)))
+        self._system = cache(partial(BlockSystem, edges, len(self._solved)))
 
     def fit(self, start: Fit, schedule: Schedule) -> tuple[Fit, Misfit]:
-        source, target = self._source.coarse, self._target.coarse
-        fit, samples = start, slice(None, None, schedule.stride)
-        guess = Pairing(
-            source.centers[start.pairing.to_source[target.of_vertex[samples]]],
-            target.centers[start.pairing.to_target[source.of_vertex[samples]]],
-        )
-        contact = self._contacts.touch(fit, samples, guess, FIRST_HOPS)
+        fit, contact = start, self._first_contact(start, schedule.stride)
         for stiffness in np.geomspace(*schedule.stiffness, schedule.steps):
             gaps = self._contacts.gaps(contact, schedule.reach)
             details = self._contacts.details(contact, schedule.details)
@@ -68,7 +74,7 @@ class PlateFitter:
             ]
             pulls.append(pin_pulls(self._pins, self._target, fit))
             fit = self.step(fit, pulls, stiffness, schedule.hinge)
-            contact = self._contacts.touch(fit, samples, contact.pairing, HOPS)
+            contact = self._contacts.touch(fit, contact.samples, contact.pairing, HOPS)
         fit = replace(fit, pairing=self._contacts.plate_pairing(contact, start.pairing))
         return fit, self._misfit(contact, self.joints.strain(fit), schedule)
 
@@ -78,7 +84,7 @@ class PlateFitter:
         """One Gauss-Newton step. Each set of `pulls` comes with the levers that it acts by."""
         plates, size = self._target.coarse, 6 if fit.growth is None else 8
         equations = np.zeros((len(plates), size, size + 1))
-        equations[:, :, :size] = plates.areas[:, None, None] * np.diag(DAMPING[:size])
+        equations[:, :, :size] = self._masses[:, None, None] * np.diag(DAMPING[:size])
         for each, levers in pulls:
             if len(each.vertices):
                 equations += _summed(each, levers, plates)
@@ -88,7 +94,22 @@ class PlateFitter:
             equations[:, [6, 7], [6, 7]] += memory
             equations[:, 6:, -1] -= memory * fit.growth
         joints = self.joints.equations(fit, stiffness, hinge)
-        return _stepped(fit, self._system(size).solve(equations, joints))
+        step = np.zeros((len(plates), size), np.float32)
+        step[self._solved] = self._system(size).solve(equations[self._solved], joints)
+        return _stepped(fit, step)
+
+    def _first_contact(self, fit: Fit, stride: int) -> Contact:
+        source, target = self._source.coarse, self._target.coarse
+        forward = fit.pairing.to_source[target.of_vertex]
+        backward = fit.pairing.to_target[source.of_vertex]
+        is_solved = np.isin(np.arange(len(target)), self._solved)
+        on_source = Samples.of(self._source.fine, stride, is_solved[backward])
+        on_target = Samples.of(self._target.fine, stride, is_solved[target.of_vertex])
+        guess = Pairing(
+            source.centers[forward[on_target.vertices]],
+            target.centers[backward[on_source.vertices]],
+        )
+        return self._contacts.touch(fit, (on_source, on_target), guess, FIRST_HOPS)
 
     def _misfit(self, contact: Contact, strain: Floats, schedule: Schedule) -> Misfit:
         plates = self._target.coarse

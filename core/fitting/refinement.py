@@ -13,7 +13,7 @@ from .elastic import fine_fit
 from .fit import Fit
 from .hinges import SUPPLE
 from .misfit import Misfit
-from .plates import Schedule
+from .plates import PlateFitter, Schedule
 from .retracting import retracted
 from .rolling import grafted, rolled
 from .shape_pair import ShapePair
@@ -79,7 +79,9 @@ def _untwisted(pair: ShapePair, fit: Fit, misfit: Misfit) -> Fit:
     if not limbs:
         return fit
     starts = [rolled(source, target, fit, limbs, angle) for angle in ROLLS]
-    refits = [partial(pair.plates.fit, each, _schedules(fit).after_roll) for each in starts]
+    on_limbs = np.concatenate([limb.patches for limb in limbs])
+    fitter = PlateFitter(source, target, pair.pins, np.isin(np.arange(len(fit.points)), on_limbs))
+    refits = [partial(fitter.fit, each, _schedules(fit).after_roll) for each in starts]
     trials = [(fit, misfit), *side_by_side(refits)]
     winners = [np.argmin([left.score(limb.patches) for _, left in trials]) for limb in limbs]
     for limb, winner in zip(limbs, winners, strict=True):
