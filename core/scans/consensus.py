@@ -58,13 +58,17 @@ def find_anchors(pair: ScanPair, found: Likenesses) -> list[Anchors]:
 def _with_island(
     pair: ScanPair, found: Likenesses, merits: Floats, spans: Spans, anchors: Anchors
 ) -> Anchors:
-    """Add the best set among the seeds and places that are left: a forearm whose arm is missing."""
+    """Add the best set among the places that are left: a forearm whose arm is missing.
+
+    What sound surface joins to an anchor is no island, however much a stump looks like a tail.
+    """
     level = np.abs(found.scales - anchors.scale).argmin()
     scale, is_taken = found.scales[level], np.isin(found.seeds, anchors.seeds)
     distances = on_model(pair, found.places[level, :, :, None], anchors.places) / scale
     bounds = Spans(*(bound[:, None, is_taken] for bound in spans))
     is_free = (distance_misses(distances, bounds, scale)[0] < 1) & (distances > SAME_PLACE)
-    left = merits * (is_free.all(axis=2) & ~is_taken[:, None])
+    is_cut_off = ~np.isin(pair.damage.region[found.seeds], pair.damage.region[anchors.seeds])
+    left = merits * (is_free.all(axis=2) & is_cut_off[:, None])
     seed = np.argsort(-left[level].max(axis=1), kind="stable")[:WAVE_SIZE]
     roots = np.full(len(seed), level), seed, left[level, seed].argmax(axis=1)
     chosen, totals = _grow(pair, found, left, spans, roots)

@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Bools, Floats, Ints, dot, length
+from ..geometry.graphs import components
 from ..geometry.sampling import even_picks
 from ..geometry.triangles import border_edges, used_vertices
 from ..shape.patches import Patches
@@ -34,6 +35,7 @@ class Damage:
     is_border: Bools  # Caps included.
     is_cap: Bools  # A flat face that closes a cut, as under a bust.
     is_crease: Bools
+    region: Ints  # Equal where a way leads that touches no border and no crease.
     clearance: Floats  # The distance to the nearest border.
     graph: sparse.csr_array
 
@@ -59,7 +61,8 @@ def find_damage(shape: PreparedShape) -> Damage:
     clearance = np.full(len(fine), np.inf)
     if is_border.any():
         clearance = dijkstra(graph, indices=np.flatnonzero(is_border), min_only=True)
-    return Damage(fine.points, is_border, is_cap, is_crease, clearance, graph)
+    region = components(fine.edges[~(is_border | is_crease)[fine.edges].any(axis=1)], len(fine))
+    return Damage(fine.points, is_border, is_cap, is_crease, region, clearance, graph)
 
 
 def _caps(fine: Patches) -> Bools:
