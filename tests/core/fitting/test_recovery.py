@@ -4,7 +4,8 @@ import numpy as np
 from lbo_match import blas
 from lbo_match.fitting.fit import Fit
 from lbo_match.fitting.pairing import Pairing
-from lbo_match.fitting.pins import checked_landmarks, pinned
+from lbo_match.fitting.pins import Pins, checked_landmarks, pinned
+from lbo_match.fitting.plates import PlateFitter, Schedule
 from lbo_match.fitting.refinement import refine
 from lbo_match.fitting.rolling import rolled
 from lbo_match.fitting.shape_pair import ShapePair
@@ -42,3 +43,16 @@ def test_a_limb_rolled_half_a_turn_is_rolled_back():
     pair = ShapePair(prepared_source(), prepared_source(), pins)
     fit = refine(pair, twisted, None, SILENT).plates
     assert np.linalg.norm(fit.points - still.points, axis=1).max() < 0.02
+
+
+@blas.one_thread()
+def test_only_free_plates_move():
+    shape = prepared_source().descriptors
+    points, identity = shape.coarse.points, np.arange(len(shape.coarse))
+    is_free = np.isin(identity, find_limbs(shape)[0].patches)
+    start = Fit(
+        points + 0.005, np.tile(np.eye(3), (len(points), 1, 1)), Pairing(identity, identity)
+    )
+    fit, _ = PlateFitter(shape, shape, Pins.none(), is_free).fit(start, Schedule(steps=4))
+    assert np.abs(fit.points - start.points)[~is_free].max() < 1e-4
+    assert np.median(np.linalg.norm(fit.points - points, axis=1)[is_free]) < 0.004  # From 0.009.
