@@ -16,7 +16,9 @@ from .bone_placement import body_pose, place_bones
 from .bones import Bones, moved
 from .feet import foot_bones, with_flat_feet
 from .joint_fit import fit_joints, settled
+from .limb_corners import at_corners
 from .limb_proportions import proportioned, slid_weights
+from .limb_roots import outlined_roots
 from .limb_twists import untwisted
 from .loose_pieces import Pieces, layered, with_rigid_props
 from .missing_parts import completed, ground_of, held_at_rims, on_trunk, seen_shares, shared_skin
@@ -31,7 +33,7 @@ from .same_body import exact_map, exact_samples
 from .skin_samples import RiggingError, sample_skin
 from .stance import Stance, find_stance
 from .unposing import rigid_blend
-from .whole_limbs import with_limb_votes
+from .whole_limbs import arms_and_legs, with_limb_votes
 
 INFLUENCES = 4  # What game engines take.
 
@@ -105,6 +107,10 @@ def fit_rig(
         mapped, mended = joints, replace(skin, weights=weights)
         joints = with_limb_votes(tree, samples, motions, joints, slack)
         joints, motions = proportioned(tree, source, mended, joints, motions, seen)
+        if sides:
+            chains = arms_and_legs(tree, sides.twins, motions, seen)
+            joints = outlined_roots(tree, chains, sides.normal, samples, motions, joints, slack)
+            joints = at_corners(tree, chains, source, mended, motions, joints)
         weights = slid_weights(tree, target, weights, mapped, joints)
     joints = settled(tree, motions, joints, slack)
 

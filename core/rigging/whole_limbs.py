@@ -15,6 +15,7 @@ from .skin_samples import Samples
 
 LEAST_LIMB, MOST_LIMB = 0.01, 0.3  # Shares of the skin.
 SAME_POSE = 0.5  # In radians. Skin that is turned this far from a joint's bone counts a third.
+WHOLE = 0.9  # With less of its skin on the target, a bone has another outline there.
 LIMB_DOUBT = 0.5  # The uncertainty of a limb's vote, as a share of its skin's mean miss.
 
 
@@ -29,6 +30,12 @@ def limbs(tree: BodyTree) -> Iterator[Ints]:
             chain.append(children[0])
         if len(chain) > 1:
             yield np.array(chain)
+
+
+def arms_and_legs(tree: BodyTree, twins: Ints, motions: Motions, seen: Floats) -> list[Ints]:
+    """The `limbs` that have `twins` (s,), and of whose bones nearly all is `seen` (s,)."""
+    is_whole = motions.is_found & (seen > WHOLE)
+    return [each for each in limbs(tree) if twins[each[0]] != each[0] and is_whole[each].all()]
 
 
 def with_limb_votes(
