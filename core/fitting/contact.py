@@ -92,8 +92,8 @@ class ContactFinder:
         source, (source_samples, target_samples) = self._source.fine, contact.samples
         on_source = np.concatenate([contact.pairing.to_source, source_samples.vertices])
         on_target = np.concatenate([target_samples.vertices, contact.pairing.to_target])
-        normals = source.normals.take(on_source, axis=0) + contact.normals.take(on_target, axis=0)
-        normals = normalized(normals)
+        sums = source.normals.take(on_source, axis=0) + contact.normals.take(on_target, axis=0)
+        normals = normalized(sums)
         offsets = source.points.take(on_source, axis=0) - contact.points.take(on_target, axis=0)
         areas = np.concatenate([target_samples.shares, source_samples.shares])
         trust = 1 / (1 + dot(offsets, offsets) / reach**2)
@@ -105,8 +105,8 @@ class ContactFinder:
         vertices, shares = contact.samples[1]
         gradients = source.detail_gradients.take(partner, axis=0).take(kinds, axis=1)
         offsets = source.fine.points.take(partner, axis=0) - contact.points.take(vertices, axis=0)
-        lack = target.details.take(vertices, axis=0) - source.details.take(partner, axis=0)
-        lack = lack.take(kinds, axis=1) + np.einsum("nki,ni->nk", gradients, offsets)
+        apart = target.details.take(vertices, axis=0) - source.details.take(partner, axis=0)
+        lack = apart.take(kinds, axis=1) + np.einsum("nki,ni->nk", gradients, offsets)
         count = len(kinds)
         rows = vertices.repeat(count), gradients.reshape(-1, 3), lack.ravel()
         return Pulls(*rows, shares.repeat(count))

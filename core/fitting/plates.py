@@ -54,7 +54,8 @@ class PlateFitter:
         """Only the plates that are free (m,) move, and only their misfit is measured."""
         self._source, self._target, self._pins = source, target, pins
         plates, self._contacts = target.coarse, ContactFinder(source, target)
-        self._solved, self._masses, edges = np.arange(len(plates)), plates.areas, plates.edges
+        self._masses, edges = plates.areas, plates.edges
+        self._solved: Ints = np.arange(len(plates))  # The free plates and their neighbors.
         if is_free is not None:
             plates = replace(plates, edges=edges[is_free[edges].any(axis=1)])
             self._solved, edges = without_unused(plates.edges, len(plates))

@@ -40,7 +40,8 @@ class _Outline:
     @staticmethod
     def of(points: Floats, frame: Floats) -> "_Outline":
         points = points @ frame.T
-        heights = np.linspace(*np.quantile(points[:, 2], [0.1, 0.999]), SLICES)
+        root, tip = np.quantile(points[:, 2], [0.1, 0.999])
+        heights = np.linspace(root, tip, SLICES)
         number = np.searchsorted(heights - (heights[1] - heights[0]) / 2, points[:, 2])
         moments = np.column_stack([points[:, :2], points[:, :2] ** 2, np.ones(len(points))])
         sums = gaussian_filter1d(group_sums(number, moments, SLICES + 1)[1:], 1, axis=0)
