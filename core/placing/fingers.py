@@ -46,6 +46,7 @@ class _Landing(NamedTuple):
     vertices: Ints
     points: Floats
     normals: Floats
+    frames: Floats
     share: Floats
 
 
@@ -58,16 +59,17 @@ def with_fingers_paired(
     """
     source, target = pair.descriptors
     source_tips, points, normals = tips(source), ride.points.copy(), ride.normals.copy()
-    steps = []
+    frames, steps = ride.frames.copy(), []
     for tip in tips(target):
         gaps = source.distances[source_tips, partners[tip]]
         end = np.flatnonzero(target.distances[tip] < LIMB_END)
         if gaps.min() < SAME_LIMB and (misfit is None or misfit.score(end) > CLOSE_FIT):
             steps.append(partial(_landing, pair, source_tips[gaps.argmin()], tip, ride.points))
-    for vertices, landed, facing, share in filter(None, side_by_side(steps)):
+    for vertices, landed, facing, turned, share in filter(None, side_by_side(steps)):
         points[vertices] += share * (landed - points[vertices])
         normals[vertices] += share * (facing - normals[vertices])
-    return replace(ride, points=points, normals=normals)
+        frames[vertices] += share[..., None] * (turned - frames[vertices])
+    return replace(ride, points=points, normals=normals, frames=frames)
 
 
 def _landing(pair: ShapePair, source_tip: int, tip: int, points: Floats) -> _Landing | None:
@@ -88,11 +90,11 @@ def _landing(pair: ShapePair, source_tip: int, tip: int, points: Floats) -> _Lan
 
 def _morphed_landing(pair: ShapePair, other: Hand, hand: Hand, order: Order) -> _Landing:
     source, vertices = pair.source, hand.clean_vertices
-    landed = _morphed(_reordered(other, order), hand, pair.target.clean.vertices[vertices])
+    landed, frames = _morphed(_reordered(other, order), hand, pair.target.clean.vertices[vertices])
     under = KDTree(source.clean.vertices[other.clean_vertices]).query(landed, eps=1)[1]
     nearest = source.surface.nearest_vertex(other.clean_vertices[under])
     share = np.clip(hand.reach[hand.stand_in] / max(hand.palm, 1e-6), 0, 1)[:, None]
-    return _Landing(vertices, landed, source.descriptors.fine.normals[nearest], share)
+    return _Landing(vertices, landed, source.descriptors.fine.normals[nearest], frames, share)
 
 
 def _digit_order(source: Hand, target: Hand, landed: Floats) -> Order | None:
@@ -134,8 +136,8 @@ def _is_right(source: Hand, target: Hand, landed: Floats) -> bool:
     return bool(np.sum(found == digit[outer]) >= RIGHT_SHARE * outer.sum())
 
 
-def _morphed(source: Hand, target: Hand, points: Floats) -> Floats:
-    """Where the target hand's clean vertices, at `points`, land on the source hand."""
+def _morphed(source: Hand, target: Hand, points: Floats) -> tuple[Floats, Floats]:
+    """Where the target hand's clean vertices, at `points`, land on the source's; their frames."""
     source_patches, source_scale, source_marks = _patches(source)
     patches, scale, marks = _patches(target)
     prior = squared_distances(marks[patches.centers], source_marks[source_patches.centers])
@@ -155,7 +157,7 @@ def _morphed(source: Hand, target: Hand, points: Floats) -> Floats:
     moved = transformed(points * scale, motions[:, :3]) + motions[:, 3]
     locator = SurfaceLocator(source.points * source_scale, source.faces, source_marks)
     triangle, weights = locator.closest(moved, marks[target.stand_in], quick=True)
-    return interpolate(source.points, source.faces[triangle], weights)
+    return interpolate(source.points, source.faces[triangle], weights), motions[:, :3]
 
 
 def _patches(hand: Hand) -> tuple[Patches, float, Floats]:

@@ -4,13 +4,17 @@ import numpy as np
 import pytest
 from lbo_match import Mesh, match, prepare
 from lbo_match.demo.biped import biped
+from lbo_match.fitting.shape_pair import ShapePair
 from lbo_match.geometry.closest import SurfaceLocator
 from lbo_match.geometry.triangles import interpolate, vertex_normals
 from lbo_match.placing.crevices import uncross
+from lbo_match.placing.fingers import with_fingers_paired
 from lbo_match.placing.placement import Placement
 from lbo_match.placing.riding import Ride
 from lbo_match.placing.same_order import keep_vertex_order
+from sample_characters import mesh_of, person, prepared_person
 from sample_shapes import grid_faces, prepared_source, rest_mesh
+from scipy.spatial import KDTree
 
 NO_LANDMARKS = np.empty((0, 2), int)
 
@@ -72,6 +76,24 @@ def test_thighs_that_nearly_touch_and_fingers_keep_their_own_weights():
         rows = truth.max(axis=1) > 0.9
         assert rows.sum() > 100
         assert np.mean(shares[rows].argmax(axis=1) != truth[rows].argmax(axis=1)) < 0.02
+
+
+def test_a_hand_that_is_turned_over_to_pair_its_fingers_takes_its_frames_along():
+    """Otherwise all of it would seem to have crossed a gap, and be turned back."""
+    source, target = prepared_person(), prepare(mesh_of(person(seed=1)))
+    own = target.clean
+    places = own.vertices * own.size + own.center
+    is_hand, is_finger = places[:, 0] > 0.7, places[:, 0] > 0.86
+    frames = np.where(is_hand[:, None, None], np.diag([1.0, -1, -1]), np.eye(3))
+    middle = places[is_hand].mean(axis=0)
+    over = source.clean.to_clean(middle + np.einsum("ni,nij->nj", places - middle, frames))
+    ride = Ride(over, 0 * over, vertex_normals(own.vertices, own.faces), frames)
+    patches = (shape.descriptors.coarse.points for shape in (source, target))
+    partners = KDTree(next(patches)).query(next(patches))[1]
+
+    paired = with_fingers_paired(ShapePair(source, target), partners, ride)
+    assert np.abs(paired.points - source.clean.to_clean(places))[is_finger].mean() < 0.003
+    assert paired.frames[is_finger].mean(axis=0) == pytest.approx(np.eye(3), abs=0.2)
 
 
 def nearest_after_keeping_order(places, landmarks=NO_LANDMARKS):
