@@ -22,6 +22,8 @@ LEAST_SEEN = 0.1  # Or if less of it has a counterpart.
 DOUBT = 1.5  # A turn within this many times its uncertainty is a difference of shape, not of pose.
 # A last bone, such as a toe, that is turned this far on a fit this uncertain has a twisted map.
 WILD_TURN, WILD_DOUBT = np.radians(60), np.radians(10)
+MOST_STRETCH = 2.5  # Beside the body's scale.
+APPENDAGE = 0.03  # An ear or a finger has less of the skin.
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +98,19 @@ def is_mirror_image(samples: Samples) -> bool:
     return bool(handedness @ (samples.areas @ samples.weights) < 0)
 
 
+def garbled(tree: BodyTree, motions: Motions) -> Bools:
+    """(s,) the bones of each small appendage in which the fit has to stretch one out of measure.
+
+    The map has taken a long ear to a part of a short one, and shows neither pose nor direction.
+    """
+    stretches = np.linalg.norm(motions.matrices[:, :3, :3], 2, (1, 2))
+    is_overdone = stretches > MOST_STRETCH * np.average(motions.scales, weights=tree.areas)
+    is_fork = np.bincount(tree.parents[1:], minlength=len(tree)) > 1
+    is_small = tree.areas @ tree.lineage < APPENDAGE * tree.areas.sum()
+    in_appendage = is_small & ~(is_fork @ tree.lineage)
+    return tree.lineage @ (in_appendage & ((is_overdone & in_appendage) @ tree.lineage))
+
+
 def _joint_springs(tree: BodyTree, masses: Floats) -> Floats:
     """(4 s, 4 s) the quadratic form of the gaps between each bone's head and its parent."""
     gaps = tree.joint_gaps(COHESION * np.minimum(masses, masses[tree.parents]))
@@ -114,14 +129,14 @@ def _pose_turns(tree: BodyTree, motions: Motions, axes: Floats, seen: Floats) ->
     misses[:, 2] = np.maximum(misses[:, 2], np.average(motions.misses, weights=tree.areas))
     doubts = DOUBT * misses / np.maximum(levers * seen[:, None], 1e-30)
     whole = nearest_rotation(np.tensordot(tree.areas * motions.is_found, motions.turns, 1))
-    turns = motions.turns.copy()
+    turns, is_telling = motions.turns.copy(), motions.is_found & ~garbled(tree, motions)
     for bone, parent in enumerate(tree.parents):
         neighbor = turns[parent] if parent >= 0 else whole
         bases = np.array([neighbor, whole])
         # SciPy's matrices act on columns, and so are the transposes of ours.
         angles = Rotation.from_matrix(bases @ turns[bone].T).as_rotvec() @ axes[bone]
         is_wild = length(angles[0]) > WILD_TURN and doubts[bone].max() > WILD_DOUBT
-        if not motions.is_found[bone] or (is_wild and bone not in tree.parents):
+        if not is_telling[bone] or (is_wild and bone not in tree.parents):
             turns[bone] = neighbor
             continue
         nearer = length(angles / doubts[bone]).argmin()

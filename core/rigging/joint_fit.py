@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Floats, Ints, group_totals, length, normalized
 from ..geometry.rotations import transformed
 from .body_tree import BodyTree
-from .bone_motions import Motions
+from .bone_motions import Motions, garbled
 from .bones import Bones, share_along
 from .skin_samples import Samples, weighted_quantile
 
@@ -89,6 +89,7 @@ def _agree(
     expected = normalized(transformed(spans, motions.turns[parents])) * stretched[:, None]
     relative_miss = motions.misses / (length(motions.spreads) * motions.scales + 1e-300)
     relative_miss = np.where(motions.is_found, relative_miss, np.median(relative_miss))
+    relative_miss[garbled(tree, motions) & motions.is_found] = 1
     slack = BONE_SLACK * relative_miss[parents] * stretched + 1e-3 * doubts.min()
 
     unit = np.eye(len(places))

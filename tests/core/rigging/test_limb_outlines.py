@@ -7,7 +7,7 @@ import pytest
 from lbo_match.demo.creature import SKELETON, creature
 from lbo_match.geometry.closest import SurfaceLocator
 from lbo_match.rigging.body_tree import Skin
-from lbo_match.rigging.bones import Bones, frames_toward
+from lbo_match.rigging.bones import Bones, frames_toward, moved
 from lbo_match.rigging.rig_fit import fit_rig
 from rigged_bipeds import gaps, polygons
 from scipy import sparse
@@ -19,7 +19,7 @@ BUILD = np.array([1.1, 0.85, 1.15])
 animal = cache(creature)
 
 
-def fitted_heads(vertices, images, heading=0):
+def fitted(vertices, images, heading=0):
     """For a target at `vertices` that maps to near `images`, from a source turned about Z."""
     source, target = animal(3000, 0), animal(2500, 1)
     triangle, barycentric = SurfaceLocator(source.rest, source.faces).closest(images)
@@ -28,7 +28,7 @@ def fitted_heads(vertices, images, heading=0):
     frames = frames_toward(SKELETON.heads, SKELETON.tails, np.array([0, 0.3, 1])) @ turn
     bones = Bones(SKELETON.parents, SKELETON.heads @ turn, SKELETON.tails @ turn, frames)
     mesh = polygons(vertices, target.faces)
-    return fit_rig(bones, skin, mesh, source.faces[triangle], barycentric).bones.heads
+    return fit_rig(bones, skin, mesh, source.faces[triangle], barycentric)
 
 
 def test_a_knee_goes_to_a_lower_corner_that_the_map_slides_past():
@@ -37,7 +37,7 @@ def test_a_knee_goes_to_a_lower_corner_that_the_map_slides_past():
         return np.column_stack([points[:, :2], heights])
 
     vertices = lowered(animal(2500, 1).rest)
-    heads = fitted_heads(vertices * BUILD, vertices)
+    heads = fitted(vertices * BUILD, vertices).bones.heads
     assert gaps(heads, lowered(SKELETON.heads) * BUILD)[KNEE] < 0.04  # The map says 0.11.
 
 
@@ -45,5 +45,13 @@ def test_a_knee_goes_to_a_lower_corner_that_the_map_slides_past():
 def test_a_hip_stays_in_place_though_the_map_shears_on_the_haunch(heading):
     rest = animal(2500, 1).rest
     on_haunch = np.exp(-((gaps(rest[:, 1:], (0.55, 1.0)) / 0.22) ** 2))
-    heads = fitted_heads(rest * BUILD, rest + np.outer(on_haunch, (0, -0.15, 0)), heading)
+    heads = fitted(rest * BUILD, rest + np.outer(on_haunch, (0, -0.15, 0)), heading).bones.heads
     assert gaps(heads, SKELETON.heads * BUILD)[HIP] < 0.015  # The map says 0.03.
+
+
+def test_an_ear_of_quite_another_shape_is_not_taken_for_a_posed_one():
+    rest = animal(2500, 1).rest
+    vertices = (rest + np.outer(np.maximum(rest[:, 2] - 1.68, 0), (0, 3, 2))) * BUILD
+    unposed = moved(vertices, fitted(vertices, rest).unposing())
+    ends = [rest[:, 2].argmax(), rest[:, 1].argmin()]  # An ear's tip, and the nose.
+    assert gaps(*unposed[ends]) == pytest.approx(gaps(*vertices[ends]), rel=0.02)
