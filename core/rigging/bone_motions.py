@@ -44,6 +44,10 @@ class Motions:
     def scales(self) -> Floats:
         return np.sqrt((self.matrices[:, :3, :3] ** 2).sum(axis=(1, 2)) / 3)
 
+    def whole_turn(self, tree: BodyTree) -> Floats:
+        """(3, 3) how the body as a whole is turned."""
+        return nearest_rotation(np.tensordot(tree.areas * self.is_found, self.turns, 1))
+
     def apply(self, levers: sparse.csr_array) -> Floats:
         """(n, 3) where the bones take points of the source that have these `Skin.levers`."""
         return levers @ self.matrices[..., :3].reshape(-1, 3)
@@ -128,7 +132,7 @@ def _pose_turns(tree: BodyTree, motions: Motions, axes: Floats, seen: Floats) ->
     # A map that slides around a round limb leaves no residual there, so ask the whole body.
     misses[:, 2] = np.maximum(misses[:, 2], np.average(motions.misses, weights=tree.areas))
     doubts = DOUBT * misses / np.maximum(levers * seen[:, None], 1e-30)
-    whole = nearest_rotation(np.tensordot(tree.areas * motions.is_found, motions.turns, 1))
+    whole = motions.whole_turn(tree)
     turns, is_telling = motions.turns.copy(), motions.is_found & ~garbled(tree, motions)
     for bone, parent in enumerate(tree.parents):
         neighbor = turns[parent] if parent >= 0 else whole

@@ -7,7 +7,6 @@ only be longer, wider or deeper, and a fit that allows no more is not misled.
 import numpy as np
 
 from ..arrays import Floats, Ints, bell, length, normalized
-from ..geometry.rotations import nearest_rotation
 from .body_tree import BodyTree
 from .bone_motions import Motions
 from .bones import swings
@@ -58,5 +57,5 @@ def outlined_roots(
 
 def _heading(tree: BodyTree, motions: Motions) -> Floats:
     """(3, 3) how the whole body is turned. A long neck tilts that, so an upright one is leveled."""
-    whole = nearest_rotation(np.tensordot(tree.areas * motions.is_found, motions.turns, 1))
+    whole = motions.whole_turn(tree)
     return whole @ swings(whole[2:], np.eye(3)[2:])[0] if whole[2, 2] > UPRIGHT else whole
