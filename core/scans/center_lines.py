@@ -36,6 +36,11 @@ class Cloud(NamedTuple):
     areas: Floats
 
 
+class Path(NamedTuple):
+    nodes: Floats  # (j, 3)
+    cost: float  # The lower, the better the cloud bears it out. The root alone has 0.
+
+
 def center_line(shape: Descriptors, limb: Limb) -> CenterLine:
     stations = np.linspace(limb.length, SPACING / 2, round(limb.length / SPACING) + 1)
     points, normals = shape.coarse.points[limb.patches], shape.coarse.normals[limb.patches]
@@ -48,8 +53,8 @@ def center_line(shape: Descriptors, limb: Limb) -> CenterLine:
     return CenterLine(mean_points - radii[:, None] * mean_normals, radii, stations)
 
 
-def threaded(line: CenterLine, root: Floats, cloud: Cloud, toll: float) -> Floats:
-    """(j, 3) the first nodes of `line`, from `root` for as far as the `cloud` bears them out.
+def threaded(line: CenterLine, root: Floats, cloud: Cloud, toll: float) -> Path:
+    """The first nodes of `line`, from `root` for as far as the `cloud` bears them out.
 
     Each must show the share `toll` of a tube, on average. It is a dynamic program
     in which each place for a node keeps its cheapest path.
@@ -76,7 +81,7 @@ def threaded(line: CenterLine, root: Floats, cloud: Cloud, toll: float) -> Float
         paths = np.concatenate([paths[table.argmin(axis=1)], centers[:, None]], axis=1)
         if costs.min() < lowest:
             best, lowest = paths[costs.argmin()], float(costs.min())
-    return best
+    return Path(best, lowest)
 
 
 def turns_along(line: CenterLine, path: Floats, turn: Floats) -> Floats:

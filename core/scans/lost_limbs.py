@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats, length
+from ..arrays import Floats, Ints, length
 from ..fitting.deformation import Deformer
 from ..fitting.elastic import closest_pairing
 from ..fitting.fit import Fit
@@ -20,7 +20,7 @@ from ..geometry.rotations import nearest_rotation, nearest_rotations, transforme
 from ..parallel import side_by_side
 from ..shape.descriptors import Descriptors
 from ..shape.limbs import Limb, cross_sections
-from .center_lines import SPACING, CenterLine, Cloud, center_line, threaded, turns_along
+from .center_lines import SPACING, CenterLine, Cloud, Path, center_line, threaded, turns_along
 from .draping import Drape, Draper
 from .posing import CARRYING_STIFFNESS, hold, pinned_goals
 
@@ -77,17 +77,25 @@ def _with_limbs_threaded(draper: Draper, drape: Drape) -> tuple[Fit, list[Limb]]
     on_limbs = [np.isin(plate, limb.patches) for limb in draper.pair.limbs]
     taken *= np.where(np.any(on_limbs, axis=0), 1, TRUNK_CLAIM)
     toll = TOLL if drape.is_partial else 0
-    points, rotations, moved = fit.points.copy(), fit.rotations.copy(), list[Limb]()
-    for limb, is_own in zip(draper.pair.limbs, on_limbs, strict=True):
-        own = limb.patches
-        if cloud.areas @ (taken * is_own) > LOST_BELOW * plates.areas[own].sum():
-            continue
-        line, base = center_line(model, limb), own[limb.from_tip > limb.from_tip.max() - SPACING]
+
+    def thread(limb: Limb) -> tuple[CenterLine, Path]:
+        line, base, is_own = center_line(model, limb), _base(limb), np.isin(plate, limb.patches)
         arms = transformed(line.points[0] - plates.points[base], fit.rotations[base])
         free = cloud._replace(areas=cloud.areas * np.where(is_own, 1, (1 - taken) ** 2 + 1e-6))
-        path = threaded(line, (fit.points[base] + arms).mean(axis=0), free, toll)
+        return line, threaded(line, (fit.points[base] + arms).mean(axis=0), free, toll)
+
+    offers = {
+        limb: thread(limb)
+        for limb, is_own in zip(draper.pair.limbs, on_limbs, strict=True)
+        if cloud.areas @ (taken * is_own) <= LOST_BELOW * plates.areas[limb.patches].sum()
+    }
+    points, rotations, moved = fit.points.copy(), fit.rotations.copy(), list[Limb]()
+    # Two limbs may reach the same tube, so the one that suits it best chooses first.
+    for limb in sorted(offers, key=lambda limb: offers[limb][1].cost):
+        line, (path, _) = thread(limb) if moved else offers[limb]
         if len(path) < FEWEST_NODES:
             continue
+        own, base = limb.patches, _base(limb)
         turns = turns_along(line, path, nearest_rotation(fit.rotations[base].sum(axis=0)))
         laid, turned = _laid_along(plates.points[own], limb, line, path, turns)
         if length(laid - points[own]).max() > LEAST_MOVE:
@@ -99,6 +107,11 @@ def _with_limbs_threaded(draper: Draper, drape: Drape) -> tuple[Fit, list[Limb]]
         fit = replace(fit, points=points, rotations=rotations)
         fit = _relaxed(draper, fit, drape.scale, firmness)
     return fit, moved
+
+
+def _base(limb: Limb) -> Ints:
+    """The plates at its root."""
+    return limb.patches[limb.from_tip > limb.from_tip.max() - SPACING]
 
 
 def _laid_along(

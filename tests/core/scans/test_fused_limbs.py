@@ -71,5 +71,5 @@ def test_a_center_line_follows_half_a_tube_around_a_corner():
     cloud = Cloud(centers + 0.03 * normals, normals, np.full(len(along), 0.005 * 0.2 * 0.03))
     stations = np.arange(7) * 0.06
     line = CenterLine(np.outer(stations, [0, 0, 1]), np.full(7, 0.03), stations[::-1])
-    path = threaded(line, np.zeros(3), cloud, toll=0.1)
+    path = threaded(line, np.zeros(3), cloud, toll=0.1).nodes
     assert path[[4, 6]] == pytest.approx(np.array([[0.24, 0, 0], [0.24, 0.12, 0]]), abs=0.025)

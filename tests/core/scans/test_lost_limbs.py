@@ -1,0 +1,49 @@
+"""Limbs that a first drape has left in the air."""
+
+import numpy as np
+import pytest
+from lbo_match import Mesh, prepare
+from lbo_match.demo.biped_skeleton import PREFIX, SKELETON
+from lbo_match.demo.skeleton import skinned
+from lbo_match.fitting.deformation import Deformer
+from lbo_match.fitting.elastic import closest_pairing
+from lbo_match.fitting.fit import Fit
+from lbo_match.fitting.plates import Schedule
+from lbo_match.fitting.shape_pair import ShapePair
+from lbo_match.geometry.rotations import transformed
+from lbo_match.scans.draping import SAMPLES, Draper
+from lbo_match.scans.lost_limbs import with_limbs_found
+from lbo_match.scans.scan_pair import ScanPair
+from sample_characters import person, prepared_person
+from sample_shapes import part_of
+
+
+def posed(turns):
+    matrices = SKELETON.pose_matrices({PREFIX + bone: turn for bone, turn in turns.items()})
+    return skinned(person().rest, person().weights, matrices)
+
+
+def draped_with_legs_raised(scan):
+    model = prepared_person()
+    plates, scale = model.descriptors.coarse, scan.unit / model.unit
+    raised = posed({"LeftUpLeg": (-90, 0, 0), "RightUpLeg": (-90, 0, 0)})
+    points = scan.as_working(raised[model.surface.input_vertex[plates.centers]])
+    rotations = Deformer(plates, plates.areas).rotations(points, blur=1)
+    normals = transformed(plates.normals, rotations)
+    pairing = closest_pairing(scan.descriptors.coarse, points, normals)
+    draper = Draper(ScanPair.of(ShapePair(model, scan), True, 0), scale)
+    start = Fit(points * scale, rotations, pairing)
+    return draper, draper.start(start, scale, Schedule(steps=1, reach=0.02))
+
+
+@pytest.mark.parametrize(("name", "side"), [("Left", 1), ("Right", -1)])
+def test_the_only_leg_of_a_scan_goes_to_the_leg_whose_root_it_has(name, side):
+    x, _, z = person().rest.T
+    crossed = Mesh(posed({name + "UpLeg": (0, side * 12, 0)}), person().faces)
+    mesh, used = part_of(crossed, ((side * x > 0) | (z > 1)) & (z < 1.3))
+    scan = prepare(mesh)
+    partners = with_limbs_found(*draped_with_legs_raised(scan)).partners
+    truth = person().rest[used[scan.surface.input_vertex[SAMPLES]]]
+    found = person().rest[prepared_person().surface.input_vertex[partners]]
+    on_leg = truth[:, 2] < 0.6
+    assert np.mean(np.linalg.norm(found - truth, axis=1)[on_leg] < 0.1) > 0.9
