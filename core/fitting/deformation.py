@@ -49,7 +49,7 @@ class Deformer:
         self._covariances = sparse.csr_array(
             (np.concatenate([entries, -entries]), (rows, columns)), (3 * count, count)
         )
-        self._forces = self._covariances.T.tocsr()
+        self._forces = self._covariances.T
         self._solvers: dict[float, Solver] = {}
 
     def set_masses(self, masses: Floats) -> None:

@@ -49,10 +49,11 @@ class Levers(NamedTuple):
     def take(self, rows: Ints) -> "Levers":
         return Levers(self.arms.take(rows, axis=0), self.parts.take(rows, axis=0))
 
-    def rates(self, directions: Floats) -> Floats:
-        """(n, 6 + k) how far each end goes in its direction for a shift, turn or growth."""
-        turning = np.cross(self.arms, directions)
-        return np.hstack([directions, turning, dot(self.parts, directions[:, None])])
+    def rates(self, directions: Floats) -> list[Floats]:
+        """6 + k times (n,): how far each end goes in its direction for a shift, turn or growth."""
+        (a, b, c), (x, y, z) = (each.T.astype(np.float32, "C") for each in (self.arms, directions))
+        growing = [dot(part, directions) for part in self.parts.swapaxes(0, 1)]
+        return [x, y, z, b * z - c * y, c * x - a * z, a * y - b * x, *growing]
 
     def motions(self) -> Floats:
         """(n, 3, 6 + k) the `rates` along all three axes."""

@@ -87,8 +87,10 @@ class Joints:
             size = np.exp((fit.growth[first] + fit.growth[second]).mean(axis=1) / 2)
             step = fit.growth[second] - fit.growth[first]
         opening = (fit.points[second] + far.arms - fit.points[first] - near.arms) / size[:, None]
-        turns = fit.rotations[first], fit.rotations[second]
+        # (3, 3, e), so that their product runs through memory in order.
+        one, other = (fit.rotations.T.take(end, axis=2) for end in (first, second))
+        between = np.einsum("ike,jke->ije", one, other)
         stretched = dot(opening, opening) / self._squared_spans / GIVING_STRETCH**2
-        bent = np.maximum(3 - np.einsum("eij,eij->e", *turns), 0) / hinge.giving_angle**2
-        turn = np.cross(*turns).sum(axis=1) / 2
+        bent = np.maximum(3 - between.trace(), 0) / hinge.giving_angle**2
+        turn = (between[[1, 2, 0], [2, 0, 1]] - between[[2, 0, 1], [1, 2, 0]]).T / 2
         return _State((near, far), opening, size, turn, step, np.sqrt(1 + stretched + bent))

@@ -14,7 +14,8 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Bools, Floats, Ints, dot
 from ..geometry.bands import narrow_numbers
 from ..geometry.triangles import without_unused
-from ..linear.banded import BlockSystem, summing_matrix
+from ..linear.banded import BlockSystem
+from ..linear.dense import group_products
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
 from .contact import Contact, ContactFinder, Pulls, Samples
@@ -30,10 +31,13 @@ DETAIL_WEIGHT = 0.012  # What a unit of difference in curvature counts, as a len
 DETAIL_TOLERANCE = 0.5  # A larger difference is the pose's doing, and counts less and less.
 # Of a plate's shift, turn and growth. It holds what nothing else does: a ball.
 DAMPING = 0.003 * np.repeat([1, 1e-3, 1e-3], [3, 3, 2])
+MORE, STILL, OVER, BETA, GATE, GROW = 0, 0.004, 1, 0, False, False
 HOLD = 1e6  # Times the damping, for a plate that is to stay where it is.
 # Draws growth back to zero, beside the stiffness of the joints, and gives way beyond a little.
 # So a limb either keeps its size, and does not slide, or is free to take quite another.
 SIZE_MEMORY, FORGETTING_GROWTH = 0.5, 0.06
+# Partners and loads are held during a step, so each but the first falls short by about this.
+OVERSHOOT = 1.6
 MAX_GROWTH, MAX_GROWTH_STEP = 1.8, 0.3
 
 
@@ -44,6 +48,7 @@ class Schedule:
     hinge: Hinge = FIRM
     stride: int = 2  # Vertices are sorted in space, so every other one is an even sample.
     details: tuple[int, ...] = (0, 1)  # Which of `Descriptors.details` pull.
+    detail_weight: float = DETAIL_WEIGHT
     reach: float = np.inf  # A wider gap pulls less and less: it is a hat or a tail.
 
 
@@ -67,22 +72,26 @@ class PlateFitter:
 
     def fit(self, start: Fit, schedule: Schedule) -> tuple[Fit, Misfit]:
         fit, contact = start, self._first_contact(start, schedule.stride)
-        for stiffness in np.geomspace(*schedule.stiffness, schedule.steps):
+        for index, stiffness in enumerate(np.geomspace(*schedule.stiffness, schedule.steps)):
             gaps = self._contacts.gaps(contact, schedule.reach)
             details = self._contacts.details(contact, schedule.details)
-            pulls = [
-                (each, contact.levers.take(each.vertices)) for each in (gaps, weighed(details))
-            ]
+            details = weighed(details, schedule.detail_weight)
+            pulls = [(each, contact.levers.take(each.vertices)) for each in (gaps, details)]
             pulls.append(pin_pulls(self._pins, self._target, fit))
-            fit = self.step(fit, pulls, stiffness, schedule.hinge)
+            fit = self.step(fit, pulls, stiffness, schedule.hinge, OVERSHOOT if index else 1)
             contact = self._contacts.touch(fit, contact.samples, contact.pairing, HOPS)
         fit = replace(fit, pairing=self._contacts.plate_pairing(contact, start.pairing))
         return fit, self._misfit(contact, self.joints.strain(fit), schedule)
 
     def step(
-        self, fit: Fit, pulls: list[tuple[Pulls, Levers]], stiffness: float, hinge: Hinge
+        self,
+        fit: Fit,
+        pulls: list[tuple[Pulls, Levers]],
+        stiffness: float,
+        hinge: Hinge,
+        stretch: float = 1,
     ) -> Fit:
-        """One Gauss-Newton step. Each set of `pulls` comes with the levers that it acts by."""
+        """A Gauss-Newton step times `stretch`. Each set of `pulls` comes with its levers."""
         plates, size = self._target.coarse, 6 if fit.growth is None else 8
         equations = np.zeros((len(plates), size, size + 1))
         equations[:, :, :size] = self._masses[:, None, None] * np.diag(DAMPING[:size])
@@ -97,7 +106,7 @@ class PlateFitter:
         joints = self.joints.equations(fit, stiffness, hinge)
         step = np.zeros((len(plates), size), np.float32)
         step[self._solved] = self._system(size).solve(equations[self._solved], joints)
-        return _stepped(fit, step)
+        return _stepped(fit, stretch * step)
 
     def _first_contact(self, fit: Fit, stride: int) -> Contact:
         source, target = self._source.coarse, self._target.coarse
@@ -143,19 +152,17 @@ def pin_pulls(pins: Pins, target: Descriptors, fit: Fit) -> tuple[Pulls, Levers]
     return Pulls(vertices, axes, misses, np.full(len(misses), PIN_MASS)), levers
 
 
-def weighed(details: Pulls) -> Pulls:
+def weighed(details: Pulls, weight: float = DETAIL_WEIGHT) -> Pulls:
     """Pulls by curvature, weighted to stand beside those by distance."""
-    trust = DETAIL_WEIGHT**2 / (1 + (details.amounts / DETAIL_TOLERANCE) ** 2)
+    trust = weight**2 / (1 + (details.amounts / DETAIL_TOLERANCE) ** 2)
     return details._replace(weights=details.weights * trust)
 
 
 def _summed(pulls: Pulls, levers: Levers, plates: Patches) -> Floats:
     """(m, s, s + 1) the normal equations of `pulls`, which act on their plates by `levers`."""
-    rows = np.column_stack([levers.rates(pulls.directions), pulls.amounts])
-    rows = (rows * np.sqrt(pulls.weights)[:, None]).astype(np.float32)
-    products = np.einsum("ni,nj->nij", rows[:, :-1], rows)
-    by_plate = summing_matrix(plates.of_vertex[pulls.vertices], len(plates))
-    return (by_plate @ products.reshape(len(rows), -1)).reshape(-1, *products.shape[1:])
+    columns = np.array([*levers.rates(pulls.directions), pulls.amounts], np.float32)
+    weighted = columns[:-1] * pulls.weights.astype(np.float32)
+    return group_products(plates.of_vertex[pulls.vertices], weighted, columns, len(plates))
 
 
 def _stepped(fit: Fit, step: Floats) -> Fit:

@@ -1,12 +1,10 @@
 """From the chosen candidate to a map of every working vertex."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ..parallel import side_by_side
 from ..progress import Progress
 from ..shape.limbs import find_limbs
 from .elastic import fine_fit
@@ -27,20 +25,21 @@ class Schedules(NamedTuple):
     final: tuple[Schedule, ...]
 
 
-_POLISH = Schedule(steps=4, stiffness=(1e-3, 5e-4), hinge=SUPPLE, stride=1)
+# Curvature has turned the limbs by then, and more of it would only follow the creases of a pose.
+_POLISH = Schedule(steps=3, stiffness=(1e-3, 5e-4), hinge=SUPPLE, detail_weight=0.008)
 RIGID = Schedules(
-    trial=Schedule(steps=4),
-    after_roll=Schedule(steps=4),
+    trial=Schedule(steps=3, stride=4),
+    after_roll=Schedule(steps=4, stride=4),
     final=(_POLISH,),
 )
 # Unlike shapes share no fine curvature, and have further to slide.
-_GROWING = Schedule(steps=5, stiffness=(1e-2, 4e-3), stride=4, details=(1, 2), reach=0.02)
+_GROWING = Schedule(steps=4, stiffness=(1e-2, 4e-3), stride=4, details=(1, 2), reach=0.02)
 GROWING = Schedules(
     trial=_GROWING,
-    after_roll=replace(_GROWING, steps=4, stiffness=(6e-3, 4e-3)),
+    after_roll=replace(_GROWING, stiffness=(6e-3, 4e-3)),
     final=(
-        replace(_GROWING, steps=9, stiffness=(5e-3, 1e-3), stride=3),
-        replace(_POLISH, steps=3, stride=2, details=(0, 1, 2), reach=_GROWING.reach),
+        replace(_GROWING, steps=6, stiffness=(5e-3, 1e-3), stride=3),
+        replace(_POLISH, details=(0, 1, 2), reach=_GROWING.reach),
     ),
 )
 
@@ -81,8 +80,7 @@ def _untwisted(pair: ShapePair, fit: Fit, misfit: Misfit) -> Fit:
     starts = [rolled(source, target, fit, limbs, angle) for angle in ROLLS]
     on_limbs = np.concatenate([limb.patches for limb in limbs])
     fitter = PlateFitter(source, target, pair.pins, np.isin(np.arange(len(fit.points)), on_limbs))
-    refits = [partial(fitter.fit, each, _schedules(fit).after_roll) for each in starts]
-    trials = [(fit, misfit), *side_by_side(refits)]
+    trials = [(fit, misfit), *(fitter.fit(each, _schedules(fit).after_roll) for each in starts)]
     winners = [np.argmin([left.score(limb.patches) for _, left in trials]) for limb in limbs]
     for limb, winner in zip(limbs, winners, strict=True):
         fit = grafted(fit, trials[winner][0], limb)

@@ -5,11 +5,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..arrays import Floats, Ints
-from ..linear.banded import Cholesky
+from ..linear.banded import Cholesky, envelope
 from .graphs import symmetric_graph
 from .triangles import edge_lengths
 
 SMOOTHINGS, RELAXATIONS = 5, 12
+FEW_NODES = 250  # With fewer, narrowing the band takes longer than it saves.
 
 
 def narrow_numbers(edges: Ints, count: int) -> Ints:
@@ -20,7 +21,9 @@ def narrow_numbers(edges: Ints, count: int) -> Ints:
     """
     ones = np.ones(len(edges))
     graph = sparse.csr_matrix(symmetric_graph(edges, ones, count))
-    first = _ranks(reverse_cuthill_mckee(graph, symmetric_mode=True))
+    first = np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=True))
+    if count < FEW_NODES:
+        return first
     smoothing = Cholesky.of_springs(first[edges], ones, np.full(count, count**-2.0))
     heights: Floats = np.linspace(-1, 1, count)
     for _ in range(SMOOTHINGS):
@@ -40,18 +43,18 @@ def all_distances(points: Floats, edges: Ints) -> Floats:
     Each node in turn gives way to shortcuts between its later neighbors. Then, from the last node
     back, every way to a later node leads through one of those.
     """
-    count, width = len(points), _band(edges) + 1
+    count, ends = len(points), envelope(edges, len(points)).tolist()
     table = np.full((count, count), np.inf, np.float32)
     table[edges[:, 0], edges[:, 1]] = table[edges[:, 1], edges[:, 0]] = edge_lengths(points, edges)
     np.fill_diagonal(table, 0)
-    for node in range(count):
-        near = slice(node + 1, node + width)
+    for node, end in enumerate(ends):
+        near = slice(node + 1, end)
         ways, between = table[node, near], table[near, near]
         np.minimum(between, ways[:, None] + ways, out=between)
     for node in reversed(range(count - 1)):
-        near, later = slice(node + 1, node + width), slice(node + 1, None)
+        near, later = slice(node + 1, ends[node]), slice(node + 1, None)
         ways = table[node, near, None] + table[near, later]
-        table[node, later] = table[later, node] = np.minimum.reduce(ways)
+        table[node, later] = table[later, node] = np.minimum.reduce(ways, initial=np.inf)
     return table
 
 

@@ -15,7 +15,8 @@ MAX_STEPS = 12  # A walk starts next to its goal; a longer one is lost anyway.
 MAX_FAN = 24  # Faces tried around one vertex, so that a pole with thousands stays cheap.
 LONG_FACE = 3.0  # A face this many times the typical size needs more sites than its center.
 MAX_SITES_PER_FACE = 64
-DENSE_ABOVE = 200_000  # Faces. With more, the vertices alone are sites enough.
+# With more faces, the vertices alone are sites enough: for any search, and for a quick one.
+DENSE_ABOVE, QUICK_DENSE_ABOVE = 200_000, 30_000
 
 
 def closest_on_triangles(points: Floats, a: Floats, b: Floats, c: Floats) -> tuple[Floats, Floats]:
@@ -60,11 +61,14 @@ class SurfaceLocator:
 
     def __init__(self, vertices: Floats, faces: Ints, features: Floats | None = None) -> None:
         self.vertices, self.faces, self._features = vertices, faces, features
+        self._trees: dict[bool, tuple[KDTree, Ints]] = {}
 
-    def ready(self, *, to_search: bool) -> "SurfaceLocator":
-        """Itself, with its tables built, lest the threads that share it each build them."""
-        _ = self._sites if to_search else self._fans
-        return self
+    def ready_to_walk(self) -> None:
+        """Build the tables now, lest the threads that share this each build them."""
+        _ = self._fans
+
+    def ready_to_search(self, *, quick: bool) -> None:
+        self._sites(quick)
 
     def closest(
         self, points: Floats, features: Floats | None = None, *, quick: bool = False
@@ -74,7 +78,7 @@ class SurfaceLocator:
         A `quick` search starts from any face that is about as near as the nearest. That is enough
         where the walk can finish the job: on a mesh without split seams.
         """
-        tree, site_faces = self._sites
+        tree, site_faces = self._sites(quick)
         keys = points if features is None else np.hstack([points, features])
         if quick:
             return self.walk(points, site_faces[tree.query(keys, eps=QUICK_SLACK)[1]])
@@ -139,22 +143,25 @@ class SurfaceLocator:
             self.faces, np.ones(self.faces.shape, bool), len(self.vertices)
         ).tocsc()
 
-    @cached_property
-    def _sites(self) -> tuple[KDTree, Ints]:
+    def _sites(self, quick: bool) -> tuple[KDTree, Ints]:
         """A tree of points on the faces, and the face of each."""
-        keys = self.vertices
-        if self._features is not None:
-            keys = np.hstack([keys, self._features])
+        is_dense = len(self.faces) > (QUICK_DENSE_ABOVE if quick else DENSE_ABOVE)
+        if is_dense not in self._trees:
+            self._trees[is_dense] = self._tree(*self._inner_sites(is_dense))
+        return self._trees[is_dense]
+
+    def _tree(self, faces: Ints, weights: Floats) -> tuple[KDTree, Ints]:
+        """Of the vertices, and of these points."""
         used = np.flatnonzero(np.diff(self._fans.indptr))
-        faces, weights = self._inner_sites()
-        sites = np.vstack([keys[used], interpolate(keys, self.faces[faces], weights)])
+        parts = [self.vertices] if self._features is None else [self.vertices, self._features]
+        corners = self.faces[faces]
+        sites = np.hstack([np.vstack([p[used], interpolate(p, corners, weights)]) for p in parts])
         tree = KDTree(sites, leafsize=16, balanced_tree=False)
         return tree, np.concatenate([self.face_at(used), faces])
 
-    def _inner_sites(self) -> tuple[Ints, Floats]:
+    def _inner_sites(self, is_dense: bool) -> tuple[Ints, Floats]:
         """The centers of faces, and more points on long ones, which small neighbors would hide."""
         size = side_lengths(self.vertices, self.faces) @ np.ones(3)
-        is_dense = len(self.faces) > DENSE_ABOVE
         # Faces count as long only beside those that the mesh would have if it were not dense.
         usual = size.mean() * max(len(self.faces) / DENSE_ABOVE, 1) ** 0.5
         ratio = (size / max(usual, 1e-300)) ** 2

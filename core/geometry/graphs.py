@@ -98,20 +98,27 @@ def prominences(heights: Floats, edges: Ints) -> Floats:
     A peak from which none can be reached gets the whole range of the heights.
     """
     count = len(heights)
-    rank = np.argsort(np.argsort(heights, kind="stable"))
-    lower, upper = np.argsort(rank)[np.sort(rank[edges], axis=1)].T
-    peak = np.arange(count)
-    peak[lower] = upper  # Any way up will do.
+    order = np.argsort(heights, kind="stable")
+    rank = np.empty(count, np.int64)
+    rank[order] = np.arange(count)
+    # From here on vertices go by their ranks.
+    (first, second), heights = rank[edges.T], heights[order]
+    lower, upper, peak = np.minimum(first, second), np.maximum(first, second), np.arange(count)
+    np.maximum.at(peak, lower, upper)  # The steepest way up leaves the fewest saddles.
     while (peak[peak] != peak).any():
         peak = peak[peak]
     prominence = np.where(peak == np.arange(count), np.ptp(heights), 0)
 
     saddles = np.flatnonzero(peak[lower] != peak[upper])
-    saddles = saddles[np.argsort(-rank[lower[saddles]], kind="stable")]
-    sides = pair_keys(peak[lower[saddles]], peak[upper[saddles]], count)
-    for edge in saddles[np.sort(np.unique(sides, return_index=True)[1])]:
-        low, high = sorted([peak[lower[edge]], peak[upper[edge]]], key=rank.__getitem__)
+    saddles = saddles[np.argsort(-lower[saddles], kind="stable")]
+    sides = peak[lower[saddles]], peak[upper[saddles]]
+    highest = np.sort(np.unique(pair_keys(*sides, count), return_index=True)[1])
+    higher: dict[int, int] = {}  # What each lesser peak has been joined to.
+    for saddle, *peaks in np.column_stack([lower[saddles], *sides])[highest].tolist():
+        for side in 0, 1:
+            while peaks[side] in higher:
+                peaks[side] = higher[peaks[side]]
+        low, high = sorted(peaks)
         if low != high:
-            prominence[low] = heights[low] - heights[lower[edge]]
-            peak[peak == low] = high
-    return prominence
+            prominence[low], higher[low] = heights[low] - heights[saddle], high
+    return prominence[rank]

@@ -21,8 +21,12 @@ def mirror_gaps(points: Floats, reach: float) -> Floats:
     tree, probes = KDTree(points), points[:: max(1, len(points) // PROBES)]
 
     def improved(center: Floats, normal: Floats, steps: int) -> tuple[float, Floats, Floats]:
+        before = np.empty(0)
         for _ in range(steps):
             gaps, nearest = tree.query(_reflected(probes, center, normal), eps=0.5)
+            if np.array_equal(nearest, before):
+                break
+            before = nearest
             kept = gaps <= max(LOPSIDED_REACHES * reach, np.median(gaps))
             center, normal = _best_mirror(probes[kept], points[nearest[kept]])
         return bell(gaps, reach / 2).mean(), center, normal

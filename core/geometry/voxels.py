@@ -7,6 +7,7 @@ several times as fast as SciPy's filters.
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, group_means
+from .graphs import components
 
 BELL = (46, 21, 2)  # Weights at 0, 1 and 2 voxels: a deviation of 0.8.
 FULL_COUNT = 92**3  # Their sum along all three axes.
@@ -22,6 +23,19 @@ def widened(solid: Bools, voxels: int) -> Bools:
         flat[stride:] |= before[:-stride]
         flat[:-stride] |= before[stride:]
     return flat.reshape(solid.shape)
+
+
+def filled(solid: Bools) -> Bools:
+    """With every cavity that does not open to the margin. Air is followed in runs, not voxels."""
+    flat = solid.ravel()
+    starts = np.flatnonzero(np.diff(flat, prepend=True))  # Of air and of solid, by turns.
+    links = []
+    # Where two runs of air lie side by side, one of them starts beside the other.
+    for stride in np.outer([1, -1], _strides(solid)[:2]).ravel():
+        beside = np.searchsorted(starts, (starts[::2] + stride).clip(0), side="right") - 1
+        links.append(np.column_stack([np.arange(0, len(starts), 2), beside])[beside % 2 == 0])
+    region = components(np.vstack(links), len(starts))
+    return (region != region[0]).repeat(np.diff(starts, append=len(flat))).reshape(solid.shape)
 
 
 def blurred_counts(solid: Bools) -> Ints:
@@ -53,7 +67,11 @@ def level_surface(values: Floats | Ints, level: float = 0.0) -> tuple[Floats, In
         quads.append(np.where(here[:, None] > 0, keys, keys[:, ::-1]))
         places = np.column_stack(np.unravel_index(starts, values.shape))
         crossings.append(places + step * (here / (here - there))[:, None])
-    used, corners = np.unique(np.vstack(quads).ravel(), return_inverse=True)
+    cells, is_used = np.vstack(quads).ravel(), np.zeros(len(flat), bool)
+    is_used[cells] = True
+    used, number = np.flatnonzero(is_used), np.empty(len(flat), np.int32)
+    number[used] = np.arange(len(used))
+    corners = number[cells].astype(np.int64)
     points = np.vstack(crossings).repeat(4, axis=0)
     vertices = group_means(corners, points, np.ones(len(points)), len(used))
     return vertices, corners.reshape(-1, 4)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)

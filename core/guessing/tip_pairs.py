@@ -28,14 +28,19 @@ def between_tips(source: Descriptors, target: Descriptors, pairs: TipPairs) -> P
     def coordinates(shape: Descriptors, tips: Ints, rotation: Floats) -> Floats:
         patches, distances = shape.coarse, shape.distances[:, tips]
         usual = (distances[tips].sum(axis=0) / (len(tips) - 1) + patches.areas @ distances) / 2
-        normals = patches.blurred(patches.normals, 1) @ rotation
-        points = (patches.points - patches.areas @ patches.points) @ rotation
-        points /= np.sqrt(patches.areas @ dot(points, points))
         relative = (
             distances / np.maximum(usual, 1e-9) * np.sqrt(pairs.weights / pairs.weights.sum())
         )
-        return np.hstack([relative, NORMAL_WEIGHT * normals, POSITION_WEIGHT * points])
+        return np.hstack([relative, *(each @ rotation for each in shape.remembered(_directions))])
 
     on_target = coordinates(target, pairs.target_tips, pairs.rotation)
     on_source = coordinates(source, pairs.source_tips, np.eye(3))
     return Pairing.cheapest(squared_distances(on_target, on_source))
+
+
+def _directions(shape: Descriptors) -> tuple[Floats, Floats]:
+    """(m, 3) each patch's normal and its offset from the center, as much as they count."""
+    patches = shape.coarse
+    points = patches.points - patches.areas @ patches.points
+    points /= np.sqrt(patches.areas @ dot(points, points))
+    return NORMAL_WEIGHT * patches.blurred(patches.normals, 1), POSITION_WEIGHT * points

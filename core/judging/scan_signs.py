@@ -9,7 +9,7 @@ from ..arrays import group_totals
 from ..fitting.misfit import Misfit
 from ..fitting.shape_pair import ShapePair
 from ..geometry.graphs import components
-from ..geometry.triangles import border_edges, edge_lengths
+from ..geometry.triangles import edge_lengths
 from ..shape.limbs import remoteness
 from ..shape.preparation import PreparedShape
 
@@ -41,12 +41,19 @@ def suspect_open(pair: ShapePair) -> Suspicion | None:
     return Suspicion(sign, sides) if excess > OPEN else None
 
 
-def suspect_fused(pair: ShapePair, misfit: Misfit, confidence: float) -> Suspicion:
-    """From the landmarks, and from what the best fit as one body has left."""
+def suspect_joined(pair: ShapePair) -> Suspicion | None:
+    """From the landmarks alone."""
     if pair.pins.are_joined_on_target(*pair.descriptors):
         return Suspicion(Sign.JOINED, [True])
     if pair.pins.swapped().are_joined_on_target(*pair.descriptors[::-1]):
         return Suspicion(Sign.JOINED, [False])
+    return None
+
+
+def suspect_fused(pair: ShapePair, misfit: Misfit, confidence: float) -> Suspicion:
+    """From the landmarks, and from what the best fit as one body has left."""
+    if joined := suspect_joined(pair):
+        return joined
     intact = np.quantile(misfit.local_scores(pair.target.descriptors.coarse), INTACT_SHARE)
     sign = Sign.FUSED if intact < INTACT_SCORE and confidence < BROKEN else Sign.NONE
     # A join can only shorten distances.
@@ -56,6 +63,6 @@ def suspect_fused(pair: ShapePair, misfit: Misfit, confidence: float) -> Suspici
 
 def _opening(shape: PreparedShape) -> float:
     """The area of discs as long around as the borders."""
-    vertices, border = shape.surface.vertices, border_edges(shape.surface.faces)
+    vertices, border = shape.surface.vertices, shape.surface.border
     rim = components(border, len(vertices))[border[:, 0]]
     return float((group_totals(rim, edge_lengths(vertices, border)) ** 2).sum() / (4 * np.pi))

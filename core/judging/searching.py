@@ -11,7 +11,7 @@ from ..progress import Progress
 from .confidence import TIED_MARGIN, judge_first
 from .doubts import TIED, Verdict
 from .scan_findings import ScanFindings, search_as_scan
-from .scan_signs import Sign, Suspicion, suspect_fused, suspect_open
+from .scan_signs import Sign, Suspicion, suspect_fused, suspect_joined, suspect_open
 
 ALIKE_SCORE = -2.0  # Of `Misfit.score`. Below it, plates that may grow are no more accurate.
 CLOSE_CALL = 2 * TIED_MARGIN  # The meshing alone can part the turns of one symmetric body so far.
@@ -40,6 +40,8 @@ def _search_with_landmarks(pair: ShapePair, progress: Progress) -> list[Candidat
         revised = revised_candidates(pair, earlier, progress.between(0.45, 0.55))
         if revised and _is_sound(judge_first(pair, revised)):
             return revised
+        if _is_one_body(pair, earlier):
+            return _as_alike(pair, progress.between(0.55, 1))[1]
     return _search(pair, progress.between(0.55, 1))
 
 
@@ -98,6 +100,13 @@ def _as_unlike_if_need_be(
 def _is_sound(verdict: Verdict) -> bool:
     """Whether nothing speaks against a map but a tie, which no drape would settle."""
     return set(verdict.warnings) <= {TIED}
+
+
+def _is_one_body(pair: ShapePair, unpinned: list[Candidate]) -> bool:
+    """Whether the shapes fit so well as one whole body that no landmark can make them unlike."""
+    is_joined = suspect_joined(pair) is not None
+    is_rigid = unpinned[0].fit.growth is None
+    return is_rigid and not is_joined and _is_sound(judge_first(pair.unpinned, unpinned))
 
 
 def _is_settled(pair: ShapePair, candidates: list[Candidate]) -> bool:

@@ -1,7 +1,7 @@
 """Symmetric positive definite systems on a graph whose neighbors have near numbers.
 
-A body is a bundle of tubes, so its graph has a narrow band, and LAPACK's banded Cholesky beats a
-general sparse one several times over.
+A body is a bundle of tubes, so its graph has a narrow band, and a banded Cholesky factorization
+beats a general sparse one several times over.
 """
 
 import numpy as np
@@ -10,34 +10,72 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 from .routines import call
 
+PANEL = 12  # Nodes that are eliminated at once.
 
-def summing_matrix(groups: Ints, count: int) -> sparse.csc_array:
-    """Sparse (count, n) that adds up the rows that share a label in `groups` (n,)."""
-    ones = np.ones(len(groups), np.float32)
-    return sparse.csc_array((ones, groups, np.arange(len(groups) + 1)), (count, len(groups)))
+
+def envelope(edges: Ints, count: int) -> Ints:
+    """(count,) the node after the last that each, or any before it, is joined to."""
+    farthest = np.arange(count)
+    np.maximum.at(farthest, np.minimum(*edges.T), np.maximum(*edges.T))
+    return np.maximum.accumulate(farthest) + 1
 
 
 class Cholesky:
-    def __init__(self, band: Floats) -> None:
-        """Row i of the contiguous `band`, which is overwritten, has (i, i), (i, i + 1) and on."""
-        self._factor = band
-        count, width = band.shape
-        call("pbtrf", band.dtype, b"L", count, width - 1, band, width)
+    """A band is a contiguous array whose row i has the entries (i, i), (i, i + 1) and so on."""
+
+    def __init__(self, factor: Floats, width: int) -> None:
+        """`factor` is a band, which is zero beyond its first `width` columns."""
+        self._factor, self._width = factor, width
 
     @staticmethod
     def of_springs(edges: Ints, weights: Floats, masses: Floats) -> "Cholesky":
         """For the Laplacian of `edges` (e, 2), each listed once, plus the diagonal `masses`."""
         low, spans = np.minimum(*edges.T), np.abs(edges[:, 0] - edges[:, 1])
-        band = np.zeros((len(masses), spans.max(initial=0) + 1))
+        width = int(spans.max(initial=0)) + 1
+        band = np.zeros((len(masses), width))
         band[low, spans] = -weights
         band[:, 0] = masses + np.bincount(edges.ravel(), weights.repeat(2), len(masses))
-        return Cholesky(band)
+        call("pbtrf", band.dtype, b"L", len(band), width - 1, band, width)
+        return Cholesky(band, width)
+
+    @staticmethod
+    def by_panels(band: Floats, width: int, panels: list[list[int]]) -> "Cholesky":
+        """In place, and only as far as the band is filled. In a limb that is a fraction of it.
+
+        Each panel is its first row, the row after its last, and the row after the last that it or
+        any earlier one touches. The `band` must have room for that, beyond its `width`.
+        """
+        # With a step of one less than its rows have, BLAS reads the band as a square matrix.
+        dtype, step = band.dtype, band.shape[1] - 1
+        for start, stop, end in panels:
+            own, size = band[start:], stop - start
+            call("potrf", dtype, b"L", size, own, step)
+            if later := end - stop:
+                links = band[start, size:]
+                call(
+                    "trsm", dtype, b"R", b"L", b"T", b"N", later, size, 1.0, own, step, links, step
+                )
+                call(
+                    "syrk",
+                    dtype,
+                    b"L",
+                    b"N",
+                    later,
+                    size,
+                    -1.0,
+                    links,
+                    step,
+                    1.0,
+                    band[stop:],
+                    step,
+                )
+        return Cholesky(band, width)
 
     def solve(self, right: Floats) -> Floats:
         """For `right` (n,) or (n, k)."""
-        factor, (count, width) = self._factor, self._factor.shape
+        factor, (count, step), reach = self._factor, self._factor.shape, self._width - 1
         rows = np.array(right.T, factor.dtype, order="C").reshape(right.size // len(right), count)
-        call("pbtrs", factor.dtype, b"L", count, width - 1, len(rows), factor, width, rows, count)
+        call("pbtrs", factor.dtype, b"L", count, reach, len(rows), factor, step, rows, count)
         return np.ascontiguousarray(rows.T).reshape(right.shape)
 
 
@@ -46,9 +84,11 @@ class BlockSystem:
 
     def __init__(self, edges: Ints, count: int, size: int) -> None:
         self._size = size
-        self._ends = [summing_matrix(end, count) for end in edges.T]
+        self._ends = [_summing_matrix(end, count) for end in edges.T]
         first, second = edges.T[:, :, None].astype(np.int64)
         self._width = size * (int(np.abs(first - second).max()) + 1)
+        self._room = self._width + size * PANEL
+        self._panels = (size * _panels(edges, count)).tolist()
         row, column = np.indices((size, size)).reshape(2, -1)
         nodes = size * np.arange(count, dtype=np.int64)[:, None]
         self._node_slots = self._slots(nodes + row, nodes + column)
@@ -64,11 +104,25 @@ class BlockSystem:
         for end, own in zip(self._ends, (slice(0, size), slice(size, 2 * size)), strict=True):
             blocks = blocks + end @ edges[:, own, own].reshape(len(edges), -1)
             right = right + end @ edges[:, own, -1]
-        band = np.zeros((right.size, self._width), np.float32)
+        band = np.zeros((right.size, self._room), np.float32)
         band.reshape(-1)[self._node_slots] = blocks
         band.reshape(-1)[self._edge_slots] = edges[:, :size, size:-1].reshape(len(edges), -1)
-        return Cholesky(band).solve(right.ravel()).reshape(-1, size)
+        factor = Cholesky.by_panels(band, self._width, self._panels)
+        return factor.solve(right.ravel()).reshape(-1, size)
 
     def _slots(self, rows: Ints, columns: Ints) -> Ints:
         """Where entries lie in the flattened band."""
-        return np.minimum(rows, columns) * self._width + np.abs(rows - columns)
+        return np.minimum(rows, columns) * self._room + np.abs(rows - columns)
+
+
+def _panels(edges: Ints, count: int) -> Ints:
+    """(p, 3) as `Cholesky.by_panels` takes them, for one unknown at each node."""
+    starts = np.arange(0, count, PANEL)
+    stops = np.minimum(starts + PANEL, count)
+    return np.column_stack([starts, stops, envelope(edges, count)[stops - 1]])
+
+
+def _summing_matrix(groups: Ints, count: int) -> sparse.csc_array:
+    """Sparse (count, n) that adds up the rows that share a label in `groups` (n,)."""
+    ones = np.ones(len(groups), np.float32)
+    return sparse.csc_array((ones, groups, np.arange(len(groups) + 1)), (count, len(groups)))

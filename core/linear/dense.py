@@ -4,13 +4,13 @@ Without BLAS, `@` is many times as slow. It still serves for vectors and 3 x 3 m
 """
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import svd
 
-from ..arrays import Floats, dot
+from ..arrays import Floats, Ints, dot
 from .routines import call
 
 SMALL_PRODUCT = 20_000  # Fewer multiplications take less time than the call.
-CACHED_PRODUCTS = 2**17  # As many as stay in the cache.
 
 
 def product(left: Floats, right: Floats) -> Floats:
@@ -47,14 +47,22 @@ def squared_distances(rows: Floats, columns: Floats) -> Floats:
     return product(left, right.T)
 
 
-def triple_sums(first: Floats, second: Floats, third: Floats) -> Floats:
-    """(i, j, k) sums over the rows of the products of one column each of (n, i), (n, j), (n, k)."""
-    shape = first.shape[1], second.shape[1], third.shape[1]
-    sums, step = np.zeros(shape), 1 + CACHED_PRODUCTS // (shape[0] * shape[1])
-    for start in range(0, len(first), step):
-        a, b = (np.ascontiguousarray(each[start : start + step].T) for each in (first, second))
-        sums += product(a[:, None] * b, third[start : start + step])
+def triple_sums(values: Floats, weights: Floats) -> Floats:
+    """(i, i, k) sums over the rows of two columns of `values` (n, i) times one of `weights`."""
+    columns = np.ascontiguousarray(values.T)
+    sums = np.empty((len(columns), len(columns), weights.shape[1]))
+    for index, column in enumerate(columns):
+        sums[index, index:] = sums[index:, index] = product(column * columns[index:], weights)
     return sums
+
+
+def group_products(groups: Ints, left: Floats, right: Floats, count: int) -> Floats:
+    """(count, i, j) `left` (i, n) times `right` (j, n) transposed, over each label in `groups`."""
+    size, items = left.shape
+    rows = np.arange(count * size, dtype=np.int32).reshape(count, size).take(groups, axis=0)
+    starts = np.arange(0, rows.size + 1, size, np.int32)
+    spread = sparse.csc_array((left.T.ravel(), rows.ravel(), starts), (count * size, items))
+    return (spread @ right.T).reshape(count, size, -1)
 
 
 def nearest_orthonormal(matrix: Floats) -> Floats:

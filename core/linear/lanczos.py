@@ -13,7 +13,7 @@ from .dense import product
 
 BLOCK = 6  # It finds as many equal eigenvalues. The symmetries of a mesh give five at most.
 # The basis that is usually enough, and the largest: so many vectors for each pair, and some more.
-USUAL, LARGEST = (2, 36), (6, 120)
+USUAL, LARGEST = (2, 18), (6, 120)
 BLOCKS_PER_LOOK = 2
 
 

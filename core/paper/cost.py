@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, dot
 from ..linear.dense import product
 from .moments import Moments
 
@@ -31,8 +31,17 @@ def _squared(tensor: Floats) -> float:
     return float(np.vdot(tensor, tensor))
 
 
-def _cube(tensor: Floats, order: Ints) -> Floats:
-    return tensor.take(order, axis=0).take(order, axis=1).take(order, axis=2)
+def _each_squared(tensors: Floats) -> Floats:
+    flat = tensors.reshape(len(tensors), -1)
+    return dot(flat, flat)
+
+
+def _cubes(tensor: Floats, orders: Ints) -> Floats:
+    """(o, N, N, N, ...) with the first three axes in each of the `orders` (o, N)."""
+    size = len(tensor)
+    pairs = orders[:, :, None] * size + orders[:, None]
+    triples = pairs[..., None] * size + orders[:, None, None]
+    return tensor.reshape(size**3, *tensor.shape[3:]).take(triples, axis=0)
 
 
 def automatic_alpha(source: Moments) -> float:
@@ -78,24 +87,33 @@ def costs(source: Moments, target: Moments, signs: Ints, order: Ints, alpha: flo
 def total_costs(
     source: Moments, target: Moments, signs: Floats, order: Ints, alpha: float
 ) -> Floats:
-    """(r,) the total for each row of `signs` (r, N) under one `order`; alpha 0 gives C + C^S.
+    """(r,) the total for each row of `signs` (r, N) under one `order`; alpha 0 gives C + C^S."""
+    return cost_table(source, target, signs[None], order[None], alpha)[0]
+
+
+def cost_table(
+    source: Moments, target: Moments, signs: Floats, orders: Ints, alpha: float
+) -> Floats:
+    """(o, r) the `total_costs` of several `orders` (o, N), each with its own `signs` (o, r, N).
 
     Expanding the squares leaves a cubic in the signs, so one matrix product prices all rows.
     """
-    count, triple, signature = len(order), _cube(target.triple, order), target.signature[order]
-    constant = _squared(source.triple) + _squared(triple)
-    constant += count * (_squared(source.signature) + _squared(signature))
+    count, signature = orders.shape[1], target.signature[orders]
+    triple = _cubes(target.triple, orders)
+    constant = _squared(source.triple) + _each_squared(triple)
+    constant += count * (_squared(source.signature) + _each_squared(signature))
     cubic = source.triple * triple
-    quadratic = np.zeros((count, count))
-    linear = count * (source.signature * signature).sum(axis=1)
+    quadratic = np.zeros((len(orders), count, count))
+    linear = count * dot(source.signature, signature)
     if alpha:
-        gradient = _cube(target.gradient, order)
-        mixed = target.gradient_signature[order][:, :, order]
-        tensors = source.gradient, gradient, source.gradient_signature, mixed
-        constant += alpha * sum(map(_squared, tensors))
-        cubic += alpha * (source.gradient * gradient).sum(axis=3)
-        quadratic = alpha * (source.gradient_signature * mixed).sum(axis=(1, 3))
+        gradient = _cubes(target.gradient, orders)
+        mixed = target.gradient_signature[orders[:, :, None], :, orders[:, None]]
+        constant += alpha * (_squared(source.gradient) + _squared(source.gradient_signature))
+        constant += alpha * (_each_squared(gradient) + _each_squared(mixed))
+        cubic += alpha * dot(source.gradient, gradient)
+        quadratic = alpha * np.einsum("iqkp,oikqp->oik", source.gradient_signature, mixed)
 
-    contracted = product(signs, cubic.reshape(count, -1)).reshape(-1, count, count) + quadratic
-    agreement = ((contracted @ signs[:, :, None])[..., 0] + linear) * signs
-    return constant - 2 * agreement.sum(axis=1)
+    contracted = np.array(list(map(product, signs, cubic.reshape(len(orders), count, -1))))
+    contracted = contracted.reshape(*signs.shape, count) + quadratic[:, None]
+    agreement = dot(dot(contracted, signs[:, :, None]) + linear[:, None], signs)
+    return constant[:, None] - 2 * agreement

@@ -53,7 +53,7 @@ def soft_thresholds(count: int, threshold: float) -> list[Weighting]:
 
 def triple_moments(functions: Floats, vertex_areas: Floats) -> Floats:
     """(N, N, N) integrals of the products of three of `functions` (n, N)."""
-    return triple_sums(functions, functions, functions * vertex_areas[:, None])
+    return triple_sums(functions, functions * vertex_areas[:, None])
 
 
 def compute_moments(
@@ -65,13 +65,13 @@ def compute_moments(
 ) -> Moments:
     """Moments of `functions` (n, N) and `signatures` (n, Q) on outward-wound `faces`."""
     count = functions.shape[1]
-    regions = np.stack([functions * w(np.abs(functions)) for w in weightings], axis=-1)
+    regions = [functions * w(np.abs(functions)) for w in weightings]
     both = np.hstack([functions, signatures])
-    crossed = cross_moments(faces, both, regions.reshape(len(functions), -1))[:count]
-    crossed = crossed.reshape(count, both.shape[1], count, len(weightings))
+    crossed = cross_moments(faces, both, np.hstack(regions, dtype=both.dtype))[:count]
+    crossed = crossed.reshape(count, both.shape[1], len(weightings), count).swapaxes(2, 3).copy()
     return Moments(
         triple=triple_moments(functions, vertex_areas),
-        signature=product(functions.T * vertex_areas, signatures),
+        signature=product(functions.T * vertex_areas, signatures).astype(float),
         gradient=crossed[:, :count],
         gradient_signature=crossed[:, count:],
     )
@@ -84,11 +84,14 @@ def standard_signatures(spectrum: Spectrum, settings: Settings) -> Floats:
 
 
 def standard_moments(faces: Ints, spectrum: Spectrum, settings: Settings) -> Moments:
-    """Moments with the paper's own signatures and weighting functions."""
+    """Moments with the paper's own signatures and weighting functions.
+
+    The products are in single precision, which is finer than the eigenfunctions are known.
+    """
     return compute_moments(
         faces,
-        spectrum.vertex_areas,
-        spectrum.eigenfunctions[:, : settings.count],
-        standard_signatures(spectrum, settings),
+        spectrum.vertex_areas.astype(np.float32),
+        spectrum.eigenfunctions[:, : settings.count].astype(np.float32),
+        standard_signatures(spectrum, settings).astype(np.float32),
         soft_thresholds(settings.weighting_count, settings.threshold),
     )

@@ -9,13 +9,14 @@ from operator import attrgetter
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .cost import total_costs
+from .cost import cost_table, total_costs
 from .moments import Moments
 
 ALL_SIGNS_UP_TO = 12  # Functions. Beyond it, step 3 tries the paper's quadruple sign changes.
 MAX_FLIPS = 4
+MOST_MOVED = 4  # Functions, by one of the `_moves`.
 GOOD_SIGNS = 64  # Sign sequences that step 3 hands to step 4.
-PRICED_AT_ONCE = 2048  # Bounds the memory of step 3.
+ORDERS_AT_ONCE, PRICED_AT_ONCE = 64, 2048  # These bound the memory of steps 2 and 3.
 MIN_GAIN = 1e-9  # A smaller relative gain is rounding error.
 
 
@@ -50,11 +51,11 @@ def all_signs(count: int) -> Floats:
 def _descend(source: Moments, target: Moments, order: Ints) -> Choice:
     """Step 1, then steps 2 and 3 for as long as they lower C + C^S."""
     skews = np.einsum("iii->i", source.triple) * np.einsum("iii->i", target.triple)[order]
-    best = _cheapest(source, target, np.where(skews < 0, -1.0, 1.0)[None], order)
+    best = _cheapest(source, target, np.where(skews < 0, -1.0, 1.0)[None, None], order[None])
     while True:
         before = best.cost
-        best = min(best, *_reorderings(source, target, best), key=attrgetter("cost"))
-        best = _cheapest(source, target, _good_signs(source, target, best), best.order)
+        best = min(best, _best_reordering(source, target, best), key=attrgetter("cost"))
+        best = _cheapest(source, target, _good_signs(source, target, best)[None], best.order[None])
         if best.cost >= before - MIN_GAIN * abs(before):
             return best
 
@@ -65,37 +66,40 @@ def _order_by_magnitudes(source: Moments, target: Moments) -> Ints:
         replace(m, triple=abs(m.triple), signature=abs(m.signature)) for m in (source, target)
     )
     count = len(source_sizes.triple)
-    plus = np.ones((1, count))
-    best = _cheapest(source_sizes, target_sizes, plus, np.arange(count))
+    origins = _reorderings(count)[0]
+    plus = np.ones((len(origins), 1, count))
+    best = _cheapest(source_sizes, target_sizes, plus[:1], np.arange(count)[None])
     while True:
-        orders = (_moved(best.order, places, origins) for places, origins in _moves(count))
-        nearby = min(
-            (_cheapest(source_sizes, target_sizes, plus, order) for order in orders),
-            key=attrgetter("cost"),
-        )
+        nearby = _cheapest(source_sizes, target_sizes, plus, best.order[origins])
         if nearby.cost >= best.cost - MIN_GAIN * abs(best.cost):
             return best.order
         best = nearby
 
 
-def _moved(order: Ints, places: list[int], origins: list[int]) -> Ints:
-    moved = order.copy()
-    moved[places] = order[origins]
-    return moved
+def _cheapest(source: Moments, target: Moments, signs: Floats, orders: Ints) -> Choice:
+    """The best by C + C^S of `orders` (o, N), each with any of its `signs` (o, r, N)."""
+    batches = [slice(at, at + ORDERS_AT_ONCE) for at in range(0, len(orders), ORDERS_AT_ONCE)]
+    totals = np.vstack([cost_table(source, target, signs[b], orders[b], 0) for b in batches])
+    order, row = np.unravel_index(totals.argmin(), totals.shape)
+    return Choice(signs[order, row].astype(int), orders[order], float(totals.min()))
 
 
-def _cheapest(source: Moments, target: Moments, signs: Floats, order: Ints) -> Choice:
-    """The best row of `signs` by C + C^S."""
-    totals = total_costs(source, target, signs, order, alpha=0)
-    return Choice(signs[totals.argmin()].astype(int), order, float(totals.min()))
+def _best_reordering(source: Moments, target: Moments, current: Choice) -> Choice:
+    """Step 2: each small change of order, with any signs for the functions that it moves."""
+    origins, flips = _reorderings(len(current.order))
+    return _cheapest(source, target, flips * current.signs, current.order[origins])
 
 
-def _reorderings(source: Moments, target: Moments, current: Choice) -> Iterator[Choice]:
-    """Step 2: each small change of order, with the best signs for the functions that it moves."""
-    for places, origins in _moves(len(current.order)):
-        signs = np.tile(current.signs.astype(float), (2 ** len(places), 1))
-        signs[:, places] = all_signs(len(places))
-        yield _cheapest(source, target, signs, _moved(current.order, places, origins))
+@cache
+def _reorderings(count: int) -> tuple[Ints, Floats]:
+    """For each move, where each place takes its function from (o, N), and flips (o, r, N)."""
+    moves, most_flips = list(_moves(count)), all_signs(MOST_MOVED)
+    origins = np.tile(np.arange(count), (len(moves), 1))
+    flips = np.ones((len(moves), len(most_flips), count))
+    for row, (places, taken_from) in enumerate(moves):
+        origins[row, places] = taken_from
+        flips[row][:, places] = most_flips[:, : len(places)]
+    return origins, flips
 
 
 def _moves(count: int) -> Iterator[tuple[list[int], list[int]]]:

@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, group_totals
 from ..geometry.graphs import components
-from ..geometry.triangles import border_edges, used_vertices
+from ..geometry.triangles import used_vertices
 from ..judging.confidence import OFF_SURFACE
 from ..scans.overlay import PAST_BORDER
 from ..shape.patches import Patches
@@ -21,10 +21,10 @@ def within_borders(
 
     `points` and `others` are where the two sets of working vertices lie, at about unit area.
     """
-    is_border = used_vertices(border_edges(other.surface.faces), len(others))
+    is_border = used_vertices(other.surface.border, len(others))
     if not is_border.any():
         return None
-    gaps, nearest = KDTree(others).query(points)
+    gaps, nearest = KDTree(others, balanced_tree=False).query(points)
     fine, is_past = shape.descriptors.fine, is_border[nearest] & (gaps > PAST_BORDER)
     return despeckled(fine, ~regions_with(fine, is_past | (gaps > OFF_SURFACE), is_past))
 

@@ -43,7 +43,8 @@ def uncross(
     centers = _spot_centers(own.vertices[is_bare & (facing < CROSSED)])
     if len(centers) == 0:
         return
-    locator = SurfaceLocator(skin.vertices, skin.faces).ready(to_search=False)
+    locator = SurfaceLocator(skin.vertices, skin.faces)
+    locator.ready_to_walk()
     middles = face_centers(skin.vertices.astype(np.float32), skin.faces)
 
     def refit(center: Floats) -> _Refit | None:

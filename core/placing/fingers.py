@@ -17,7 +17,7 @@ from ..fitting.pins import Pins
 from ..fitting.shape_pair import ShapePair
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import nearest_rotation, transformed
-from ..geometry.triangles import interpolate, vertex_areas, vertex_normals
+from ..geometry.triangles import interpolate, vertex_normals
 from ..linear.dense import squared_distances
 from ..parallel import side_by_side
 from ..shape.hands import Hand, find_hand
@@ -138,8 +138,8 @@ def _is_right(source: Hand, target: Hand, landed: Floats) -> bool:
 
 def _morphed(source: Hand, target: Hand, points: Floats) -> tuple[Floats, Floats]:
     """Where the target hand's clean vertices, at `points`, land on the source's; their frames."""
-    source_patches, source_scale, source_marks = _patches(source)
-    patches, scale, marks = _patches(target)
+    (source_fine, _, source_marks), (fine, scale, marks) = map(_marked, (source, target))
+    source_patches, patches = (gather(f, PATCH_COUNT, relaxations=1) for f in (source_fine, fine))
     prior = squared_distances(marks[patches.centers], source_marks[source_patches.centers])
     frame, goal = _palm_points(target), _palm_points(source)
     turn = nearest_rotation(frame.T @ goal)
@@ -153,30 +153,26 @@ def _morphed(source: Hand, target: Hand, points: Floats) -> tuple[Floats, Floats
     # Each vertex follows its patch and the neighbors, which leaves no cracks.
     shifts = morph.points - transformed(patches.points, morph.frames)
     motions = np.concatenate([morph.frames, shifts[:, None]], axis=1)[patches.of_vertex]
-    motions = _vertex_patches(target, scale).blurred(motions, 2)[target.stand_in]
+    motions = fine.blurred(motions, 2)[target.stand_in]
     moved = transformed(points * scale, motions[:, :3]) + motions[:, 3]
-    locator = SurfaceLocator(source.points * source_scale, source.faces, source_marks)
+    locator = SurfaceLocator(source_fine.points, source.faces, source_marks)
     triangle, weights = locator.closest(moved, marks[target.stand_in], quick=True)
     return interpolate(source.points, source.faces[triangle], weights), motions[:, :3]
 
 
-def _patches(hand: Hand) -> tuple[Patches, float, Floats]:
+def _marked(hand: Hand) -> tuple[Patches, float, Floats]:
     """The hand up to its wrist at unit area, that scale, and (n, k + 1) where each point is."""
-    areas = vertex_areas(hand.points, hand.faces)
-    scale = float(areas[hand.reach > 0].sum() ** -0.5)
+    scale = float(hand.areas[hand.reach > 0].sum() ** -0.5)
+    points, each = hand.points * scale, np.arange(len(hand.points))
+    areas = hand.areas * np.where(hand.reach > 0, scale**2, 1e-9 * scale**2) + 1e-15
     digits = DIGIT_WEIGHT * np.minimum(hand.along.T, BEYOND_ROOT)
     marks = np.column_stack([digits, REACH_WEIGHT * np.maximum(hand.reach, 0)])
-    return gather(_vertex_patches(hand, scale), PATCH_COUNT, relaxations=1), scale, marks
-
-
-def _vertex_patches(hand: Hand, scale: float) -> Patches:
-    points, each = hand.points * scale, np.arange(len(hand.points))
-    areas = vertex_areas(points, hand.faces) * np.where(hand.reach > 0, 1, 1e-9) + 1e-15
-    return Patches(points, vertex_normals(points, hand.faces), areas, hand.edges, each, each)
+    fine = Patches(points, vertex_normals(points, hand.faces), areas, hand.edges, each, each)
+    return fine, scale, marks
 
 
 def _palm_points(hand: Hand) -> Floats:
     """(k + 1, 3) the roots and the wrist, centered. They tell the palm from the back."""
-    near_wrist = bell(hand.reach, 0.1) * vertex_areas(hand.points, hand.faces)
+    near_wrist = bell(hand.reach, 0.1) * hand.areas
     points = np.vstack([hand.roots, near_wrist @ hand.points / near_wrist.sum()])
     return points - points.mean(axis=0)

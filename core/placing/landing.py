@@ -11,7 +11,7 @@ from ..fitting.shape_pair import ShapePair
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import best_similarity
 from ..geometry.triangles import chunks
-from ..parallel import side_by_side
+from ..parallel import side_by_side, without_threads
 from ..shape.layers import BASE, BETWEEN, GARMENT, INNERMOST, OUTERMOST
 from ..shape.preparation import PreparedShape
 from .counterparts import find_counterparts
@@ -23,6 +23,7 @@ from .riding import Ride, ride_along
 
 SHEET_WEIGHT = 0.01  # Normals, as a length, keep a point on its own side where limbs touch.
 PIECE_WEIGHT = 100.0  # Puts pieces so far apart in the search that none is taken for another.
+MANY_VERTICES = 15_000  # With fewer, threads would only wait for the interpreter here.
 FOOT_SAMPLES, FOOT_HEIGHT = 2000, 0.15
 
 
@@ -34,8 +35,9 @@ def place_by_fit(pair: ShapePair, fit: FinalFit) -> Placement:
     moved, shape = fit.vertices, target.descriptors
     frames = fit.plates.stretches(shape.limb_axes)[shape.coarse.of_vertex] @ moved.rotations
     ride = ride_along(source, target, moved.pairing.to_source, moved.points, frames)
-    ride = with_fingers_paired(pair, fit.plates.pairing.to_source, ride, fit.misfit)
-    return land(source, target, ride)
+    with without_threads(unless=len(ride.points) > MANY_VERTICES):
+        ride = with_fingers_paired(pair, fit.plates.pairing.to_source, ride, fit.misfit)
+        return land(source, target, ride)
 
 
 def land(source: PreparedShape, target: PreparedShape, ride: Ride) -> Placement:
@@ -62,8 +64,9 @@ def _closest(source: PreparedShape, target: PreparedShape, ride: Ride) -> tuple[
         faces = np.flatnonzero(is_offered) if is_offered.any() else np.arange(len(is_offered))
         is_whole, rows = len(faces) == len(is_offered), np.flatnonzero(is_wanted)
         offered = clean.faces if is_whole else clean.faces[faces]
-        locator = SurfaceLocator(clean.vertices, offered, features).ready(to_search=True)
         is_connected = np.ptp(clean.piece[offered[:, 0]]) == 0
+        locator = SurfaceLocator(clean.vertices, offered, features)
+        locator.ready_to_search(quick=is_connected)
 
         def place(rows: Ints) -> None:
             found, weights[rows] = locator.closest(points[rows], wanted[rows], quick=is_connected)

@@ -36,7 +36,7 @@ def ride_along(
     triangle, weights = locator.walk(moved, locator.face_at(partners))
     table = np.hstack([surface.vertices, source.descriptors.fine.normals])
     landed = carry(interpolate(table, surface.faces[triangle], weights))
-    frames = carry(frames)
+    frames = carry(frames).astype(np.float32)
     detail = target.clean.vertices * target.surface.scale - carry(target.surface.vertices)
     detail = transformed(detail, frames)
     near = shortened(detail, FARTHEST_DETAIL)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, length
-from ..geometry.triangles import face_areas, interpolate, unique_edges
+from ..geometry.triangles import face_areas, interpolate, unique_edges, used_vertices
 from ..mesh import Mesh
 from ..shape.preparation import PreparedShape
 from .placement import Placement, meet_exactly
@@ -33,7 +33,7 @@ def follows_vertex_order(source: Mesh, target: Mesh, landmarks: Ints, points: Fl
     if (landmarks[:, 0] != landmarks[:, 1]).any():
         return False
     size = np.sqrt(face_areas(source.vertices, source.faces).sum())
-    slips = length(points - source.vertices)[np.unique(source.faces)] / size
+    slips = length(points - source.vertices)[used_vertices(source.faces, len(points))] / size
     if (np.quantile(slips, SHARES) > SLIPS).any():
         return False
     keys = [unique_edges(mesh.faces) @ [len(points), 1] for mesh in (source, target)]

@@ -14,8 +14,9 @@ from ..linear.dense import product, squared_distances
 from ..small_matrices import lstsq, solve, svd
 
 SPOT_RADIUS = 0.03  # About 4 cm on a person: a mouth and the tip of the nose.
-SAMPLES, ROUNDS = 200, 8
-MOST_FACES = 10_000  # About a millimeter apart. Among more, a search only takes longer.
+SAMPLES, SHIFTED_SAMPLES, ROUNDS = 200, 20, 8
+SETTLED = 3e-4  # A round that moves no point farther is the last.
+MOST_FACES = 4000  # Their sites lie about a millimeter apart. More only take longer.
 SLACK = 0.25  # A search accepts a site that is this much farther than the nearest.
 NORMAL_WEIGHT = 0.005  # As a length.
 DAMPING = 1e-3
@@ -69,7 +70,10 @@ class Spot:
             slopes = (basis[:, :, None] * sites[:, None, 3:]).reshape(-1, 12)
             system = slopes.T @ slopes + DAMPING * len(basis) * np.eye(12)
             heights = dot(sites[:, :3] - moved, sites[:, 3:])
-            matrix += solve(system, slopes.T @ heights).reshape(4, 3)
+            change = solve(system, slopes.T @ heights).reshape(4, 3)
+            matrix += change
+            if np.abs(basis @ change).max() < SETTLED:
+                break
         return matrix
 
     def _start(self, basis: Floats, landed: Floats, normals: Floats) -> Floats:
@@ -78,8 +82,8 @@ class Spot:
         turn = left @ right * scales[:2].mean()
         turned = basis[:, :3] @ turn
         shifts = (landed - turned).mean(axis=0) + SHIFTS
-        keys = _keys(turned, normals)[::3] + np.pad(shifts, ((0, 0), (0, 3)))[:, None]
-        distances = self._tree.query(keys, eps=SLACK)[0]
+        keys = _keys(turned, normals)[:: 1 + len(turned) // SHIFTED_SAMPLES]
+        distances = self._tree.query(keys + _keys(shifts, 0 * shifts)[:, None], eps=SLACK)[0]
         return np.vstack([turn, shifts[distances.mean(axis=1).argmin()]])
 
     def _nearest(self, points: Floats, normals: Floats) -> Ints:
@@ -95,7 +99,8 @@ class Spot:
     def _at(self, triangle: Ints, weights: Floats) -> tuple[Floats, Floats]:
         """Points and normals."""
         vertices, corners = self._locator.vertices, self._locator.faces[triangle]
-        return transformed(weights, vertices[corners]), transformed(weights, self._normals[corners])
+        points, normals = (each.take(corners, axis=0) for each in (vertices, self._normals))
+        return transformed(weights, points), transformed(weights, normals)
 
 
 def _keys(points: Floats, normals: Floats) -> Floats:

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from ..arrays import Bools, Floats, Ints, dot, length
 from ..geometry.graphs import components
 from ..geometry.sampling import even_picks
-from ..geometry.triangles import border_edges, used_vertices
+from ..geometry.triangles import used_vertices
 from ..shape.patches import Patches
 from ..shape.preparation import PreparedShape
 
@@ -54,7 +54,7 @@ class Damage:
 def find_damage(shape: PreparedShape) -> Damage:
     fine = shape.descriptors.fine
     is_cap, is_crease = _caps(fine), np.zeros(len(fine), bool)
-    is_border = is_cap | used_vertices(border_edges(shape.surface.faces), len(fine))
+    is_border = is_cap | used_vertices(shape.surface.border, len(fine))
     along, turn = (np.diff(each[fine.edges], axis=1)[:, 0] for each in (fine.points, fine.normals))
     is_crease[fine.edges[dot(along, turn) < -CREASE_ANGLE * length(along)]] = True
     graph = fine.graph

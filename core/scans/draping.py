@@ -74,7 +74,7 @@ class Draper:
         self.shares = areas / areas.sum()
         self._arms = model.fine.points - model.coarse.points[model.coarse.of_vertex]
         small = replace(fine, points=fine.points * scale, areas=fine.areas * scale**2)
-        details = curvature_bands(small, faces, laplacian(fine.points, faces)[0])[1]
+        details = curvature_bands(small, pair.scan.surface, laplacian(fine.points, faces)[0])[1]
         self._details = details[SAMPLES]
         self._slopes = vertex_gradients(fine.points, faces, details, fine.centers[SAMPLES])
 

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, dot, normalized
-from ..geometry.triangles import border_edges, corner_points
+from ..arrays import Floats, dot, normalized
+from ..geometry.triangles import corner_points
 from ..linear.iterative import conjugate_gradients
+from ..surface.working import WorkingSurface
 from .patches import Patches
 
 # Diffusion times at unit area; on a person, about the size of a fingertip, a nose and a knee.
@@ -14,7 +15,7 @@ STRONG_CURVATURE = 10.0  # Beyond it, curvature counts logarithmically, lest fin
 
 
 def curvature_bands(
-    fine: Patches, faces: Ints, stiffness: sparse.csc_array
+    fine: Patches, surface: WorkingSurface, stiffness: sparse.csc_array
 ) -> tuple[Floats, Floats]:
     """Two broad bands of mean curvature (w, 2), and details (w, 3).
 
@@ -23,7 +24,8 @@ def curvature_bands(
     """
     areas = fine.areas
     masses = sparse.csc_array(sparse.diags_array(areas))
-    finest, middle, broad = ((masses + time * stiffness).T for time in TIMES)  # Symmetric.
+    # They are symmetric, and quicker to apply by rows.
+    finest, middle, broad = ((masses + time * stiffness).T for time in TIMES)
 
     def diffused(amounts: Floats, system: sparse.csr_array, steps: int) -> Floats:
         """From integrals around the vertices to values at them."""
@@ -33,7 +35,7 @@ def curvature_bands(
         return values
 
     mean = dot(stiffness @ fine.points, fine.normals) / (2 * STRONG_CURVATURE)
-    gaussian = _angle_defects(fine.points, faces) / STRONG_CURVATURE**2
+    gaussian = _angle_defects(surface) / STRONG_CURVATURE**2
     bands = np.arcsinh(np.column_stack([diffused(mean, middle, 3), diffused(mean, broad, 1)]))
     # Details are smoothed twice, since the fit follows their gradients.
     details = np.column_stack([diffused(mean, finest, 2), diffused(gaussian, middle, 2)])
@@ -41,11 +43,11 @@ def curvature_bands(
     return bands, details - areas @ details
 
 
-def _angle_defects(vertices: Floats, faces: Ints) -> Floats:
+def _angle_defects(surface: WorkingSurface) -> Floats:
     """(n,) Gaussian curvature, integrated around each vertex; zero on a border."""
-    corners = corner_points(vertices, faces)
+    corners = corner_points(surface.vertices, surface.faces)
     ahead = normalized(corners[[1, 2, 0]] - corners)
     angles = np.arccos(np.clip(-dot(ahead, ahead[[2, 0, 1]]), -1, 1))
-    defects = 2 * np.pi - np.bincount(faces.T.ravel(), angles.ravel())
-    defects[border_edges(faces)] = 0
+    defects = 2 * np.pi - np.bincount(surface.faces.T.ravel(), angles.ravel())
+    defects[surface.border] = 0
     return defects.clip(-np.pi, 2 * np.pi)

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, dot, group_means, normalized
 from ..geometry.bands import all_distances
-from ..geometry.triangles import unique_edges, vertex_normals
+from ..geometry.triangles import vertex_normals
 from ..linear.dense import product, triple_sums
 from ..memory import Remembering
 from ..paper.moments import standard_signatures
@@ -60,9 +60,9 @@ class Outline(NamedTuple):
 def outline(surface: WorkingSurface, stiffness: sparse.csc_array, areas: Floats) -> Outline:
     vertices, faces, each = surface.vertices, surface.faces, np.arange(len(areas))
     normals = vertex_normals(vertices, faces)
-    fine = Patches(vertices, normals, areas, unique_edges(faces), each, each)
+    fine = Patches(vertices, normals, areas, surface.edges, each, each)
     coarse = gather(fine, PATCH_COUNT)
-    curvature, details = curvature_bands(fine, faces, stiffness)
+    curvature, details = curvature_bands(fine, surface, stiffness)
     distances = all_distances(coarse.points, coarse.edges)
     gradients = vertex_gradients(vertices, faces, details, each)
     return Outline(fine, coarse, distances, _standardized(curvature, areas), details, gradients)
@@ -96,7 +96,7 @@ def describe(
         rings=around,
         coarse_curvature=group_means(coarse.of_vertex, known.curvature, areas, len(coarse)),
         band_moments=product(bands.T, weighted),
-        products=triple_sums(both, both, weighted).astype(np.float32),
+        products=triple_sums(both, weighted).astype(np.float32),
         crossings=crossings.astype(np.float32),
     )
 

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, bell, distinct_rows, dot
-from ..geometry.graphs import components, face_components, length_graph, prominences
+from ..geometry.graphs import components, length_graph, prominences
 from ..geometry.triangles import (
     positions_in,
     unique_edges,
@@ -28,7 +28,7 @@ RADIUS = 0.25  # From the tip: a large hand and some of its forearm.
 RIM = 0.03
 LARGEST_HAND = 0.11  # The share of the area within that radius. A head with spiky hair has more.
 FARTHEST_PIECE = 0.04  # From the working surface. A finger may have been too thin for the skin.
-LONGEST_EDGE = 0.007
+LONGEST_EDGE, FINE_WITHIN = 0.007, 0.08  # Farther from the tip, edges may grow in proportion.
 MOST_ADDED = 10_000  # Vertices. A limb of a few long faces has no fingers to resolve.
 MAX_VERTICES, REDUCED_VERTICES = 5000, 3000
 ROUGH_ABOVE, ROUGH_VERTICES = 40_000, 15_000
@@ -46,6 +46,7 @@ class Hand:
     """In clean coordinates."""
 
     points: Floats  # (n, 3)
+    areas: Floats  # (n,) around each
     faces: Ints
     edges: Ints  # Those of the faces, and links between pieces.
     clean_vertices: Ints  # (c,) those that were cut out
@@ -71,17 +72,19 @@ def find_hand(shape: PreparedShape, tip: int) -> Hand | None:
     edges = _linked_edges(points, faces)
     graph = length_graph(points, edges)
     heights = dijkstra(graph, indices=rim, min_only=True)
-    from_tips, lengths = _digits(graph, edges, heights, vertex_areas(points, faces))
+    areas = vertex_areas(points, faces)
+    from_tips, lengths = _digits(graph, edges, heights, areas)
     if not FEWEST_DIGITS <= len(lengths) <= MOST_DIGITS:
         return None
 
     along = from_tips / lengths[:, None]
-    rings = bell(along - 0.9, 0.15) * vertex_areas(points, faces)
+    rings = bell(along - 0.9, 0.15) * areas
     first = (heights[from_tips.argmin(axis=1)] - lengths).min()
     wrist = max(first - WRIST * (heights.max() - first), 0)
     span = heights.max() - wrist
     return Hand(
         points=points / scale,
+        areas=areas / scale**2,
         faces=faces,
         edges=edges,
         clean_vertices=cut.clean_vertices,
@@ -109,16 +112,17 @@ def _cut_out(shape: PreparedShape, tip: int) -> _Cut | None:
     from_tip = dijkstra(fine.graph, indices=start, limit=2 * RADIUS)
     if fine.areas @ (from_tip < RADIUS) > LARGEST_HAND:
         return None
-    is_near = (from_tip < RADIUS)[surface.anchor_corners[:, 0]] & ~surface.is_prop[mesh.piece]
+    depth = from_tip[surface.anchor_corners[:, 0]]
+    is_near = (depth < RADIUS) & ~surface.is_prop[mesh.piece]
     vertices, faces = without_unused(mesh.faces[is_near[mesh.faces].any(axis=1)], len(is_near))
-    points, faces = split_long_edges(
-        mesh.vertices[vertices] * surface.scale, faces, LONGEST_EDGE, MOST_ADDED
-    )
+    longest = LONGEST_EDGE * depth[vertices].clip(FINE_WITHIN, RADIUS) / FINE_WITHIN
+    points = mesh.vertices[vertices] * surface.scale
+    points, faces = split_long_edges(points, faces, longest, MOST_ADDED)
     stand_in: Ints = np.arange(len(points))
     if len(points) > ROUGH_ABOVE:
         points, faces, stand_in = coarsen_roughly(points, faces, ROUGH_VERTICES)
     if len(points) > MAX_VERTICES:
-        points, faces, step = coarsen(points, faces, REDUCED_VERTICES)
+        points, faces, step = coarsen(points, faces, REDUCED_VERTICES, relaxations=1)
         stand_in = step[stand_in]
     around = np.flatnonzero(np.isfinite(from_tip))
     _, nearest = KDTree(fine.points[around]).query(
@@ -134,8 +138,8 @@ def _cut_out(shape: PreparedShape, tip: int) -> _Cut | None:
 
 def _linked_edges(points: Floats, faces: Ints) -> Ints:
     """Edges that make one surface of gloves, rings and a robot's finger joints."""
-    edges, piece = unique_edges(faces), face_components(faces, len(points))
-    if piece.max() == 0:
+    edges = unique_edges(faces)
+    if (piece := components(edges, len(points))).max() == 0:
         return edges
     normals = vertex_normals(points, faces)
     near = KDTree(points).query_pairs(TOUCHING, output_type="ndarray")

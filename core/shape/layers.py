@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints, dot, group_totals, normalized
+from ..arrays import Bools, Floats, Ints, dot, group_totals, length, normalized
 from ..geometry.sampling import surface_samples
-from ..geometry.triangles import area_vectors, face_areas, vertex_normals
+from ..geometry.triangles import area_vectors, vertex_normals
 from ..surface.cleaning import CleanMesh
 from ..surface.working import WorkingSurface
 
@@ -37,13 +38,15 @@ def find_layers(mesh: CleanMesh, surface: WorkingSurface) -> Layers:
         nowhere = np.zeros(len(mesh.vertices), bool)
         return Layers(np.array([BASE]), nowhere, np.ones((3, len(mesh.faces)), bool))
     normals = vertex_normals(surface.vertices, surface.faces)
-    areas = face_areas(mesh.vertices, mesh.faces) * ~mesh.is_ground[mesh.faces[:, 0]]
+    vectors = area_vectors(mesh.vertices, mesh.faces)
+    areas = length(vectors) * ~mesh.is_ground[mesh.faces[:, 0]]
     points, face = surface_samples(mesh.vertices, mesh.faces, SAMPLES, areas)
     points, piece = points * surface.scale, mesh.face_piece[face]
     cells = KDTree(surface.vertices).query(points, CELLS_PER_SAMPLE, eps=0.5)[1]
     cell = cells[:, 0]
-    heights = dot(points - surface.vertices[cell], normals[cell])
-    outward = dot(normalized(area_vectors(mesh.vertices, mesh.faces[face])), normals[cell]) > FACING
+    up = normals.take(cell, axis=0)
+    heights = dot(points - surface.vertices.take(cell, axis=0), up)
+    outward = dot(normalized(vectors).take(face, axis=0), up) > FACING
     stacks = _Stacks(cells[outward], piece[outward], heights[outward], count, len(normals))
 
     def mostly(flags: Bools, among: Bools) -> Bools:
@@ -81,10 +84,13 @@ class _Stacks:
 
     def __init__(self, cells: Ints, piece: Ints, heights: Floats, pieces: int, count: int) -> None:
         """Each sample has a row of `cells`, which index `count` working vertices."""
+        ends = cells.ravel(), piece.repeat(cells.shape[1])
+        # Repeated entries add up: the heights in the real part, and their number in the other.
+        sums = sparse.csr_array(
+            (heights.repeat(cells.shape[1]) + 1j, ends), (count, pieces)
+        ).tocoo()
         self._pieces, self._cells = pieces, count
-        self._keys, entry = np.unique(self._key(cells, piece[:, None]).ravel(), return_inverse=True)
-        heights = heights.repeat(cells.shape[1])
-        self._heights = np.bincount(entry, heights) / np.maximum(np.bincount(entry), 1)
+        self._keys, self._heights = self._key(sums.row, sums.col), sums.data.real / sums.data.imag
 
     def is_over(self, cell: Ints, piece: Ints, others: Bools) -> Bools:
         """Whether each `piece` lies over one of the pieces `others` at its `cell`."""

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, group_means, group_totals, normalized, pair_keys
 from ..geometry.bands import narrow_numbers
-from ..geometry.graphs import length_graph, nearest_seed
+from ..geometry.graphs import length_graph, nearest_close_seed
 from ..geometry.sampling import cell_centers, even_seeds
 
 RELAXATIONS = 3
@@ -66,7 +66,7 @@ def gather(fine: Patches, count: int, relaxations: int = RELAXATIONS) -> Patches
     """
     centers = even_seeds(fine.points, fine.areas, count)
     for _ in range(relaxations):
-        cell = nearest_seed(fine.graph, centers)[0]
+        cell = nearest_close_seed(fine.graph, centers)[0]
         centers = cell_centers(cell, fine.points, fine.areas, len(centers))
     low, high = np.sort(cell[fine.edges], axis=1).T
     keys = np.unique(pair_keys(low, high, len(centers))[low != high])

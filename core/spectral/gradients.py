@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, dot
-from ..geometry.triangles import corner_matrix, corner_points, face_areas, interpolate
-from ..linear.dense import triple_sums
+from ..geometry.triangles import corner_points, face_areas, interpolate, sum_at_vertices
+from ..linear.dense import product
 
 
 def edge_differences(values: Floats, faces: Ints) -> tuple[Floats, Floats]:
@@ -30,16 +30,16 @@ def cross_moments(faces: Ints, functions: Floats, weights: Floats) -> Floats:
     shape, so no coordinates are needed.
     """
     face_weights = interpolate(weights, faces, np.ones(faces.shape, weights.dtype))
-    sums = triple_sums(*edge_differences(functions, faces), face_weights)
+    du, dv = (np.ascontiguousarray(each.T) for each in edge_differences(functions, faces))
+    sums = np.zeros((len(du), len(du), weights.shape[1]))
+    for i in range(1, len(du)):
+        sums[i, :i] = product(du[i] * dv[:i] - dv[i] * du[:i], face_weights)
     return (sums - sums.transpose(1, 0, 2)) / 6
 
 
 def vertex_gradients(vertices: Floats, faces: Ints, values: Floats, at: Ints) -> Floats:
-    """(a, k, 3) gradients of `values` (n, k) at the distinct vertices `at`, as means by area."""
-    position = np.full(len(vertices), len(at))
-    position[at] = np.arange(len(at))
-    faces = faces[(position[faces] < len(at)).any(axis=1)]
-    areas = face_areas(vertices, faces)[:, None].repeat(3, axis=1) + np.finfo(float).tiny
-    around = corner_matrix(position[faces], areas, len(at) + 1).T
-    sums = around @ face_gradients(vertices, faces, values).reshape(len(faces), -1)
-    return (sums[:-1] / around.sum(axis=1)[:-1, None]).reshape(len(at), -1, 3)
+    """(a, k, 3) gradients of `values` (n, k) at the vertices `at`, as means by area."""
+    areas = face_areas(vertices, faces) + np.finfo(float).tiny
+    weighted = face_gradients(vertices, faces, values).reshape(len(faces), -1) * areas[:, None]
+    sums = sum_at_vertices(np.column_stack([weighted, areas]), faces, len(vertices))[at]
+    return (sums[:, :-1] / sums[:, -1:]).reshape(len(at), -1, 3)

@@ -71,6 +71,6 @@ def simplest_body(points: Floats, piece: Ints, body: Bools) -> Bools:
 def touching_groups(points: Floats, piece: Ints, count: int, gap: float) -> Ints:
     """(count,) labels, equal for pieces that a chain of gaps narrower than about `gap` joins."""
     first, cell = distinct_rows(np.floor(points * (CELLS_PER_GAP / gap)))
-    near = KDTree(points[first]).query_pairs(gap, output_type="ndarray")
-    sharing = np.column_stack([piece, piece[first][cell]])
-    return components(np.vstack([piece[first][near], sharing]), count)
+    near = KDTree(points[first], balanced_tree=False).query_pairs(gap, output_type="ndarray")
+    pairs = np.vstack([piece[first].take(near), np.column_stack([piece, piece[first][cell]])])
+    return components(pairs[pairs[:, 0] != pairs[:, 1]], count)

@@ -33,14 +33,18 @@ WRAPPED_BELOW = 0.8
 
 
 def split_long_edges(
-    vertices: Floats, faces: Ints, longest: float, most_added: int = MAX_ADDED_VERTICES
+    vertices: Floats, faces: Ints, longest: Floats | float, most_added: int = MAX_ADDED_VERTICES
 ) -> tuple[Floats, Ints]:
-    """Halve edges until none is longer than `longest`. Old vertices keep their numbers."""
-    limit = len(vertices) + most_added
+    """Halve edges until none is longer than `longest`, which may be given for each vertex (n,).
+
+    Old vertices keep their numbers.
+    """
+    limit, allowed = len(vertices) + most_added, np.broadcast_to(longest, len(vertices))
     finished = []
     while len(faces) and len(vertices) < limit:
         lengths = side_lengths(vertices, faces)
-        is_long = lengths > longest
+        at_corners = allowed.take(faces)
+        is_long = lengths > (at_corners + np.roll(at_corners, -1, axis=1)) / 2
         if not is_long.any():
             break
         splits = is_long.any(axis=1)
@@ -51,7 +55,10 @@ def split_long_edges(
         _, first, edge = np.unique(keys, return_index=True, return_inverse=True)
         midpoints = np.full(faces.shape, -1)
         midpoints[is_long] = len(vertices) + edge
-        vertices = np.vstack([vertices, (vertices[tails[first]] + vertices[heads[first]]) / 2])
+        vertices, allowed = (
+            np.concatenate([each, (each[tails[first]] + each[heads[first]]) / 2])
+            for each in (vertices, allowed)
+        )
         faces = _split_at(faces, midpoints, lengths)
     return vertices, np.vstack([*finished, faces])
 
@@ -94,7 +101,9 @@ def _edges_within(run: Ints, faces: Ints) -> Ints:
     return np.column_stack([tails[is_kept], heads[is_kept]])
 
 
-def coarsen(vertices: Floats, faces: Ints, count: int) -> tuple[Floats, Ints, Ints]:
+def coarsen(
+    vertices: Floats, faces: Ints, count: int, relaxations: int = RELAXATIONS
+) -> tuple[Floats, Ints, Ints]:
     """A mesh of about `count` vertices, and (n,) the new vertex that stands for each old one.
 
     Vertices gather in cells along the surface, so limbs that touch stay apart. A face whose
@@ -113,7 +122,7 @@ def coarsen(vertices: Floats, faces: Ints, count: int) -> tuple[Floats, Ints, In
         part = components(edges, len(vertices))[unreached]
         seeds = np.concatenate([seeds, unreached[np.unique(part, return_index=True)[1]]])
         cell, distance = nearest_close_seed(graph, seeds)
-    for _ in range(RELAXATIONS):
+    for _ in range(relaxations):
         wrapped = length(group_means(cell, normals, areas, len(seeds))) < WRAPPED_BELOW
         added = group_argmin(cell, -distance, len(seeds))[wrapped][: count // 8]
         centers = np.where(wrapped, seeds, cell_centers(cell, vertices, areas, len(seeds)))

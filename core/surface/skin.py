@@ -7,14 +7,13 @@ spectrum would follow them. The skin has only what can be seen from outside, and
 from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage
 from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, dot, group_sums, normalized
 from ..geometry.graphs import face_components
 from ..geometry.sampling import principal_axes, surface_samples
 from ..geometry.triangles import area_vectors, without_unused
-from ..geometry.voxels import FULL_COUNT, blurred_counts, level_surface, widened
+from ..geometry.voxels import FULL_COUNT, blurred_counts, filled, level_surface, widened
 
 SPACING = 0.007  # About 1 cm on a person.
 FEWEST_VOXELS = 170  # Along the longest side, however much area is hidden in layers.
@@ -76,8 +75,7 @@ def _enclosed(shell: Bools) -> Bools:
             for before, own in pairwise(shadows):
                 own |= before
         blocked += np.moveaxis(ahead + behind, 0, axis)
-    air = ndimage.label(blocked < BLOCKED_DIRECTIONS)[0]
-    return air != air[0, 0, 0]
+    return filled(blocked >= BLOCKED_DIRECTIONS)
 
 
 def _sheets(cells: Ints, normals: Floats, inside: Bools) -> Ints:

@@ -9,6 +9,7 @@ from ..arrays import Bools, Floats, Ints, dot, group_argmin, length
 from ..errors import MeshError
 from ..geometry.closest import SurfaceLocator
 from ..geometry.triangles import (
+    edges_and_face_counts,
     face_areas,
     heaviest_corner,
     interpolate,
@@ -37,6 +38,8 @@ class WorkingSurface:
 
     vertices: Floats  # (w, 3): clean coordinates times `scale`
     faces: Ints
+    edges: Ints  # (e, 2)
+    border: Ints  # (b, 2) those of the edges that have one face only
     scale: float
     anchor_corners: Ints  # (m, 3) with `anchor_weights`, the point under each clean vertex
     anchor_weights: Floats
@@ -81,9 +84,12 @@ def working_surface(mesh: CleanMesh, roles: Roles, name: str) -> WorkingSurface:
     scale = float(face_areas(vertices, faces).sum()) ** -0.5
     nearest = _nearest_members(vertices, mesh.vertices[body], home[body])
     input_vertex = mesh.input_vertex[body[nearest]]
+    edges, face_counts = edges_and_face_counts(faces)
     return WorkingSurface(
         vertices * scale,
         faces,
+        edges,
+        edges[face_counts == 1],
         scale,
         faces[triangle],
         weights,

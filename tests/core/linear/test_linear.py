@@ -39,9 +39,9 @@ def test_a_product_keeps_single_precision_and_leading_axes_and_refuses_a_mismatc
         product(np.ones((100, 30)), np.ones((60, 20)))
 
 
-def test_triple_sums_span_several_chunks():
-    a, b, c = (np.random.default_rng(size).normal(size=(900, size)) for size in (21, 20, 3))
-    assert triple_sums(a, b, c) == pytest.approx(np.einsum("ni,nj,nk", a, b, c))
+def test_triple_sums_are_those_of_the_plain_formula():
+    a, c = (np.random.default_rng(size).normal(size=(900, size)) for size in (21, 3))
+    assert triple_sums(a, c) == pytest.approx(np.einsum("ni,nj,nk", a, a, c))
 
 
 def test_two_masses_on_a_spring():
