@@ -39,7 +39,7 @@ GROWING = Schedules(
     after_roll=replace(_GROWING, stiffness=(6e-3, 4e-3)),
     final=(
         replace(_GROWING, steps=6, stiffness=(5e-3, 1e-3), stride=3),
-        replace(_POLISH, details=(0, 1, 2), reach=_GROWING.reach),
+        replace(_POLISH, details=(0, 1, 2), detail_weight=0.01, reach=_GROWING.reach),
     ),
 )
 

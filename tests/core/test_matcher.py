@@ -9,7 +9,15 @@ from lbo_match import LandmarkError, Mesh, match, prepare
 from lbo_match.matcher import Matcher, Options
 from lbo_match.progress import SILENT, Progress
 from lbo_match.shape.mirror_image import MIRROR, mirror_image
-from sample_shapes import TARGET, errors, posed_mesh, prepared_source, prepared_target, rest_mesh
+from sample_shapes import (
+    TARGET,
+    errors,
+    posed_mesh,
+    prepared_source,
+    prepared_target,
+    rest_mesh,
+    says,
+)
 from scipy.spatial import KDTree
 
 NONE = np.empty((0, 2), np.int64)
@@ -31,6 +39,18 @@ def test_corrections_do_not_guess_again_and_give_what_a_fresh_match_gives():
     assert "Guessing" not in stages
     assert errors(found).mean() < 0.8
     assert np.array_equal(found.barycentric, match(*shapes, landmarks=landmark).barycentric)
+
+
+def test_a_stray_landmark_on_one_body_is_met_and_named_without_the_longer_searches():
+    matcher, stages = Matcher(prepared_source(), prepared_target()), set()
+    nose, hoof = rest_mesh().vertices[:, 1].argmin(), rest_mesh(TARGET).vertices[:, 2].argmin()
+    found = matcher.match(
+        np.array([[nose, hoof]]), Options(), Progress(lambda stage, _: stages.add(stage))
+    )
+    assert found.nearest_vertex[hoof] == nose
+    assert says(found, "Landmark 1 disagrees")
+    assert "Fitting candidates" in stages
+    assert not stages & {"Morphing candidates", "Searching for parts"}
 
 
 def test_a_matcher_is_freed_at_once():

@@ -12,8 +12,7 @@ from lbo_match.geometry.triangles import (
     interpolate,
     unique_edges,
 )
-from lbo_match.geometry.voxels import FULL_COUNT, blurred_counts, level_surface, widened
-from lbo_match.linear.banded import BlockSystem
+from lbo_match.geometry.voxels import FULL_COUNT, blurred_counts, filled, level_surface, widened
 from sample_shapes import rest_mesh, sphere
 from scipy import ndimage
 from scipy.optimize import nnls
@@ -53,22 +52,6 @@ def test_best_similarity_recovers_a_motion():
     found, shift = best_similarity(points, points @ matrix + [1, 2, 3], np.ones(30))
     assert found == pytest.approx(matrix)
     assert shift == pytest.approx([1, 2, 3])
-
-
-def test_the_block_system_solves_the_least_squares_problem():
-    random, edges = np.random.default_rng(0), unique_edges(sphere(15).faces)
-    node_rows, edge_rows = random.normal(size=(15, 4, 3)), random.normal(size=(len(edges), 3, 5))
-    dense = []
-    for nodes, rows in [
-        *zip(np.arange(15)[:, None], node_rows, strict=True),
-        *zip(edges, edge_rows, strict=True),
-    ]:
-        full = np.zeros((len(rows), 31))
-        full[:, [*(2 * nodes[:, None] + [0, 1]).ravel(), 30]] = rows
-        dense.extend(full)
-    expected = np.linalg.lstsq(np.array(dense)[:, :30], np.array(dense)[:, 30], rcond=None)[0]
-    normal = [rows[:, :, :-1].transpose(0, 2, 1) @ rows for rows in (node_rows, edge_rows)]
-    assert BlockSystem(edges, 15, 2).solve(*normal).ravel() == pytest.approx(expected, abs=1e-4)
 
 
 def test_prominence_is_the_descent_to_a_higher_peak():
@@ -112,3 +95,28 @@ def test_voxel_filters_are_scipy_s():
     assert np.array_equal(widened(solid, 2), ndimage.maximum_filter(solid, 5))
     expected = ndimage.gaussian_filter(solid.astype(float), 0.8, radius=2, mode="constant")
     assert np.abs(blurred_counts(solid) / FULL_COUNT - expected).max() < 0.005
+
+
+def test_filling_leaves_the_air_that_the_margin_reaches():
+    solid = np.pad(np.random.default_rng(0).random((14, 12, 9)) < 0.7, 1)
+    expected = ndimage.binary_fill_holes(solid)
+    assert solid.sum() + 50 < expected.sum() < 14 * 12 * 9 - 50
+    assert np.array_equal(filled(solid), expected)
+
+
+@pytest.mark.parametrize("count", [40, 600])
+def test_a_shuffled_chain_is_numbered_from_end_to_end(count):
+    chain = np.random.default_rng(0).permutation(count)
+    numbers = narrow_numbers(np.column_stack([chain[:-1], chain[1:]]), count)
+    assert (np.abs(np.diff(numbers[chain])) == 1).all()
+
+
+def test_a_quick_search_of_a_dense_mesh_ends_where_a_thorough_one_does():
+    ball = sphere(16_000)
+    points = Rotation.from_rotvec([1, 2, 3]).apply(sphere(500).vertices) * 1.01
+    locator = SurfaceLocator(ball.vertices, ball.faces)
+    quick, thorough = (
+        interpolate(ball.vertices, ball.faces[triangle], weights)
+        for triangle, weights in (locator.closest(points, quick=q) for q in (True, False))
+    )
+    assert quick == pytest.approx(thorough, abs=5e-4)

@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
-from lbo_match.linear.banded import Cholesky
-from lbo_match.linear.dense import product, triple_sums
+from lbo_match.geometry.bands import narrow_numbers
+from lbo_match.geometry.triangles import unique_edges
+from lbo_match.linear.banded import BlockSystem, Cholesky
+from lbo_match.linear.dense import group_products, product, triple_sums
 from lbo_match.linear.iterative import conjugate_gradients
 from lbo_match.linear.lanczos import largest_eigenpairs
+from sample_shapes import sphere
 from scipy import sparse
 
 LAYOUTS = {
@@ -67,3 +70,32 @@ def test_lanczos_finds_five_equal_eigenvalues(size):
     values, vectors = largest_eigenpairs(lambda rows: rows * diagonal, size, np.full(12, 1e-8))
     assert values == pytest.approx(diagonal[:12], rel=1e-10)
     assert vectors[:, :12] @ vectors[:, :12].T == pytest.approx(np.eye(12), abs=1e-8)
+
+
+def test_products_are_summed_by_group():
+    random = np.random.default_rng(0)
+    groups, left, right = (
+        random.integers(4, size=30),
+        random.random((2, 30)),
+        random.random((3, 30)),
+    )
+    expected = [left[:, groups == each] @ right[:, groups == each].T for each in range(5)]
+    assert group_products(groups, left, right, 5) == pytest.approx(np.array(expected))
+
+
+@pytest.mark.parametrize("count", [5, 15, 100], ids=["one panel", "two", "many"])
+def test_the_block_system_solves_the_least_squares_problem(count):
+    random, edges = np.random.default_rng(0), unique_edges(sphere(count).faces)
+    edges = narrow_numbers(edges, count)[edges]
+    node_rows, edge_rows = random.normal(size=(count, 4, 3)), random.normal(size=(len(edges), 3, 5))
+    dense = []
+    for nodes, rows in [
+        *zip(np.arange(count)[:, None], node_rows, strict=True),
+        *zip(edges, edge_rows, strict=True),
+    ]:
+        full = np.zeros((len(rows), 2 * count + 1))
+        full[:, [*(2 * nodes[:, None] + [0, 1]).ravel(), -1]] = rows
+        dense.extend(full)
+    expected = np.linalg.lstsq(np.array(dense)[:, :-1], np.array(dense)[:, -1], rcond=None)[0]
+    normal = [rows[:, :, :-1].transpose(0, 2, 1) @ rows for rows in (node_rows, edge_rows)]
+    assert BlockSystem(edges, count, 2).solve(*normal).ravel() == pytest.approx(expected, abs=1e-4)

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from lbo_match.paper.cost import automatic_alpha, balanced, costs, total_costs
+from lbo_match.paper.cost import automatic_alpha, balanced, cost_table, costs, total_costs
 from lbo_match.paper.moments import compute_moments, soft_thresholds
 from lbo_match.paper.search import all_signs
 from sample_shapes import sphere
@@ -78,6 +78,13 @@ def test_pricing_all_signs_at_once_gives_the_same_totals(alpha):
     x, y, order = example(0)[0], example(1)[0], np.array([1, 2, 0])
     expected = [costs(x, y, signs, order, alpha).total for signs in all_signs(N)]
     assert total_costs(x, y, all_signs(N), order, alpha) == pytest.approx(expected)
+
+
+def test_each_order_of_a_table_is_priced_with_its_own_signs():
+    x, y, orders = example(0)[0], example(1)[0], np.array([[1, 2, 0], [2, 1, 0]])
+    signs = all_signs(N).reshape(2, -1, N)
+    expected = [[costs(x, y, s, orders[i], 0.7).total for s in signs[i]] for i in range(2)]
+    assert cost_table(x, y, signs, orders, 0.7) == pytest.approx(np.array(expected))
 
 
 def test_alpha_is_the_papers_ratio():

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from lbo_match.geometry.triangles import (
+    edge_lengths,
     edges_and_face_counts,
     face_areas,
     side_lengths,
@@ -24,3 +25,14 @@ def test_coarsening_keeps_the_shape():
     assert (edges_and_face_counts(faces)[1] == 2).all()
     assert face_areas(vertices, faces).sum() == pytest.approx(4 * np.pi, rel=0.01)
     assert np.linalg.norm(vertices[cell] - sphere(8000).vertices, axis=1).max() < 0.2
+
+
+def test_edges_are_split_as_finely_as_each_end_asks():
+    box = cube()
+    is_top = box.vertices[:, 2] > box.vertices[:, 2].mean()
+    vertices, faces = split_long_edges(box.vertices, box.faces, np.where(is_top, 0.1, 0.8))
+    edges, face_counts = edges_and_face_counts(faces)
+    lengths, heights = edge_lengths(vertices, edges), vertices[edges, 2].mean(axis=1)
+    assert (face_counts == 2).all()
+    assert lengths[heights == heights.max()].max() <= 0.1
+    assert 0.4 < lengths[heights == heights.min()].max() <= 0.8
