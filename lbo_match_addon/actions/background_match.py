@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from ..worker.worker_process import Worker
 
 POLL_SECONDS = 0.03
+REDRAW_SECONDS = 0.25  # Nobody reads faster, and drawing takes a core from the worker.
 
 current: BackgroundMatch | None = None
 
@@ -31,6 +33,7 @@ class BackgroundMatch:
         self.worker = worker
         self.stage, self.fraction = worker.progress()
         self._shown: tuple[str, float] | None = None
+        self._shown_until = time.monotonic()
         objects = [(each.root, *each.members) for each in characters]
         self._ids = [[obj.session_uid for obj in each] for each in objects]
         self._names = {obj.session_uid: obj.name for each in objects for obj in each}
@@ -43,8 +46,11 @@ class BackgroundMatch:
 
     def update(self, context: Context) -> None:
         self.characters()
+        if time.monotonic() < self._shown_until:
+            return
         if (progress := self.worker.progress()) == self._shown:
             return
+        self._shown_until = time.monotonic() + REDRAW_SECONDS
         self.stage, self.fraction = self._shown = progress
         context.workspace.status_text_set(
             f"LBO Match: {self.stage} ({self.fraction:.0%}). Esc to cancel"
