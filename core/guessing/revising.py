@@ -1,10 +1,12 @@
-"""The candidates of a search without landmarks, where one of them already meets the landmarks."""
+"""The candidates of a search without landmarks, fitted again to landmarks."""
 
 from ..fitting.pairing import ELSEWHERE
 from ..fitting.shape_pair import ShapePair
 from ..progress import Progress
 from .alike import rank_as_alike
 from .candidate import LANDMARK_PENALTY, Candidate
+from .from_landmarks import landmark_guesses
+from .sources import guess_pairings
 from .unlike import CONTENTION, rank_as_unlike
 
 
@@ -12,18 +14,42 @@ def revised_candidates(
     pair: ShapePair, earlier: list[Candidate], progress: Progress
 ) -> list[Candidate]:
     """The good ones that agree with the landmarks, fitted to them, then the rest; or none."""
-    misses = {each: pair.pins.misses(*pair.descriptors, each.fit.pairing) for each in earlier}
     bar = earlier[0].score + CONTENTION
-    agreeing = [each for each in earlier if each.score < bar and misses[each].max() < ELSEWHERE]
+    agreeing = [
+        each
+        for each in earlier
+        if each.score < bar
+        and pair.pins.misses(*pair.descriptors, each.fit.pairing).max() < ELSEWHERE
+    ]
     if not agreeing:
         return []
     rank = rank_as_alike if earlier[0].fit.growth is None else rank_as_unlike
     revised = rank(pair, [each.fit.pairing for each in agreeing], progress)
+    return revised + _outranked(pair, earlier, agreeing, revised[0])
 
-    def outranked(each: Candidate) -> Candidate:
-        penalty = LANDMARK_PENALTY * float(misses[each].mean())
-        lag = max(each.score + penalty - agreeing[0].score, CONTENTION)
-        return Candidate(each.fit, revised[0].score + lag, each.prior + penalty)
 
-    rest = [outranked(each) for each in earlier if each not in agreeing]
-    return revised + sorted(rest, key=lambda each: each.score)
+def steered_candidates(
+    pair: ShapePair, earlier: list[Candidate], progress: Progress
+) -> list[Candidate]:
+    """For one body: the map that the landmarks suggest and the nearest `earlier`, then the rest."""
+    nearest = min(earlier, key=lambda each: each.score + _penalty(pair, each))
+    suggested = guess_pairings(pair, [landmark_guesses], progress.between(0, 0.3))
+    steered = rank_as_alike(pair, [nearest.fit.pairing, *suggested], progress.between(0.3, 1))
+    return steered + _outranked(pair, earlier, [nearest], steered[0])
+
+
+def _outranked(
+    pair: ShapePair, earlier: list[Candidate], refitted: list[Candidate], best: Candidate
+) -> list[Candidate]:
+    """Those that were not `refitted`, scored as far behind the new `best` as they are."""
+    rest = []
+    for each in earlier:
+        if each not in refitted:
+            penalty = _penalty(pair, each)
+            lag = max(each.score + penalty - refitted[0].score, CONTENTION)
+            rest.append(Candidate(each.fit, best.score + lag, each.prior + penalty))
+    return sorted(rest, key=lambda each: each.score)
+
+
+def _penalty(pair: ShapePair, candidate: Candidate) -> float:
+    return LANDMARK_PENALTY * pair.pins.mean_miss(*pair.descriptors, candidate.fit.pairing)

@@ -4,12 +4,12 @@ from ..fitting.pairing import Pairing, are_variants
 from ..fitting.shape_pair import ShapePair
 from ..guessing.alike import rank_as_alike
 from ..guessing.candidate import Candidate
-from ..guessing.revising import revised_candidates
+from ..guessing.revising import revised_candidates, steered_candidates
 from ..guessing.sources import FIRST_SOURCES, FURTHER_SOURCES, guess_pairings
 from ..guessing.unlike import rank_as_unlike
 from ..progress import Progress
 from .confidence import TIED_MARGIN, judge_first
-from .doubts import TIED, Verdict
+from .doubts import TIED, TRUSTED, Verdict
 from .scan_findings import ScanFindings, search_as_scan
 from .scan_signs import Sign, Suspicion, suspect_fused, suspect_joined, suspect_open
 
@@ -41,7 +41,7 @@ def _search_with_landmarks(pair: ShapePair, progress: Progress) -> list[Candidat
         if revised and _is_sound(judge_first(pair, revised)):
             return revised
         if _is_one_body(pair, earlier):
-            return _as_alike(pair, progress.between(0.55, 1))[1]
+            return steered_candidates(pair, earlier, progress.between(0.55, 1))
     return _search(pair, progress.between(0.55, 1))
 
 
@@ -103,10 +103,10 @@ def _is_sound(verdict: Verdict) -> bool:
 
 
 def _is_one_body(pair: ShapePair, unpinned: list[Candidate]) -> bool:
-    """Whether the shapes fit so well as one whole body that no landmark can make them unlike."""
-    is_joined = suspect_joined(pair) is not None
-    is_rigid = unpinned[0].fit.growth is None
-    return is_rigid and not is_joined and _is_sound(judge_first(pair.unpinned, unpinned))
+    """Whether the shapes fit so well and clearly as one body that no search would find more."""
+    if unpinned[0].fit.growth is not None or suspect_joined(pair):
+        return False
+    return judge_first(pair.unpinned, unpinned).confidence >= TRUSTED
 
 
 def _is_settled(pair: ShapePair, candidates: list[Candidate]) -> bool:

@@ -53,6 +53,14 @@ def test_a_stray_landmark_on_one_body_is_met_and_named_without_the_longer_search
     assert not stages & {"Morphing candidates", "Searching for parts"}
 
 
+def test_landmarks_overrule_a_clear_map():
+    """They exchange the nose and the tail, so the whole body must turn around."""
+    on_source, on_target = rest_mesh().vertices[:, 1], rest_mesh(TARGET).vertices[:, 1]
+    ends = [(on_source.argmin(), on_target.argmax()), (on_source.argmax(), on_target.argmin())]
+    found = match(prepared_source(), prepared_target(), landmarks=ends)
+    assert np.corrcoef(found.transfer(on_source), on_target)[0, 1] < -0.8
+
+
 def test_a_matcher_is_freed_at_once():
     matcher = Matcher(mirror_image(prepared_source()), mirror_image(prepared_target()))
     matcher.match(true_landmark(100), Options(mirrored=True), SILENT)
