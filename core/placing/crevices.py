@@ -51,6 +51,10 @@ def uncross(
         rows = _within(own.vertices, center, SPOT_RADIUS)
         rows = rows[is_bare[rows]]
         landed = interpolate(skin.vertices, skin.faces[face[rows]], weights[rows])
+        # A hand may rest on the cheek here, and be far from it on the source.
+        middle = landed[length(own.vertices[rows] - center).argmin()]
+        is_near = length(landed - middle) < 2 * SPOT_RADIUS
+        rows, landed = rows[is_near], landed[is_near]
         faces = _within(middles, landed.mean(axis=0), 2 * SPOT_RADIUS)
         if len(faces := faces[is_skin[faces]]) == 0:
             return None

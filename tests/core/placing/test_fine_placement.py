@@ -34,28 +34,47 @@ def face_with_a_mouth(rows, columns, opening=0.001):
     return Mesh(vertices, grid_faces(rows, columns))
 
 
+def uncrossed(opening, motion):
+    """Where the target's vertices are, and where they land before and after, once moved so."""
+    source, target = prepare(face_with_a_mouth(60, 30, opening)), prepare(face_with_a_mouth(70, 36))
+    skin, own = source.clean, target.clean
+    places = own.vertices * own.size + own.center
+    slid = skin.to_clean(places + motion(places))
+    face, weights = SurfaceLocator(skin.vertices, skin.faces).closest(slid)
+
+    def landed():
+        return interpolate(skin.vertices, skin.faces[face], weights) * skin.size + skin.center
+
+    before, frames = landed(), np.tile(np.eye(3), (len(slid), 1, 1))
+    ride = Ride(slid, 0 * slid, vertex_normals(own.vertices, own.faces), frames)
+    uncross(source, target, ride, face, weights)
+    return places, before, landed()
+
+
+def crossed(places, landed):
+    is_lip = (np.abs(places[:, 2]) < 0.01) & (np.abs(places[:, 0]) < 0.01)
+    return np.mean(landed[is_lip, 2] * places[is_lip, 2] < 0)
+
+
 @pytest.mark.parametrize(
     ("opening", "slide"),
     [(0.001, 0.003), (0.003, 0.004)],
     ids=["a little", "onto parted lips"],
 )
 def test_points_that_slid_onto_the_other_lip_go_back(opening, slide):
-    source, target = prepare(face_with_a_mouth(60, 30, opening)), prepare(face_with_a_mouth(70, 36))
-    skin, own = source.clean, target.clean
-    places = own.vertices * own.size + own.center
-    slid = skin.to_clean(places + np.array([0, 0, slide]))
-    face, weights = SurfaceLocator(skin.vertices, skin.faces).closest(slid)
+    places, before, after = uncrossed(opening, lambda _: [0, 0, slide])
+    assert crossed(places, before) > 0.2
+    assert crossed(places, after) < 0.02
 
-    def crossed():
-        landed = interpolate(skin.vertices, skin.faces[face], weights) * skin.size + skin.center
-        is_lip = (np.abs(places[:, 2]) < 0.01) & (np.abs(places[:, 0]) < 0.01)
-        return np.mean(landed[is_lip, 2] * places[is_lip, 2] < 0)
 
-    assert crossed() > 0.2
-    frames = np.tile(np.eye(3), (len(slid), 1, 1))
-    ride = Ride(slid, 0 * slid, vertex_normals(own.vertices, own.faces), frames)
-    uncross(source, target, ride, face, weights)
-    assert crossed() < 0.02
+def test_what_only_touches_a_mouth_is_not_drawn_to_it():
+    """The chin stands for a hand that belongs far away."""
+    places, before, after = uncrossed(
+        0.001, lambda places: np.outer(np.where(places[:, 2] < -0.012, -0.3, 0.003), [0, 0, 1])
+    )
+    is_chin = places[:, 2] < -0.012
+    assert np.array_equal(after[is_chin], before[is_chin])
+    assert crossed(places, after) < 0.02
 
 
 def with_thighs_together(model, pose):
