@@ -31,14 +31,13 @@ DETAIL_WEIGHT = 0.012  # What a unit of difference in curvature counts, as a len
 DETAIL_TOLERANCE = 0.5  # A larger difference is the pose's doing, and counts less and less.
 # Of a plate's shift, turn and growth. It holds what nothing else does: a ball.
 DAMPING = 0.003 * np.repeat([1, 1e-3, 1e-3], [3, 3, 2])
-MORE, STILL, OVER, BETA, GATE, GROW = 0, 0.004, 1, 0, False, False
 HOLD = 1e6  # Times the damping, for a plate that is to stay where it is.
 # Draws growth back to zero, beside the stiffness of the joints, and gives way beyond a little.
 # So a limb either keeps its size, and does not slide, or is free to take quite another.
 SIZE_MEMORY, FORGETTING_GROWTH = 0.5, 0.06
-# Partners and loads are held during a step, so each but the first falls short by about this.
-OVERSHOOT = 1.6
 MAX_GROWTH, MAX_GROWTH_STEP = 1.8, 0.3
+# A step holds its partners and loads, and so falls short. Those after the first are lengthened.
+STEP_FACTOR = 1.6
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ class PlateFitter:
             details = weighed(details, schedule.detail_weight)
             pulls = [(each, contact.levers.take(each.vertices)) for each in (gaps, details)]
             pulls.append(pin_pulls(self._pins, self._target, fit))
-            fit = self.step(fit, pulls, stiffness, schedule.hinge, OVERSHOOT if index else 1)
+            fit = self.step(fit, pulls, stiffness, schedule.hinge, STEP_FACTOR if index else 1)
             contact = self._contacts.touch(fit, contact.samples, contact.pairing, HOPS)
         fit = replace(fit, pairing=self._contacts.plate_pairing(contact, start.pairing))
         return fit, self._misfit(contact, self.joints.strain(fit), schedule)
@@ -89,9 +88,9 @@ class PlateFitter:
         pulls: list[tuple[Pulls, Levers]],
         stiffness: float,
         hinge: Hinge,
-        stretch: float = 1,
+        factor: float = 1,
     ) -> Fit:
-        """A Gauss-Newton step times `stretch`. Each set of `pulls` comes with its levers."""
+        """A Gauss-Newton step times `factor`. Each set of `pulls` comes with its levers."""
         plates, size = self._target.coarse, 6 if fit.growth is None else 8
         equations = np.zeros((len(plates), size, size + 1))
         equations[:, :, :size] = self._masses[:, None, None] * np.diag(DAMPING[:size])
@@ -106,7 +105,7 @@ class PlateFitter:
         joints = self.joints.equations(fit, stiffness, hinge)
         step = np.zeros((len(plates), size), np.float32)
         step[self._solved] = self._system(size).solve(equations[self._solved], joints)
-        return _stepped(fit, stretch * step)
+        return _stepped(fit, factor * step)
 
     def _first_contact(self, fit: Fit, stride: int) -> Contact:
         source, target = self._source.coarse, self._target.coarse

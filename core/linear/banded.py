@@ -48,27 +48,12 @@ class Cholesky:
         # With a step of one less than its rows have, BLAS reads the band as a square matrix.
         dtype, step = band.dtype, band.shape[1] - 1
         for start, stop, end in panels:
-            own, size = band[start:], stop - start
-            call("potrf", dtype, b"L", size, own, step)
-            if later := end - stop:
-                links = band[start, size:]
-                call(
-                    "trsm", dtype, b"R", b"L", b"T", b"N", later, size, 1.0, own, step, links, step
-                )
-                call(
-                    "syrk",
-                    dtype,
-                    b"L",
-                    b"N",
-                    later,
-                    size,
-                    -1.0,
-                    links,
-                    step,
-                    1.0,
-                    band[stop:],
-                    step,
-                )
+            size, later = stop - start, end - stop
+            own, links, rest = ((a, step) for a in (band[start], band[start, size:], band[stop:]))
+            call("potrf", dtype, b"L", size, *own)
+            if later:
+                call("trsm", dtype, b"R", b"L", b"T", b"N", later, size, 1.0, *own, *links)
+                call("syrk", dtype, b"L", b"N", later, size, -1.0, *links, 1.0, *rest)
         return Cholesky(band, width)
 
     def solve(self, right: Floats) -> Floats:

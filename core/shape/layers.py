@@ -86,9 +86,8 @@ class _Stacks:
         """Each sample has a row of `cells`, which index `count` working vertices."""
         ends = cells.ravel(), piece.repeat(cells.shape[1])
         # Repeated entries add up: the heights in the real part, and their number in the other.
-        sums = sparse.csr_array(
-            (heights.repeat(cells.shape[1]) + 1j, ends), (count, pieces)
-        ).tocoo()
+        entries = heights.repeat(cells.shape[1]) + 1j
+        sums = sparse.csr_array((entries, ends), (count, pieces)).tocoo()
         self._pieces, self._cells = pieces, count
         self._keys, self._heights = self._key(sums.row, sums.col), sums.data.real / sums.data.imag
 
