@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ..worker.worker_process import Worker
 
 POLL_SECONDS = 0.03
-REDRAW_SECONDS = 0.25  # Nobody reads faster, and drawing takes a core from the worker.
+REDRAW_SECONDS = 0.5  # Drawing takes time from the worker, and a correction is over before this.
 
 current: BackgroundMatch | None = None
 
@@ -33,7 +33,7 @@ class BackgroundMatch:
         self.worker = worker
         self.stage, self.fraction = worker.progress()
         self._shown: tuple[str, float] | None = None
-        self._shown_until = time.monotonic()
+        self._shown_until = time.monotonic() + REDRAW_SECONDS
         objects = [(each.root, *each.members) for each in characters]
         self._ids = [[obj.session_uid for obj in each] for each in objects]
         self._names = {obj.session_uid: obj.name for each in objects for obj in each}
