@@ -16,20 +16,22 @@ from typing import Any
 import bpy
 
 BUTTONS = {"Next Candidate": "next_candidate", "Swap Sides": "swap_sides"}
-ROUNDS = 3
+ROUNDS = 5
 LOOKING_SECONDS = 4  # What a user takes to see that a map needs correcting.
 TICK_SECONDS = 0.01
+# Blender draws between two ticks, so the shortest pause lasts until the map is on the screen.
+PAUSES = {"before the map shows": 0, "once it shows": TICK_SECONDS, "after a look": LOOKING_SECONDS}
 
 
 def rounds(files: list[str]) -> Iterator[None]:
     operators, shares = bpy.ops.lbo_match, defaultdict(list)
     for _ in range(ROUNDS):
-        for pause in 0, LOOKING_SECONDS:
+        for moment, pause in PAUSES.items():
             for name, operator in BUTTONS.items():
                 names, first = yield from _first_match(files)
                 yield from _wait(pause)
                 seconds = yield from _timed(getattr(operators, operator), target=names["target"])
-                shares[f"{name}, after {pause} s"].append(seconds / first)
+                shares[f"{name}, {moment}"].append(seconds / first)
         for kind in "agrees", "disagrees":
             _add_landmark(names, kind == "agrees")
             yield from _wait(LOOKING_SECONDS)
@@ -106,6 +108,8 @@ def _play(steps: Iterator[None]) -> None:
                     bpy.ops.wm.quit_blender()
         return None if is_over else TICK_SECONDS
 
+    # Without a graphics card, smoothing would keep both cores drawing for seconds after a change.
+    bpy.context.preferences.system.viewport_aa = "OFF"
     bpy.context.preferences.view.show_splash = False
     bpy.context.preferences.view.use_save_prompt = False
     bpy.app.timers.register(tick, first_interval=1, persistent=True)
