@@ -29,9 +29,9 @@ class MatchJob:
         return [self.source, *(task.target for task in self.tasks)]
 
     def corrections(self, match: Match) -> list["MatchJob"]:
-        """What Swap Sides, the slower, and Try Next Candidate would ask for after the `match`."""
+        """What Try Next Candidate and Swap Sides would ask for after this job's one `match`."""
         if self.method != "AUTO" or len(self.tasks) > 1 or match.method != "auto":
             return []
         same = {**self.options, "candidate": match.candidate, "mirrored": match.mirrored}
-        changes = {"mirrored": not match.mirrored}, {"candidate": match.candidate + 1}
+        changes = {"candidate": match.candidate + 1}, {"mirrored": not match.mirrored}
         return [replace(self, options=same | change) for change in changes]

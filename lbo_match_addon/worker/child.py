@@ -3,13 +3,13 @@
 import json
 import shutil
 import sys
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from ...core import Cancelled, Match
 from ...core.files.locks import when_unlocked
+from ...core.parallel import side_by_side
 from ..solver.match_job import MatchJob
 from ..solver.solve_job import solve
 from ..user_error import UserError
@@ -50,12 +50,15 @@ def _answer(folder: JobFolder, job: MatchJob, known: list[Match] | None) -> list
 
 
 def _look_ahead(jobs: list[MatchJob], coming: JobFolder) -> list[Solved]:
-    """Solve what the user may ask for next, until they ask for something else."""
-    solved = []
-    with suppress(Cancelled, UserError):
-        for job in jobs:
-            solved.append(Solved(job, solve(job, partial(_is_wanted, job, coming))))
-    return solved
+    """Solve what the user may ask for next. Each is dropped once they ask for something else."""
+
+    def attempt(job: MatchJob) -> Solved | None:
+        try:
+            return Solved(job, solve(job, partial(_is_wanted, job, coming)))
+        except (Cancelled, UserError):
+            return None
+
+    return list(filter(None, side_by_side([partial(attempt, job) for job in jobs])))
 
 
 def _is_wanted(job: MatchJob, coming: JobFolder, stage: str, fraction: float) -> bool:

@@ -41,7 +41,7 @@ def test_it_gives_what_blender_s_own_process_gives_job_after_job(pair):
         stage, fraction = worker.progress()
         assert stage != "Starting" and fraction > 0.5
 
-        correction = job.corrections(first)[1]
+        correction = job.corrections(first)[0]
         assert worker.takes(correction)
         (second,) = finish(worker)
         assert worker.progress()[0] == "Starting"  # It had looked ahead, and had nothing to do.
