@@ -15,6 +15,7 @@ from .scan_signs import Sign, Suspicion, suspect_fused, suspect_joined, suspect_
 
 ALIKE_SCORE = -2.0  # Of `Misfit.score`. Below it, plates that may grow are no more accurate.
 CLOSE_CALL = 2 * TIED_MARGIN  # The meshing alone can part the turns of one symmetric body so far.
+SURE = 0.75  # A map of less confidence may have taken two fused arms for missing ones.
 PLAUSIBLE = 0.15  # A drape of less confidence is no better a guess than a doubtful whole.
 
 
@@ -63,6 +64,9 @@ def _search(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFindin
     candidates = _as_unlike_if_need_be(pair, starts, candidates, progress.between(0.5, 0.8))
     verdict = judge_first(pair, candidates)
     if _is_sound(verdict):
+        if not sign and TRUSTED <= verdict.confidence < SURE:
+            sign = Sign.FUSED
+            scans = search_as_scan(pair, sides, sign, progress.between(0.8, 1))
         return scans if scans and scans.beats(candidates[0], sign) else candidates
     if not opening and not (scans and scans.is_trusted):  # A part may have been closed.
         scans = search_as_scan(pair, [True, False], Sign.NONE, progress.between(0.8, 1))
