@@ -20,7 +20,7 @@ from .doubts import MIRRORED
 from .searching import find_candidates
 
 SAME_TIP = 0.2  # Two fingertips are farther apart along the surface.
-CLEAR_GAIN = 0.06  # In the score of a morph.
+CLEAR_GAIN = 0.035  # In the score of a morph. Chance gives up to 0.02, the other hand 0.05 or more.
 
 
 def settle_handedness(
