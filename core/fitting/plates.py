@@ -36,8 +36,6 @@ HOLD = 1e6  # Times the damping, for a plate that is to stay where it is.
 # So a limb either keeps its size, and does not slide, or is free to take quite another.
 SIZE_MEMORY, FORGETTING_GROWTH = 0.5, 0.06
 MAX_GROWTH, MAX_GROWTH_STEP = 1.8, 0.3
-# A step holds its partners and loads, and so falls short. Those after the first are lengthened.
-STEP_FACTOR = 1.6
 
 
 @dataclass(frozen=True)
@@ -48,6 +46,8 @@ class Schedule:
     stride: int = 2  # Vertices are sorted in space, so every other one is an even sample.
     details: tuple[int, ...] = (0, 1)  # Which of `Descriptors.details` pull.
     detail_weight: float = DETAIL_WEIGHT
+    # A step holds its partners and loads, and so falls short. Those after the first go this far.
+    step_factor: float = 1.6
     reach: float = np.inf  # A wider gap pulls less and less: it is a hat or a tail.
 
 
@@ -77,7 +77,8 @@ class PlateFitter:
             details = weighed(details, schedule.detail_weight)
             pulls = [(each, contact.levers.take(each.vertices)) for each in (gaps, details)]
             pulls.append(pin_pulls(self._pins, self._target, fit))
-            fit = self.step(fit, pulls, stiffness, schedule.hinge, STEP_FACTOR if index else 1)
+            factor = schedule.step_factor if index else 1
+            fit = self.step(fit, pulls, stiffness, schedule.hinge, factor)
             contact = self._contacts.touch(fit, contact.samples, contact.pairing, HOPS)
         fit = replace(fit, pairing=self._contacts.plate_pairing(contact, start.pairing))
         return fit, self._misfit(contact, self.joints.strain(fit), schedule)

@@ -20,7 +20,7 @@ ROLLS = (2 * np.pi / 3, -2 * np.pi / 3)  # A fit recovers from a sixth of a turn
 
 
 class Schedules(NamedTuple):
-    trial: Schedule
+    trial: Schedule  # It ranks poor fits too, which longer steps would throw about.
     after_roll: Schedule
     final: tuple[Schedule, ...]
 
@@ -28,14 +28,14 @@ class Schedules(NamedTuple):
 # Curvature has turned the limbs by then, and more of it would only follow the creases of a pose.
 _POLISH = Schedule(steps=3, stiffness=(1e-3, 5e-4), hinge=SUPPLE, detail_weight=0.008)
 RIGID = Schedules(
-    trial=Schedule(steps=3, stride=4),
+    trial=Schedule(steps=4, stride=4, step_factor=1),
     after_roll=Schedule(steps=4, stride=4),
     final=(_POLISH,),
 )
 # Unlike shapes share no fine curvature, and have further to slide.
 _GROWING = Schedule(steps=4, stiffness=(1e-2, 4e-3), stride=4, details=(1, 2), reach=0.02)
 GROWING = Schedules(
-    trial=_GROWING,
+    trial=replace(_GROWING, steps=5, step_factor=1),
     after_roll=replace(_GROWING, stiffness=(6e-3, 4e-3)),
     final=(
         replace(_GROWING, steps=6, stiffness=(5e-3, 1e-3), stride=3),
