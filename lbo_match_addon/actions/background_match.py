@@ -46,12 +46,10 @@ class BackgroundMatch:
 
     def update(self, context: Context) -> None:
         self.characters()
-        if time.monotonic() < self._shown_until:
+        self.stage, self.fraction = progress = self.worker.progress()
+        if progress == self._shown or time.monotonic() < self._shown_until:
             return
-        if (progress := self.worker.progress()) == self._shown:
-            return
-        self._shown_until = time.monotonic() + REDRAW_SECONDS
-        self.stage, self.fraction = self._shown = progress
+        self._shown, self._shown_until = progress, time.monotonic() + REDRAW_SECONDS
         context.workspace.status_text_set(
             f"LBO Match: {self.stage} ({self.fraction:.0%}). Esc to cancel"
         )
