@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints
-from .routines import call
+from .routines import call, pointer, routine
 
-PANEL = 12  # Nodes that are eliminated at once.
+PANEL = 8  # Nodes that are eliminated at once.
 
 
 def envelope(edges: Ints, count: int) -> Ints:
@@ -45,15 +45,18 @@ class Cholesky:
         Each panel is its first row, the row after its last, and the row after the last that it or
         any earlier one touches. The `band` must have room for that, beyond its `width`.
         """
+        dtype, address, (row, entry) = band.dtype, band.ctypes.data, band.strides
+        potrf, trsm, syrk = (routine(name, dtype) for name in ("potrf", "trsm", "syrk"))
         # With a step of one less than its rows have, BLAS reads the band as a square matrix.
-        dtype, step = band.dtype, band.shape[1] - 1
+        step, one, minus_one = (pointer(each, dtype) for each in (band.shape[1] - 1, 1.0, -1.0))
         for start, stop, end in panels:
-            size, later = stop - start, end - stop
-            own, links, rest = ((a, step) for a in (band[start], band[start, size:], band[stop:]))
-            call("potrf", dtype, b"L", size, *own)
-            if later:
-                call("trsm", dtype, b"R", b"L", b"T", b"N", later, size, 1.0, *own, *links)
-                call("syrk", dtype, b"L", b"N", later, size, -1.0, *links, 1.0, *rest)
+            size, later = pointer(stop - start, dtype), pointer(end - stop, dtype)
+            own, rest = address + start * row, address + stop * row
+            links = own + (stop - start) * entry
+            potrf(b"L", size, own, step)
+            if end > stop:
+                trsm(b"R", b"L", b"T", b"N", later, size, one, own, step, links, step)
+                syrk(b"L", b"N", later, size, minus_one, links, step, one, rest, step)
         return Cholesky(band, width)
 
     def solve(self, right: Floats) -> Floats:

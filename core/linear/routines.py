@@ -21,39 +21,40 @@ _signature_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(
 _address_of = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
     ("PyCapsule_GetPointer", ctypes.pythonapi)
 )
+_REALS = {"f": ("s", ctypes.c_float), "d": ("d", ctypes.c_double)}
+_Whole = ctypes.c_int if b" int *" in _signature_of(_EXPORTS["dgemm"]) else ctypes.c_int64
 
 
 def call(name: str, dtype: np.dtype[Any], *arguments: bytes | int | float | Floats) -> None:
-    """Run the routine `name`, such as "gemm", in the precision of `dtype`, which the arrays have.
-
-    A LAPACK routine's last argument, `info`, is added. `ArithmeticError` unless it comes back 0.
-    """
-    routine, count, integer, real = _routine(name, dtype.char)
-    info = integer(0)
-    pointers = [
-        each.ctypes.data if isinstance(each, np.ndarray) else _constant(each, integer, real)
-        for each in arguments
-    ]
-    routine(*[*pointers, ctypes.byref(info)][:count])
-    if info.value:
-        raise ArithmeticError(f"LAPACK's {name} failed with code {info.value}")
+    """Run the routine `name`, such as "gemm", in the precision of the arrays' `dtype`."""
+    routine(name, dtype)(
+        *[a.ctypes.data if isinstance(a, np.ndarray) else pointer(a, dtype) for a in arguments]
+    )
 
 
 @lru_cache(maxsize=1024, typed=True)
-def _constant(value: bytes | int | float, integer: type, real: type) -> object:
+def pointer(value: bytes | int | float, dtype: np.dtype[Any]) -> object:
     """Fortran takes even these by reference."""
     if isinstance(value, bytes):
         return value
-    return ctypes.byref(real(value) if isinstance(value, float) else integer(value))
+    return ctypes.byref(_REALS[dtype.char][1](value) if isinstance(value, float) else _Whole(value))
 
 
 @cache
-def _routine(name: str, precision: str) -> tuple[Callable[..., None], int, type, type]:
-    """The function, how many arguments it takes, and its types of whole and of real numbers."""
-    prefix, real = {"f": ("s", ctypes.c_float), "d": ("d", ctypes.c_double)}[precision]
-    capsule = _EXPORTS[prefix + name]
-    signature = _signature_of(capsule)
-    count = signature.count(b"*")
-    integer = ctypes.c_int if b" int *" in signature else ctypes.c_int64
-    prototype = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * count)
-    return prototype(_address_of(capsule, signature)), count, integer, real
+def routine(name: str, dtype: np.dtype[Any]) -> Callable[..., None]:
+    """The bare function, for a loop of small calls. It takes addresses, and what `pointer` gives.
+
+    A LAPACK routine's last argument, `info`, is added. `ArithmeticError` unless it comes back 0.
+    """
+    full_name = _REALS[dtype.char][0] + name
+    signature = _signature_of(_EXPORTS[full_name])
+    prototype = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * signature.count(b"*"))
+    function = prototype(_address_of(_EXPORTS[full_name], signature))
+
+    def checked(*pointers: object) -> None:
+        info = _Whole(0)
+        function(*pointers, ctypes.byref(info))
+        if info.value:
+            raise ArithmeticError(f"LAPACK's {name} failed with code {info.value}")
+
+    return function if full_name in cython_blas.__pyx_capi__ else checked
