@@ -7,7 +7,7 @@ import numpy as np
 from .arrays import Ints
 from .blas import one_thread
 from .fitting.shape_pair import ShapePair
-from .judging.choice import AsWhole, AsWorn, choose_map
+from .judging.choice import AsWorn, choose_map
 from .judging.handedness import settle_handedness
 from .paper.parameters import Settings, require_integer
 from .placing.placement import Outcome, meet_exactly
@@ -53,9 +53,8 @@ class Matcher:
         searching = progress.between(0, 0.45)
         choice = choose_map(pair, options.candidate, searching, use_placement=not is_mirrored)
         route, notes = choice.route, list[str]()
-        if isinstance(route, AsWhole) and choice.rank == 0 and not is_mirrored:
-            pair, ranked, notes = settle_handedness(pair, route.ranked, progress.between(0.45, 0.5))
-            route = AsWhole(ranked)
+        if choice.rank == 0 and not is_mirrored:
+            pair, route, notes = settle_handedness(pair, route, progress.between(0.45, 0.5))
         outcome = follow(pair, route, progress.between(0.5, 0.95))
         verdict = replace(outcome.verdict, warnings=outcome.verdict.warnings + notes)
         if not isinstance(route, AsWorn):

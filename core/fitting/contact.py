@@ -34,6 +34,7 @@ class Contact:
     levers: Levers  # From the plate's center.
     points: Floats
     normals: Floats
+    sites: Floats  # Both, in `search_coordinates`.
     samples: tuple[Samples, Samples]  # The source's and the target's.
     pairing: Pairing
 
@@ -68,14 +69,11 @@ class ContactFinder:
             nearest_by_descent(from_target, source_sites, source.rings, guess.to_source, hops),
             nearest_by_descent(from_source, target_sites, target.rings, guess.to_target, hops),
         )
-        return Contact(levers, points, normals, samples, pairing)
+        return Contact(levers, points, normals, target_sites, samples, pairing)
 
     def plate_pairing(self, contact: Contact, start: Pairing) -> Pairing:
         source, target = self._source, self._target
-        source_sites, target_sites = (
-            self._source_sites,
-            search_coordinates(contact.points, contact.normals),
-        )
+        source_sites, target_sites = self._source_sites, contact.sites
         source_centers, target_centers = source.coarse.centers, target.coarse.centers
         forward, backward = source_centers[start.to_source], target_centers[start.to_target]
         hops = 2 * FIRST_HOPS

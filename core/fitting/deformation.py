@@ -10,10 +10,8 @@ from typing import TypeAlias
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, dot
-from ..geometry.graphs import symmetric_graph
+from ..arrays import Floats, Ints, dot
 from ..geometry.rotations import nearest_rotations, transformed
-from ..geometry.triangles import edge_lengths
 from ..linear.banded import Cholesky
 from ..linear.iterative import conjugate_gradients
 from ..shape.patches import Patches
@@ -25,9 +23,15 @@ Solver: TypeAlias = Callable[[Floats, Floats], Floats]  # Takes the forces and a
 
 def edge_weights(patches: Patches) -> Floats:
     """(e,) weights that make squared changes of edges a strain; unlike cotangents, all positive."""
-    first, second = patches.areas[patches.edges.T]
-    squared = edge_lengths(patches.points, patches.edges) ** 2
-    return np.sqrt(first * second) / (3 * np.maximum(squared, SHORT_EDGE * (first + second)))
+    tails, heads = patches.edges.T
+    spokes = patches.points.take(tails, axis=0) - patches.points.take(heads, axis=0)
+    return _weights(patches.areas, tails, heads, spokes)
+
+
+def _weights(areas: Floats, tails: Ints, heads: Ints, spokes: Floats) -> Floats:
+    first, second = areas.take(tails), areas.take(heads)
+    squared = np.maximum(dot(spokes, spokes), SHORT_EDGE * (first + second))
+    return np.sqrt(first * second) / (3 * squared)
 
 
 class Deformer:
@@ -35,21 +39,21 @@ class Deformer:
 
     def __init__(self, patches: Patches, masses: Floats) -> None:
         self.patches, self._masses = patches, masses
-        count = len(patches)
-        self._tails, self._heads = tails, heads = np.vstack(
-            [patches.edges, patches.edges[:, ::-1]]
-        ).T
-        self._spokes = patches.points[tails] - patches.points[heads]
-        self._weights = np.tile(edge_weights(patches), 2)
+        ring, count = patches.neighborhoods, len(patches)
+        self._tails, self._heads = np.arange(count).repeat(np.diff(ring.indptr)), ring.indices
+        self._is_own = self._tails == self._heads
+        self._spokes = self._along_spokes(patches.points)
+        self._weights = _weights(patches.areas, self._tails, self._heads, self._spokes)
+        self._weights[self._is_own] = 0
 
-        rows = np.tile((3 * tails[:, None] + np.arange(3)).ravel(), 2)
-        columns = np.repeat(np.concatenate([tails, heads]), 3)
-        entries = (self._spokes * self._weights[:, None]).ravel()
-        # Positions to covariances; its transpose takes rotations to forces.
-        self._covariances = sparse.csr_array(
-            (np.concatenate([entries, -entries]), (rows, columns)), (3 * count, count)
+        entries = self._spokes * self._weights[:, None]
+        entries[self._is_own] = np.add.reduceat(entries, ring.indptr[:-1])
+        columns = np.column_stack([3 * self._heads + axis for axis in range(3)])
+        # Rotations to forces; its transpose takes positions to covariances.
+        self._forces = sparse.csr_array(
+            (entries.ravel(), columns.ravel(), 3 * ring.indptr), (count, 3 * count)
         )
-        self._forces = self._covariances.T
+        self._covariances = self._forces.T
         self._solvers: dict[float, Solver] = {}
 
     def set_masses(self, masses: Floats) -> None:
@@ -76,23 +80,28 @@ class Deformer:
     def positions(self, frames: Floats, goals: Floats, stiffness: float) -> Floats:
         """(m, 3) the minimum, with `frames` (m, 3, 3) for the R_i. They need not be rotations."""
         if stiffness not in self._solvers:
-            self._solvers[stiffness] = self._solver(2 * stiffness * edge_weights(self.patches))
+            self._solvers[stiffness] = self._solver(stiffness)
         forces = self._forces @ frames.reshape(-1, 3)
         return self._solvers[stiffness](stiffness * forces + self._masses[:, None] * goals, goals)
 
     def strain(self, points: Floats) -> Floats:
         """(m,) the root mean square strain that no rotation of a patch explains."""
-        rigid = transformed(self._spokes, self.rotations(points)[self._tails])
-        excess = points[self._tails] - points[self._heads] - rigid
+        rigid = transformed(self._spokes, self.rotations(points).take(self._tails, axis=0))
+        excess = self._along_spokes(points) - rigid
         energy = np.bincount(self._tails, self._weights * dot(excess, excess))
         return np.sqrt(energy / (2 * self.patches.areas))
 
-    def _solver(self, weights: Floats) -> Solver:
-        patches = self.patches
+    def _along_spokes(self, points: Floats) -> Floats:
+        return points.take(self._tails, axis=0) - points.take(self._heads, axis=0)
+
+    def _solver(self, stiffness: float) -> Solver:
+        patches, ring = self.patches, self.patches.neighborhoods
         if not patches.are_vertices:
-            factor = Cholesky.of_springs(patches.edges, weights, self._masses)
+            springs = 2 * stiffness * edge_weights(patches)
+            factor = Cholesky.of_springs(patches.edges, springs, self._masses)
             return lambda forces, _: factor.solve(forces)
         # Single vertices have no narrow band, but they are only ever fitted softly.
-        springs = symmetric_graph(patches.edges, weights, len(patches))
-        system = sparse.diags_array(self._masses + springs.sum(axis=1)) - springs
-        return partial(conjugate_gradients, system.tocsr())
+        entries = -2 * stiffness * self._weights
+        entries[self._is_own] = self._masses - np.add.reduceat(entries, ring.indptr[:-1])
+        system = sparse.csr_array((entries, ring.indices, ring.indptr), ring.shape)
+        return partial(conjugate_gradients, system)

@@ -5,6 +5,7 @@ told apart on the other.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,9 +33,8 @@ FLATNESS = 0.1  # Surroundings flatter than this say nothing of a stretch along 
 MAX_SCALE = 4.0
 
 
-@dataclass(frozen=True, eq=False)
-class Morph:
-    """One shape's patches, laid on the other shape."""
+class Morph(NamedTuple):
+    """Patches, laid on the other shape."""
 
     points: Floats
     rotations: Floats
@@ -44,9 +44,16 @@ class Morph:
 
 @dataclass(frozen=True, eq=False)
 class Morphs:
-    target: Morph
-    source: Morph
+    both: Morph  # The target's patches, then the source's.
     pairing: Pairing
+
+    @property
+    def target(self) -> Morph:
+        return Morph(*(each[: len(self.pairing.to_source)] for each in self.both))
+
+    @property
+    def source(self) -> Morph:
+        return Morph(*(each[len(self.pairing.to_source) :] for each in self.both))
 
     def as_fit(self, target: Descriptors) -> Fit:
         """A start for plates that grow."""
@@ -58,70 +65,47 @@ class Morphs:
 
 
 class Morpher:
+    """It fits both shapes as one graph, each half of which has its goals on the other."""
+
     def __init__(self, source: Patches, target: Patches, pins: Pins, prior: Floats) -> None:
         """`prior` (target patches, source patches) adds to the squared distance of each pair."""
-        self._target = _OneWay(Fitter(source, target, pins))
-        self._source = _OneWay(Fitter(target, source, pins.swapped()))
-        self._prior = prior
-
-    def begin(self, pairing: Pairing) -> Morphs:
-        target, source = self._target.begin(pairing), self._source.begin(pairing.swapped())
-        return self._stepped(self._paired(target, source), FIRST_STIFFNESS)
-
-    def finish(self, morphs: Morphs, stiffnesses: tuple[float, ...] = LATER_STIFFNESS) -> Morphs:
-        return self._stepped(morphs, stiffnesses)
-
-    def _stepped(self, morphs: Morphs, stiffnesses: tuple[float, ...]) -> Morphs:
-        for stiffness in stiffnesses:
-            target = self._target.step(morphs.target, morphs.pairing, stiffness)
-            source = self._source.step(morphs.source, morphs.pairing.swapped(), stiffness)
-            morphs = self._paired(target, source)
-        return morphs
-
-    def _paired(self, target: Morph, source: Morph) -> Morphs:
-        rows = np.hstack([self._target.sites(target), self._target.rest_sites])
-        columns = np.hstack([self._source.rest_sites, self._source.sites(source)])
-        return Morphs(
-            target, source, Pairing.cheapest(squared_distances(rows, columns) + self._prior)
-        )
-
-
-def whole_body_morpher(source: Descriptors, target: Descriptors, pins: Pins) -> Morpher:
-    prior = squared_distances(target.coarse_curvature, source.coarse_curvature)
-    prior *= CURVATURE_WEIGHT**2
-    if (steering := pins.steering(source, target)) is not None:
-        prior += STEERING_WEIGHT * steering
-    return Morpher(source.coarse, target.coarse, pins, prior)
-
-
-class _OneWay:
-    """Morphs the fitter's target onto its source."""
-
-    def __init__(self, fitter: Fitter) -> None:
-        self._fitter, self._patches, self._deformer = fitter, fitter.target, fitter.deformer
-        self.rest_sites = np.hstack([self._patches.points, NORMAL_WEIGHT * self._patches.normals])
+        self._patches = both = target.followed_by(source)
+        self._fitter = Fitter(both, both, pins.both_ways(len(target.of_vertex)))
+        self._deformer, self._prior, self._split = self._fitter.deformer, prior, len(target)
+        self._rest_sites = np.hstack([both.points, NORMAL_WEIGHT * both.normals])
         self._spreads: dict[int, tuple[Floats, Floats, Floats]] = {}
 
-    def sites(self, morph: Morph) -> Floats:
-        normals = transformed(self._patches.normals, morph.rotations)
-        return np.hstack([morph.points, NORMAL_WEIGHT * normals])
-
-    def begin(self, pairing: Pairing) -> Morph:
-        goals, normals = self._fitter.goals(pairing)
+    def begin(self, pairing: Pairing) -> Morphs:
+        goals, normals = self._goals(pairing)
         points = goals
         for blur in UNTWISTING_BLUR:
             facing = self._facing(normals, blur)
             morph = self._moved(points, facing, goals, blur, LATER_STIFFNESS[0])
             points = morph.points
-        return morph
+        return self.finish(self._paired(morph), FIRST_STIFFNESS)
 
-    def step(self, morph: Morph, pairing: Pairing, stiffness: float) -> Morph:
-        goals, normals = self._fitter.goals(pairing)
-        facing = self._facing(normals, BLUR)
-        for _ in range(SOLVES_PER_PAIRING):
-            sliding = sliding_goals(morph.points, goals, normals, GRIP)
-            morph = self._moved(morph.points, facing, sliding, BLUR, stiffness)
-        return morph
+    def finish(self, morphs: Morphs, stiffnesses: tuple[float, ...] = LATER_STIFFNESS) -> Morphs:
+        for stiffness in stiffnesses:
+            morph, (goals, normals) = morphs.both, self._goals(morphs.pairing)
+            facing = self._facing(normals, BLUR)
+            for _ in range(SOLVES_PER_PAIRING):
+                sliding = sliding_goals(morph.points, goals, normals, GRIP)
+                morph = self._moved(morph.points, facing, sliding, BLUR, stiffness)
+            morphs = self._paired(morph)
+        return morphs
+
+    def _goals(self, pairing: Pairing) -> tuple[Floats, Floats]:
+        partners = np.concatenate([self._split + pairing.to_source, pairing.to_target])
+        return self._fitter.goals(Pairing(partners, partners))
+
+    def _paired(self, morph: Morph) -> Morphs:
+        normals = transformed(self._patches.normals, morph.rotations)
+        moved, rest = np.hstack([morph.points, NORMAL_WEIGHT * normals]), self._rest_sites
+        rows = np.hstack([moved[: self._split], rest[: self._split]])
+        columns = np.hstack([rest[self._split :], moved[self._split :]])
+        costs = squared_distances(rows, columns)
+        costs += self._prior
+        return Morphs(morph, Pairing.cheapest(costs))
 
     def _facing(self, normals: Floats, blur: int) -> Floats:
         return self._patches.blurred(self._deformer.normal_covariances(normals), blur)
@@ -148,3 +132,11 @@ class _OneWay:
             inverse = inv(spread + FLATNESS * trace[:, None, None] * np.eye(3))
             self._spreads[blur] = spread, trace, UNEVEN_SHARE * inverse
         return self._spreads[blur]
+
+
+def whole_body_morpher(source: Descriptors, target: Descriptors, pins: Pins) -> Morpher:
+    prior = squared_distances(target.coarse_curvature, source.coarse_curvature)
+    prior *= CURVATURE_WEIGHT**2
+    if (steering := pins.steering(source, target)) is not None:
+        prior += STEERING_WEIGHT * steering
+    return Morpher(source.coarse, target.coarse, pins, prior)

@@ -52,6 +52,17 @@ class Pins:
         on_source = self.source_vertices, self.source_points
         return Pins(self.target_vertices, self.target_points, *on_source, self.inputs[:, ::-1])
 
+    def both_ways(self, target_count: int) -> "Pins":
+        """For fitting each to the other, with the source's vertices numbered after the target's."""
+        on_source, on_target = target_count + self.source_vertices, self.target_vertices
+        return Pins(
+            np.concatenate([on_source, on_target]),
+            np.vstack([self.source_points, self.target_points]),
+            np.concatenate([on_target, on_source]),
+            np.vstack([self.target_points, self.source_points]),
+            np.vstack([self.inputs, self.inputs[:, ::-1]]),
+        )
+
     def widened(self, target: Descriptors) -> "Pins":
         """Each pin holds the vertices around it too, since a single one would draw out a spike."""
         held = target.rings[self.target_vertices].T.ravel()
@@ -79,10 +90,6 @@ class Pins:
         """(k,) how far from each landmark's source the pairing puts its target."""
         source_patches, target_patches = self.patches(source, target)
         return source.distances[source_patches, pairing.to_source[target_patches]]
-
-    def mean_miss(self, source: Descriptors, target: Descriptors, pairing: Pairing) -> float:
-        """0 without any landmarks."""
-        return float(self.misses(source, target, pairing).sum()) / max(len(self), 1)
 
 
 def checked_landmarks(landmarks: ArrayLike | None, source_count: int, target_count: int) -> Ints:

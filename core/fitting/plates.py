@@ -46,9 +46,13 @@ class Schedule:
     stride: int = 2  # Vertices are sorted in space, so every other one is an even sample.
     details: tuple[int, ...] = (0, 1)  # Which of `Descriptors.details` pull.
     detail_weight: float = DETAIL_WEIGHT
-    # A step holds its partners and loads, and so falls short. Those after the first go this far.
-    step_factor: float = 1.6
+    step_factor: float = 1  # Lengthens the steps after the first.
     reach: float = np.inf  # A wider gap pulls less and less: it is a hat or a tail.
+
+    def stages(self) -> list[tuple[float, float]]:
+        """Each step's stiffness and factor."""
+        stiffnesses = np.geomspace(*self.stiffness, self.steps)
+        return [(each, self.step_factor if index else 1) for index, each in enumerate(stiffnesses)]
 
 
 class PlateFitter:
@@ -71,13 +75,13 @@ class PlateFitter:
 
     def fit(self, start: Fit, schedule: Schedule) -> tuple[Fit, Misfit]:
         fit, contact = start, self._first_contact(start, schedule.stride)
-        for index, stiffness in enumerate(np.geomspace(*schedule.stiffness, schedule.steps)):
+        for stiffness, factor in schedule.stages():
             gaps = self._contacts.gaps(contact, schedule.reach)
             details = self._contacts.details(contact, schedule.details)
             details = weighed(details, schedule.detail_weight)
             pulls = [(each, contact.levers.take(each.vertices)) for each in (gaps, details)]
-            pulls.append(pin_pulls(self._pins, self._target, fit))
-            factor = schedule.step_factor if index else 1
+            if self._pins:
+                pulls.append(pin_pulls(self._pins, self._target, fit))
             fit = self.step(fit, pulls, stiffness, schedule.hinge, factor)
             contact = self._contacts.touch(fit, contact.samples, contact.pairing, HOPS)
         fit = replace(fit, pairing=self._contacts.plate_pairing(contact, start.pairing))
@@ -89,7 +93,7 @@ class PlateFitter:
         pulls: list[tuple[Pulls, Levers]],
         stiffness: float,
         hinge: Hinge,
-        factor: float = 1,
+        factor: float,
     ) -> Fit:
         """A Gauss-Newton step times `factor`. Each set of `pulls` comes with its levers."""
         plates, size = self._target.coarse, 6 if fit.growth is None else 8
@@ -152,7 +156,7 @@ def pin_pulls(pins: Pins, target: Descriptors, fit: Fit) -> tuple[Pulls, Levers]
     return Pulls(vertices, axes, misses, np.full(len(misses), PIN_MASS)), levers
 
 
-def weighed(details: Pulls, weight: float = DETAIL_WEIGHT) -> Pulls:
+def weighed(details: Pulls, weight: float) -> Pulls:
     """Pulls by curvature, weighted to stand beside those by distance."""
     trust = weight**2 / (1 + (details.amounts / DETAIL_TOLERANCE) ** 2)
     return details._replace(weights=details.weights * trust)

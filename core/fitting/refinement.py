@@ -3,20 +3,15 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from ..progress import Progress
-from ..shape.limbs import find_limbs
 from .elastic import fine_fit
 from .fit import Fit
 from .hinges import SUPPLE
 from .misfit import Misfit
-from .plates import PlateFitter, Schedule
+from .plates import Schedule
 from .retracting import retracted
-from .rolling import grafted, rolled
+from .rolling import untwisted
 from .shape_pair import ShapePair
-
-ROLLS = (2 * np.pi / 3, -2 * np.pi / 3)  # A fit recovers from a sixth of a turn by itself.
 
 
 class Schedules(NamedTuple):
@@ -25,20 +20,23 @@ class Schedules(NamedTuple):
     final: tuple[Schedule, ...]
 
 
+LONG_STEP = 1.6  # A step holds its partners and loads, and so falls short.
 # Curvature has turned the limbs by then, and more of it would only follow the creases of a pose.
-_POLISH = Schedule(steps=3, stiffness=(1e-3, 5e-4), hinge=SUPPLE, detail_weight=0.008)
+_POLISH = Schedule(
+    steps=3, stiffness=(1e-3, 5e-4), hinge=SUPPLE, detail_weight=0.008, step_factor=LONG_STEP
+)
 RIGID = Schedules(
-    trial=Schedule(steps=4, stride=4, step_factor=1),
-    after_roll=Schedule(steps=4, stride=4),
+    trial=Schedule(steps=4, stride=4),
+    after_roll=Schedule(steps=3, stride=4, step_factor=LONG_STEP),
     final=(_POLISH,),
 )
 # Unlike shapes share no fine curvature, and have further to slide.
 _GROWING = Schedule(steps=4, stiffness=(1e-2, 4e-3), stride=4, details=(1, 2), reach=0.02)
 GROWING = Schedules(
-    trial=replace(_GROWING, steps=5, step_factor=1),
-    after_roll=replace(_GROWING, stiffness=(6e-3, 4e-3)),
+    trial=replace(_GROWING, steps=5),
+    after_roll=replace(_GROWING, stiffness=(6e-3, 4e-3), step_factor=LONG_STEP),
     final=(
-        replace(_GROWING, steps=6, stiffness=(5e-3, 1e-3), stride=3),
+        replace(_GROWING, steps=6, stiffness=(5e-3, 1e-3), stride=3, step_factor=LONG_STEP),
         replace(_POLISH, details=(0, 1, 2), detail_weight=0.01, reach=_GROWING.reach),
     ),
 )
@@ -60,7 +58,9 @@ def refine(pair: ShapePair, fit: Fit, misfit: Misfit | None, progress: Progress)
     source, target = pair.descriptors
     progress("Untwisting limbs")
     fit, misfit = fit_plates_once(pair, fit, misfit)
-    fit = _untwisted(pair, fit, misfit)
+    if turned := untwisted(pair, fit, misfit, _schedules(fit).after_roll):
+        # A limb that was half a turn off is still settling, and rigid plates get a short last fit.
+        fit = pair.plates.fit(turned, RIGID.after_roll)[0] if fit.growth is None else turned
     progress("Fitting the surfaces", 0.45)
     for schedule in _schedules(fit).final:
         fit, misfit = pair.plates.fit(fit, schedule)
@@ -69,23 +69,6 @@ def refine(pair: ShapePair, fit: Fit, misfit: Misfit | None, progress: Progress)
     if fit.growth is not None:
         vertices = retracted(pair, vertices, fit.pairing)
     return FinalFit(vertices, fit, misfit)
-
-
-def _untwisted(pair: ShapePair, fit: Fit, misfit: Misfit) -> Fit:
-    """With each limb at its best roll. No score tells beforehand: a rolled arm can fit well."""
-    source, target = pair.descriptors
-    limbs = find_limbs(target)
-    if not limbs:
-        return fit
-    starts = [rolled(source, target, fit, limbs, angle) for angle in ROLLS]
-    on_limbs = np.concatenate([limb.patches for limb in limbs])
-    fitter = PlateFitter(source, target, pair.pins, np.isin(np.arange(len(fit.points)), on_limbs))
-    trials = [(fit, misfit), *(fitter.fit(each, _schedules(fit).after_roll) for each in starts)]
-    winners = [np.argmin([left.score(limb.patches) for _, left in trials]) for limb in limbs]
-    for limb, winner in zip(limbs, winners, strict=True):
-        fit = grafted(fit, trials[winner][0], limb)
-    # A limb that was half a turn off is still settling, and the last fit of rigid plates is short.
-    return pair.plates.fit(fit, RIGID.after_roll)[0] if any(winners) and fit.growth is None else fit
 
 
 def _schedules(fit: Fit) -> Schedules:

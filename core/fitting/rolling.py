@@ -4,19 +4,52 @@ A limb is nearly a tube, so a fit can settle with a forearm rolled and the palm 
 hand. No small step leaves that state; a fresh start a third of a turn away does.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import normalized
 from ..geometry.rotations import transformed
 from ..shape.descriptors import Descriptors
-from ..shape.limbs import Limb, cross_sections
+from ..shape.limbs import Limb, cross_sections, find_limbs
 from .elastic import closest_pairing
 from .fit import Fit
+from .misfit import Misfit
 from .pairing import Pairing
+from .plates import PlateFitter, Schedule
+from .shape_pair import ShapePair
 
+ROLLS = (2 * np.pi / 3, -2 * np.pi / 3)  # A fit recovers from a sixth of a turn by itself.
+HOPELESS = 0.5  # A roll whose score is this far behind after one step never catches up.
 RAMP = 0.55  # The share of a limb, from its root, over which a roll builds up.
 PARTNER_REACH = 0.2  # A rolled patch finds its new partner within this distance of the old one.
+
+
+def untwisted(pair: ShapePair, fit: Fit, misfit: Misfit, schedule: Schedule) -> Fit | None:
+    """With each limb at its best roll; None if all are. Even a rolled arm can fit well."""
+    source, target = pair.descriptors
+    if not (limbs := find_limbs(target)):
+        return None
+    best, scores = fit, {limb: misfit.score(limb.patches) for limb in limbs}
+    fitter = _limb_fitter(pair, limbs)
+    for angle in ROLLS:
+        trial, left = fitter.fit(
+            rolled(source, target, fit, limbs, angle), replace(schedule, steps=1)
+        )
+        hopeful = [limb for limb in limbs if left.score(limb.patches) < scores[limb] + HOPELESS]
+        if hopeful:
+            trial, left = _limb_fitter(pair, hopeful).fit(trial, schedule)
+        for limb in hopeful:
+            if (score := left.score(limb.patches)) < scores[limb]:
+                best, scores[limb] = grafted(best, trial, limb), score
+    return None if best is fit else best
+
+
+def _limb_fitter(pair: ShapePair, limbs: list[Limb]) -> PlateFitter:
+    is_free = np.zeros(len(pair.target.descriptors.coarse), bool)
+    is_free[np.concatenate([limb.patches for limb in limbs])] = True
+    return PlateFitter(*pair.descriptors, pair.pins, is_free)
 
 
 def rolled(

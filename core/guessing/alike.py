@@ -19,7 +19,7 @@ from ..geometry.rotations import transformed
 from ..parallel import side_by_side
 from ..progress import Progress
 from ..shape.descriptors import Descriptors
-from .candidate import LANDMARK_PENALTY, Candidate, ranked
+from .candidate import Candidate, landmark_penalty, ranked
 
 CONTENDERS = 3
 CONTENTION = 0.12  # Coarse fits this close, in the log of their scores, are too close to call.
@@ -32,7 +32,7 @@ def rank_as_alike(pair: ShapePair, starts: list[Pairing], progress: Progress) ->
     for index, start in enumerate(starts):
         progress("Fitting candidates", 0.65 * index / len(starts))
         fit = coarse_fit(fitter, source, target, start)
-        penalty = LANDMARK_PENALTY * pair.pins.mean_miss(source, target, start)
+        penalty = landmark_penalty(pair, start, is_one_body=True)
         candidates.append(Candidate(fit, _coarse_score(fitter, fit) + penalty, penalty))
     candidates = ranked(candidates, pair, SAME_BELOW)
 

@@ -4,52 +4,42 @@ from ..fitting.pairing import ELSEWHERE
 from ..fitting.shape_pair import ShapePair
 from ..progress import Progress
 from .alike import rank_as_alike
-from .candidate import LANDMARK_PENALTY, Candidate
+from .candidate import Candidate, landmark_penalty
 from .from_landmarks import landmark_guesses
 from .sources import guess_pairings
 from .unlike import CONTENTION, rank_as_unlike
+
+MOST_REFITTED = 3
+
+
+def is_answered(pair: ShapePair, earlier: list[Candidate]) -> bool:
+    """Whether the one that suits the landmarks best is a good one, and passes near them all."""
+    nearest = min(earlier, key=lambda each: each.score + _penalty(pair, each))
+    misses = pair.pins.misses(*pair.descriptors, nearest.fit.pairing)
+    return bool(nearest.score < earlier[0].score + CONTENTION and misses.max() < ELSEWHERE)
 
 
 def revised_candidates(
     pair: ShapePair, earlier: list[Candidate], progress: Progress
 ) -> list[Candidate]:
-    """The good ones that agree with the landmarks, fitted to them, then the rest; or none."""
-    bar = earlier[0].score + CONTENTION
-    agreeing = [
-        each
-        for each in earlier
-        if each.score < bar
-        and pair.pins.misses(*pair.descriptors, each.fit.pairing).max() < ELSEWHERE
-    ]
-    if not agreeing:
-        return []
+    """Those that suit the landmarks best, fitted to them, and then the rest.
+
+    Unless the landmarks are answered, their own guess competes too.
+    """
+    charged = {each: each.score + _penalty(pair, each) for each in earlier}
+    order = sorted(earlier, key=charged.__getitem__)
+    lags = [charged[each] - charged[order[0]] for each in order]
+    close = sum(lag < CONTENTION for lag in lags[:MOST_REFITTED])
+    starts = [each.fit.pairing for each in order[:close]]
+    if not is_answered(pair, earlier):
+        starts += guess_pairings(pair, [landmark_guesses], progress.between(0, 0.3))
     rank = rank_as_alike if earlier[0].fit.growth is None else rank_as_unlike
-    revised = rank(pair, [each.fit.pairing for each in agreeing], progress)
-    return revised + _outranked(pair, earlier, agreeing, revised[0])
-
-
-def steered_candidates(
-    pair: ShapePair, earlier: list[Candidate], progress: Progress
-) -> list[Candidate]:
-    """For one body: the map that the landmarks suggest and the nearest `earlier`, then the rest."""
-    nearest = min(earlier, key=lambda each: each.score + _penalty(pair, each))
-    suggested = guess_pairings(pair, [landmark_guesses], progress.between(0, 0.3))
-    steered = rank_as_alike(pair, [nearest.fit.pairing, *suggested], progress.between(0.3, 1))
-    return steered + _outranked(pair, earlier, [nearest], steered[0])
-
-
-def _outranked(
-    pair: ShapePair, earlier: list[Candidate], refitted: list[Candidate], best: Candidate
-) -> list[Candidate]:
-    """Those that were not `refitted`, scored as far behind the new `best` as they are."""
-    rest = []
-    for each in earlier:
-        if each not in refitted:
-            penalty = _penalty(pair, each)
-            lag = max(each.score + penalty - refitted[0].score, CONTENTION)
-            rest.append(Candidate(each.fit, best.score + lag, each.prior + penalty))
-    return sorted(rest, key=lambda each: each.score)
+    revised = rank(pair, starts, progress.between(0.3, 1))
+    return revised + [
+        Candidate(each.fit, revised[0].score + lag, each.prior + charged[each] - each.score)
+        for each, lag in zip(order[close:], lags[close:], strict=True)
+    ]
 
 
 def _penalty(pair: ShapePair, candidate: Candidate) -> float:
-    return LANDMARK_PENALTY * pair.pins.mean_miss(*pair.descriptors, candidate.fit.pairing)
+    return landmark_penalty(pair, candidate.fit.pairing, is_one_body=candidate.fit.growth is None)

@@ -4,6 +4,7 @@ A change of size says little here. A score is the mean log of several measures t
 pairing raises: each is noisy, and they seldom err together.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -24,8 +25,8 @@ from ..progress import Progress
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
 from ..small_matrices import svd
-from .candidate import LANDMARK_PENALTY, Candidate, ranked
-from .sources import FURTHER_SOURCES, guess_pairings
+from .candidate import Candidate, landmark_penalty, ranked, safest_first
+from .sources import Source, guess_pairings
 
 DISTINCT_BEYOND = 0.05  # The mean distance on the source; nearer maps differ by a slide at most.
 FINALISTS = 8
@@ -41,10 +42,13 @@ STANCE_TOLERANCE = np.radians(30)
 NOISE_FLOOR = 1e-3
 
 
-def rank_as_unlike(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Candidate]:
+def rank_as_unlike(
+    pair: ShapePair, starts: list[Pairing], progress: Progress, sources: Sequence[Source] = ()
+) -> list[Candidate]:
+    """The `sources` are asked for more guesses if the shapes have to be deflated."""
     candidates = _morphed(pair, starts, progress.between(0, 0.4))
     if min(candidate.score - candidate.prior for candidate in candidates) > POOR_SCORE:
-        candidates += _morphed_without_lumps(pair, candidates, progress.between(0.4, 0.7))
+        candidates += _morphed_without_lumps(pair, candidates, sources, progress.between(0.4, 0.7))
     candidates = ranked(candidates, pair, DISTINCT_BEYOND)
     progress("Choosing a candidate", 0.7)
     close = sum(each.score < candidates[0].score + CONTENTION for each in candidates[:CONTENDERS])
@@ -55,7 +59,7 @@ def rank_as_unlike(pair: ShapePair, starts: list[Pairing], progress: Progress) -
         for candidate, score, (fit, misfit) in zip(candidates, scores, fits, strict=False)
     ]
     rescored += [_with_plate_score(candidate, max(scores)) for candidate in candidates[close:]]
-    return ranked(rescored, pair, DISTINCT_BEYOND)
+    return safest_first(ranked(rescored, pair, DISTINCT_BEYOND), pair)
 
 
 def _morphed(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Candidate]:
@@ -69,7 +73,7 @@ def _morphed(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list
     begun = []
     for index in distinct(starts, source, target, DISTINCT_BEYOND):
         progress("Morphing candidates", 0.6 * index / len(starts))
-        penalty = LANDMARK_PENALTY * pair.pins.mean_miss(source, target, starts[index])
+        penalty = landmark_penalty(pair, starts[index], is_one_body=False)
         begun.append((morpher.begin(starts[index]), penalty))
     looks = {scored(*entry): entry for entry in begun}
     kept = ranked(list(looks), pair, DISTINCT_BEYOND)[:FINALISTS]
@@ -83,12 +87,12 @@ def _morphed(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list
 
 
 def _morphed_without_lumps(
-    pair: ShapePair, earlier: list[Candidate], progress: Progress
+    pair: ShapePair, earlier: list[Candidate], sources: Sequence[Source], progress: Progress
 ) -> list[Candidate]:
     """New guesses and the `earlier` ones, scored on the deflated shapes and carried back."""
     source, target = pair.descriptors
     lean = deflated(pair)
-    starts = guess_pairings(lean, FURTHER_SOURCES, progress.between(0, 0.1))
+    starts = guess_pairings(lean, sources, progress.between(0, 0.1))
     starts += [each.fit.pairing for each in earlier[:CONTENDERS]]
     found = ranked(_morphed(lean, starts, progress.between(0.1, 1)), pair, DISTINCT_BEYOND)
     morpher = whole_body_morpher(source, target, pair.pins)

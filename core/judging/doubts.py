@@ -51,6 +51,11 @@ class Verdict:
     local: Floats  # For each of the target's patches or vertices.
     warnings: list[str]
 
+    @property
+    def is_sound(self) -> bool:
+        """Whether nothing speaks against the map but a tie, which no drape would settle."""
+        return set(self.warnings) <= {TIED}
+
 
 def at_vertices(target: PreparedShape, verdict: Verdict) -> Verdict:
     """The verdict with `local` carried smoothly from the coarse patches to the input vertices."""

@@ -16,7 +16,10 @@ from ..progress import Progress
 from ..shape.descriptors import Descriptors
 from ..shape.extremities import find_extremities
 from ..shape.mirror_image import mirrored_descriptors
+from .choice import AsScan, AsWhole, Route
+from .confidence import judge_first
 from .doubts import MIRRORED
+from .scan_signs import Sign
 from .searching import find_candidates
 
 SAME_TIP = 0.2  # Two fingertips are farther apart along the surface.
@@ -24,16 +27,24 @@ CLEAR_GAIN = 0.035  # In the score of a morph. Chance gives up to 0.02, the othe
 
 
 def settle_handedness(
-    pair: ShapePair, candidates: list[Candidate], progress: Progress
-) -> tuple[ShapePair, list[Candidate], list[str]]:
-    """The pair and its candidates, in a mirror if that is clearly better, and a note if so."""
-    if _fits_better_in_mirror(pair, candidates[0]):
+    pair: ShapePair, route: Route, progress: Progress
+) -> tuple[ShapePair, Route, list[str]]:
+    """The pair and its route, in a mirror if that is clearly better, and a note if so."""
+    if isinstance(route, AsWhole):
+        best = route.ranked[0]
+    elif isinstance(route, AsScan) and route.findings.sign <= Sign.FUSED and not pair.pins:
+        # Only a broken fit spoke for damage, and the other hand fits as brokenly.
+        best = find_candidates(pair, progress.between(0, 0.5))[0]
+    else:
+        return pair, route, []
+    if _fits_better_in_mirror(pair, best):
         mirrored = pair.in_mirror()
-        found = find_candidates(mirrored, progress)
-        is_better = found[0].fit.growth is None or found[0].score < candidates[0].score
-        if is_better and _keeps_tips(pair, candidates[0], found[0]):
-            return mirrored, found, [MIRRORED]
-    return pair, candidates, []
+        found = find_candidates(mirrored, progress.between(0.5, 1))
+        is_better = found[0].fit.growth is None or found[0].score < best.score
+        is_better &= isinstance(route, AsWhole) or judge_first(mirrored, found).is_sound
+        if is_better and _keeps_tips(pair, best, found[0]):
+            return mirrored, AsWhole(found), [MIRRORED]
+    return pair, route, []
 
 
 def _keeps_tips(pair: ShapePair, best: Candidate, other: Candidate) -> bool:

@@ -29,6 +29,7 @@ class ScanFindings:
     candidates: list[ScanCandidate]
     best: ScanCandidate  # After its last fit.
     verdict: Verdict
+    sign: Sign  # Why they were looked for.
 
     def taking(self, rank: int) -> tuple[ScanCandidate, Verdict]:
         return (self.best, self.verdict) if rank == 0 else _judged(self.candidates, rank)
@@ -37,23 +38,26 @@ class ScanFindings:
     def is_trusted(self) -> bool:
         return self.verdict.confidence >= TRUSTED
 
-    def is_conclusive(self, sign: Sign) -> bool:
+    @property
+    def is_conclusive(self) -> bool:
         """Whether the damage is real, and no whole-body map need be heard."""
-        if sign >= Sign.OPEN and self.best.drape.scale**2 < PART_SHARE:
+        if self.sign >= Sign.OPEN and self.best.drape.scale**2 < PART_SHARE:
             return self.best.score < UNRELATED_SCORE  # It is a part, if perhaps not this one.
-        if sign == Sign.JOINED:
+        if self.sign == Sign.JOINED:
             return self.is_trusted
-        return self._finds_damage(sign) and self.best.misfit < ALIKE_MISFIT
+        return self._finds_damage and self.best.misfit < ALIKE_MISFIT
 
-    def beats(self, whole: Candidate, sign: Sign) -> bool:
+    def beats(self, whole: Candidate) -> bool:
         """Whether it fits clearly better than a drape that starts from a whole-body map."""
-        if not self._finds_damage(sign):
+        if not self._finds_damage:
             return False
         rival = polished(draped(self.best.pair, _as_anchors(self.best.pair, whole.fit)))
         return self.best.misfit < rival.misfit - CLEAR_GAIN
 
-    def _finds_damage(self, sign: Sign) -> bool:
-        return self.is_trusted and (sign >= Sign.OPEN or self.best.joined_share > JOINED_SHARE)
+    @property
+    def _finds_damage(self) -> bool:
+        is_open = self.sign >= Sign.OPEN
+        return self.is_trusted and (is_open or self.best.joined_share > JOINED_SHARE)
 
 
 def search_as_scan(
@@ -63,7 +67,7 @@ def search_as_scan(
     least_scale = LEAST_FUSED_SCALE if sign == Sign.FUSED else 0
     pairs = [ScanPair.of(pair, scan_is_target, least_scale) for scan_is_target in sides]
     candidates = find_scan_candidates(pairs, progress, 0 if sign == Sign.WIDE_OPEN else LEAST_MERIT)
-    return ScanFindings(candidates, *_judged(candidates, 0)) if candidates else None
+    return ScanFindings(candidates, *_judged(candidates, 0), sign) if candidates else None
 
 
 def _as_anchors(pair: ScanPair, fit: Fit) -> Anchors:

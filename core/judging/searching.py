@@ -4,14 +4,14 @@ from ..fitting.pairing import Pairing, are_variants
 from ..fitting.shape_pair import ShapePair
 from ..guessing.alike import rank_as_alike
 from ..guessing.candidate import Candidate
-from ..guessing.revising import revised_candidates, steered_candidates
 from ..guessing.sources import FIRST_SOURCES, FURTHER_SOURCES, guess_pairings
 from ..guessing.unlike import rank_as_unlike
 from ..progress import Progress
 from .confidence import TIED_MARGIN, judge_first
-from .doubts import TIED, TRUSTED, Verdict
+from .doubts import TRUSTED
+from .revision import revised_drapes, revised_maps
 from .scan_findings import ScanFindings, search_as_scan
-from .scan_signs import Sign, Suspicion, suspect_fused, suspect_joined, suspect_open
+from .scan_signs import Sign, Suspicion, suspect_fused, suspect_open
 
 ALIKE_SCORE = -2.0  # Of `Misfit.score`. Below it, plates that may grow are no more accurate.
 CLOSE_CALL = 2 * TIED_MARGIN  # The meshing alone can part the turns of one symmetric body so far.
@@ -21,7 +21,12 @@ PLAUSIBLE = 0.15  # A drape of less confidence is no better a guess than a doubt
 
 def find_candidates(pair: ShapePair, progress: Progress) -> list[Candidate]:
     """Distinct whole-body maps, the best first."""
-    return pair.remembered(_find_candidates, progress=progress)
+    if pair.pins:
+        earlier = find_candidates(pair.unpinned, progress.between(0, 0.45))
+        if revised := revised_maps(pair, earlier, progress.between(0.45, 0.55)):
+            return revised
+        progress = progress.between(0.55, 1)
+    return pair.remembered(_whole_maps, progress=progress)
 
 
 def search(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFindings:
@@ -29,21 +34,15 @@ def search(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFinding
     return pair.remembered(_search_with_landmarks if pair.pins else _search, progress=progress)
 
 
-def _find_candidates(pair: ShapePair, progress: Progress) -> list[Candidate]:
-    starts, candidates = _as_alike(pair, progress.between(0, 0.4))
-    return _as_unlike_if_need_be(pair, starts, candidates, progress.between(0.4, 1))
-
-
 def _search_with_landmarks(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFindings:
-    """The search without them is needed anyway, to check them, and is often enough."""
+    """The search without them is needed anyway, to check them."""
     earlier = search(pair.unpinned, progress.between(0, 0.45))
-    if isinstance(earlier, list):
-        revised = revised_candidates(pair, earlier, progress.between(0.45, 0.55))
-        if revised and _is_sound(judge_first(pair, revised)):
-            return revised
-        if _is_one_body(pair, earlier):
-            return steered_candidates(pair, earlier, progress.between(0.55, 1))
-    return _search(pair, progress.between(0.55, 1))
+    revised = (
+        revised_drapes(pair, earlier)
+        if isinstance(earlier, ScanFindings)
+        else revised_maps(pair, earlier, progress.between(0.45, 0.55))
+    )
+    return revised or _search(pair, progress.between(0.55, 1))
 
 
 def _search(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFindings:
@@ -51,23 +50,22 @@ def _search(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFindin
     opening = suspect_open(pair)
     if opening and opening.sign == Sign.WIDE_OPEN:
         return _search_wide_open(pair, opening, progress)
-    starts, candidates = _as_alike(pair, progress.between(0, 0.25))
+    _, candidates = pair.remembered(_as_alike, progress=progress.between(0, 0.25))
     best, verdict = candidates[0], judge_first(pair, candidates)
-    if _is_sound(verdict) and _is_settled(pair, candidates):
+    if verdict.is_sound and _is_settled(pair, candidates):
         return candidates
 
     assert best.misfit is not None  # The best has always had a plate fit.
     sign, sides = opening or suspect_fused(pair, best.misfit, verdict.confidence)
     scans = search_as_scan(pair, sides, sign, progress.between(0.25, 0.5)) if sign else None
-    if scans and scans.is_conclusive(sign):
+    if scans and scans.is_conclusive:
         return scans
-    candidates = _as_unlike_if_need_be(pair, starts, candidates, progress.between(0.5, 0.8))
+    candidates = pair.remembered(_whole_maps, progress=progress.between(0.5, 0.8))
     verdict = judge_first(pair, candidates)
-    if _is_sound(verdict):
+    if verdict.is_sound:
         if not sign and TRUSTED <= verdict.confidence < SURE:
-            sign = Sign.FUSED
-            scans = search_as_scan(pair, sides, sign, progress.between(0.8, 1))
-        return scans if scans and scans.beats(candidates[0], sign) else candidates
+            scans = search_as_scan(pair, sides, Sign.FUSED, progress.between(0.8, 1))
+        return scans if scans and scans.beats(candidates[0]) else candidates
     if not opening and not (scans and scans.is_trusted):  # A part may have been closed.
         scans = search_as_scan(pair, [True, False], Sign.NONE, progress.between(0.8, 1))
     bar = max(verdict.confidence, PLAUSIBLE)
@@ -80,10 +78,10 @@ def _search_wide_open(
     """A whole character can be open too, at a hem or a neck. But only a sound map proves that."""
     scans = search_as_scan(pair, opening.sides, opening.sign, progress.between(0, 0.5))
     assert scans is not None  # Any anchors will do for a part.
-    if scans.is_conclusive(opening.sign):
+    if scans.is_conclusive:
         return scans
-    candidates = find_candidates(pair, progress.between(0.5, 1))
-    return candidates if _is_sound(judge_first(pair, candidates)) else scans
+    candidates = pair.remembered(_whole_maps, progress=progress.between(0.5, 1))
+    return candidates if judge_first(pair, candidates).is_sound else scans
 
 
 def _as_alike(pair: ShapePair, progress: Progress) -> tuple[list[Pairing], list[Candidate]]:
@@ -91,26 +89,14 @@ def _as_alike(pair: ShapePair, progress: Progress) -> tuple[list[Pairing], list[
     return starts, rank_as_alike(pair, starts, progress.between(0.5, 1))
 
 
-def _as_unlike_if_need_be(
-    pair: ShapePair, starts: list[Pairing], alike: list[Candidate], progress: Progress
-) -> list[Candidate]:
+def _whole_maps(pair: ShapePair, progress: Progress) -> list[Candidate]:
+    """As one body, and if that settles nothing, as bodies of other proportions."""
+    starts, alike = pair.remembered(_as_alike, progress=progress.between(0, 0.3))
     if _is_settled(pair, alike):
         return alike
     starts = [alike[0].fit.pairing, *starts]
-    starts += guess_pairings(pair, FURTHER_SOURCES, progress.between(0, 0.1))
-    return rank_as_unlike(pair, starts, progress.between(0.1, 1))
-
-
-def _is_sound(verdict: Verdict) -> bool:
-    """Whether nothing speaks against a map but a tie, which no drape would settle."""
-    return set(verdict.warnings) <= {TIED}
-
-
-def _is_one_body(pair: ShapePair, unpinned: list[Candidate]) -> bool:
-    """Whether the shapes fit so well and clearly as one body that no search would find more."""
-    if unpinned[0].fit.growth is not None or suspect_joined(pair):
-        return False
-    return judge_first(pair.unpinned, unpinned).confidence >= TRUSTED
+    starts += guess_pairings(pair, FURTHER_SOURCES, progress.between(0.3, 0.4))
+    return rank_as_unlike(pair, starts, progress.between(0.4, 1), FURTHER_SOURCES)
 
 
 def _is_settled(pair: ShapePair, candidates: list[Candidate]) -> bool:

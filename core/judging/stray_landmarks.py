@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, length
+from ..arrays import Floats
 from ..fitting.shape_pair import ShapePair
 from ..progress import Progress
 from ..scans.scan_search import ScanCandidate
@@ -35,7 +35,7 @@ def with_landmarks_checked(
         is_better = drape is None or found.best.misfit < drape.misfit - WORSE_MISFIT
         if not (found.is_trusted and is_better):
             return verdict
-        return _with_strays_named(verdict, _misses_of_drape(pair, found.best))
+        return _with_strays_named(verdict, found.best.with_pins(pair).misses)
     if judge_first(free, found).confidence < TRUSTED:
         return verdict
     (source, target), pairing = pair.descriptors, found[0].fit.pairing
@@ -46,13 +46,6 @@ def with_landmarks_checked(
         target.distances[on_target, pairing.to_target[on_source]],
     )
     return _with_strays_named(verdict, misses)
-
-
-def _misses_of_drape(pair: ShapePair, free: ScanCandidate) -> Floats:
-    """In space, since where limbs touch a drape may give a point to either."""
-    pins, fit = pair.pins.swapped() if free.pair.scan_is_target else pair.pins, free.drape.fit
-    plate = free.pair.model.descriptors.coarse.of_vertex[pins.target_vertices]
-    return length(fit.points[plate] - pins.source_points * free.drape.scale)
 
 
 def _with_strays_named(verdict: Verdict, misses: Floats) -> Verdict:

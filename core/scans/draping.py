@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, dot, group_totals, length, normalized
 from ..fitting.contact import Pulls
-from ..fitting.descent import FIRST_HOPS, HOPS, nearest_by_descent, search_coordinates
+from ..fitting.descent import FIRST_HOPS, HOPS, SPACE, nearest_by_descent, search_coordinates
 from ..fitting.fit import Fit, Levers
 from ..fitting.plates import DETAIL_TOLERANCE, Schedule, pin_pulls, weighed
 from ..geometry.rotations import transformed
@@ -94,15 +94,18 @@ class Draper:
         areas = self.shares * scale**2 * weights
         return group_totals(plates.of_vertex[partners], areas, len(plates))
 
+    def pin_pulls(self, fit: Fit, scale: float) -> tuple[Pulls, Levers]:
+        pins = replace(self.pair.pins, source_points=self.pair.pins.source_points * scale)
+        return pin_pulls(pins, self.pair.model.descriptors, fit)
+
     def _fitted(self, fit: Fit, scale: float, contact: _Contact, schedule: Schedule) -> Drape:
-        model, plates, pins = self.pair.model.descriptors, self.pair.plates, self.pair.pins
-        for stiffness in np.geomspace(*schedule.stiffness, schedule.steps):
+        model, plates = self.pair.model.descriptors, self.pair.plates
+        for stiffness, factor in schedule.stages():
             gaps, details = self._pulls(contact, scale, schedule)
-            held = pin_pulls(replace(pins, source_points=pins.source_points * scale), model, fit)
-            pulls = [
-                (each, contact.levers.take(each.vertices)) for each in (gaps, weighed(details))
-            ]
-            fit = plates.step(fit, [*pulls, held], stiffness, schedule.hinge)
+            details = weighed(details, schedule.detail_weight)
+            pulls = [(each, contact.levers.take(each.vertices)) for each in (gaps, details)]
+            pulls.append(self.pin_pulls(fit, scale))
+            fit = plates.step(fit, pulls, stiffness, schedule.hinge, factor)
             # Plates that have all drawn apart say that the scan is too large.
             covered = np.minimum(self.landed(contact.partners, scale) / model.coarse.areas, 1)
             swelling = float(np.clip(plates.joints.swelling(fit, covered), *SWELLINGS))
@@ -156,5 +159,6 @@ class Draper:
 def nearest_across_joins(queries: Floats, sites: Floats, rings: Ints, guess: Ints) -> Ints:
     """As `nearest_by_descent`, but a hand that lies on a hip can win its points from the hip."""
     partners = nearest_by_descent(queries, sites, rings, guess, FIRST_HOPS)
+    queries, sites = queries[SPACE], sites[SPACE]
     gaps, nearest = KDTree(sites).query(queries, eps=0.2)
     return np.where(gaps < ACROSS_A_JOIN * length(queries - sites[partners]), nearest, partners)

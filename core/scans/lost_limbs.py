@@ -14,8 +14,7 @@ from ..fitting.deformation import Deformer
 from ..fitting.elastic import closest_pairing
 from ..fitting.fit import Fit
 from ..fitting.plates import Schedule
-from ..fitting.refinement import ROLLS
-from ..fitting.rolling import grafted, rolled
+from ..fitting.rolling import ROLLS, grafted, rolled
 from ..geometry.rotations import nearest_rotation, nearest_rotations, transformed
 from ..parallel import side_by_side
 from ..shape.descriptors import Descriptors

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, length, normalized
-from ..fitting.descent import search_coordinates
+from ..fitting.descent import SPACE, search_coordinates
 from ..fitting.fit import Fit
 from ..geometry.graphs import nearest_seed
 from ..geometry.rotations import transformed
@@ -44,7 +44,8 @@ def overlay(candidate: ScanCandidate) -> Overlay:
     is_near &= ~pair.damage.is_cap
 
     # What the scan reaches is near its partner's partner; what lies past a border is not.
-    gaps, on_scan = KDTree(scan_sites).query(sites, distance_upper_bound=FARTHEST_FROM_MODEL)
+    tree = KDTree(scan_sites[SPACE])
+    gaps, on_scan = tree.query(sites[SPACE], distance_upper_bound=FARTHEST_FROM_MODEL)
     on_scan[np.isinf(gaps)] = 0
     patch, back = model.coarse.of_vertex, on_model[on_scan]
     limit = np.where(pair.damage.is_border[on_scan], PAST_BORDER, FARTHEST_FROM_SCAN)

@@ -41,9 +41,9 @@ class ScanPair:
         """The scan's size on the model, if both objects are in the same units."""
         return self.scan.unit / self.model.unit
 
-    @cached_property
+    @property
     def damage(self) -> Damage:
-        return find_damage(self.scan)
+        return self.scan.remembered(find_damage)
 
     @cached_property
     def limbs(self) -> list[Limb]:

@@ -1,14 +1,16 @@
 """The ways in which a scan can lie on a model, ranked, and the last fit of one."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, dot
+from ..arrays import Floats, dot, length
 from ..fitting.hinges import SUPPLE
 from ..fitting.plates import Schedule
+from ..fitting.shape_pair import ShapePair
 from ..fitting.tears import TORN_BEYOND
 from ..parallel import side_by_side
 from ..progress import Progress
@@ -72,6 +74,18 @@ class ScanCandidate:
         is_torn = (model.distances[patch[:, None], patch[nearby]] > TORN_BEYOND) & is_firm[nearby]
         is_torn &= dot(self.draper.normals[:, None], self.draper.normals[nearby]) > 0
         return float(self.draper.shares @ (is_torn.any(axis=1) & is_firm))
+
+    @property
+    def misses(self) -> Floats:
+        """(k,) from each landmark. In space, since where limbs touch a drape may take either."""
+        pulls, _ = self.draper.pin_pulls(self.drape.fit, self.drape.scale)
+        return length(pulls.amounts.reshape(-1, 3))
+
+    def with_pins(self, pair: ShapePair) -> "ScanCandidate":
+        """The same drape, whose next fit will meet the landmarks of `pair`."""
+        draper = copy(self.draper)
+        draper.pair = ScanPair.of(pair, self.pair.scan_is_target, self.pair.least_scale)
+        return replace(self, draper=draper)
 
     def separation(self, other: "ScanCandidate") -> Floats:
         """For each sample, how far apart the two put it, with the scan at unit area."""

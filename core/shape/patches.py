@@ -39,6 +39,18 @@ class Patches:
         """Sparse (m, m) with the length of each edge."""
         return length_graph(self.points, self.edges)
 
+    def followed_by(self, other: "Patches") -> "Patches":
+        """Both as one graph, with the `other`'s patches and vertices numbered after these."""
+        return Patches(
+            np.vstack([self.points, other.points]),
+            np.vstack([self.normals, other.normals]),
+            np.concatenate([self.areas, other.areas]),
+            np.vstack([self.edges, len(self) + other.edges]),
+            np.concatenate([self.centers, len(self.of_vertex) + other.centers]),
+            np.concatenate([self.of_vertex, len(self) + other.of_vertex]),
+        )
+
+    @cached_property
     def neighborhoods(self) -> sparse.csr_array:
         """Sparse (m, m) with a 1 at each patch and its neighbors."""
         return sparse.csr_array(self.graph.sign() + sparse.eye_array(len(self), format="csr"))
@@ -46,10 +58,9 @@ class Patches:
     @cached_property
     def _averaging(self) -> sparse.csr_array:
         """Sparse (m, m) that replaces each value by the mean over its patch and the neighbors."""
-        ring = self.neighborhoods()
+        ring = self.neighborhoods
         sizes = np.diff(ring.indptr)
-        ring.data /= sizes.repeat(sizes)
-        return ring
+        return sparse.csr_array((1 / sizes.repeat(sizes), ring.indices, ring.indptr), ring.shape)
 
     def blurred(self, values: Floats, rings: int) -> Floats:
         """`values` (m, ...) averaged over that many rings of neighbors."""
@@ -85,6 +96,6 @@ def gather(fine: Patches, count: int, relaxations: int = RELAXATIONS) -> Patches
 
 def rings(patches: Patches) -> Ints:
     """(m, RING_SIZE) each patch and its neighbors, repeated to fill the row."""
-    table = patches.neighborhoods()
+    table = patches.neighborhoods
     slots = np.arange(RING_SIZE) % np.diff(table.indptr)[:, None]
     return table.indices[table.indptr[:-1, None] + slots]

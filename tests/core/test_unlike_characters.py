@@ -1,11 +1,18 @@
 """Different people, as artists build them. Their true skin weights tell how right a map is."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
-from lbo_match import Mesh, match
+from lbo_match import Mesh, match, prepare
+from lbo_match.fitting.shape_pair import ShapePair
 from lbo_match.judging import handedness
+from lbo_match.judging.choice import AsScan
+from lbo_match.judging.scan_findings import search_as_scan
+from lbo_match.judging.scan_signs import Sign
+from lbo_match.matcher import Matcher, Options
+from lbo_match.progress import SILENT, Progress
 from sample_characters import (
     CLOTHES,
     as_plates,
@@ -18,6 +25,7 @@ from sample_characters import (
     without_hidden_skin,
 )
 from sample_shapes import moved, part_of, says, turned
+from scipy.spatial import KDTree
 
 DRESSED = (*CLOTHES, "eyes")
 
@@ -112,3 +120,33 @@ def test_a_mirrored_pose_does_not_swap_the_sides(monkeypatch):
     found = match(mesh_of(person(), "stride"), turned(other_foot_first))
     misses = found.transfer(person().standard) - person(seed=1).standard * [-1, 1, 1]
     assert np.linalg.norm(misses, axis=1).mean() < 0.05
+
+
+@pytest.mark.parametrize(
+    ("build", "fit"),
+    [({}, "Fitting"), ({"head": 0.3, "arms": 1.3, "legs": 0.7, "girth": 1.5}, "Morphing")],
+    ids=["one body", "unlike"],
+)
+def test_a_landmark_that_is_off_along_a_limb_moves_only_that_limb(build, fit):
+    target, stages = person(seed=1, **build), set()
+    matcher = Matcher(prepared_person(), prepare(turned(mesh_of(target, "stride"))))
+    matcher.match(np.empty((0, 2), np.int64), Options(), SILENT)
+    on_shin = KDTree(person().standard).query((0.1, -0.05, 0.3))[1]
+    on_thigh = KDTree(target.standard).query((0.1, -0.07, 0.62))[1]
+    listening = Progress(lambda stage, _: stages.add(stage))
+    found = matcher.match(np.array([[on_shin, on_thigh]]), Options(), listening)
+    assert found.nearest_vertex[on_thigh] == on_shin
+    elsewhere = (target.standard[:, 0] < 0) | (target.standard[:, 2] > 1)
+    misses = np.linalg.norm(found.transfer(person().standard) - target.standard, axis=1)
+    assert misses[elsewhere].mean() < 0.04
+    searches = {"Fitting candidates", "Morphing candidates", "Searching for parts"}
+    assert stages & searches == {f"{fit} candidates"}
+
+
+def test_a_drape_does_not_hide_that_a_hand_is_the_other_one():
+    pair = ShapePair(prepare(hand(person(), 1, 0.9)[0]), prepare(hand(person(seed=1), -1, 2.0)[0]))
+    drapes = search_as_scan(pair, [True], Sign.WIDE_OPEN, SILENT)
+    for sign, is_mirrored in (Sign.FUSED, True), (Sign.OPEN, False):
+        route = AsScan(replace(drapes, sign=sign), 0)
+        _, taken, notes = handedness.settle_handedness(pair, route, SILENT)
+        assert (taken is not route) == bool(notes) == is_mirrored

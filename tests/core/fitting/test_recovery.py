@@ -6,7 +6,7 @@ from lbo_match.fitting.fit import Fit
 from lbo_match.fitting.pairing import Pairing
 from lbo_match.fitting.pins import Pins, checked_landmarks, pinned
 from lbo_match.fitting.plates import PlateFitter, Schedule
-from lbo_match.fitting.refinement import refine
+from lbo_match.fitting.refinement import LONG_STEP, refine
 from lbo_match.fitting.rolling import rolled
 from lbo_match.fitting.shape_pair import ShapePair
 from lbo_match.fitting.tears import attached, mended, tearing
@@ -53,6 +53,8 @@ def test_only_free_plates_move():
     start = Fit(
         points + 0.005, np.tile(np.eye(3), (len(points), 1, 1)), Pairing(identity, identity)
     )
-    fit, _ = PlateFitter(shape, shape, Pins.none(), is_free).fit(start, Schedule(steps=4))
+    fit, _ = PlateFitter(shape, shape, Pins.none(), is_free).fit(
+        start, Schedule(steps=4, step_factor=LONG_STEP)
+    )
     assert np.abs(fit.points - start.points)[~is_free].max() < 1e-4
     assert np.median(np.linalg.norm(fit.points - points, axis=1)[is_free]) < 0.004  # From 0.009.

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from lbo_match import Match, Mesh, match, prepare
 from lbo_match.fitting.pins import Pins
-from lbo_match.progress import SILENT
+from lbo_match.matcher import Matcher, Options
+from lbo_match.progress import SILENT, Progress
 from lbo_match.scans.scan_pair import ScanPair
 from lbo_match.scans.scan_search import find_scan_candidates
 from sample_shapes import (
@@ -121,3 +122,17 @@ def test_a_stray_landmark_on_a_part_is_named():
     found = match(prepared_source(), target, landmarks=[(vertex_near(paw), on_part)])
     assert says(found, "Landmark 1 disagrees")
     assert found.confidence < 0.5
+
+
+def test_a_landmark_near_the_drape_needs_no_new_search():
+    (target, rest), stages = part("front"), set()
+    matcher = Matcher(prepared_source(), target)
+    matcher.match(np.empty((0, 2), np.int64), Options(), SILENT)
+    gaps, nearest = KDTree(rest_mesh().vertices).query(rest)
+    landmark = np.array([[nearest[gaps.argmin()], gaps.argmin()]], np.int64)
+    found = matcher.match(landmark, Options(), Progress(lambda stage, _: stages.add(stage)))
+    assert "Searching for parts" not in stages
+    assert errors(found, target_rest=rest).mean() < 1
+    assert found.confidence > 0.5
+    fresh = match(prepared_source(), target, landmarks=landmark)
+    assert np.array_equal(found.barycentric, fresh.barycentric)
