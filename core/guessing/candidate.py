@@ -6,7 +6,7 @@ import numpy as np
 
 from ..fitting.fit import Fit
 from ..fitting.misfit import Misfit
-from ..fitting.pairing import Pairing, distinct
+from ..fitting.pairing import Pairing, are_variants, distinct
 from ..fitting.shape_pair import ShapePair
 
 # On the score, for each landmark's squared miss. A wrong limb misses by 0.6 or more. A right map
@@ -39,9 +39,10 @@ def ranked(candidates: list[Candidate], pair: ShapePair, apart: float) -> list[C
 
 
 def safest_first(candidates: list[Candidate], pair: ShapePair) -> list[Candidate]:
-    """Of the ranked `candidates` that tie, the one nearest to all likely maps moves to the front.
+    """Of the ranked `candidates` that tie, the kind that is nearest to all likely maps comes first.
 
-    Three maps that differ by a pair of legs outvote one that is head for tail.
+    Three maps that differ by a pair of legs outvote one that is head for tail. Among those three,
+    the score decides.
     """
     source, target = pair.descriptors
     lags = np.array([each.score - candidates[0].score for each in candidates])
@@ -51,5 +52,6 @@ def safest_first(candidates: list[Candidate], pair: ShapePair) -> list[Candidate
         return float(np.exp(-lags / SCORE_NOISE) @ np.array(apart) @ target.coarse.areas)
 
     tied = [each for each, lag in zip(candidates, lags, strict=True) if lag < SCORE_NOISE]
-    safest = min(tied, key=expected_error)
-    return [safest, *(each for each in candidates if each is not safest)]
+    safest = min(tied, key=expected_error).fit.pairing
+    first = next(each for each in tied if are_variants(each.fit.pairing, safest, source, target))
+    return [first, *(each for each in candidates if each is not first)]
