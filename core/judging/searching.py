@@ -26,7 +26,7 @@ def find_candidates(pair: ShapePair, progress: Progress) -> list[Candidate]:
         if revised := revised_maps(pair, earlier, progress.between(0.45, 0.55)):
             return revised
         progress = progress.between(0.55, 1)
-    return pair.remembered(_whole_maps, progress=progress)
+    return _whole_maps(pair, progress)
 
 
 def search(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFindings:
@@ -60,7 +60,9 @@ def _search(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFindin
     scans = search_as_scan(pair, sides, sign, progress.between(0.25, 0.5)) if sign else None
     if scans and scans.is_conclusive:
         return scans
-    candidates = pair.remembered(_whole_maps, progress=progress.between(0.5, 0.8))
+    # A sound drape that finds no damage says that the plates failed for want of growth.
+    if not _is_settled(pair, candidates) or (scans and scans.is_trusted):
+        candidates = pair.remembered(_as_unlike, progress=progress.between(0.5, 0.8))
     verdict = judge_first(pair, candidates)
     if verdict.is_sound:
         if not sign and TRUSTED <= verdict.confidence < SURE:
@@ -80,7 +82,7 @@ def _search_wide_open(
     assert scans is not None  # Any anchors will do for a part.
     if scans.is_conclusive:
         return scans
-    candidates = pair.remembered(_whole_maps, progress=progress.between(0.5, 1))
+    candidates = _whole_maps(pair, progress.between(0.5, 1))
     return candidates if judge_first(pair, candidates).is_sound else scans
 
 
@@ -91,12 +93,17 @@ def _as_alike(pair: ShapePair, progress: Progress) -> tuple[list[Pairing], list[
 
 def _whole_maps(pair: ShapePair, progress: Progress) -> list[Candidate]:
     """As one body, and if that settles nothing, as bodies of other proportions."""
-    starts, alike = pair.remembered(_as_alike, progress=progress.between(0, 0.3))
+    _, alike = pair.remembered(_as_alike, progress=progress.between(0, 0.3))
     if _is_settled(pair, alike):
         return alike
+    return pair.remembered(_as_unlike, progress=progress.between(0.3, 1))
+
+
+def _as_unlike(pair: ShapePair, progress: Progress) -> list[Candidate]:
+    starts, alike = pair.remembered(_as_alike, progress=progress.between(0, 0))
     starts = [alike[0].fit.pairing, *starts]
-    starts += guess_pairings(pair, FURTHER_SOURCES, progress.between(0.3, 0.4))
-    return rank_as_unlike(pair, starts, progress.between(0.4, 1), FURTHER_SOURCES)
+    starts += guess_pairings(pair, FURTHER_SOURCES, progress.between(0, 0.1))
+    return rank_as_unlike(pair, starts, progress.between(0.1, 1), FURTHER_SOURCES)
 
 
 def _is_settled(pair: ShapePair, candidates: list[Candidate]) -> bool:
