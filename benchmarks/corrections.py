@@ -11,6 +11,7 @@ import time
 from collections import defaultdict
 from collections.abc import Generator, Iterator
 from importlib import import_module
+from itertools import product
 from typing import Any
 
 import bpy
@@ -21,6 +22,7 @@ LOOKING_SECONDS = 4  # What a user takes to see that a map needs correcting.
 TICK_SECONDS = 0.01
 # Blender draws between two ticks, so the shortest pause lasts until the map is on the screen.
 PAUSES = {"before the map shows": 0, "once it shows": TICK_SECONDS, "after a look": LOOKING_SECONDS}
+LANDMARK_PAUSES = {"once it shows": TICK_SECONDS, "after a second": 1}
 
 
 def rounds(files: list[str]) -> Iterator[None]:
@@ -32,14 +34,16 @@ def rounds(files: list[str]) -> Iterator[None]:
                 yield from _wait(pause)
                 seconds = yield from _timed(getattr(operators, operator), target=names["target"])
                 shares[f"{name}, {moment}"].append(seconds / first)
-        for kind in "agrees", "disagrees":
-            _add_landmark(names, kind == "agrees")
+        for (moment, pause), kind in product(LANDMARK_PAUSES.items(), ("agrees", "disagrees")):
+            names, first = yield from _first_match(files)
             yield from _wait(LOOKING_SECONDS)
+            _add_landmark(names, kind == "agrees")
+            yield from _wait(pause)
             seconds = yield from _timed(operators.match, **names)
-            shares[f"Match Again, with a landmark that {kind}"].append(seconds / first)
+            shares[f"Match Again, landmark {kind}, {moment}"].append(seconds / first)
         shares["The first match, in seconds"].append(first)
     for name, values in shares.items():
-        print(f"{name:<46}{statistics.median(values):6.2f}", flush=True)
+        print(f"{name:<50}{statistics.median(values):6.2f}", flush=True)
 
 
 def _first_match(files: list[str]) -> Generator[None, None, tuple[dict[str, str], float]]:
@@ -66,8 +70,6 @@ def _imported(file: str, x: float) -> str:
 def _add_landmark(names: dict[str, str], agrees: bool) -> None:
     """One pair of markers as the best map has it, or else two markers of different pairs."""
     with _in_viewport():
-        if agrees:
-            bpy.ops.lbo_match.match(**names)
         package = next(a.module for a in bpy.context.preferences.addons if "lbo_match" in a.module)
         stored = import_module(f"{package}.lbo_match_addon.scene.stored_match")
         markers = stored.load_match(bpy.data.objects[names["target"]])[2].markers.tolist()

@@ -20,7 +20,7 @@ from . import resting_worker
 if TYPE_CHECKING:
     from ..worker.worker_process import Worker
 
-POLL_SECONDS = 0.03
+POLL_SECONDS = 0.015
 REDRAW_SECONDS = 0.5  # Drawing takes time from the worker, and a correction is over before this.
 
 current: BackgroundMatch | None = None

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from bpy.app import timers
 
 if TYPE_CHECKING:
+    from ..scene.character import Character
     from ..solver.match_job import MatchJob
     from ..worker.worker_process import Worker
 
@@ -24,6 +25,14 @@ def employ(job: MatchJob) -> Worker:
             return worker
         worker.close()
     return Worker(job)
+
+
+def foresee_landmarks(source: Character, target: Character) -> None:
+    """Let the worker begin on landmarks that have changed, while the user turns to Match Again."""
+    from ..scene.stored_landmarks import read_landmarks
+
+    if current is not None:
+        current.foresee([source.name, target.name], read_landmarks(source, target))
 
 
 def keep(worker: Worker) -> None:

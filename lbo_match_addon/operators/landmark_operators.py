@@ -7,6 +7,7 @@ from bpy.props import IntProperty, StringProperty
 from bpy.types import Context, Event, RegionView3D
 from mathutils import Matrix, Vector
 
+from ..actions.resting_worker import foresee_landmarks
 from ..scene.character import Character, Spot
 from ..scene.choosing import find_object
 from ..scene.records import all_markers, landmark_record
@@ -45,6 +46,7 @@ class LBO_MATCH_OT_add_landmark(ObjectNames, ReportingOperator):
         on_source = _named_spot(source, self.source_mesh, self.source_vertex)
         on_target = _named_spot(target, self.target_mesh, self.target_vertex)
         add_landmarks(source, target, [(on_source, on_target)])
+        foresee_landmarks(source, target)
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
         if bpy.app.background or self.properties.is_property_set("source_vertex"):
@@ -98,6 +100,7 @@ class LBO_MATCH_OT_remove_landmark(ObjectNames, ReportingOperator):
         if not all(pairs):
             self.report({"WARNING"}, "Other landmarks went too, because the topology has changed")
         write_landmarks(source, target, [pair for pair in pairs if pair])
+        foresee_landmarks(source, target)
 
 
 class LBO_MATCH_OT_keep_markers(ObjectNames, ReportingOperator):
@@ -127,6 +130,7 @@ class LBO_MATCH_OT_keep_markers(ObjectNames, ReportingOperator):
             for marker, character in moved.items()
         }
         keep_as_landmarks(source, target, hits)
+        foresee_landmarks(source, target)
         self.report({"INFO"}, "Kept as landmarks. Match again to use them")
 
 

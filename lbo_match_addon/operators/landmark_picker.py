@@ -6,6 +6,7 @@ from bpy.types import Area, Context, Event, Object, Region
 from bpy_extras import view3d_utils
 from mathutils import Vector
 
+from ..actions.resting_worker import foresee_landmarks
 from ..scene import points_in_view
 from ..scene.character import Character, Spot
 from ..scene.picking import Hit, cast_ray, character_under, keep_as_landmarks, spot_at
@@ -83,7 +84,7 @@ class Picker:
         if hit is None:
             raise UserError(f'Drop the marker on "{self._side_of(marker).name}"')
         keep_as_landmarks(self.source, self.target, {marker: hit})
-        self.has_changed = True
+        self._note_change()
 
     def _click(self, region: Region, mouse: Vector) -> None:
         sides = self.source, self.target
@@ -101,7 +102,11 @@ class Picker:
         spots = dict([self.first, (side, spot)])
         add_landmarks(self.source, self.target, [(spots[self.source], spots[self.target])])
         self.first = points_in_view.pending = None
+        self._note_change()
+
+    def _note_change(self) -> None:
         self.has_changed = True
+        foresee_landmarks(self.source, self.target)
 
     def _side_of(self, marker: Object) -> Character | None:
         return character_under(marker, self.source, self.target)

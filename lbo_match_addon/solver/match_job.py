@@ -28,9 +28,18 @@ class MatchJob:
     def surfaces(self) -> list[JoinedSurface]:
         return [self.source, *(task.target for task in self.tasks)]
 
+    @property
+    def is_correctable(self) -> bool:
+        return self.method == "AUTO" and len(self.tasks) == 1
+
+    def again(self, landmarks: list[list[int]]) -> "MatchJob":
+        """What Match Again would ask for, once the one target has these `landmarks`."""
+        options = {name: value for name, value in self.options.items() if name == "count"}
+        return replace(self, tasks=[replace(self.tasks[0], landmarks=landmarks)], options=options)
+
     def corrections(self, match: Match) -> list["MatchJob"]:
         """What Try Next Candidate and Swap Sides would ask for after this job's one `match`."""
-        if self.method != "AUTO" or len(self.tasks) > 1 or match.method != "auto":
+        if not self.is_correctable or match.method != "auto":
             return []
         same = {**self.options, "candidate": match.candidate, "mirrored": match.mirrored}
         changes = {"candidate": match.candidate + 1}, {"mirrored": not match.mirrored}

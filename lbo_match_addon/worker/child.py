@@ -4,6 +4,7 @@ import json
 import shutil
 import sys
 from functools import partial
+from itertools import groupby, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,16 +23,27 @@ class Solved(NamedTuple):
 
 
 def main(home: Path) -> None:
-    """Each line of input is the number of a job. The input ends when Blender does."""
+    """Each line of input is the number of a job, which comes again when its landmarks change.
+
+    The input ends when Blender does.
+    """
     foreseen: list[Solved] = []
-    for line in sys.stdin:
-        folder = JobFolder(home, int(line))
+    for number, lines in groupby(sys.stdin, key=int):
+        folder = JobFolder(home, number)
         job = when_unlocked(folder.read_job)
-        known = next((each.matches for each in foreseen if are_same(each.job, job)), None)
+        known = _recalled(foreseen, job)
         foreseen.clear()
         if matches := _answer(folder, job, known):
-            foreseen = _look_ahead(job.corrections(matches[0]), folder.following())
+            foreseen = _look_ahead(job.corrections(matches[0]), folder)
+        for _ in islice(lines, 1, None):
+            landmarks = folder.new_landmarks()
+            if landmarks is not None and not _recalled(foreseen, job.again(landmarks)):
+                foreseen = _look_ahead([job.again(landmarks)], folder)
     shutil.rmtree(home, ignore_errors=True)
+
+
+def _recalled(foreseen: list[Solved], job: MatchJob) -> list[Match] | None:
+    return next((each.matches for each in foreseen if are_same(each.job, job)), None)
 
 
 def _answer(folder: JobFolder, job: MatchJob, known: list[Match] | None) -> list[Match] | None:
@@ -49,17 +61,18 @@ def _answer(folder: JobFolder, job: MatchJob, known: list[Match] | None) -> list
     return matches
 
 
-def _look_ahead(jobs: list[MatchJob], coming: JobFolder) -> list[Solved]:
+def _look_ahead(jobs: list[MatchJob], last: JobFolder) -> list[Solved]:
     """Solve what the user may ask for next. Each is dropped once they ask for something else."""
 
     def attempt(job: MatchJob) -> Solved | None:
         try:
-            return Solved(job, solve(job, partial(_is_wanted, job, coming)))
+            return Solved(job, solve(job, partial(_is_wanted, job, last)))
         except (Cancelled, UserError):
             return None
 
     return list(filter(None, side_by_side([partial(attempt, job) for job in jobs])))
 
 
-def _is_wanted(job: MatchJob, coming: JobFolder, stage: str, fraction: float) -> bool:
-    return coming.may_ask_for(job)
+def _is_wanted(job: MatchJob, last: JobFolder, stage: str, fraction: float) -> bool:
+    is_current = last.new_landmarks() in (None, job.tasks[0].landmarks)
+    return is_current and last.following().may_ask_for(job)

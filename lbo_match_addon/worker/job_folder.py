@@ -21,6 +21,7 @@ class JobFolder:
         self.refusal = path / "refusal.txt"
         self.done = path / "done"  # Made last, when every other file is closed.
         self._header = path / "job.json"
+        self._landmarks = path / "landmarks.json"
 
     def following(self) -> "JobFolder":
         return JobFolder(self.path.parent, self.number + 1)
@@ -54,6 +55,16 @@ class JobFolder:
         )
         tasks = list(map(Task, targets, header["landmarks"]))
         return MatchJob(source, tasks, header["method"], header["options"])
+
+    def write_new_landmarks(self, landmarks: list[list[int]]) -> None:
+        self._landmarks.write_text(json.dumps(landmarks), encoding="utf-8")
+
+    def new_landmarks(self) -> list[list[int]] | None:
+        """As the user has placed them since this job; None if unchanged, or just being written."""
+        try:
+            return list(json.loads(self._landmarks.read_text(encoding="utf-8")))
+        except (OSError, ValueError):
+            return None
 
     def write_matches(self, matches: list[Match]) -> None:
         for index, match in enumerate(matches):

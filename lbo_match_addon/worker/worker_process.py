@@ -40,6 +40,13 @@ class Worker:
                 return True
         return False
 
+    def foresee(self, names: list[str], landmarks: list[list[int]]) -> None:
+        """Have it work on these `landmarks` already, if its last job was the pair with `names`."""
+        if names == self._correctable_pair:
+            with suppress(OSError):
+                self.folder.write_new_landmarks(landmarks)
+                self.process.stdin.write(b"%d\n" % self.folder.number)
+
     @property
     def is_done(self) -> bool:
         return self.folder.is_done or self.process.poll() is not None
@@ -70,6 +77,7 @@ class Worker:
         folder.write_job(job)
         self.process.stdin.write(b"%d\n" % folder.number)
         self.folder, self._task_count = folder, len(job.tasks)
+        self._correctable_pair = [each.name for each in job.surfaces if job.is_correctable]
 
     def _read_result(self) -> list[Match]:
         if not self.folder.is_done:

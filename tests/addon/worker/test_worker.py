@@ -54,6 +54,25 @@ def test_it_gives_what_blender_s_own_process_gives_job_after_job(pair):
     assert second.candidate == 1
 
 
+def test_it_begins_on_a_landmark_before_match_again_is_pressed(pair, monkeypatch):
+    def job(**options):
+        return read_job(*find_characters(pair[0], [pair[1]]), "AUTO", {"count": 6, **options})
+
+    names = {"source": pair[0].name, "target": pair[1].name}
+    with closing(Worker(job(mirrored=True))) as worker, monkeypatch.context() as patches:
+        finish(worker)
+        worker.foresee(["Another", pair[1].name], [[1, 2]])
+        assert worker.folder.new_landmarks() is None
+        patches.setattr(resting_worker, "current", worker)
+        bpy.ops.lbo_match.add_landmark(**names, source_vertex=5, target_vertex=9)
+        patches.setattr(shutil, "rmtree", lambda *_, **__: None)  # We click before it has read.
+        assert worker.takes(job())
+        (found,) = finish(worker)
+        assert worker.progress()[0] == "Starting"  # It had nothing left to do.
+    assert found.nearest_vertex[9] == 5
+    assert not found.mirrored
+
+
 def test_what_was_foreseen_serves_only_the_very_same_job(pair):
     def job(**options):
         return read_job(*find_characters(pair[0], [pair[1]]), "AUTO", options)
