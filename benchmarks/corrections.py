@@ -20,9 +20,8 @@ BUTTONS = {"Next Candidate": "next_candidate", "Swap Sides": "swap_sides"}
 ROUNDS = 5
 LOOKING_SECONDS = 4  # What a user takes to see that a map needs correcting.
 TICK_SECONDS = 0.01
-# Blender draws between two ticks, so the shortest pause lasts until the map is on the screen.
-PAUSES = {"before the map shows": 0, "once it shows": TICK_SECONDS, "after a look": LOOKING_SECONDS}
-LANDMARK_PAUSES = {"once it shows": TICK_SECONDS, "after a second": 1}
+# Blender draws between two ticks, so the shortest pause lasts until the change is on the screen.
+PAUSES = {"before it shows": 0, "once it shows": TICK_SECONDS, "after a look": LOOKING_SECONDS}
 
 
 def rounds(files: list[str]) -> Iterator[None]:
@@ -34,16 +33,16 @@ def rounds(files: list[str]) -> Iterator[None]:
                 yield from _wait(pause)
                 seconds = yield from _timed(getattr(operators, operator), target=names["target"])
                 shares[f"{name}, {moment}"].append(seconds / first)
-        for (moment, pause), kind in product(LANDMARK_PAUSES.items(), ("agrees", "disagrees")):
+        for (moment, pause), kind in product(PAUSES.items(), ("agrees", "disagrees")):
             names, first = yield from _first_match(files)
-            yield from _wait(LOOKING_SECONDS)
+            yield from _wait(LOOKING_SECONDS / 2)
             _add_landmark(names, kind == "agrees")
             yield from _wait(pause)
             seconds = yield from _timed(operators.match, **names)
             shares[f"Match Again, landmark {kind}, {moment}"].append(seconds / first)
         shares["The first match, in seconds"].append(first)
     for name, values in shares.items():
-        print(f"{name:<50}{statistics.median(values):6.2f}", flush=True)
+        print(f"{name:<52}{statistics.median(values):6.2f}", flush=True)
 
 
 def _first_match(files: list[str]) -> Generator[None, None, tuple[dict[str, str], float]]:

@@ -15,7 +15,7 @@ from .scan_signs import Sign, Suspicion, suspect_fused, suspect_open
 
 ALIKE_SCORE = -2.0  # Of `Misfit.score`. Below it, plates that may grow are no more accurate.
 CLOSE_CALL = 2 * TIED_MARGIN  # The meshing alone can part the turns of one symmetric body so far.
-SURE = 0.75  # A map of less confidence may have taken two fused arms for missing ones.
+SURE = 0.75  # A map of less confidence may have a rival not yet guessed, or a fused arm.
 PLAUSIBLE = 0.15  # A drape of less confidence is no better a guess than a doubtful whole.
 
 
@@ -101,9 +101,11 @@ def _whole_maps(pair: ShapePair, progress: Progress) -> list[Candidate]:
 
 def _as_unlike(pair: ShapePair, progress: Progress) -> list[Candidate]:
     starts, alike = pair.remembered(_as_alike, progress=progress.between(0, 0))
+    # A clear winner among the rigid plates needs only to grow.
+    sources = FURTHER_SOURCES if judge_first(pair, alike).confidence < SURE else ()
     starts = [alike[0].fit.pairing, *starts]
-    starts += guess_pairings(pair, FURTHER_SOURCES, progress.between(0, 0.1))
-    return rank_as_unlike(pair, starts, progress.between(0.1, 1), FURTHER_SOURCES)
+    starts += guess_pairings(pair, sources, progress.between(0, 0.1))
+    return rank_as_unlike(pair, starts, progress.between(0.1, 1), sources)
 
 
 def _is_settled(pair: ShapePair, candidates: list[Candidate]) -> bool:
