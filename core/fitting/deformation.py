@@ -39,6 +39,7 @@ class Deformer:
 
     def __init__(self, patches: Patches, masses: Floats) -> None:
         self.patches, self._masses = patches, masses
+        # The spokes follow the entries of this matrix, so that those below need no sorting.
         ring, count = patches.neighborhoods, len(patches)
         self._tails, self._heads = np.arange(count).repeat(np.diff(ring.indptr)), ring.indices
         self._is_own = self._tails == self._heads

@@ -21,7 +21,7 @@ from .plates import PlateFitter, Schedule
 from .shape_pair import ShapePair
 
 ROLLS = (2 * np.pi / 3, -2 * np.pi / 3)  # A fit recovers from a sixth of a turn by itself.
-HOPELESS = 0.5  # A roll whose score is this far behind after one step never catches up.
+HOPELESS = 0.5  # A roll whose score is this far behind after one step seldom catches up.
 RAMP = 0.55  # The share of a limb, from its root, over which a roll builds up.
 PARTNER_REACH = 0.2  # A rolled patch finds its new partner within this distance of the old one.
 
@@ -32,11 +32,9 @@ def untwisted(pair: ShapePair, fit: Fit, misfit: Misfit, schedule: Schedule) -> 
     if not (limbs := find_limbs(target)):
         return None
     best, scores = fit, {limb: misfit.score(limb.patches) for limb in limbs}
-    fitter = _limb_fitter(pair, limbs)
+    fitter, one_step = _limb_fitter(pair, limbs), replace(schedule, steps=1)
     for angle in ROLLS:
-        trial, left = fitter.fit(
-            rolled(source, target, fit, limbs, angle), replace(schedule, steps=1)
-        )
+        trial, left = fitter.fit(rolled(source, target, fit, limbs, angle), one_step)
         hopeful = [limb for limb in limbs if left.score(limb.patches) < scores[limb] + HOPELESS]
         if hopeful:
             trial, left = _limb_fitter(pair, hopeful).fit(trial, schedule)

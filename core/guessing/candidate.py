@@ -26,9 +26,8 @@ class Candidate:
 def landmark_penalty(pair: ShapePair, pairing: Pairing, *, is_one_body: bool) -> float:
     """What adds to the score of a map that starts from `pairing`; 0 without landmarks."""
     misses = pair.pins.misses(*pair.descriptors, pairing)
-    return (LANDMARK_PENALTY if is_one_body else LANDMARK_PENALTY_IF_UNLIKE) * float(
-        misses @ misses
-    )
+    weight = LANDMARK_PENALTY if is_one_body else LANDMARK_PENALTY_IF_UNLIKE
+    return weight * float(misses @ misses)
 
 
 def ranked(candidates: list[Candidate], pair: ShapePair, apart: float) -> list[Candidate]:
