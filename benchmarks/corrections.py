@@ -17,7 +17,7 @@ from typing import Any
 import bpy
 
 BUTTONS = {"Next Candidate": "next_candidate", "Swap Sides": "swap_sides"}
-ROUNDS = 5
+ROUNDS = 3
 LOOKING_SECONDS = 4  # What a user takes to see that a map needs correcting.
 TICK_SECONDS = 0.01
 # Blender draws between two ticks, so the shortest pause lasts until the change is on the screen.
