@@ -87,11 +87,14 @@ def markers_go_with_their_target_and_return_with_it():
 
 
 def escape_cancels():
+    # The plain pair can be done before the key arrives.
+    demo_pair()[1].modifiers.new("Subdivision", "SUBSURF").levels = 3
+    demo_pair()[1].display_type = "BOUNDS"  # Drawing it in software would outlast the match.
     worker = start_match()
     yield from until(lambda: background_match.current.stage != "Starting")
     yield from press("ESC")
     assert background_match.current is None
-    assert worker.process.returncode != 0
+    assert worker.process.returncode not in (0, None)
     yield from assert_ends_without_result(worker)
 
 
