@@ -23,7 +23,7 @@ SHORT_ORDERS = 40  # Of the 720 orders, those whose eigenvalues agree best are p
 SHORT_GUESSES = 10
 LONG_GUESSES = 4  # From the paper's own search, each different in its first functions.
 SIZES = range(SHORT_LENGTH + 1, MOMENT_FUNCTIONS - SPARE_FUNCTIONS + 1, 2)
-SAME_MAP = 0.95  # The mean cosine between the columns of two maps that upsampling would merge.
+SAME_MAP = 0.99  # The mean cosine between two maps' columns. With less, they may yet grow apart.
 EIGENVALUE_SPREAD = 0.5  # Of the log ratio; functions farther apart hardly mix.
 CROSSING_WEIGHT = 100.0  # Brings the gradient moments, which tell left from right, level.
 

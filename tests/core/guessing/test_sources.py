@@ -5,6 +5,7 @@ import pytest
 from lbo_match import Mesh, match, prepare
 from lbo_match.fitting.pins import Pins
 from lbo_match.fitting.shape_pair import ShapePair
+from lbo_match.guessing import from_moments
 from lbo_match.guessing.from_limbs import limb_guesses
 from lbo_match.guessing.from_stance import stance_guesses
 from sample_characters import mesh_of, person, prepared_person
@@ -25,6 +26,15 @@ def test_one_guess_is_right_between_other_builds(guesses, placed):
         for guess in guesses(ShapePair(source, target, Pins.none()))
     ]
     assert min(misses) < 0.1 < 0.3 < max(misses)
+
+
+def test_no_guess_is_lost_by_following_like_maps_only_once(monkeypatch):
+    pair = ShapePair(prepared_person(), prepare(mesh_of(person(seed=3, head=0.3))))
+    kept = from_moments._functional_maps(pair)
+    monkeypatch.setattr(from_moments, "SAME_MAP", np.inf)
+    every = from_moments._functional_maps(pair)
+    assert len(kept) < len(every)
+    assert min(max(np.vdot(one, each) / one.shape[1] for each in kept) for one in every) > 0.95
 
 
 def doll(girth, count):
