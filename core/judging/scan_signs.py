@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import group_totals
+from ..arrays import Floats, group_totals
 from ..fitting.misfit import Misfit
 from ..fitting.shape_pair import ShapePair
 from ..geometry.graphs import components
@@ -13,7 +13,7 @@ from ..geometry.triangles import edge_lengths
 from ..shape.limbs import remoteness
 from ..shape.preparation import PreparedShape
 
-# Of the area that the borders could span: more than a wrist's, and more than a few small holes'.
+# Of the area that borders could span: more than a wrist's in all, and more than a hole's in one.
 OPEN, WIDE_OPEN = 0.002, 0.025
 OPEN_RATIO = 3.0  # Two heads, both open at the neck, are each other's whole.
 # Fused limbs leave this share of a fit as good as between poses, and its confidence this low.
@@ -34,11 +34,12 @@ class Suspicion(NamedTuple):
 
 
 def suspect_open(pair: ShapePair) -> Suspicion | None:
-    source, target = _opening(pair.source), _opening(pair.target)
-    excess = max(source, target) - OPEN_RATIO * min(source, target)
-    sign = Sign.WIDE_OPEN if excess > WIDE_OPEN else Sign.OPEN
-    sides = [True, False] if min(source, target) > WIDE_OPEN else [target > source]
-    return Suspicion(sign, sides) if excess > OPEN else None
+    source, target = _openings(pair.source), _openings(pair.target)
+    less, more = sorted([source, target], key=np.sum)
+    usual = OPEN_RATIO * less.sum()
+    sign = Sign.WIDE_OPEN if more.max(initial=0) - usual > WIDE_OPEN else Sign.OPEN
+    sides = [True, False] if less.sum() > WIDE_OPEN else [more is target]
+    return Suspicion(sign, sides) if more.sum() - usual > OPEN else None
 
 
 def suspect_joined(pair: ShapePair) -> Suspicion | None:
@@ -61,8 +62,8 @@ def suspect_fused(pair: ShapePair, misfit: Misfit, confidence: float) -> Suspici
     return Suspicion(sign, [bool(target_span < source_span)])
 
 
-def _opening(shape: PreparedShape) -> float:
-    """The area of discs as long around as the borders."""
+def _openings(shape: PreparedShape) -> Floats:
+    """The areas of discs as long around as the borders."""
     vertices, border = shape.surface.vertices, shape.surface.border
     rim = components(border, len(vertices))[border[:, 0]]
-    return float((group_totals(rim, edge_lengths(vertices, border)) ** 2).sum() / (4 * np.pi))
+    return group_totals(rim, edge_lengths(vertices, border)) ** 2 / (4 * np.pi)

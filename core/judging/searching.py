@@ -52,8 +52,10 @@ def _search(pair: ShapePair, progress: Progress) -> list[Candidate] | ScanFindin
         return _search_wide_open(pair, opening, progress)
     _, candidates = pair.remembered(_as_alike, progress=progress.between(0, 0.25))
     best, verdict = candidates[0], judge_first(pair, candidates)
-    if verdict.is_sound and _is_settled(pair, candidates):
-        return candidates
+    if verdict.is_sound:
+        if _is_settled(pair, candidates):
+            return candidates
+        opening = None  # It hides little, and a fit that both shapes pull on is the more exact.
 
     assert best.misfit is not None  # The best has always had a plate fit.
     sign, sides = opening or suspect_fused(pair, best.misfit, verdict.confidence)

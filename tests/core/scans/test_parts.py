@@ -10,6 +10,7 @@ from lbo_match.matcher import Matcher, Options
 from lbo_match.progress import SILENT, Progress
 from lbo_match.scans.scan_pair import ScanPair
 from lbo_match.scans.scan_search import find_scan_candidates
+from sample_characters import mesh_of, person, prepared_person
 from sample_shapes import (
     TARGET,
     errors,
@@ -75,6 +76,18 @@ def test_a_whole_target_has_counterparts_only_where_the_source_is():
     assert found.vertex_confidence[along > 0].max() == 0
     assert found.target_has_counterpart[found.markers[:, 1]].all()
     assert found.transfer(rest)[along > 0, 1].min() > -0.3  # The rest goes to the cut.
+
+
+@pytest.mark.parametrize("build", [{}, {"girth": 1.2, "legs": 0.9}])
+def test_many_small_holes_leave_a_body_whole(build):
+    model, stages = person(seed=1, **build), set()
+    holes = model.standard[np.random.default_rng(0).choice(len(model.standard), 20)]
+    mesh, used = part_of(mesh_of(model), KDTree(holes).query(model.standard)[0] > 0.02)
+    found = match(prepared_person(), turned(mesh), progress=lambda stage, _: stages.add(stage))
+    assert "Searching for parts" not in stages
+    misses = np.linalg.norm(found.transfer(person().standard) - model.standard[used], axis=1)
+    assert misses.mean() < 0.02
+    assert found.confidence > 0.5
 
 
 def test_a_single_view():
