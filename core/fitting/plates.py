@@ -7,6 +7,7 @@ has growth: then they also stretch along their limbs and across them.
 
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -38,6 +39,15 @@ SIZE_MEMORY, FORGETTING_GROWTH = 0.5, 0.06
 MAX_GROWTH, MAX_GROWTH_STEP = 1.8, 0.3
 
 
+class Stage(NamedTuple):
+    """One step of a `Schedule`."""
+
+    stiffness: float
+    factor: float
+    hinge: Hinge
+    detail_weight: float
+
+
 @dataclass(frozen=True)
 class Schedule:
     steps: int
@@ -49,10 +59,11 @@ class Schedule:
     step_factor: float = 1  # Lengthens the steps after the first.
     reach: float = np.inf  # A wider gap pulls less and less: it is a hat or a tail.
 
-    def stages(self) -> list[tuple[float, float]]:
-        """Each step's stiffness and factor."""
-        stiffnesses = np.geomspace(*self.stiffness, self.steps)
-        return [(each, self.step_factor if index else 1) for index, each in enumerate(stiffnesses)]
+    def stages(self) -> list[Stage]:
+        return [
+            Stage(stiffness, self.step_factor if index else 1, self.hinge, self.detail_weight)
+            for index, stiffness in enumerate(np.geomspace(*self.stiffness, self.steps))
+        ]
 
 
 class PlateFitter:
@@ -75,42 +86,34 @@ class PlateFitter:
 
     def fit(self, start: Fit, schedule: Schedule) -> tuple[Fit, Misfit]:
         fit, contact = start, self._first_contact(start, schedule.stride)
-        for stiffness, factor in schedule.stages():
+        for stage in schedule.stages():
             gaps = self._contacts.gaps(contact, schedule.reach)
             details = self._contacts.details(contact, schedule.details)
-            details = weighed(details, schedule.detail_weight)
-            pulls = [(each, contact.levers.take(each.vertices)) for each in (gaps, details)]
-            if self._pins:
-                pulls.append(pin_pulls(self._pins, self._target, fit))
-            fit = self.step(fit, pulls, stiffness, schedule.hinge, factor)
+            fit = self.step(fit, contact.levers, gaps, details, self._pins, stage)
             contact = self._contacts.touch(fit, contact.samples, contact.pairing, HOPS)
         fit = replace(fit, pairing=self._contacts.plate_pairing(contact, start.pairing))
         return fit, self._misfit(contact, self.joints.strain(fit), schedule)
 
     def step(
-        self,
-        fit: Fit,
-        pulls: list[tuple[Pulls, Levers]],
-        stiffness: float,
-        hinge: Hinge,
-        factor: float,
+        self, fit: Fit, levers: Levers, gaps: Pulls, details: Pulls, pins: Pins, stage: Stage
     ) -> Fit:
-        """A Gauss-Newton step times `factor`. Each set of `pulls` comes with its levers."""
+        """A Gauss-Newton step. The `levers` reach all the target's working vertices."""
         plates, size = self._target.coarse, 6 if fit.growth is None else 8
         equations = np.zeros((len(plates), size, size + 1))
         equations[:, :, :size] = self._masses[:, None, None] * np.diag(DAMPING[:size])
-        for each, levers in pulls:
-            if len(each.vertices):
-                equations += _summed(each, levers, plates)
+        for pulls in gaps, _weighed(details, stage.detail_weight):
+            equations += _summed(pulls, levers.take(pulls.vertices), plates)
+        if pins:
+            equations += _summed(*pin_pulls(pins, self._target, fit), plates)
         if fit.growth is not None:
-            memory = (stiffness * SIZE_MEMORY * plates.areas)[:, None]
+            memory = (stage.stiffness * SIZE_MEMORY * plates.areas)[:, None]
             memory = memory / (1 + (fit.growth / FORGETTING_GROWTH) ** 2)
             equations[:, [6, 7], [6, 7]] += memory
             equations[:, 6:, -1] -= memory * fit.growth
-        joints = self.joints.equations(fit, stiffness, hinge)
+        joints = self.joints.equations(fit, stage.stiffness, stage.hinge)
         step = np.zeros((len(plates), size), np.float32)
         step[self._solved] = self._system(size).solve(equations[self._solved], joints)
-        return _stepped(fit, factor * step)
+        return _stepped(fit, stage.factor * step)
 
     def _first_contact(self, fit: Fit, stride: int) -> Contact:
         source, target = self._source.coarse, self._target.coarse
@@ -156,7 +159,7 @@ def pin_pulls(pins: Pins, target: Descriptors, fit: Fit) -> tuple[Pulls, Levers]
     return Pulls(vertices, axes, misses, np.full(len(misses), PIN_MASS)), levers
 
 
-def weighed(details: Pulls, weight: float) -> Pulls:
+def _weighed(details: Pulls, weight: float) -> Pulls:
     """Pulls by curvature, weighted to stand beside those by distance."""
     trust = weight**2 / (1 + (details.amounts / DETAIL_TOLERANCE) ** 2)
     return details._replace(weights=details.weights * trust)

@@ -28,7 +28,7 @@ _POLISH = Schedule(
 RIGID = Schedules(
     trial=Schedule(steps=4, stride=4),
     after_roll=Schedule(steps=3, stride=4, step_factor=LONG_STEP),
-    final=(_POLISH,),
+    final=(replace(_POLISH, stride=1),),
 )
 # Unlike shapes share no fine curvature, and have further to slide.
 _GROWING = Schedule(steps=4, stiffness=(1e-2, 4e-3), stride=4, details=(1, 2), reach=0.02)

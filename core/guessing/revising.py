@@ -5,8 +5,7 @@ from ..fitting.shape_pair import ShapePair
 from ..progress import Progress
 from .alike import rank_as_alike
 from .candidate import Candidate, landmark_penalty
-from .from_landmarks import landmark_guesses
-from .sources import guess_pairings
+from .sources import Source, guess_pairings
 from .unlike import CONTENTION, rank_as_unlike
 
 MOST_REFITTED = 3
@@ -20,19 +19,18 @@ def is_answered(pair: ShapePair, earlier: list[Candidate]) -> bool:
 
 
 def revised_candidates(
-    pair: ShapePair, earlier: list[Candidate], progress: Progress
+    pair: ShapePair, earlier: list[Candidate], sources: list[Source], progress: Progress
 ) -> list[Candidate]:
     """Those that suit the landmarks best, fitted to them, and then the rest.
 
-    Unless the landmarks are answered, their own guess competes too.
+    The guesses of the `sources` compete too.
     """
     charged = {each: each.score + _penalty(pair, each) for each in earlier}
     order = sorted(earlier, key=charged.__getitem__)
     lags = [charged[each] - charged[order[0]] for each in order]
     close = sum(lag < CONTENTION for lag in lags[:MOST_REFITTED])
     starts = [each.fit.pairing for each in order[:close]]
-    if not is_answered(pair, earlier):
-        starts += guess_pairings(pair, [landmark_guesses], progress.between(0, 0.3))
+    starts += guess_pairings(pair, sources, progress.between(0, 0.3))
     rank = rank_as_alike if earlier[0].fit.growth is None else rank_as_unlike
     revised = rank(pair, starts, progress.between(0.3, 1))
     return revised + [

@@ -25,6 +25,8 @@ UPSAMPLED_STARTS = 6  # Between unlike shapes the right guess can be fourth afte
 
 def guess_pairings(pair: ShapePair, sources: Sequence[Source], progress: Progress) -> list[Pairing]:
     """Pairings that are worth a fit."""
+    if not sources:
+        return []
     progress("Guessing")
     guesses = [guess for ask in sources for guess in ask(pair)]
     rough = [guess.pairing for guess in guesses if guess.is_rough]

@@ -10,7 +10,7 @@ from ..progress import Progress
 from . import overlap
 from .confidence import judge_first
 from .doubts import TRUSTED
-from .scan_findings import ScanFindings
+from .scan_findings import Findings, ScanFindings
 from .searching import find_candidates, search
 from .worn import Worn, find_worn
 
@@ -76,7 +76,7 @@ def choose_map(pair: ShapePair, rank: int, progress: Progress, *, use_placement:
     return MapChoice(offered[rank % len(offered)], rank % len(offered), len(offered))
 
 
-def _allows_placement(pair: ShapePair, found: list[Candidate] | ScanFindings) -> bool:
+def _allows_placement(pair: ShapePair, found: Findings) -> bool:
     """Whether the search trusts nothing, or only a drape that says what the placement does."""
     if isinstance(found, ScanFindings):
         return not found.is_trusted or overlap.drapes_in_place(found.best)

@@ -13,7 +13,7 @@ from scipy.special import expit
 from ..arrays import Bools, Floats, Ints, bell
 from ..fitting.refinement import FinalFit
 from ..fitting.shape_pair import ShapePair
-from ..guessing.candidate import Candidate
+from ..guessing.candidate import SCORE_NOISE, Candidate
 from ..shape.descriptors import Descriptors
 from ..small_matrices import det
 from .doubts import (
@@ -34,7 +34,6 @@ TIED_MARGIN = 0.05  # Of the runner-up's score over the winner's.
 STRAIN, GAP = 25.0, 0.015
 # Between different bodies. A hat, a tail or a larger head is no fault.
 UNRELATED_SCORE, SCORE_SPREAD = -1.68, 0.05
-TIED_MARGIN_IF_UNLIKE = 0.04
 PERFECT_SCORE = -3.5  # Scores below it differ by the meshing alone, as on the turns of a cube.
 UNCOVERED_SHARE, DISCONNECTED_SHARE = 0.17, 0.06
 
@@ -58,7 +57,7 @@ def judge_first(pair: ShapePair, candidates: list[Candidate]) -> Verdict:
     swelling = det(chosen.fit.stretches(target.limb_axes)) ** (2 / 3)
     on_source = gather_evidence(source, target, pairing.swapped(), 1 / swelling[pairing.to_target])
     on_target = gather_evidence(target, source, pairing, swelling)
-    margin = TIED_MARGIN if is_one_body else TIED_MARGIN_IF_UNLIKE
+    margin = TIED_MARGIN if is_one_body else SCORE_NOISE
     if not is_one_body:
         chosen, *rivals = (
             replace(each, score=max(each.score, PERFECT_SCORE)) for each in candidates

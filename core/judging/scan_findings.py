@@ -1,6 +1,7 @@
 """The search for drapes, with what it is worth."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from ..fitting.fit import Fit
 from ..fitting.shape_pair import ShapePair
@@ -58,6 +59,9 @@ class ScanFindings:
     def _finds_damage(self) -> bool:
         is_open = self.sign >= Sign.OPEN
         return self.is_trusted and (is_open or self.best.joined_share > JOINED_SHARE)
+
+
+Findings: TypeAlias = list[Candidate] | ScanFindings
 
 
 def search_as_scan(

@@ -10,7 +10,8 @@ from ..arrays import Floats, Ints, dot, group_totals, length, normalized
 from ..fitting.contact import Pulls
 from ..fitting.descent import FIRST_HOPS, HOPS, SPACE, nearest_by_descent, search_coordinates
 from ..fitting.fit import Fit, Levers
-from ..fitting.plates import DETAIL_TOLERANCE, Schedule, pin_pulls, weighed
+from ..fitting.pins import Pins
+from ..fitting.plates import DETAIL_TOLERANCE, Schedule, pin_pulls
 from ..geometry.rotations import transformed
 from ..shape.curvature import curvature_bands
 from ..spectral.gradients import vertex_gradients
@@ -95,17 +96,16 @@ class Draper:
         return group_totals(plates.of_vertex[partners], areas, len(plates))
 
     def pin_pulls(self, fit: Fit, scale: float) -> tuple[Pulls, Levers]:
-        pins = replace(self.pair.pins, source_points=self.pair.pins.source_points * scale)
-        return pin_pulls(pins, self.pair.model.descriptors, fit)
+        return pin_pulls(self._pins(scale), self.pair.model.descriptors, fit)
+
+    def _pins(self, scale: float) -> Pins:
+        return replace(self.pair.pins, source_points=self.pair.pins.source_points * scale)
 
     def _fitted(self, fit: Fit, scale: float, contact: _Contact, schedule: Schedule) -> Drape:
         model, plates = self.pair.model.descriptors, self.pair.plates
-        for stiffness, factor in schedule.stages():
+        for stage in schedule.stages():
             gaps, details = self._pulls(contact, scale, schedule)
-            details = weighed(details, schedule.detail_weight)
-            pulls = [(each, contact.levers.take(each.vertices)) for each in (gaps, details)]
-            pulls.append(self.pin_pulls(fit, scale))
-            fit = plates.step(fit, pulls, stiffness, schedule.hinge, factor)
+            fit = plates.step(fit, contact.levers, gaps, details, self._pins(scale), stage)
             # Plates that have all drawn apart say that the scan is too large.
             covered = np.minimum(self.landed(contact.partners, scale) / model.coarse.areas, 1)
             swelling = float(np.clip(plates.joints.swelling(fit, covered), *SWELLINGS))

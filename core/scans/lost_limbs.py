@@ -66,14 +66,8 @@ def _with_limbs_threaded(draper: Draper, drape: Drape) -> tuple[Fit, list[Limb]]
     model, fit = draper.pair.model.descriptors, drape.fit
     plates, plate = model.coarse, model.coarse.of_vertex[drape.partners]
     cloud = Cloud(draper.points * drape.scale, draper.normals, draper.shares * drape.scale**2)
-    well, at_all = (
-        plates.blurred(draper.landed(drape.partners, drape.scale, weights), 1)
-        for weights in (drape.residuals.explained, 1.0)
-    )
-    firmness = well / (at_all + 1e-12)
-    # A sample is taken if it lies fairly well itself, on plates that do not bulge to reach it.
-    taken = np.minimum(2 * drape.residuals.explained, 1) * np.minimum(1.4 * firmness[plate], 1)
     on_limbs = [np.isin(plate, limb.patches) for limb in draper.pair.limbs]
+    firmness, taken = _claims(draper, drape)
     taken *= np.where(np.any(on_limbs, axis=0), 1, TRUNK_CLAIM)
     toll = TOLL if drape.is_partial else 0
 
@@ -106,6 +100,19 @@ def _with_limbs_threaded(draper: Draper, drape: Drape) -> tuple[Fit, list[Limb]]
         fit = replace(fit, points=points, rotations=rotations)
         fit = _relaxed(draper, fit, drape.scale, firmness)
     return fit, moved
+
+
+def _claims(draper: Draper, drape: Drape) -> tuple[Floats, Floats]:
+    """From 0 to 1: how firmly each plate lies, and how far each sample is taken by the drape."""
+    plates, explained = draper.pair.model.descriptors.coarse, drape.residuals.explained
+    well, at_all = (
+        plates.blurred(draper.landed(drape.partners, drape.scale, weights), 1)
+        for weights in (explained, 1.0)
+    )
+    firmness = well / (at_all + 1e-12)
+    # A sample is taken if it lies fairly well itself, on plates that do not bulge to reach it.
+    under = firmness[plates.of_vertex[drape.partners]]
+    return firmness, np.minimum(2 * explained, 1) * np.minimum(1.4 * under, 1)
 
 
 def _base(limb: Limb) -> Ints:
