@@ -9,6 +9,7 @@ from ..shape.patches import Patches
 
 NOISE_FLOORS = (2e-4, 0.02, 0.1)  # Less than this is the meshing, not the shape.
 FACING_FLOOR, FACING_SHARE = 0.005, 0.4
+CLOSE_SCORE = -2.0  # Where rigid plates leave less, plates that may grow are no more accurate.
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,10 @@ class Misfit:
     strain: Floats  # Of the joints, in units of what makes them give.
     facing: Floats  # One minus the cosine between the normals of partners.
     areas: Floats
+
+    @property
+    def is_close(self) -> bool:
+        return self.score() < CLOSE_SCORE
 
     def score(self, patches: Ints | slice = slice(None)) -> float:
         """The mean log of the three, over some `patches`. Their product needs no weights."""

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from ..progress import Progress
 from .elastic import fine_fit
 from .fit import Fit
@@ -40,6 +42,8 @@ GROWING = Schedules(
         replace(_POLISH, details=(0, 1, 2), detail_weight=0.01, reach=_GROWING.reach),
     ),
 )
+# For one body whose pose stretches it. Rigid plates have done most of the sliding.
+STRETCHING = replace(GROWING.final[0], steps=3), GROWING.final[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +66,10 @@ def refine(pair: ShapePair, fit: Fit, misfit: Misfit | None, progress: Progress)
         # A limb that was half a turn off is still settling, and rigid plates get a short last fit.
         fit = pair.plates.fit(turned, RIGID.after_roll)[0] if fit.growth is None else turned
     progress("Fitting the surfaces", 0.45)
-    for schedule in _schedules(fit).final:
+    final = _schedules(fit).final
+    if fit.growth is None and not misfit.is_close:
+        fit, final = replace(fit, growth=np.zeros((len(fit.points), 2))), STRETCHING
+    for schedule in final:
         fit, misfit = pair.plates.fit(fit, schedule)
     progress("Fitting the surfaces", 0.75)
     vertices = fine_fit(source, target, fit, pair.pins)

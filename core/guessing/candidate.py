@@ -22,6 +22,11 @@ class Candidate:
     prior: float  # The part of it that comes from landmarks and stance, not from the fit.
     misfit: Misfit | None = None  # Known once the plates have been fitted.
 
+    @property
+    def is_one_body(self) -> bool:
+        """Whether it was ranked with rigid plates. Scores compare only within one kind."""
+        return self.fit.growth is None
+
 
 def landmark_penalty(pair: ShapePair, pairing: Pairing, *, is_one_body: bool) -> float:
     """What adds to the score of a map that starts from `pairing`; 0 without landmarks."""

@@ -31,7 +31,7 @@ def revised_candidates(
     close = sum(lag < CONTENTION for lag in lags[:MOST_REFITTED])
     starts = [each.fit.pairing for each in order[:close]]
     starts += guess_pairings(pair, sources, progress.between(0, 0.3))
-    rank = rank_as_alike if earlier[0].fit.growth is None else rank_as_unlike
+    rank = rank_as_alike if earlier[0].is_one_body else rank_as_unlike
     revised = rank(pair, starts, progress.between(0.3, 1))
     return revised + [
         Candidate(each.fit, revised[0].score + lag, each.prior + charged[each] - each.score)
@@ -40,4 +40,4 @@ def revised_candidates(
 
 
 def _penalty(pair: ShapePair, candidate: Candidate) -> float:
-    return landmark_penalty(pair, candidate.fit.pairing, is_one_body=candidate.fit.growth is None)
+    return landmark_penalty(pair, candidate.fit.pairing, is_one_body=candidate.is_one_body)

@@ -47,13 +47,17 @@ def judge_final(
 ) -> Verdict:
     """`local` is for the target's input vertices."""
     refined = replace(chosen, fit=fit.plates, misfit=fit.misfit)
-    return at_vertices(pair.target, judge_first(pair, [refined, *rivals]))
+    return at_vertices(pair.target, _judge(pair, [refined, *rivals], chosen.is_one_body))
 
 
 def judge_first(pair: ShapePair, candidates: list[Candidate]) -> Verdict:
     """On the first of `candidates`. `local` is for the target's coarse patches."""
+    return _judge(pair, candidates, candidates[0].is_one_body)
+
+
+def _judge(pair: ShapePair, candidates: list[Candidate], is_one_body: bool) -> Verdict:
     (source, target), (chosen, *rivals) = pair.descriptors, candidates
-    pairing, is_one_body = chosen.fit.pairing, chosen.fit.growth is None
+    pairing = chosen.fit.pairing
     swelling = det(chosen.fit.stretches(target.limb_axes)) ** (2 / 3)
     on_source = gather_evidence(source, target, pairing.swapped(), 1 / swelling[pairing.to_target])
     on_target = gather_evidence(target, source, pairing, swelling)

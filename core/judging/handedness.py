@@ -40,7 +40,7 @@ def settle_handedness(
     if _fits_better_in_mirror(pair, best):
         mirrored = pair.in_mirror()
         found = find_candidates(mirrored, progress.between(0.5, 1))
-        is_better = found[0].fit.growth is None or found[0].score < best.score
+        is_better = found[0].is_one_body != best.is_one_body or found[0].score < best.score
         is_better &= isinstance(route, AsWhole) or judge_first(mirrored, found).is_sound
         if is_better and _keeps_tips(pair, best, found[0]):
             return mirrored, AsWhole(found), [MIRRORED]
@@ -61,7 +61,7 @@ def _fits_better_in_mirror(pair: ShapePair, best: Candidate) -> bool:
     Keeping the tips makes that an exchange of palm and back. A body with two sides only loses by
     it, whichever leg it has forward.
     """
-    if best.fit.growth is None:  # One body in two poses.
+    if best.is_one_body and best.misfit and best.misfit.is_close:
         return False
     source, target = pair.descriptors
     found = find_extremities(target)

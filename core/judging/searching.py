@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple, cast
 
+import numpy as np
+
 from ..fitting.pairing import Pairing, are_variants
 from ..fitting.shape_pair import ShapePair
 from ..guessing.alike import rank_as_alike
@@ -10,13 +12,14 @@ from ..guessing.candidate import Candidate
 from ..guessing.sources import FIRST_SOURCES, FURTHER_SOURCES, guess_pairings
 from ..guessing.unlike import rank_as_unlike
 from ..progress import Progress
+from ..shape.descriptors import PRECISE_FUNCTIONS
 from .confidence import TIED_MARGIN, judge_first
 from .doubts import TRUSTED, Verdict
 from .revision import revised
 from .scan_findings import Findings, search_as_scan
 from .scan_signs import Sign, Suspicion, suspect_fused, suspect_open
 
-ALIKE_SCORE = -2.0  # Of `Misfit.score`. Below it, plates that may grow are no more accurate.
+SAME_SPECTRUM = 0.05  # The mean log ratio of eigenvalues. A pose changes them by less.
 CLOSE_CALL = 2 * TIED_MARGIN  # The meshing alone can part the turns of one symmetric body so far.
 SURE = 0.75  # With less confidence, a map that nothing has looked for yet may be the better one.
 PLAUSIBLE = 0.15  # A drape of less confidence is no better a guess than a doubtful whole.
@@ -103,7 +106,8 @@ def _whole_maps(pair: ShapePair, progress: Progress) -> list[Candidate]:
 def _as_alike(pair: ShapePair, progress: Progress) -> _AsOneBody:
     starts = guess_pairings(pair, FIRST_SOURCES, progress.between(0, 0.5))
     found = rank_as_alike(pair, starts, progress.between(0.5, 1))
-    return _AsOneBody(starts, found, judge_first(pair, found), _is_settled(pair, found))
+    verdict = judge_first(pair, found)
+    return _AsOneBody(starts, found, verdict, _is_settled(pair, found, verdict))
 
 
 def _as_unlike(pair: ShapePair, progress: Progress) -> list[Candidate]:
@@ -115,14 +119,20 @@ def _as_unlike(pair: ShapePair, progress: Progress) -> list[Candidate]:
     return rank_as_unlike(pair, starts, progress.between(0.1, 1), sources)
 
 
-def _is_settled(pair: ShapePair, candidates: list[Candidate]) -> bool:
-    """Whether the best fits as one body does, and no map of the body turned around comes close.
+def _is_settled(pair: ShapePair, candidates: list[Candidate], verdict: Verdict) -> bool:
+    """Whether the shapes are one body, and no map of the body turned around comes close.
 
     Stance can settle such a tie. One between a pair of limbs is best left to the rigid plates.
     """
     best, *rivals = candidates
     assert best.misfit is not None  # The best has always had a plate fit.
+    is_stretched = verdict.confidence >= SURE and _spectral_change(pair) < SAME_SPECTRUM
     close = [rival for rival in rivals if rival.score < best.score + CLOSE_CALL]
-    return best.misfit.score() < ALIKE_SCORE and all(
+    return (best.misfit.is_close or is_stretched) and all(
         are_variants(best.fit.pairing, rival.fit.pairing, *pair.descriptors) for rival in close
     )
+
+
+def _spectral_change(pair: ShapePair) -> float:
+    ratios = pair.source.spectrum.eigenvalues / pair.target.spectrum.eigenvalues
+    return float(np.abs(np.log(ratios[:PRECISE_FUNCTIONS])).mean())

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from lbo_match import Mesh, match, prepare
+from lbo_match.fitting import misfit
 from lbo_match.fitting.shape_pair import ShapePair
 from lbo_match.judging import handedness
 from lbo_match.judging.choice import AsScan
@@ -150,3 +151,19 @@ def test_a_drape_does_not_hide_that_a_hand_is_the_other_one():
         route = AsScan(replace(drapes, sign=sign), 0)
         _, taken, notes = handedness.settle_handedness(pair, route, SILENT)
         assert (taken is not route) == bool(notes) == is_mirrored
+
+
+def test_one_body_that_fits_loosely_grows_without_a_new_search(monkeypatch):
+    model, stages = person(seed=1, legs=0.9, arms=1.1), set()
+    target = prepare(turned(mesh_of(model)))
+
+    def error(found):
+        return np.linalg.norm(found.transfer(person().standard) - model.standard, axis=1).mean()
+
+    rigid = match(prepared_person(), target)
+    monkeypatch.setattr(misfit, "CLOSE_SCORE", -np.inf)
+    grown = match(prepared_person(), target, progress=lambda stage, _: stages.add(stage))
+    assert "Morphing candidates" not in stages
+    assert error(grown) < error(rigid)
+    assert grown.confidence > 0.9
+    assert not grown.warnings

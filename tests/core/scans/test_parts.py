@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 from lbo_match import Match, Mesh, match, prepare
+from lbo_match.fitting import misfit
 from lbo_match.fitting.pins import Pins
 from lbo_match.matcher import Matcher, Options
 from lbo_match.progress import SILENT, Progress
@@ -78,9 +79,10 @@ def test_a_whole_target_has_counterparts_only_where_the_source_is():
     assert found.transfer(rest)[along > 0, 1].min() > -0.3  # The rest goes to the cut.
 
 
-@pytest.mark.parametrize("build", [{}, {"girth": 1.2, "legs": 0.9}])
-def test_many_small_holes_leave_a_body_whole(build):
-    model, stages = person(seed=1, **build), set()
+@pytest.mark.parametrize("close_score", [misfit.CLOSE_SCORE, -np.inf])
+def test_many_small_holes_leave_a_body_whole_however_loosely_it_fits(close_score, monkeypatch):
+    monkeypatch.setattr(misfit, "CLOSE_SCORE", close_score)
+    model, stages = person(seed=1, girth=1.2, legs=0.9), set()
     holes = model.standard[np.random.default_rng(0).choice(len(model.standard), 20)]
     mesh, used = part_of(mesh_of(model), KDTree(holes).query(model.standard)[0] > 0.02)
     found = match(prepared_person(), turned(mesh), progress=lambda stage, _: stages.add(stage))
