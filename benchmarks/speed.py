@@ -12,10 +12,10 @@ import subprocess
 import sys
 from collections import defaultdict
 from contextlib import ExitStack
-from itertools import zip_longest
+from itertools import product, zip_longest
 from pathlib import Path
 
-OURS = "LBO Match"
+OURS, PYFM = "LBO Match", "pyFM"
 
 
 def main() -> None:
@@ -23,7 +23,7 @@ def main() -> None:
     contenders = {OURS: (sys.executable, "match")}
     contenders |= {name: (python, "match") for name, python in arguments.also}
     if arguments.pyfm:
-        contenders["pyFM"] = sys.executable, "pyfm"
+        contenders[PYFM] = sys.executable, "pyfm"
     listings = [
         [(name, line) for line in (arguments.data / f"{name}.pairs").read_text().splitlines()]
         for name in arguments.sets
@@ -37,8 +37,10 @@ def main() -> None:
         }
         for name, line in (pair for each in rounds for pair in each if pair):
             request = json.dumps([str((arguments.data / name).parent), line.split()])
-            for contender, timer in timers.items():
-                rows[name, contender].append(_ask(timer, request))
+            for contender, row in _timed(timers, request, arguments.repeats).items():
+                rows[name, contender].append(row)
+                if arguments.verbose:
+                    print(line, contender, json.dumps(row), flush=True)
     for (name, contender), found in rows.items():
         print(name, contender, json.dumps(_summary(found, rows[name, OURS])))
 
@@ -46,6 +48,21 @@ def main() -> None:
 def _timer(python: str, method: str, subdivide: int) -> subprocess.Popen[str]:
     command = [python, "-m", "benchmarks.pair_timer", method, str(subdivide)]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+def _timed(
+    timers: dict[str, subprocess.Popen[str]], request: str, repeats: int
+) -> dict[str, dict[str, float]]:
+    """Each one's last row, with the median time. pyFM's one turn comes halfway."""
+    rows: defaultdict[str, list[dict[str, float]]] = defaultdict(list)
+    for turn, (name, timer) in product(range(repeats), timers.items()):
+        if name != PYFM or turn == (repeats - 1) // 2:
+            rows[name].append(_ask(timer, request))
+    return {name: each[-1] | {"seconds": _median_time(each)} for name, each in rows.items()}
+
+
+def _median_time(rows: list[dict[str, float]]) -> float:
+    return statistics.median(row["seconds"] for row in rows)
 
 
 def _ask(timer: subprocess.Popen[str], request: str) -> dict[str, float]:
@@ -58,7 +75,7 @@ def _ask(timer: subprocess.Popen[str], request: str) -> dict[str, float]:
 
 
 def _summary(rows: list[dict[str, float]], ours: list[dict[str, float]]) -> dict[str, float]:
-    seconds, our_seconds = (statistics.median(r["seconds"] for r in each) for each in (rows, ours))
+    seconds, our_seconds = _median_time(rows), _median_time(ours)
     summary = {"pairs": len(rows), "seconds": seconds, "ratio": seconds / our_seconds}
     for key, combine in ("error", statistics.mean), ("peak_megabytes", max):
         if key in rows[0]:
@@ -82,6 +99,10 @@ def _parse() -> argparse.Namespace:
     parser.add_argument("--step", type=int, default=1, help="take every so many pairs")
     parser.add_argument("--limit", type=int, help="take only so many of each set")
     parser.add_argument("--subdivide", type=int, default=0, help="each level gives 4x the vertices")
+    parser.add_argument(
+        "--repeats", type=int, default=1, help="take the median of so many timings, but for pyFM"
+    )
+    parser.add_argument("--verbose", action="store_true", help="print a line for each pair")
     return parser.parse_args()
 
 
