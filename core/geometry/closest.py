@@ -1,13 +1,14 @@
 """Closest points on a triangle mesh."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints
-from .triangles import chunks, corner_matrix, corner_points, interpolate, side_lengths
+from ..arrays import Floats, Ints, dot
+from .triangles import chunks, corner_matrix, corner_points, face_centers, interpolate, side_lengths
 
 TRIES = 4  # Nearby faces, of which a walk starts from the closest.
 QUICK_SLACK = 1.0  # A quick search accepts a site up to twice as far as the nearest.
@@ -52,6 +53,21 @@ def _column_dots(a: Floats, b: Floats) -> Floats:
     return np.einsum("im,im->m", a, b)
 
 
+class _Fans(NamedTuple):
+    """The faces around each of m vertices, in one list."""
+
+    faces: Ints
+    starts: Ints  # (m,)
+    sizes: Ints
+
+    def least(self, values: Floats) -> Ints:
+        """(m,) where in the list each fan has the least of its `values`."""
+        winners = np.flatnonzero(
+            values == np.minimum.reduceat(values, self.starts).repeat(self.sizes)
+        )
+        return winners[np.searchsorted(winners, self.starts)]
+
+
 class SurfaceLocator:
     """Finds closest points: a tree picks a face nearby, and a walk over faces finishes.
 
@@ -68,7 +84,7 @@ class SurfaceLocator:
         _ = self._fans
 
     def ready_to_search(self, *, quick: bool) -> None:
-        self._sites(quick)
+        _ = self._sites(quick), self.centers
 
     def closest(
         self, points: Floats, features: Floats | None = None, *, quick: bool = False
@@ -81,7 +97,10 @@ class SurfaceLocator:
         tree, site_faces = self._sites(quick)
         keys = points if features is None else np.hstack([points, features])
         if quick:
-            return self.walk(points, site_faces[tree.query(keys, eps=QUICK_SLACK)[1]])
+            site = tree.query(keys, eps=QUICK_SLACK)[1]
+            start, at_vertex = site_faces[site], np.flatnonzero(site < len(self._used))
+            start[at_vertex] = self.face_toward(self._used[site[at_vertex]], points[at_vertex])
+            return self.walk(points, start)
         nearby = site_faces[tree.query(keys, k=range(1, min(TRIES, tree.n) + 1))[1]]
         distances = np.column_stack([self._measure(points, faces)[1] for faces in nearby.T])
         return self.walk(points, nearby[np.arange(len(points)), distances.argmin(axis=1)])
@@ -96,6 +115,21 @@ class SurfaceLocator:
     def face_at(self, vertices: Ints) -> Ints:
         """One triangle at each of `vertices`, which must have faces."""
         return self._fans.indices[self._fans.indptr[vertices]]
+
+    def face_toward(self, vertices: Ints, points: Floats) -> Ints:
+        """The one whose center is nearest to each of `points`. Most walks from it end at once."""
+        triangle = np.empty(len(points), np.int64)
+        for rows in chunks(len(points)):
+            fans = self._around(vertices[rows])
+            offsets = points[rows].astype(np.float32).repeat(fans.sizes, axis=0)
+            offsets -= self.centers.take(fans.faces, axis=0)
+            triangle[rows] = fans.faces[fans.least(dot(offsets, offsets))]
+        return triangle
+
+    @cached_property
+    def centers(self) -> Floats:
+        """(f, 3) of the faces, in single precision."""
+        return face_centers(self.vertices.astype(np.float32), self.faces)
 
     def _walk_in_place(self, points: Floats, triangle: Ints) -> Floats:
         barycentric, distance = self._measure(points, triangle)
@@ -118,16 +152,17 @@ class SurfaceLocator:
 
     def _best_around(self, points: Floats, pivot: Ints) -> tuple[Ints, Floats, Floats]:
         """The closest of the faces around each point's `pivot`, with weights and distance."""
-        fan_starts = self._fans.indptr[pivot]
-        sizes = np.minimum(self._fans.indptr[pivot + 1] - fan_starts, MAX_FAN)
+        fans = self._around(pivot)
+        weights, distance = self._measure(points.repeat(fans.sizes, axis=0), fans.faces)
+        best = fans.least(distance)
+        return fans.faces[best], weights[best], distance[best]
+
+    def _around(self, vertices: Ints) -> _Fans:
+        firsts = self._fans.indptr[vertices]
+        sizes = np.minimum(self._fans.indptr[vertices + 1] - firsts, MAX_FAN)
         starts = np.cumsum(sizes) - sizes
-        owner = np.repeat(np.arange(len(points)), sizes)
-        faces = self._fans.indices[np.arange(len(owner)) + (fan_starts - starts)[owner]]
-        weights, distance = self._measure(points.take(owner, axis=0), faces)
-        nearest = np.minimum.reduceat(distance, starts)
-        winners = np.flatnonzero(distance == nearest[owner])
-        best = winners[np.searchsorted(winners, starts)]
-        return faces[best], weights[best], nearest
+        places = np.arange(sizes.sum()) + (firsts - starts).repeat(sizes)
+        return _Fans(self._fans.indices.take(places), starts, sizes)
 
     def _measure(self, points: Floats, triangle: Ints) -> tuple[Floats, Floats]:
         weights, distances = np.empty((3, len(points))).T, np.empty(len(points))
@@ -143,6 +178,11 @@ class SurfaceLocator:
             self.faces, np.ones(self.faces.shape, bool), len(self.vertices)
         ).tocsc()
 
+    @cached_property
+    def _used(self) -> Ints:
+        """The vertices that have faces."""
+        return np.flatnonzero(np.diff(self._fans.indptr))
+
     def _sites(self, quick: bool) -> tuple[KDTree, Ints]:
         """A tree of points on the faces, and the face of each."""
         is_dense = len(self.faces) > (QUICK_DENSE_ABOVE if quick else DENSE_ABOVE)
@@ -152,7 +192,7 @@ class SurfaceLocator:
 
     def _tree(self, faces: Ints, weights: Floats) -> tuple[KDTree, Ints]:
         """Of the vertices, and of these points."""
-        used = np.flatnonzero(np.diff(self._fans.indptr))
+        used = self._used
         parts = [self.vertices] if self._features is None else [self.vertices, self._features]
         corners = self.faces[faces]
         sites = np.hstack([np.vstack([p[used], interpolate(p, corners, weights)]) for p in parts])

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats, Ints, dot, length, normalized
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import transformed
-from ..geometry.triangles import face_centers, interpolate, vertex_normals
+from ..geometry.triangles import interpolate, vertex_normals
 from ..parallel import side_by_side
 from ..shape.layers import BASE
 from ..shape.preparation import PreparedShape
@@ -45,7 +45,7 @@ def uncross(
         return
     locator = SurfaceLocator(skin.vertices, skin.faces)
     locator.ready_to_walk()
-    middles = face_centers(skin.vertices.astype(np.float32), skin.faces)
+    middles = locator.centers
 
     def refit(center: Floats) -> _Refit | None:
         rows = _within(own.vertices, center, SPOT_RADIUS)

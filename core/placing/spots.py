@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from ..arrays import Floats, Ints, dot, length
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import transformed
-from ..geometry.triangles import chunks
+from ..geometry.triangles import chunks, face_centers
 from ..linear.dense import product, squared_distances
 from ..small_matrices import lstsq, solve, svd
 
@@ -32,10 +32,15 @@ class Spot:
         """The `locator` and the vertices' `normals` are those of the whole source."""
         self._locator, self._normals = locator, normals
         middles = faces[:: 1 + len(faces) // MOST_FACES]
-        _, corner = np.unique(locator.faces[middles], return_index=True)
-        weights = np.vstack([np.eye(3)[corner % 3], np.full((len(middles), 3), 1 / 3)])
-        self._site_faces = np.concatenate([middles[corner // 3], middles])
-        self._sites = np.hstack(self._at(self._site_faces, weights))
+        corners = locator.faces.take(middles, axis=0)
+        vertices, first = np.unique(corners, return_index=True)
+        self._site_faces = np.concatenate([middles[first // 3], middles])
+        self._sites = np.hstack(
+            [
+                np.vstack([each.take(vertices, axis=0), face_centers(each, corners)])
+                for each in (locator.vertices, normals)
+            ]
+        )
         self._tree = KDTree(_keys(self._sites[:, :3], self._sites[:, 3:]), balanced_tree=False)
 
     def closest(self, points: Floats, normals: Floats) -> tuple[Ints, Floats]:

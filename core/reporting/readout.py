@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..arrays import Floats, Ints, normalized
-from ..geometry.triangles import heaviest_corner, interpolate
+from ..geometry.triangles import heaviest_corner
 from ..paper.cost import Costs, automatic_alpha, costs
 from ..paper.parameters import Settings
 from ..placing.placement import Placement
@@ -21,9 +21,8 @@ def read_eigenfunctions(
     root_areas = np.sqrt(target.spectrum.vertex_areas)
 
     def sampled(shape: PreparedShape, vertices: Ints) -> Floats:
-        at, surface = shape.clean.vertex_of_input[vertices], shape.surface
         functions = shape.spectrum.eigenfunctions[:, : settings.count]
-        values = interpolate(functions, surface.anchor_corners[at], surface.anchor_weights[at])
+        values = shape.surface.carry(functions, shape.clean.vertex_of_input[vertices])
         return normalized(values.T * root_areas)
 
     cosines = sampled(source, nearest[samples]) @ sampled(target, samples).T

@@ -9,6 +9,7 @@ from scipy import sparse
 from ..arrays import Floats
 from ..blas import one_thread
 from ..errors import MeshError
+from ..geometry.triangles import chunks
 from ..memory import Remembering
 from ..mesh import Mesh, check, checked
 from ..paper.moments import Moments, standard_moments
@@ -39,7 +40,11 @@ class PreparedShape(Remembering):
 
     def at_input_vertices(self, values: Floats) -> Floats:
         """`values` (w, ...) on the working surface, carried to the input's vertices (n, ...)."""
-        return self.surface.carry(values).take(self.clean.vertex_of_input, axis=0)
+        at, values = self.clean.vertex_of_input, np.ascontiguousarray(values)
+        carried = np.empty((len(at), *values.shape[1:]))
+        for rows in chunks(len(at)):
+            carried[rows] = self.surface.carry(values, at[rows])
+        return carried
 
     @property
     def unit(self) -> float:

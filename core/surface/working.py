@@ -52,9 +52,10 @@ class WorkingSurface:
         corners, weights = self.anchor_corners[clean_vertices], self.anchor_weights[clean_vertices]
         return heaviest_corner(corners, weights)
 
-    def carry(self, values: Floats) -> Floats:
-        """Per-vertex `values` (w, ...) at the clean vertices (m, ...)."""
-        return interpolate(values, self.anchor_corners, self.anchor_weights)
+    def carry(self, values: Floats, clean_vertices: Ints | slice = slice(None)) -> Floats:
+        """Per-vertex `values` (w, ...) at each of `clean_vertices`."""
+        corners, weights = self.anchor_corners[clean_vertices], self.anchor_weights[clean_vertices]
+        return interpolate(values, corners, weights)
 
 
 def working_surface(mesh: CleanMesh, roles: Roles, name: str) -> WorkingSurface:
@@ -74,7 +75,7 @@ def working_surface(mesh: CleanMesh, roles: Roles, name: str) -> WorkingSurface:
     locator = SurfaceLocator(vertices, faces)
     home = np.full(len(mesh.vertices), -1)
     home[body] = stand_in
-    start = locator.face_at(np.maximum(home, 0))
+    start = locator.face_toward(np.maximum(home, 0), mesh.vertices)
     if (home < 0).any():
         start[home < 0] = locator.closest(mesh.vertices[home < 0])[0]
     triangle, weights = locator.walk(mesh.vertices, start)

@@ -41,6 +41,13 @@ def test_the_locator_finds_what_trying_every_face_finds():
     assert found == pytest.approx(best, abs=1e-5)
 
 
+def test_the_face_toward_a_point_is_the_one_whose_center_it_is():
+    ball = sphere(5000)  # More faces than one chunk has rows.
+    locator, centers = SurfaceLocator(ball.vertices, ball.faces), ball.vertices[ball.faces].mean(1)
+    for corner in ball.faces.T:
+        assert np.array_equal(locator.face_toward(corner, centers), np.arange(len(centers)))
+
+
 @pytest.mark.parametrize("stretch", [(1, 1, 1), (2, 1, 0), (3, 1, -0.3)])
 def test_nearest_rotations_undo_a_stretch_even_if_flat_or_mirroring(stretch):
     left, right = (Rotation.random(20, seed).as_matrix() for seed in (0, 1))
