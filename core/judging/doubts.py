@@ -53,8 +53,8 @@ class Verdict:
 
     @property
     def is_sound(self) -> bool:
-        """Whether nothing speaks against the map but a tie, which no drape would settle."""
-        return set(self.warnings) <= {TIED}
+        """Whether nothing speaks against the map but a tie with another of its kind."""
+        return set(self.warnings) <= {TIED, AMBIGUOUS_PART}
 
 
 def at_vertices(target: PreparedShape, verdict: Verdict) -> Verdict:

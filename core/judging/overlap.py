@@ -7,7 +7,7 @@ from ..fitting.fit import Fit
 from ..fitting.pins import Pins
 from ..geometry.closest import SurfaceLocator
 from ..geometry.triangles import interpolate
-from ..scans.scan_search import ScanCandidate
+from ..scans.scan_candidate import ScanCandidate
 from ..shape.preparation import PreparedShape
 
 # Distances are in units of the larger mesh's size, but at most this many times the smaller one's:

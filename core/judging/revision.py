@@ -5,7 +5,8 @@ from ..guessing.candidate import Candidate
 from ..guessing.from_landmarks import landmark_guesses
 from ..guessing.revising import is_answered, revised_candidates
 from ..progress import Progress
-from ..scans.scan_search import APART, ScanCandidate, polished
+from ..scans.scan_candidate import APART, ScanCandidate
+from ..scans.scan_search import polished
 from .confidence import judge_first
 from .doubts import TRUSTED
 from .scan_confidence import judge_scan

@@ -5,7 +5,7 @@ from scipy.special import expit
 
 from ..arrays import Floats, bell, group_totals
 from ..scans.draping import SAMPLES
-from ..scans.scan_search import APART, ScanCandidate
+from ..scans.scan_candidate import APART, ScanCandidate
 from .doubts import AMBIGUOUS_PART, OUTRANKED, RECONNECTED, TRUSTED, UNLIKE, UNMATCHED, Verdict
 
 # Each is where a value falls to one half.
@@ -32,7 +32,7 @@ def judge_scan(final: ScanCandidate, chosen: ScanCandidate, rivals: list[ScanCan
     local = np.minimum(by_patch(left.explained) * (TRUSTED / FAIRLY_EXPLAINED), related**0.5)
     lead = 1.0
     for rival in rivals:
-        certainty = 1 - float(bell(max(rival.score - chosen.score, 0), TIED_MARGIN))
+        certainty = 1 - float(bell(max(rival.standing - chosen.standing, 0), TIED_MARGIN))
         agreement = by_patch(bell(chosen.separation(rival), APART))
         lead, local = min(lead, certainty), np.minimum(local, np.maximum(certainty, agreement))
     sides = ("target", "source") if pair.scan_is_target else ("source", "target")
@@ -43,7 +43,7 @@ def judge_scan(final: ScanCandidate, chosen: ScanCandidate, rivals: list[ScanCan
         UNMATCHED.format(*sides): float(bell(shares @ (left.slip > STRAY_SLIP), STRAY_SHARE)),
     }
     warnings = [text for text, value in findings.items() if value < TRUSTED]
-    if any(rival.score < chosen.score - TIED_MARGIN for rival in rivals):
+    if any(rival.standing < chosen.standing - TIED_MARGIN for rival in rivals):
         warnings = [OUTRANKED]
     elif UNLIKE in warnings:
         warnings = [UNLIKE]

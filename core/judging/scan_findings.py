@@ -8,13 +8,15 @@ from ..fitting.shape_pair import ShapePair
 from ..guessing.candidate import Candidate
 from ..progress import Progress
 from ..scans.anchors import Anchors
+from ..scans.scan_candidate import ScanCandidate
 from ..scans.scan_pair import ScanPair
-from ..scans.scan_search import ScanCandidate, draped, find_scan_candidates, finished, polished
+from ..scans.scan_search import decided, draped, find_scan_candidates, finished, polished
 from .doubts import TRUSTED, Verdict
-from .scan_confidence import UNRELATED_SCORE, judge_scan
+from .scan_confidence import TIED_MARGIN, UNRELATED_SCORE, judge_scan
 from .scan_signs import Sign
 
 LEAST_MERIT = 9.0  # Of anchors that are worth a fit. Unrelated shapes reach nearly this.
+CLOSE_CALL = 1.5 * TIED_MARGIN  # A rival this near costs confidence, so it is worth a last fit.
 ALIKE_MISFIT = -1.55  # Below it, a drape fits as one body in two poses does.
 CLEAR_GAIN = 0.05  # In misfit, over a whole-body map.
 ANCHORED = slice(None, None, 4)  # Of the patches of such a map.
@@ -46,19 +48,21 @@ class ScanFindings:
             return self.best.score < UNRELATED_SCORE  # It is a part, if perhaps not this one.
         if self.sign == Sign.JOINED:
             return self.is_trusted
-        return self._finds_damage and self.best.misfit < ALIKE_MISFIT
+        return self.is_trusted and self._shows_damage and self.best.misfit < ALIKE_MISFIT
 
     def beats(self, whole: Candidate) -> bool:
-        """Whether it fits clearly better than a drape that starts from a whole-body map."""
-        if not self._finds_damage:
+        """Whether it fits clearly better than a drape that starts from a whole-body map.
+
+        A tie among the drapes does not matter here: that map is no better for it.
+        """
+        if not (self.verdict.is_sound and self._shows_damage):
             return False
         rival = polished(draped(self.best.pair, _as_anchors(self.best.pair, whole.fit)))
         return self.best.misfit < rival.misfit - CLEAR_GAIN
 
     @property
-    def _finds_damage(self) -> bool:
-        is_open = self.sign >= Sign.OPEN
-        return self.is_trusted and (is_open or self.best.joined_share > JOINED_SHARE)
+    def _shows_damage(self) -> bool:
+        return self.sign >= Sign.OPEN or self.best.joined_share > JOINED_SHARE
 
 
 Findings: TypeAlias = list[Candidate] | ScanFindings
@@ -71,7 +75,10 @@ def search_as_scan(
     least_scale = LEAST_FUSED_SCALE if sign == Sign.FUSED else 0
     pairs = [ScanPair.of(pair, scan_is_target, least_scale) for scan_is_target in sides]
     candidates = find_scan_candidates(pairs, progress, 0 if sign == Sign.WIDE_OPEN else LEAST_MERIT)
-    return ScanFindings(candidates, *_judged(candidates, 0), sign) if candidates else None
+    if not candidates:
+        return None
+    ranked, best = decided(candidates, CLOSE_CALL)
+    return ScanFindings(ranked, best, judge_scan(best, ranked[0], ranked[1:]), sign)
 
 
 def _as_anchors(pair: ScanPair, fit: Fit) -> Anchors:

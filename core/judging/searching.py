@@ -78,11 +78,12 @@ def _search(pair: ShapePair, progress: Progress) -> Findings:
     if verdict.is_sound:
         if not sign and TRUSTED <= verdict.confidence < SURE:  # Fused arms pass for missing ones.
             scans = search_as_scan(pair, sides, Sign.FUSED, progress.between(0.8, 1))
-        return scans if scans and scans.beats(candidates[0]) else candidates
-    if not opening and not (scans and scans.is_trusted):  # A part may have been closed.
-        scans = search_as_scan(pair, [True, False], Sign.NONE, progress.between(0.8, 1))
-    bar = max(verdict.confidence, PLAUSIBLE)
-    return scans if scans and scans.verdict.confidence > bar else candidates
+    else:
+        if not opening and not (scans and scans.is_trusted):  # A part may have been closed.
+            scans = search_as_scan(pair, [True, False], Sign.NONE, progress.between(0.8, 1))
+        if scans and scans.verdict.confidence > max(verdict.confidence, PLAUSIBLE):
+            return scans
+    return scans if scans and scans.beats(candidates[0]) else candidates
 
 
 def _search_wide_open(pair: ShapePair, opening: Suspicion, progress: Progress) -> Findings:

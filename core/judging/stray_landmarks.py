@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..fitting.shape_pair import ShapePair
 from ..progress import Progress
-from ..scans.scan_search import ScanCandidate
+from ..scans.scan_candidate import ScanCandidate
 from .confidence import judge_first
 from .doubts import STRAY_LANDMARK, TRUSTED, Verdict
 from .scan_findings import ScanFindings

@@ -11,7 +11,7 @@ from ..geometry.rotations import transformed
 from ..geometry.triangles import heaviest_corner, interpolate
 from ..judging.doubts import Verdict, at_vertices
 from ..scans.overlay import FARTHEST_FROM_SCAN, Overlay, overlay
-from ..scans.scan_search import ScanCandidate
+from ..scans.scan_candidate import ScanCandidate
 from ..small_matrices import pinv
 from .coverage import despeckled, regions_with
 from .fingers import with_fingers_paired

@@ -15,8 +15,9 @@ from ..mesh import Mesh
 from ..shape.preparation import prepared
 from .anchors import Anchors
 from .draping import SAMPLES
+from .scan_candidate import ScanCandidate
 from .scan_pair import ScanPair
-from .scan_search import ScanCandidate, draped, finished
+from .scan_search import draped, finished
 
 SMALL_SCALE = 0.4  # A sixth of the area.
 MARGIN = 0.05  # Around what the scan covers, for it to slide in.

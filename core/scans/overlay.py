@@ -12,7 +12,7 @@ from ..geometry.graphs import nearest_seed
 from ..geometry.rotations import transformed
 from ..shape.descriptors import Descriptors
 from .draping import SAMPLES, nearest_across_joins
-from .scan_search import ScanCandidate
+from .scan_candidate import ScanCandidate
 
 FARTHEST_FROM_MODEL = 0.06  # A coat or a hairdo stays within this.
 FARTHEST_FROM_SCAN, ROUND_TRIP = 0.03, 0.1

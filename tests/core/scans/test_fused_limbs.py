@@ -4,13 +4,13 @@ from functools import cache
 
 import numpy as np
 import pytest
-from lbo_match import Mesh, match, prepare
+from lbo_match import Mesh, match
 from lbo_match.demo.biped_skeleton import PREFIX, SKELETON
 from lbo_match.demo.skeleton import skinned
 from lbo_match.scans.center_lines import CenterLine, Cloud, threaded
 from lbo_match.surface.skin import outer_skin
 from sample_characters import PART, grouped, person, prepared_person
-from sample_shapes import turned
+from sample_shapes import says, turned
 from scipy.spatial import KDTree
 
 POSES = {
@@ -26,12 +26,12 @@ POSES = {
 
 @cache
 def remeshed(pose):
-    """The prepared skin, and for each of its vertices the nearest of the person's."""
+    """The skin, and for each of its vertices the nearest of the person's."""
     turns = {PREFIX + bone: turn for bone, turn in POSES[pose].items()}
     matrices = SKELETON.pose_matrices(turns)
     posed = skinned(person().rest, person().weights, matrices)
     vertices, faces = outer_skin(posed / 1.3, person().faces)
-    return prepare(turned(Mesh(vertices, faces))), KDTree(posed / 1.3).query(vertices)[1]
+    return Mesh(vertices, faces), KDTree(posed / 1.3).query(vertices)[1]
 
 
 def share_on_own_limb(found, truth, among):
@@ -41,19 +41,23 @@ def share_on_own_limb(found, truth, among):
 
 
 def test_arms_that_are_fused_to_the_sides_stay_arms():
-    target, truth = remeshed("arms at the sides")
-    found, outward = match(prepared_person(), target), abs(person().rest[truth, 0])
+    """However the skin is turned, though in a few turns its back fits nearly as its front does."""
+    skin, truth = remeshed("arms at the sides")
+    outward = abs(person().rest[truth, 0])
     on_arm = (outward > 0.3) & (outward < 0.7)  # The hands have sunk into the thighs.
-    assert share_on_own_limb(found, truth, on_arm) > 0.85
-    assert share_on_own_limb(found, truth, outward < 0.3) > 0.95
-    assert found.confidence > 0.5
+    matches = [match(prepared_person(), turned(skin, seed)) for seed in range(7)]
+    for found in matches:
+        assert share_on_own_limb(found, truth, on_arm) > 0.85
+        assert share_on_own_limb(found, truth, outward < 0.3) > 0.95
+        assert found.confidence > 0.5 or says(found, "fits another place")
+    assert np.median([found.confidence for found in matches]) > 0.5
 
 
 def test_landmarks_on_two_hands_that_touch_are_met():
-    target, truth = remeshed("hands together")
-    x = person().rest[truth, 0]
+    skin, truth = remeshed("hands together")
+    target, x = turned(skin), person().rest[truth, 0]
     left, right = np.flatnonzero(x > 0.7), np.flatnonzero(x < -0.7)
-    gaps, nearest = KDTree(target.mesh.vertices[right]).query(target.mesh.vertices[left])
+    gaps, nearest = KDTree(target.vertices[right]).query(target.vertices[left])
     assert gaps.min() < 0.01
     marked = left[gaps.argmin()], right[nearest[gaps.argmin()]]
     found = match(prepared_person(), target, landmarks=[(truth[i], i) for i in marked])

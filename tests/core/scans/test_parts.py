@@ -101,20 +101,23 @@ def test_a_single_view():
 
 
 def test_a_piece_of_a_leg_is_ambiguous_until_a_landmark_settles_it():
+    """Which rivals turn up depends on rounding, so the piece is tried in several turns."""
     x, y, z = REST.T
     mesh, used = part_of(moved(posed_mesh(), 2.1), (x > 0) & (y < 0) & (z > 0.2) & (z < 0.5))
-    piece, rest = prepare(mesh), REST[used]
-    found = match(prepared_source(), piece)
-    assert found.confidence < 0.5
-    assert says(found, "fits another place")
-    assert found.candidate_count > 1
+    pieces, rest = [prepare(turned(mesh, seed)) for seed in range(5)], REST[used]
+    free = [match(prepared_source(), piece) for piece in pieces]
+    typical = sorted(free, key=lambda found: found.confidence)[2]
+    assert typical.confidence < 0.5
+    assert says(typical, "fits another place")
+    assert typical.candidate_count > 1
 
     # At each end, the vertex that the source has most nearly.
     gaps, nearest = KDTree(rest_mesh().vertices).query(rest)
     ends = [np.where(end, gaps, np.inf).argmin() for end in (rest[:, 2] < 0.27, rest[:, 2] > 0.43)]
-    found = match(prepared_source(), piece, landmarks=[(nearest[i], i) for i in ends])
-    assert errors(found, target_rest=rest).mean() < 1.5
-    assert found.confidence > 0.5
+    landmarks = [(nearest[i], i) for i in ends]
+    pinned = [match(prepared_source(), piece, landmarks=landmarks) for piece in pieces]
+    assert max(errors(found, target_rest=rest).mean() for found in pinned) < 1.5
+    assert np.median([found.confidence for found in pinned]) > 0.8
 
 
 @pytest.mark.parametrize(("radius", "side"), [(1, -1), (0.6, 1)])
