@@ -8,7 +8,7 @@ from ..fitting.shape_pair import ShapePair
 from ..linear.dense import nearest_orthonormal, product, squared_distances
 from ..progress import Progress
 
-SIZES = (20, 26, 33, 40)
+SIZES = (20, 24, 28, 32, 36, 40)  # With longer steps, maps between unlike bodies stay slid.
 SPARE_FUNCTIONS = 4  # The target offers this many more, since their order may differ.
 # Beside a mean squared difference of the functions, which is 2 for unrelated points.
 ORIENTATION_WEIGHT = 0.15
