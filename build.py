@@ -5,7 +5,7 @@ import argparse
 import subprocess
 import sys
 
-from buildtools import checks, extension
+from buildtools import checks, extension, wheels
 
 
 def main() -> None:
@@ -23,7 +23,7 @@ def main() -> None:
     arguments = parser.parse_args()
 
     if arguments.command == "zip":
-        for platform in extension.WHEEL_TAGS if arguments.all else [extension.this_platform()]:
+        for platform in wheels.PLATFORMS if arguments.all else [extension.this_platform()]:
             print(extension.build(platform))
     else:
         parts = checks.PARTS if arguments.command == "check" else [arguments.command]

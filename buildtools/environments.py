@@ -89,8 +89,8 @@ class Environment:
 
 
 PYTEST = ("pytest==9.2.0", "hypothesis==6.177.1")
-CORE_TOOLS = (*PYTEST, "import-linter==2.18")
-BUNDLED_SCIPY = "scipy==1.15.3"  # The newest release that imports on Blender 4.2's NumPy.
+THREADPOOLCTL = "threadpoolctl==3.8.0"
+CORE_TOOLS = (*PYTEST, THREADPOOLCTL, "import-linter==2.18")
 
 # Like a real Blender, these have its NumPy and no SciPy.
 BLENDER_4_2 = Environment("blender-4.2", "3.11", ("bpy==4.2.23", "numpy==1.24.3", *PYTEST))
@@ -98,7 +98,7 @@ BLENDER_4_5 = Environment("blender-4.5", "3.11", ("bpy==4.5.18", "numpy==1.26.4"
 BLENDER_5_2 = Environment("blender-5.2", "3.13", ("bpy==5.2.4", "numpy==2.3.5", *PYTEST))
 
 # Extensions share one site-packages, so another extension's newer SciPy can replace ours.
-CORE_OLDEST = Environment("core-oldest", "3.11", ("numpy==1.24.3", BUNDLED_SCIPY, *CORE_TOOLS))
+CORE_OLDEST = Environment("core-oldest", "3.11", ("numpy==1.24.3", "scipy==1.14.1", *CORE_TOOLS))
 CORE_NEWEST = Environment("core-newest", "3.13", ("numpy==2.5.5", "scipy==1.18.1", *CORE_TOOLS))
 
 LINT_TOOLS = ("ruff==0.17.8", "mypy==2.5.0", "fake-bpy-module-4.5==20260730", "numpy==2.3.5")

@@ -2,26 +2,20 @@
 
 import json
 import platform
+import re
 import shutil
 import sys
 import tempfile
 import tomllib
-from collections.abc import Sequence
 from pathlib import Path
 
 from . import ROOT
-from .environments import BUNDLED_SCIPY, default_blender
+from .environments import default_blender
+from .wheels import PLATFORMS, wheels_for
 
 DIST = ROOT / "dist"
 MANIFEST = "blender_manifest.toml"
 PLACEHOLDER = "# build.py adds `platforms` and `wheels` here.\n"
-PYTHON_VERSIONS = ("3.11", "3.13")
-WHEEL_TAGS = {
-    "linux-x64": "manylinux2014_x86_64",
-    "windows-x64": "win_amd64",
-    "macos-arm64": "macosx_12_0_arm64",
-    "macos-x64": "macosx_11_0_x86_64",
-}
 
 # Blender wants this file beside the manifest. In the checkout it would confuse pytest and mypy.
 ENTRY_POINT = """from .lbo_match_addon import register, unregister
@@ -34,8 +28,8 @@ def this_platform() -> str:
     system = {"win32": "windows", "darwin": "macos"}.get(sys.platform, sys.platform)
     machine = platform.machine().lower()
     name = f"{system}-{'x64' if machine in ('x86_64', 'amd64') else machine}"
-    if name not in WHEEL_TAGS:
-        sys.exit(f"There is no build for {name}. Use --all for {', '.join(WHEEL_TAGS)}.")
+    if name not in PLATFORMS:
+        sys.exit(f"There is no build for {name}. Use --all for {', '.join(PLATFORMS)}.")
     return name
 
 
@@ -59,31 +53,22 @@ def build(platform_name: str) -> Path:
     DIST.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         staged = stage(Path(folder))
-        wheels = [_scipy_wheel(platform_name, python) for python in PYTHON_VERSIONS]
-        _bundle(staged, platform_name, wheels)
+        _bundle(staged, platform_name)
         _extension_tool("build", "--source-dir", staged, "--output-filepath", archive)
     _extension_tool("validate", archive)
     return archive
 
 
-def _scipy_wheel(platform_name: str, python: str) -> Path:
-    folder = ROOT / "build" / "wheels" / f"{BUNDLED_SCIPY}-{platform_name}-{python}"
-    if not any(folder.glob("*.whl")):
-        default_blender().run(
-            *("-m", "pip", "download", "--quiet", "--disable-pip-version-check", "--no-deps"),
-            *("--only-binary=:all:", "--platform", WHEEL_TAGS[platform_name]),
-            *("--python-version", python, "--dest", folder, BUNDLED_SCIPY),
-        )
-    return next(folder.glob("*.whl"))
-
-
-def _bundle(staged: Path, platform_name: str, wheels: Sequence[Path]) -> None:
+def _bundle(staged: Path, platform_name: str) -> None:
+    wheels = wheels_for(PLATFORMS[platform_name])
     (staged / "wheels").mkdir()
     for wheel in wheels:
         shutil.copy(wheel, staged / "wheels")
     paths = [f"./wheels/{wheel.name}" for wheel in wheels]
     entries = f"platforms = {json.dumps([platform_name])}\nwheels = {json.dumps(paths)}\n"
     manifest = (staged / MANIFEST).read_text(encoding="utf-8")
+    if oldest := PLATFORMS[platform_name].oldest_blender:
+        manifest = re.sub(r'(?<=blender_version_min = ")[^"]*', oldest, manifest)
     (staged / MANIFEST).write_text(manifest.replace(PLACEHOLDER, entries), encoding="utf-8")
 
 

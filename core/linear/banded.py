@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints
-from .routines import call, pointer, routine
+from .routines import routines
 
 PANEL = 8  # Nodes that are eliminated at once.
 
@@ -21,11 +21,9 @@ def envelope(edges: Ints, count: int) -> Ints:
 
 
 class Cholesky:
-    """A band is a contiguous array whose row i has the entries (i, i), (i, i + 1) and so on."""
-
-    def __init__(self, factor: Floats, width: int) -> None:
-        """`factor` is a band, which is zero beyond its first `width` columns."""
-        self._factor, self._width = factor, width
+    def __init__(self, band: Floats, width: int, panels: list[list[int]] | None = None) -> None:
+        """As `wrapped.factorize` takes them. In a limb, `panels` skip most of the band."""
+        self._factor, self._width = routines().factorize(band, width, panels), width
 
     @staticmethod
     def of_springs(edges: Ints, weights: Floats, masses: Floats) -> "Cholesky":
@@ -35,36 +33,13 @@ class Cholesky:
         band = np.zeros((len(masses), width))
         band[low, spans] = -weights
         band[:, 0] = masses + np.bincount(edges.ravel(), weights.repeat(2), len(masses))
-        call("pbtrf", band.dtype, b"L", len(band), width - 1, band, width)
-        return Cholesky(band, width)
-
-    @staticmethod
-    def by_panels(band: Floats, width: int, panels: list[list[int]]) -> "Cholesky":
-        """In place, and only as far as the band is filled. In a limb that is a fraction of it.
-
-        Each panel is its first row, the row after its last, and the row after the last that it or
-        any earlier one touches. The `band` must have room for that, beyond its `width`.
-        """
-        dtype, address, (row, entry) = band.dtype, band.ctypes.data, band.strides
-        potrf, trsm, syrk = (routine(name, dtype) for name in ("potrf", "trsm", "syrk"))
-        # With a step of one less than its rows have, BLAS reads the band as a square matrix.
-        step, one, minus_one = (pointer(each, dtype) for each in (band.shape[1] - 1, 1.0, -1.0))
-        for start, stop, end in panels:
-            size, later = pointer(stop - start, dtype), pointer(end - stop, dtype)
-            own, rest = address + start * row, address + stop * row
-            links = own + (stop - start) * entry
-            potrf(b"L", size, own, step)
-            if end > stop:
-                trsm(b"R", b"L", b"T", b"N", later, size, one, own, step, links, step)
-                syrk(b"L", b"N", later, size, minus_one, links, step, one, rest, step)
         return Cholesky(band, width)
 
     def solve(self, right: Floats) -> Floats:
         """For `right` (n,) or (n, k)."""
-        factor, (count, step), reach = self._factor, self._factor.shape, self._width - 1
-        rows = np.array(right.T, factor.dtype, order="C").reshape(right.size // len(right), count)
-        call("pbtrs", factor.dtype, b"L", count, reach, len(rows), factor, step, rows, count)
-        return np.ascontiguousarray(rows.T).reshape(right.shape)
+        rows = np.array(right.T, self._factor.dtype, order="C").reshape(-1, len(right))
+        solutions = routines().solve(self._factor, self._width, rows)
+        return np.ascontiguousarray(solutions.T).reshape(right.shape)
 
 
 class BlockSystem:
@@ -95,7 +70,7 @@ class BlockSystem:
         band = np.zeros((right.size, self._room), np.float32)
         band.reshape(-1)[self._node_slots] = blocks
         band.reshape(-1)[self._edge_slots] = edges[:, :size, size:-1].reshape(len(edges), -1)
-        factor = Cholesky.by_panels(band, self._width, self._panels)
+        factor = Cholesky(band, self._width, self._panels)
         return factor.solve(right.ravel()).reshape(-1, size)
 
     def _slots(self, rows: Ints, columns: Ints) -> Ints:
@@ -104,7 +79,7 @@ class BlockSystem:
 
 
 def _panels(edges: Ints, count: int) -> Ints:
-    """(p, 3) as `Cholesky.by_panels` takes them, for one unknown at each node."""
+    """(p, 3) as `Cholesky` takes them, for one unknown at each node."""
     starts = np.arange(0, count, PANEL)
     stops = np.minimum(starts + PANEL, count)
     return np.column_stack([starts, stops, envelope(edges, count)[stops - 1]])

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.linalg import svd
 
 from ..arrays import Floats, Ints, dot
-from .routines import call
+from .routines import routines
 
 SMALL_PRODUCT = 20_000  # Fewer multiplications take less time than the call.
 
@@ -18,25 +18,10 @@ def product(left: Floats, right: Floats) -> Floats:
     if left.size * right.shape[1] < SMALL_PRODUCT:
         return left @ right
     dtype = np.result_type(left, right, np.float32)
-    result = np.empty((*left.shape[:-1], right.shape[1]), dtype)
     if left.shape[-1] != len(right):
         raise ValueError(f"Cannot multiply matrices of shapes {left.shape} and {right.shape}.")
-    left = left.reshape(-1, len(right))
-    # BLAS reads by columns, and so sees each matrix transposed: it takes them in reverse order.
-    first, second = (_operand(each.astype(dtype, copy=False)) for each in (right, left))
-    width = right.shape[1]
-    layout = first[0], second[0], width, len(left), len(right)
-    call("gemm", dtype, *layout, 1.0, *first[1:], *second[1:], 0.0, result, width)
-    return result
-
-
-def _operand(matrix: Floats) -> tuple[bytes, Floats, int]:
-    """Whether BLAS must transpose it, the matrix or a copy that it can read, and the row step."""
-    for flag, view in (b"N", matrix), (b"T", matrix.T):
-        step = view.strides[0] // view.itemsize
-        if view.strides[1] == view.itemsize and step >= view.shape[1] and view.flags.aligned:
-            return flag, view, step
-    return b"N", np.array(matrix, order="C"), matrix.shape[1]
+    rows = left.reshape(-1, len(right)).astype(dtype, copy=False)
+    return routines().product(rows, right.astype(dtype, copy=False)).reshape(*left.shape[:-1], -1)
 
 
 def squared_distances(rows: Floats, columns: Floats) -> Floats:

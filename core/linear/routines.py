@@ -1,60 +1,33 @@
-"""Calling SciPy's BLAS and LAPACK so that other threads run meanwhile.
+"""The choice between two ways into SciPy's BLAS and LAPACK, made once, at first use."""
 
-Its Python wrappers hold the interpreter's lock. The C functions that it exports to Cython, called
-through ctypes, do not. Nothing checks their arguments, so only this folder calls them.
-"""
-
-import ctypes
-from collections.abc import Callable
-from functools import cache, lru_cache
-from typing import Any
+from functools import cache
+from types import ModuleType
 
 import numpy as np
-from scipy.linalg import cython_blas, cython_lapack
 
 from ..arrays import Floats
-
-_EXPORTS = cython_blas.__pyx_capi__ | cython_lapack.__pyx_capi__
-_signature_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(
-    ("PyCapsule_GetName", ctypes.pythonapi)
-)
-_address_of = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
-    ("PyCapsule_GetPointer", ctypes.pythonapi)
-)
-_REALS = {"f": ("s", ctypes.c_float), "d": ("d", ctypes.c_double)}
-_Whole = ctypes.c_int if b" int *" in _signature_of(_EXPORTS["dgemm"]) else ctypes.c_int64
-
-
-def call(name: str, dtype: np.dtype[Any], *arguments: bytes | int | float | Floats) -> None:
-    """Run the routine `name`, such as "gemm", in the precision of the arrays' `dtype`."""
-    routine(name, dtype)(
-        *[a.ctypes.data if isinstance(a, np.ndarray) else pointer(a, dtype) for a in arguments]
-    )
-
-
-@lru_cache(maxsize=1024, typed=True)
-def pointer(value: bytes | int | float, dtype: np.dtype[Any]) -> object:
-    """Fortran takes even these by reference."""
-    if isinstance(value, bytes):
-        return value
-    return ctypes.byref(_REALS[dtype.char][1](value) if isinstance(value, float) else _Whole(value))
+from . import wrapped
 
 
 @cache
-def routine(name: str, dtype: np.dtype[Any]) -> Callable[..., None]:
-    """The bare function, for a loop of small calls. It takes addresses, and what `pointer` gives.
+def routines() -> ModuleType:
+    """`direct` if it gets a small problem right on this system, and else `wrapped`."""
+    try:
+        from . import direct
 
-    A LAPACK routine's last argument, `info`, is added. `ArithmeticError` unless it comes back 0.
-    """
-    full_name = _REALS[dtype.char][0] + name
-    signature = _signature_of(_EXPORTS[full_name])
-    prototype = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * signature.count(b"*"))
-    function = prototype(_address_of(_EXPORTS[full_name], signature))
+        for dtype in np.float32, np.float64:
+            for found, expected in zip(_trial(direct, dtype), _trial(wrapped, dtype), strict=True):
+                if not np.allclose(found, expected, atol=1e-4):
+                    return wrapped
+    except Exception:  # It rests on what SciPy does not promise, and so can fail in any way.
+        return wrapped
+    return direct
 
-    def checked(*pointers: object) -> None:
-        info = _Whole(0)
-        function(*pointers, ctypes.byref(info))
-        if info.value:
-            raise ArithmeticError(f"LAPACK's {name} failed with code {info.value}")
 
-    return function if full_name in cython_blas.__pyx_capi__ else checked
+def _trial(module: ModuleType, dtype: type) -> list[Floats]:
+    """Results that take every routine."""
+    rows: Floats = np.sin(np.arange(12)).reshape(3, 4).astype(dtype)
+    band: Floats = np.array([[4, 1, 0, 0, 0]] * 3 + [[4, 0, 0, 0, 0]], dtype)
+    factors = [module.factorize(band.copy(), 2, each) for each in (None, [[0, 2, 3], [2, 4, 4]])]
+    solutions = [module.solve(factor, 2, rows.copy()) for factor in factors]
+    return [module.product(rows[:2], rows.T), *solutions]

@@ -25,7 +25,8 @@ import bpy
 bpy.ops.lbo_match.add_demo_pair()
 assert bpy.ops.lbo_match.match() == {"FINISHED"}
 assert "LBO_Map" in bpy.data.objects["Demo Target"].data.color_attributes
-assert pathlib.Path(sys.modules["scipy"].__file__).is_relative_to(bpy.utils.resource_path("USER"))
+for name in "scipy", "threadpoolctl":
+    assert pathlib.Path(sys.modules[name].__file__).is_relative_to(bpy.utils.resource_path("USER"))
 """
 
 
@@ -70,7 +71,7 @@ def test_the_zip_holds_the_wheels_that_it_names(extension_zip):
         manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
         wheels = [name for name in archive.namelist() if name.endswith(".whl")]
     assert sorted(f"./{name}" for name in wheels) == sorted(manifest["wheels"])
-    assert sorted(name.split("-")[2] for name in wheels) == ["cp311", "cp313"]
+    assert sorted(name.split("-")[2] for name in wheels) == ["cp311", "cp313", "py3"]
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     assert manifest["version"] == project["version"]
 

@@ -1,28 +1,56 @@
-"""A match keeps OpenBLAS to one thread."""
+"""A match keeps BLAS to one thread."""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
 
 import pytest
-import scipy
 from lbo_match import blas, match
 from sample_shapes import posed_mesh, rest_mesh
+from threadpoolctl import ThreadpoolController
+
+POOLS = ThreadpoolController().select(user_api="blas")
 
 
-@pytest.fixture
-def libraries():
-    """How many there are. Each gets two threads, since the environment may have asked for one."""
-    built_with = scipy.show_config(mode="dicts")["Build Dependencies"]["blas"]["name"]
-    if built_with != "scipy-openblas":
-        pytest.skip(f"this SciPy bundles no OpenBLAS, and uses {built_with}")
-    before = blas.thread_counts()
-    assert before, "the OpenBLAS that SciPy bundles was not found"
-    for _, set_count in blas._controls():
-        set_count(2)
-    yield len(before)
-    for (_, set_count), count in zip(blas._controls(), before, strict=True):
-        set_count(count)
+def thread_counts():
+    return {pool["num_threads"] for pool in POOLS.info()}
 
 
-def test_every_stage_has_one_thread_and_the_others_come_back(libraries):
+@pytest.fixture(autouse=True)
+def two_threads():
+    """The environment may have asked for one."""
+    if not POOLS.info():
+        pytest.skip("this BLAS has no threads that can be counted")
+    limit = POOLS.limit(limits=2)
+    blas._hand_over(POOLS)
+    yield
+    limit.restore_original_limits()
+    blas._hand_over(POOLS)
+
+
+def test_every_stage_has_one_thread_and_the_others_come_back():
     counts = set()
-    match(rest_mesh(), posed_mesh(), progress=lambda *_: counts.add(tuple(blas.thread_counts())))
-    assert counts == {(1,) * libraries}
-    assert blas.thread_counts() == [2] * libraries
+    match(rest_mesh(), posed_mesh(), progress=lambda *_: counts.update(thread_counts()))
+    assert counts == {1}
+    assert thread_counts() == {2}
+
+
+def test_the_threads_come_back_when_the_last_of_several_callers_leaves():
+    together = Barrier(4)
+
+    def counts_seen(_):
+        seen = set()
+        for _ in range(50):
+            together.wait()
+            with blas.one_thread():
+                seen |= thread_counts()
+        return seen
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(together.parties) as pool:
+            assert list(pool.map(counts_seen, range(together.parties))) == [{1}] * 4
+    finally:
+        sys.setswitchinterval(interval)
+    assert thread_counts() == {2}

@@ -2,13 +2,16 @@
 
 import numpy as np
 import pytest
+from lbo_match import match
 from lbo_match.geometry.bands import narrow_numbers
 from lbo_match.geometry.triangles import unique_edges
+from lbo_match.linear import direct, wrapped
 from lbo_match.linear.banded import BlockSystem, Cholesky
 from lbo_match.linear.dense import group_products, product, triple_sums
 from lbo_match.linear.iterative import conjugate_gradients
 from lbo_match.linear.lanczos import largest_eigenpairs
-from sample_shapes import sphere
+from lbo_match.linear.routines import routines
+from sample_shapes import errors, posed_mesh, rest_mesh, sphere
 from scipy import sparse
 
 LAYOUTS = {
@@ -23,9 +26,40 @@ LAYOUTS = {
 }
 
 
+@pytest.fixture
+def choosing_again():
+    for cached in routines, direct._routine:
+        cached.cache_clear()
+    yield
+    routines.cache_clear()
+
+
+@pytest.fixture(params=[direct, wrapped], ids=["direct", "wrapped"])
+def either_way(request, choosing_again, monkeypatch):
+    if request.param is wrapped:
+        monkeypatch.delattr("scipy.linalg.cython_blas.__pyx_capi__")
+    assert routines() is request.param
+
+
+FAULTS = {
+    "no ctypes.pythonapi": lambda patch: patch.delattr("ctypes.pythonapi"),
+    "wider integers": lambda patch: patch.setattr(
+        direct, "_opened", lambda _: ("void (char *, int64_t *)", 0)
+    ),
+    "a wrong result": lambda patch: patch.setattr(direct, "solve", lambda _, __, rows: rows),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_where_direct_calls_fail_a_match_takes_the_public_ones(fault, choosing_again, monkeypatch):
+    FAULTS[fault](monkeypatch)
+    assert errors(match(rest_mesh(), posed_mesh())).mean() < 0.8
+    assert routines() is wrapped
+
+
 @pytest.mark.parametrize("name", LAYOUTS)
 @pytest.mark.parametrize("sizes", [(70, 30, 50), (1, 300, 200), (300, 1, 200), (300, 200, 1)])
-def test_a_product_is_right_however_its_factors_lie_in_memory(name, sizes):
+def test_a_product_is_right_however_its_factors_lie_in_memory(name, sizes, either_way):
     random = np.random.default_rng(0)
     left, right = LAYOUTS[name](random.normal(size=sizes[:2])), random.normal(size=sizes[1:])
     for other in LAYOUTS.keys() - {"flags"}:
@@ -35,7 +69,7 @@ def test_a_product_is_right_however_its_factors_lie_in_memory(name, sizes):
         assert np.abs(product(factor.T, left.T) - expected.T).max() < 1e-4
 
 
-def test_a_product_keeps_single_precision_and_leading_axes_and_refuses_a_mismatch():
+def test_a_product_keeps_single_precision_and_leading_axes_and_refuses_a_mismatch(either_way):
     found = product(np.ones((2, 40, 30), np.float32), np.ones((30, 20), np.float32))
     assert (found.shape, found.dtype, set(found.ravel())) == ((2, 40, 20), np.float32, {30})
     with pytest.raises(ValueError, match="shapes"):
@@ -47,7 +81,7 @@ def test_triple_sums_are_those_of_the_plain_formula():
     assert triple_sums(a, c) == pytest.approx(np.einsum("ni,nj,nk", a, a, c))
 
 
-def test_two_masses_on_a_spring():
+def test_two_masses_on_a_spring(either_way):
     edges, weights = np.array([[1, 0]]), np.array([2.0])
     factor = Cholesky.of_springs(edges, weights, np.array([1.0, 3]))  # [[3, -2], [-2, 5]]
     assert factor.solve(np.eye(2)) == pytest.approx(np.array([[5, 2], [2, 3]]) / 11)
@@ -84,7 +118,7 @@ def test_products_are_summed_by_group():
 
 
 @pytest.mark.parametrize("count", [5, 15, 100], ids=["one panel", "two", "many"])
-def test_the_block_system_solves_the_least_squares_problem(count):
+def test_the_block_system_solves_the_least_squares_problem(count, either_way):
     random, edges = np.random.default_rng(0), unique_edges(sphere(count).faces)
     edges = narrow_numbers(edges, count)[edges]
     node_rows, edge_rows = random.normal(size=(count, 4, 3)), random.normal(size=(len(edges), 3, 5))
