@@ -1,16 +1,20 @@
 """The stored form of a match: named arrays, in an .npz file or wherever else arrays fit."""
 
+import io
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from ..errors import MatchFileError
+from ..mesh import MAX_VERTICES
 from .atomic import atomic_path
 
 FORMAT_NAME = "lbo_match"
@@ -49,7 +53,13 @@ OPTIONAL_ARRAYS: Layout = {
     "target_has_counterpart": ("b", ("t",)),
     "source_has_counterpart": ("b", ("s",)),
 }
-_LAYOUT: Layout = {**MATCH_ARRAYS, **EIGENFUNCTION_ARRAYS, "costs": ("f", (5,))}
+_ALL_ARRAYS: Layout = MATCH_ARRAYS | EIGENFUNCTION_ARRAYS | {"costs": ("f", (5,))} | OPTIONAL_ARRAYS
+_LABELS = ("format", "version")
+
+# The most that an array may take: its header, each vertex's row, and one that has no such rows.
+HEADER_BYTES, VERTEX_BYTES, OTHER_BYTES = 2**14, 2**9, 2**24
+# RuntimeError is for a password or an unknown compression.
+_DAMAGE = (ValueError, EOFError, MemoryError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
 def write_archive(arrays: Mapping[str, Any], path: str | PathLike[str]) -> None:
@@ -58,19 +68,82 @@ def write_archive(arrays: Mapping[str, Any], path: str | PathLike[str]) -> None:
 
 
 def read_archive(path: str | PathLike[str], name: str) -> Arrays:
-    """The arrays of an .npz file, unchecked; `name` is what a `MatchFileError` calls it."""
+    """The arrays of an .npz file, for `check_archive`; `name` is what a `MatchFileError` calls it.
+
+    A small file can unpack to any size, so only arrays of a match's size are unpacked.
+    """
+    with _opened(path, name) as archive:
+        outlines = _checked_outlines(archive, name)
+        if max(_vertex_counts(outlines)) > MAX_VERTICES:
+            raise MatchFileError(
+                f"{name} is a map of more than {MAX_VERTICES:,} vertices, which is the limit. "
+                "Match a decimated copy instead."
+            )
+        return {key: _unpacked(archive, key) for key in outlines}
+
+
+def read_vertex_counts(path: str | PathLike[str], name: str) -> tuple[int, int]:
+    """The source's and the target's, without unpacking the map."""
+    with _opened(path, name) as archive:
+        return _vertex_counts(_checked_outlines(archive, name))
+
+
+def check_archive(arrays: Arrays, name: str) -> None:
+    """Raise a `MatchFileError` unless the arrays are a whole match that this version can read."""
+    _check_format(arrays, name)
+    _refuse(_faulty_layout(arrays) or _faulty_values(arrays), name)
+
+
+@contextmanager
+def _opened(path: str | PathLike[str], name: str) -> Iterator[zipfile.ZipFile]:
     with Path(path).open("rb") as file:
         try:
-            with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
-                return {key: np.asarray(archive[key]) for key in archive.files}
-        except (ValueError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
+            with zipfile.ZipFile(file) as archive:
+                yield archive
+        except MatchFileError:
+            raise
+        except _DAMAGE as error:
             raise MatchFileError(
                 f"{name} is damaged, or is not a map saved by LBO Match. Export it again."
             ) from error
 
 
-def check_archive(arrays: Arrays, name: str) -> None:
-    """Raise a `MatchFileError` unless the arrays are a whole match that this version can read."""
+def _checked_outlines(archive: zipfile.ZipFile, name: str) -> Arrays:
+    """Each array that we know, with its type and shape, but in no memory and without its values."""
+    present = {member.removesuffix(".npy") for member in archive.namelist()}
+    outlines = {key: _outline(archive, key) for key in present & {*_LABELS, *_ALL_ARRAYS}}
+    labels = [key for key in _LABELS if key in outlines and outlines[key].nbytes < HEADER_BYTES]
+    _check_format({key: _unpacked(archive, key) for key in labels}, name)
+    _refuse(_faulty_layout(outlines), name)
+    for key, (_, shape) in _ALL_ARRAYS.items():
+        if key in outlines:
+            is_by_vertex = shape[:1] in (("s",), ("t",))
+            most = VERTEX_BYTES * len(outlines[key]) if is_by_vertex else OTHER_BYTES
+            _refuse(key if outlines[key].nbytes > most else None, name)
+    return outlines
+
+
+def _outline(archive: zipfile.ZipFile, key: str) -> NDArray[Any]:
+    with archive.open(f"{key}.npy") as member:
+        start = io.BytesIO(member.read(HEADER_BYTES))
+    is_first_version = npy.read_magic(start) == (1, 0)
+    read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
+    shape, _, dtype = read_header(start)
+    if dtype.itemsize > OTHER_BYTES:
+        raise ValueError(f"A single value of '{key}' has {dtype.itemsize} bytes")
+    return np.broadcast_to(np.empty((), dtype), shape)
+
+
+def _unpacked(archive: zipfile.ZipFile, key: str) -> NDArray[Any]:
+    with archive.open(f"{key}.npy") as member:
+        return npy.read_array(member, allow_pickle=False)
+
+
+def _vertex_counts(arrays: Arrays) -> tuple[int, int]:
+    return len(arrays["source_functions"]), len(arrays["triangle"])
+
+
+def _check_format(arrays: Arrays, name: str) -> None:
     if str(arrays.get("format")) != FORMAT_NAME or not str(arrays.get("version")).isdecimal():
         raise MatchFileError(
             f"{name} is not a map saved by LBO Match. Choose an exported .npz file."
@@ -80,27 +153,31 @@ def check_archive(arrays: Arrays, name: str) -> None:
             f"{name} was saved by a newer LBO Match (format {arrays['version']}; this one reads "
             f"up to {FORMAT_VERSION}). Update LBO Match to open it."
         )
-    faulty = _faulty_layout(arrays) or _faulty_values(arrays)
+
+
+def _refuse(faulty: str | None, name: str) -> None:
     if faulty:
         raise MatchFileError(f"{name} is damaged: '{faulty}' is missing or wrong. Export it again.")
 
 
 def _faulty_layout(arrays: Arrays) -> str | None:
     sizes: dict[int | str, int] = {}
-    present = {key: form for key, form in OPTIONAL_ARRAYS.items() if key in arrays}
-    for key, (kinds, shape) in (_LAYOUT | present).items():
+    for key, (kinds, shape) in _ALL_ARRAYS.items():
         array = arrays.get(key)
+        if array is None and key in OPTIONAL_ARRAYS:
+            continue
         if array is None or array.dtype.kind not in kinds or array.ndim != len(shape):
             return key
         for wanted, size in zip(shape, array.shape, strict=True):
             if size != (wanted if isinstance(wanted, int) else sizes.setdefault(wanted, size)):
                 return key
-        if kinds == "f" and not np.isfinite(array).all():
-            return key
     return None
 
 
 def _faulty_values(arrays: Arrays) -> str | None:
+    for key, (kinds, _) in _ALL_ARRAYS.items():
+        if kinds == "f" and not np.isfinite(arrays[key]).all():
+            return key
     counts = np.array([int(arrays["source_vertex_count"]), len(arrays["triangle"])])
     if len(arrays["source_functions"]) != counts[0]:
         return "source_vertex_count"

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core import Match, MatchFileError
 from ...core.arrays import pair_keys
+from ...core.files.archive import read_vertex_counts
 from ..scene.buffers import read_array
 from ..scene.character import Character, spot_pairs
 from ..scene.stored_landmarks import add_landmarks
@@ -19,18 +20,13 @@ FEWEST_EDGES = 500  # On a coarser mesh no function is smooth.
 
 def import_match(source: Character, target: Character, path: Path) -> None:
     try:
+        _check_counts((source, target), read_vertex_counts(path, f"'{path.name}'"))
         match = Match.load(path)
     except MatchFileError as error:
         raise UserError(str(error)) from error
     except OSError as error:
         raise UserError(f'Cannot read "{path}": {error.strerror}') from error
 
-    for character, expected in (source, match.source_vertex_count), (target, len(match.triangle)):
-        if character.vertex_count != expected:
-            raise UserError(
-                f'"{character.name}" has {character.vertex_count} vertices where the map has '
-                f"{expected}. Choose the source and the target that it was made for"
-            )
     if not _lies_on_faces(match, source):
         raise UserError(f'The map was made for other faces than those of "{source.name}"')
     if not _is_smooth_on(match, target):
@@ -38,6 +34,15 @@ def import_match(source: Character, target: Character, path: Path) -> None:
     if len(match.landmarks):
         add_landmarks(source, target, spot_pairs(source, target, match.landmarks))
     apply_matches(source, [target], [match])
+
+
+def _check_counts(characters: tuple[Character, Character], counts: tuple[int, int]) -> None:
+    for character, expected in zip(characters, counts, strict=True):
+        if character.vertex_count != expected:
+            raise UserError(
+                f'"{character.name}" has {character.vertex_count} vertices where the map has '
+                f"{expected}. Choose the source and the target that it was made for"
+            )
 
 
 def _lies_on_faces(match: Match, source: Character) -> bool:

@@ -1,11 +1,14 @@
 """Saved maps, and what a `Match` offers."""
 
+import tracemalloc
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from lbo_match import Costs, EigenfunctionMatch, Match, MatchFileError
+from lbo_match.files.archive import read_archive
 from lbo_match.files.atomic import atomic_path
 from lbo_match.result import match_to_arrays
 
@@ -74,6 +77,44 @@ def test_a_wrong_file_is_refused_with_its_cause(change, words, tmp_path):
     np.savez(tmp_path / "map.npz", **{**match_to_arrays(EXAMPLE), **change})
     with pytest.raises(MatchFileError, match=f"map.npz.*{words}"):
         Match.load(tmp_path / "map.npz")
+
+
+def save_inflated(path, shapes):
+    """The example, with arrays of zeros in these shapes, which a zip packs a thousand to one."""
+    arrays = match_to_arrays(EXAMPLE)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for key in {*arrays, *shapes}:
+            array = arrays.get(key, np.zeros(1))
+            if key in shapes:
+                array = np.broadcast_to(np.zeros((), array.dtype), shapes[key])
+            with archive.open(f"{key}.npy", "w") as member:
+                np.lib.format.write_array(member, array)
+
+
+@pytest.mark.parametrize(
+    ("shapes", "words"),
+    [
+        ({"barycentric": (1_000_000, 3)}, "barycentric"),
+        ({"source_functions": (5_000_001, 2)}, "more than 5,000,000 vertices"),
+        ({"markers": (2_000_000, 2)}, "markers"),
+        ({"format": (1_000_000,)}, "not a map"),
+    ],
+)
+def test_a_small_file_that_would_unpack_to_a_huge_one_is_refused_unread(shapes, words, tmp_path):
+    save_inflated(tmp_path / "map.npz", shapes)
+    tracemalloc.start()
+    try:
+        with pytest.raises(MatchFileError, match=words):
+            Match.load(tmp_path / "map.npz")
+        assert tracemalloc.get_traced_memory()[1] < 2**20
+    finally:
+        tracemalloc.stop()
+
+
+def test_an_array_that_a_later_version_adds_is_left_packed(tmp_path):
+    save_inflated(tmp_path / "map.npz", {"later": (3_000_000,)})
+    assert_equal(Match.load(tmp_path / "map.npz"), EXAMPLE)
+    assert "later" not in read_archive(tmp_path / "map.npz", "The map")
 
 
 @pytest.mark.parametrize("length", [0, 3, 500])
