@@ -46,11 +46,15 @@ def close_up(candidate: ScanCandidate) -> CloseUp | None:
     except MeshError:  # Whatever is wrong with the cut-out, the first fit stands.
         return None
 
-    tree, points = (
-        KDTree(cut.surface.vertices),
-        cut.as_working(model.as_input(pair.pins.target_points)),
+    tree = KDTree(cut.surface.vertices)
+    points = cut.as_working(model.as_input(pair.pins.target_points))
+    in_cut = KDTree(cut.mesh.vertices).query(model.mesh.vertices[pair.pins.target_inputs])[1]
+    pins = replace(
+        pair.pins,
+        target_vertices=tree.query(points)[1],
+        target_points=points,
+        inputs=np.column_stack([pair.pins.inputs[:, 0], in_cut]),
     )
-    pins = replace(pair.pins, target_vertices=tree.query(points)[1], target_points=points)
     near = ScanPair(cut, pair.scan, pins, pair.scan_is_target)
     partners, scale = drape.partners[ANCHORED], drape.scale * model.unit / cut.unit
     anchors = Anchors(

@@ -7,8 +7,10 @@ import pytest
 from lbo_match import Match, Mesh, match, prepare
 from lbo_match.fitting import misfit
 from lbo_match.fitting.pins import Pins
+from lbo_match.fitting.shape_pair import ShapePair
 from lbo_match.matcher import Matcher, Options
 from lbo_match.progress import SILENT, Progress
+from lbo_match.scans.close_up import close_up
 from lbo_match.scans.scan_pair import ScanPair
 from lbo_match.scans.scan_search import find_scan_candidates
 from sample_characters import mesh_of, person, prepared_person
@@ -154,3 +156,17 @@ def test_a_landmark_near_the_drape_needs_no_new_search():
     assert found.confidence > 0.5
     fresh = match(prepared_source(), target, landmarks=landmark)
     assert np.array_equal(found.barycentric, fresh.barycentric)
+
+
+@pytest.mark.parametrize("scan_is_target", [True, False])
+def test_a_close_up_numbers_the_landmarks_as_its_cut_out_does(scan_is_target):
+    model = person()
+    x = model.standard[:, 0]
+    on_model = np.flatnonzero(x > 0.9 * x.max()).max()
+    arm, used = part_of(mesh_of(model), x > 0.4 * x.max())
+    sides = {prepared_person(): on_model, prepare(turned(arm)): np.searchsorted(used, on_model)}
+    order = slice(None, None, 1 if scan_is_target else -1)
+    pair = ShapePair(*list(sides)[order]).with_landmarks(np.array([list(sides.values())[order]]))
+    near = close_up(find_scan_candidates([ScanPair.of(pair, scan_is_target, 0)], SILENT, 0)[0])
+    assert len(near.vertices) < on_model
+    assert near.vertices[near.candidate.pair.pins.target_inputs].tolist() == [on_model]
