@@ -11,6 +11,7 @@ from bpy.app import handlers
 from bpy.types import Context
 
 from ..scene.character import Character
+from ..scene.data_blocks import linked_objects
 from ..scene.mesh_arrays import topology_fingerprint
 from ..scene.viewport import redraw
 from ..solver import shape_cache
@@ -57,9 +58,9 @@ class BackgroundMatch:
 
     def characters(self) -> list[Character]:
         """The source and then the targets, under whatever names they have now."""
-        present = {obj.session_uid: obj for obj in bpy.data.objects}
+        present = {obj.session_uid: obj for obj in linked_objects()}
         for uid, name in self._names.items():
-            if uid not in present or not present[uid].users_collection:
+            if uid not in present:
                 raise UserError(f'"{name}" was deleted during the match')
         return [
             Character(present[root], tuple(present[uid] for uid in members))

@@ -6,9 +6,10 @@ import bpy
 from bpy.types import Context, Object
 
 from ..scene.color_layers import remove_colors
-from ..scene.marker_assets import remove_unused_assets
+from ..scene.marker_removal import remove_markers
 from ..scene.pair_records import matched_meshes
 from ..scene.records import all_markers, find_record, match_record
+from ..scene.transaction import clear_record, remaining
 from ..scene.viewport import restore_shading
 
 _RECORDS = ("lbo_match", "lbo_match_landmarks")
@@ -26,10 +27,9 @@ def clear_scene(context: Context) -> None:
 def clear_targets(context: Context, targets: Sequence[Object]) -> None:
     for target in targets:
         for name in _RECORDS:
-            target.property_unset(name)
+            clear_record(target, name)
     markers = all_markers(bpy.data.objects)
-    bpy.data.batch_remove([each for each in markers if not is_target(each.lbo_match_marker.target)])
-    remove_unused_assets()
+    remove_markers([each for each in markers if not is_target(each.lbo_match_marker.target)])
     remove_unpaired_colors()
     if not any(match_record(obj) for obj in context.scene.objects):
         restore_shading(context)
@@ -40,7 +40,7 @@ def remove_unpaired_colors() -> None:
     paired = {
         mesh.data for obj in bpy.data.objects for side in matched_meshes(obj) for mesh in side
     }
-    for mesh in set(bpy.data.meshes) - paired:
+    for mesh in set(remaining(bpy.data.meshes)) - paired:
         remove_colors(mesh)
 
 

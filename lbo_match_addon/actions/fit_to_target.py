@@ -20,9 +20,11 @@ from ...core.transfer.shared_part import onto_part
 from ..scene.buffers import write_array
 from ..scene.character import Character
 from ..scene.color_layers import remove_colors
+from ..scene.data_blocks import local_copy
 from ..scene.evaluated_shape import read_character
 from ..scene.mesh_arrays import to_local, world_axes
 from ..scene.stored_match import load_match
+from ..scene.transaction import guard_mesh
 from ..scene.under_pose import write_under_pose
 from ..solver.joined_surface import JoinedModifierMap
 from ..solver.modifier_map import size_of
@@ -122,6 +124,7 @@ def add_fitted_keys(fitted: Fit) -> list[ShapeKey]:
     """
     keys = []
     for member, vertices in fitted.source.split(fitted.vertices):
+        guard_mesh(member.data)
         if member.data.shape_keys is None:
             add_key(member, "Basis")
         keys.append(key := add_key(member, fitted.target.name))
@@ -154,7 +157,7 @@ def add_fitted_object(fitted: Fit, collection: Collection) -> Object:
 
 def _fitted_mesh(obj: Object, vertices: Floats, turns: Floats) -> Mesh:
     """A copy with the groups, UVs, materials and keys, whose offsets the (n, 3, 3) `turns` move."""
-    mesh, basis = obj.data.copy(), read_basis(obj)
+    mesh, basis = local_copy(obj.data), read_basis(obj)
     remove_colors(mesh)
     for slot, material in enumerate(slot_materials(obj)):
         mesh.materials[slot] = material

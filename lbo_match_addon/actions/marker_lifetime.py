@@ -7,6 +7,7 @@ import bpy
 from bpy.app import handlers
 from bpy.types import Collection, Depsgraph, Scene
 
+from ..scene.marker_removal import remove_markers
 from ..scene.records import all_markers, find_record, match_record
 
 _present_before: set[int] = set()  # The session_uid of the scene's objects before an undo.
@@ -21,10 +22,7 @@ def _remove_orphans(scene: Scene, depsgraph: Depsgraph) -> None:
     targets = {marker.lbo_match_marker.target for marker in markers}
     gone = {target for target in targets if not (target and target.users_collection)}
     if gone:
-        from ..scene.marker_assets import remove_unused_assets
-
-        bpy.data.batch_remove([each for each in markers if each.lbo_match_marker.target in gone])
-        remove_unused_assets()
+        remove_markers([each for each in markers if each.lbo_match_marker.target in gone])
 
 
 @handlers.persistent

@@ -13,6 +13,7 @@ from ..scene.masking import mask_modifiers
 from ..scene.membership import missing_meshes
 from ..scene.stored_landmarks import is_in_use, read_landmarks, stored_pairs, write_landmarks
 from ..scene.stored_match import store_match
+from ..scene.transaction import transaction
 from ..solver.match_job import MatchJob, Task
 from ..solver.solve_job import solve_in_blender
 from .clearing import remove_unpaired_colors
@@ -20,6 +21,7 @@ from .display import color_warnings, reveal, show_match
 from .verdict import is_repair
 
 
+@transaction()
 def match_objects(
     source: Character,
     target: Character,

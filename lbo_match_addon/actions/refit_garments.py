@@ -1,7 +1,6 @@
 """Refit: copies of garments that were made for the source, on its matched target."""
 
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 
@@ -19,10 +18,12 @@ from ...core.transfer.refitting import refit, wear
 from ..scene.buffers import write_array
 from ..scene.character import Character
 from ..scene.color_layers import remove_colors
+from ..scene.data_blocks import copy_with_data
 from ..scene.evaluated_shape import read_character
 from ..scene.hierarchy import is_mesh, rigs
 from ..scene.mirroring import apply_mirrors
 from ..scene.skinning import by_name, deform_bones, group_names
+from ..scene.transaction import transaction
 from ..scene.under_pose import write_under_pose
 from ..scene.weight_table import read_weights, write_weights
 from ..transfer.mirror_planes import carry_weights
@@ -38,6 +39,7 @@ BOUND_MODIFIERS = frozenset(
 )
 
 
+@transaction()
 def refit_garments(
     root: Object, garments: Sequence[Object], collection: Collection
 ) -> list[Object]:
@@ -50,10 +52,8 @@ def refit_garments(
             raise UserError(f'"{garment.name}" is in Edit Mode. Switch to Object Mode')
     if set(fitted.source.members) <= set(garments):
         raise UserError(f'"{fitted.source.name}" is the source. Choose only meshes that it wears')
-    with ExitStack() as undo:
-        copies = [_add_copy(garment, fitted.target, collection, undo) for garment in garments]
-        _dress(fitted, garments, Character(copies[0], tuple(copies)))
-        undo.pop_all()
+    copies = [_add_copy(garment, fitted.target, collection) for garment in garments]
+    _dress(fitted, garments, Character(copies[0], tuple(copies)))
     return copies
 
 
@@ -89,17 +89,9 @@ def _dress(fitted: Fit, garments: Sequence[Object], outfit: Character) -> None:
         _reshape(copy, vertices[span])
 
 
-def _add_copy(
-    garment: Object, target: Character, collection: Collection, undo: ExitStack
-) -> Object:
+def _add_copy(garment: Object, target: Character, collection: Collection) -> Object:
     """Still on the source, and whole, as the target may be posed or be asymmetric."""
-    copy = garment.copy()
-    copy.data = garment.data.copy()
-    undo.callback(bpy.data.batch_remove, [copy, copy.data])
-    copy.name = copy.data.name = f"{target.name} {garment.name}"
-    collection.objects.link(copy)
-    for record in "lbo_match", "lbo_match_landmarks":
-        copy.property_unset(record)
+    copy = copy_with_data(garment, f"{target.name} {garment.name}", collection)
     remove_colors(copy.data)
     bpy.context.view_layer.update()
     apply_mirrors(copy)

@@ -1,7 +1,6 @@
 """Rig Target, completely or not at all. The operator and batch runs call this."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import bpy
@@ -18,13 +17,15 @@ from ..rigging.mesh_binding import (
     armature_modifiers,
     attach,
     check_groups,
+    moving_constraints,
     redirect_key_drivers,
     set_parent,
     unposed_copy,
     write_groups,
 )
-from ..rigging.rig_history import earlier_rigs, is_untouched, record_rig, rig_data
+from ..rigging.rig_history import Condition, condition_of, earlier_rigs, record_rig, rig_data
 from ..rigging.rig_inputs import fit_characters, source_armature
+from ..rigging.source_clips import source_clips
 from ..rigging.stand_in_bones import add_stand_ins, stand_in_names
 from ..scene.armatures import moving_armatures
 from ..scene.character import Character, quoted
@@ -32,10 +33,18 @@ from ..scene.hierarchy import ancestors
 from ..scene.membership import missing_meshes
 from ..scene.records import LOW_CONFIDENCE
 from ..scene.rig_records import rig_record
-from ..scene.safe_writing import check_writable, restored_on_failure
+from ..scene.safe_writing import check_writable
 from ..scene.skinning import by_name
 from ..scene.stored_match import load_match
+from ..scene.transaction import discard, transaction
 from ..user_error import UserError
+
+# Why a rig that moves the target is not taken off it unasked.
+OBSTACLES = {
+    None: "is its own",
+    Condition.EDITED: "was edited or animated",
+    Condition.UNKNOWN: "is from another version, so it may have been edited",
+}
 
 
 @dataclass(frozen=True)
@@ -44,6 +53,8 @@ class RigOptions:
     actions: bool = False
     limit: int = INFLUENCES
     replace: bool = False
+    # The actions that came with the source, and their names then. None if that is not known.
+    source_actions: Mapping[Action, str] | None = None
 
 
 @dataclass
@@ -68,24 +79,12 @@ class _Plan:
     warnings: list[str]
 
 
+@transaction()
 def rig_targets(roots: Sequence[Object], options: RigOptions) -> list[Rigged]:
     """Give each matched target a fitted copy of its source's armature."""
     plans = [_plan(root, options) for root in roots]
-    with ExitStack() as backups, ExitStack() as undo:
-        for plan in plans if options.rest == "TARGET" else ():
-            for member in plan.target.members:
-                backups.enter_context(restored_on_failure(member.data))
-        for block in (each for plan in plans for rig in plan.untouched for each in rig_data(rig)):
-            undo.callback(setattr, block, "name", block.name)
-            block.name = "Earlier"  # Its successor takes the name.
-        before = _data_blocks()
-        undo.callback(lambda: bpy.data.batch_remove(_data_blocks() - before))
-        results = [_build(plan, options, undo) for plan in plans]
-        undo.pop_all()
-    for plan in plans:
-        for earlier in plan.untouched:
-            bpy.data.batch_remove(rig_data(earlier))
-    return results
+    discard([block for plan in plans for rig in plan.untouched for block in rig_data(rig)])
+    return [_build(plan, options) for plan in plans]
 
 
 def _plan(root: Object, options: RigOptions) -> _Plan:
@@ -94,19 +93,19 @@ def _plan(root: Object, options: RigOptions) -> _Plan:
     armature, in_place = source_armature(source), options.rest == "TARGET"
     bound = moving_armatures(target)
     earlier = [rig for rig in earlier_rigs(root) if rig.lbo_match_rig.owns_meshes != in_place]
-    untouched = list(filter(is_untouched, earlier))
-    kept = [rig for rig in dict.fromkeys([*earlier, *bound * in_place]) if rig not in untouched]
-    blocking = [rig for rig in kept if rig in bound]
-    if blocking and not options.replace:
-        problem = "was edited or animated" if blocking[0] in earlier else "is its own"
-        raise UserError(
-            f'The rig "{blocking[0].name}" of "{target.name}" {problem}. Turn on Replace Rig to '
-            "bind it to a new one, or rig a copy in the source's rest pose"
-        )
+    conditions = dict.fromkeys(bound if in_place else ()) | {r: condition_of(r) for r in earlier}
+    untouched = [rig for rig in earlier if conditions[rig] is Condition.UNTOUCHED]
+    kept = [rig for rig in conditions if rig not in untouched]
+    for rig in bound if not options.replace else ():
+        if rig in conditions and (problem := OBSTACLES.get(conditions[rig])):
+            raise UserError(
+                f'The rig "{rig.name}" of "{target.name}" {problem}. Turn on Replace Rig to '
+                "bind it to a new one, or rig a copy in the source's rest pose"
+            )
     names = bone_names(armature)
     stand_ins = stand_in_names(target, names)
+    check_writable(target.members if in_place else ())
     for member in target.members if in_place else ():
-        check_writable(member)
         check_groups(member, [*names, *stand_ins.values()])
 
     warnings = [f'The earlier rig "{rig.name}" was kept in the scene' for rig in kept]
@@ -114,11 +113,13 @@ def _plan(root: Object, options: RigOptions) -> _Plan:
         warnings.append("The match has low confidence, so check the joints")
     if missing := missing_meshes(target, source):
         warnings.append(f"The match does not cover {quoted(missing)}, which stays unbound")
+    if in_place and (held := list(filter(moving_constraints, target.members))):
+        warnings.append(f"Constraints move {quoted(held)}, and the rig will not follow them")
     fit = fit_characters(armature, source, target, match, options.limit)
     return _Plan(armature, source, target, fit, stand_ins, bound, untouched, warnings)
 
 
-def _build(plan: _Plan, options: RigOptions, undo: ExitStack) -> Rigged:
+def _build(plan: _Plan, options: RigOptions) -> Rigged:
     armature, target, fit = plan.armature, plan.target, plan.fit
     in_place, collection = options.rest == "TARGET", _collection(target)
     rig = copy_armature(armature, f"{target.name} Rig", collection, _place(plan, in_place))
@@ -138,28 +139,33 @@ def _build(plan: _Plan, options: RigOptions, undo: ExitStack) -> Rigged:
     if in_place:
         gone = {*target.members, *plan.bound}
         holders = (each for each in ancestors(target.frame) if each not in gone)
-        set_parent(rig, next(holders, None), undo)
+        set_parent(rig, next(holders, None))
     else:
         motions = target.split(fit.unposing())
         result.meshes = [unposed_copy(member, own, collection) for member, own in motions]
-    stale = {name for old in (armature, *plan.bound) for name in bone_names(old)}
+    # A group named as a bone that does not deform is no weight, and may be a mask of the user's.
+    stale = {b.name for old in (armature, *plan.bound) for b in old.data.bones if b.use_deform}
     like = next((each for obj in plan.source.members for each in armature_modifiers(obj)), None)
     tables = dict(
         zip(result.meshes, (fit.weights[s] for s in target.spans().values()), strict=True)
     )
     for mesh, weights in tables.items():
         write_groups(mesh, groups, weights, stale)
-        attach(mesh, rig, like, undo)
-        redirect_key_drivers(mesh, [armature, *filter(rig_record, plan.bound)], rig, undo)
+        attach(mesh, rig, like)
+        redirect_key_drivers(mesh, [armature, *filter(rig_record, plan.bound)], rig)
 
     if options.actions:
-        result.actions = copy_actions(armature, rig, fit, target.name)
+        own_rigs = [each for each in plan.bound if each != armature and not rig_record(each)]
+        clips = source_clips(armature, own_rigs, options.source_actions)
+        names_then = options.source_actions or {}
+        titles = {c: f"{target.name} {names_then.get(c.action, c.action.name)}" for c in clips}
+        result.actions = copy_actions(armature, rig, fit, titles)
         if not result.actions:
             result.warnings.append(f'"{armature.name}" has no actions to copy')
     add_stand_ins(rig, stand_ins)
     to_bones = by_name(groups, bone_names(rig))
-    record_rig(rig, target.root, {obj: own @ to_bones for obj, own in tables.items()}, not in_place)
     bpy.context.view_layer.update()
+    record_rig(rig, target.root, {obj: own @ to_bones for obj, own in tables.items()}, not in_place)
     return result
 
 
@@ -184,8 +190,3 @@ def _collection(target: Character) -> Collection:
             usable.append(layer.collection)
             layers.extend(layer.children)
     return next((each for each in shown if each in usable), bpy.context.scene.collection)
-
-
-def _data_blocks() -> set[bpy.types.ID]:
-    data = bpy.data
-    return {*data.objects, *data.meshes, *data.armatures, *data.actions}

@@ -1,7 +1,6 @@
 """Transfer to matched targets, completely or not at all. Operators and batch runs call this."""
 
 from collections.abc import Sequence
-from contextlib import ExitStack
 
 import numpy as np
 from bpy.types import Object
@@ -16,9 +15,10 @@ from ..scene.character import Character, quoted
 from ..scene.membership import missing_meshes
 from ..scene.mirroring import mirrors
 from ..scene.records import LOW_CONFIDENCE
-from ..scene.safe_writing import check_writable, restored_on_failure
+from ..scene.safe_writing import check_writable
 from ..scene.skinning import group_names, read_character_weights
 from ..scene.stored_match import load_match
+from ..scene.transaction import guard_mesh, transaction
 from ..scene.weight_table import BARE_MEMBER
 from ..transfer.kind_table import KINDS
 from ..transfer.rest_geometry import make_carrier, read_rest
@@ -29,6 +29,7 @@ from ..user_error import UserError
 GARMENT_SIZE = 1.5  # What is larger beside the source is a body that the source is part of.
 
 
+@transaction()
 def transfer(targets: Sequence[Object], options: Options) -> list[Report]:
     """Write the chosen data to each target from the source of its match, and report on each."""
     if not options.kinds:
@@ -37,11 +38,10 @@ def transfer(targets: Sequence[Object], options: Options) -> list[Report]:
     kinds = [kind for name, kind in KINDS.items() if name in options.kinds]
     steps = [step for job in jobs for kind in kinds for step in kind.module().plan(job)]
     receivers = [receiver.obj for job in jobs for receiver in job.receivers]
-    with ExitStack() as backups:
-        for obj in dict.fromkeys(receivers):
-            backups.enter_context(restored_on_failure(obj.data))
-        for step in steps:
-            step()
+    for obj in receivers:
+        guard_mesh(obj.data)
+    for step in steps:
+        step()
     for obj in receivers:
         obj.data.update()
     return [job.report for job in jobs]
@@ -58,8 +58,7 @@ def _job(root: Object, options: Options) -> TransferJob:
         raise UserError(f'The source does not reach the masked part of "{target.name}"')
     if not job.receivers:
         raise UserError(f'The mask leaves out all of "{target.name}". Widen it, or set it to None')
-    for receiver in job.receivers:
-        check_writable(receiver.obj)
+    check_writable(receiver.obj for receiver in job.receivers)
 
     if match.confidence < LOW_CONFIDENCE:
         job.report.warn("The match has low confidence, so check the result")

@@ -1,6 +1,5 @@
 """Update Weights: after joints were moved in Edit Mode, the weights slide along with them."""
 
-from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
@@ -15,11 +14,13 @@ from ..rigging.rig_history import bone_weights, bound_meshes, record_joints, rec
 from ..rigging.stand_in_bones import stood_for
 from ..scene.character import Character
 from ..scene.evaluated_shape import read_mesh
-from ..scene.safe_writing import check_writable, restored_on_failure
+from ..scene.safe_writing import check_writable
+from ..scene.transaction import transaction
 from ..transfer.rest_geometry import read_polygons
 from ..user_error import UserError
 
 
+@transaction()
 def update_weights(rig: Object) -> int:
     """Returns how many bones had moved. Weights that the user has painted slide with the rest."""
     before, after, names = recorded_bones(rig), read_bones(rig), bone_names(rig)
@@ -33,8 +34,8 @@ def update_weights(rig: Object) -> int:
     table = sparse.vstack([bone_weights(obj, rig) for obj in meshes], format="csr")
     used = np.flatnonzero(table.sum(axis=0))
     groups = [names[bone] for bone in used]
+    check_writable(meshes)
     for obj in meshes:
-        check_writable(obj)
         check_groups(obj, groups)
 
     character = Character(rig, tuple(meshes))
@@ -43,10 +44,8 @@ def update_weights(rig: Object) -> int:
     real = stood_for(rig)
     start, end = (replace(b, heads=b.heads[real], tails=b.tails[real]) for b in (before, after))
     table = follow_joints(shape, table, start, end, int(np.diff(table.indptr).max()))
-    with ExitStack() as backups:
-        for obj, span in character.spans().items():
-            backups.enter_context(restored_on_failure(obj.data))
-            write_groups(obj, groups, table[span][:, used], set())
+    for obj, span in character.spans().items():
+        write_groups(obj, groups, table[span][:, used], set())
     refit_constraints(rig, names, before, after, world_matrix(rig))
     record_joints(rig)
     return moved_count

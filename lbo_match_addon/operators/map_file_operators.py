@@ -54,7 +54,10 @@ class LBO_MATCH_OT_export_map(TargetName, FileOperator):
             self.target = self.matched_target(context).name
         except UserError as error:
             return self.refuse(error)
-        self.filepath = self.filepath or bpy.path.clean_name(self.target) + SUFFIXES[self.format]
+        self.format = self.format  # The browser shows it, so from here on it counts as chosen.
+        if not self.properties.is_property_set("filepath"):  # The last one names another target.
+            name = bpy.path.clean_name(self.target) + SUFFIXES[self.format]
+            self.filepath = self.filepath.removesuffix(bpy.path.basename(self.filepath)) + name
         return self.browse(context)
 
     def check(self, context: Context) -> bool:
@@ -70,10 +73,8 @@ class LBO_MATCH_OT_export_map(TargetName, FileOperator):
         path = self.path()
         if path.is_dir():
             raise UserError(f'"{path}" is a folder. Give the path of a file')
-        by_suffix = path.suffix == ".txt" and not self.properties.is_property_set(
-            "format", ghost=False
-        )
-        chosen = "TEXT_0" if by_suffix else self.format
+        by_suffix = "TEXT_0" if path.suffix == ".txt" else "NPZ"
+        chosen = self.format if self.properties.is_property_set("format") else by_suffix
         try:
             if chosen == "NPZ":
                 match.save(path)

@@ -12,31 +12,27 @@ from ..scene.membership import find_characters
 from ..scene.records import MatchRecord
 from ..settings.match_settings import PAPER_OPTIONS, Parameters
 from ..user_error import UserError
-from .operator_bases import ObjectNames, ReportingOperator, TargetName
+from .operator_bases import ObjectNames, PanelOptions, ReportingOperator, TargetName
 from .solving_operator import Request, SolvingOperator
 
 
-class LBO_MATCH_OT_match(ObjectNames, Parameters, SolvingOperator):
+class LBO_MATCH_OT_match(ObjectNames, PanelOptions, Parameters, SolvingOperator):
     """Find which point of the source each vertex of the target corresponds to"""
 
     bl_idname = "lbo_match.match"
     bl_label = "Match"
+    panel_settings, option_names = "lbo_match", ("method", "count", *PAPER_OPTIONS)
 
     def request(self, context: Context, *, interactive: bool) -> Request:
-        def value(name: str) -> Any:
-            """Scripts get the defaults. Buttons and menus get what the panel shows."""
-            from_panel = interactive and not self.properties.is_property_set(name, ghost=False)
-            return getattr(context.scene.lbo_match if from_panel else self, name)
-
-        options = {"count": value("count")}
-        if value("method") == "PAPER":
-            options |= {name: value(name) for name in PAPER_OPTIONS}
+        options = {"count": self.count}
+        if self.method == "PAPER":
+            options |= {name: getattr(self, name) for name in PAPER_OPTIONS}
             if not all(map(isfinite, options.values())):
                 raise UserError("A parameter is not a number. Reset it in the Parameters panel")
             options["alpha"] = options["alpha"] or None
         choose = current_objects if interactive else chosen_objects
         source, targets = find_characters(*choose(context, self.source, self.target))
-        return Request(source, targets, value("method"), options)
+        return Request(source, targets, self.method, options)
 
 
 class Correction(TargetName, SolvingOperator):

@@ -1,29 +1,38 @@
 """What all operators share."""
 
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from bpy.props import StringProperty
-from bpy.types import Context, Object, Operator
+from bpy.types import Context, Event, Object, Operator
 
 from ..scene.character import Character
 from ..scene.choosing import current_objects, matched_targets
 from ..scene.membership import find_characters
+from ..scene.transaction import transaction
 from ..user_error import UserError
 
 Target = TypeVar("Target")
 
 
 class ReportingOperator(Operator):
-    """Subclasses implement `run`. A UserError becomes an error report, and cancels."""
+    """Subclasses implement `run`. If it raises, all that it has done is rolled back.
+
+    A UserError becomes an error report, and cancels.
+    """
 
     bl_options = {"REGISTER", "UNDO"}
 
     def run(self, context: Context) -> None:
         raise NotImplementedError
 
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        return self.execute(context)
+
     def execute(self, context: Context) -> set[Any]:
         try:
-            self.run(context)
+            with transaction():
+                self.run(context)
         except UserError as error:
             return self.refuse(error)
         return {"FINISHED"}
@@ -31,6 +40,33 @@ class ReportingOperator(Operator):
     def refuse(self, error: UserError) -> set[Any]:
         self.report({"ERROR"}, str(error))
         return {"CANCELLED"}
+
+
+class PanelOptions(ReportingOperator):
+    """Options that a button or a menu takes from the sidebar, and a script from their defaults.
+
+    Blender would fill in those of the last call instead, and marks them as not set.
+    """
+
+    panel_settings: ClassVar[str]  # The scene's property group.
+    option_names: ClassVar[Sequence[str]]
+
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        self._settle(getattr(context.scene, self.panel_settings))
+        return super().invoke(context, event)
+
+    def execute(self, context: Context) -> set[Any]:
+        self._settle(None)
+        return super().execute(context)
+
+    def _settle(self, panel: Any) -> None:
+        for name in self.option_names:
+            if self.properties.is_property_set(name):
+                continue
+            if panel:
+                setattr(self, name, getattr(panel, name))
+            else:
+                self.properties.property_unset(name)
 
 
 class TargetName:

@@ -4,14 +4,15 @@ from typing import Any
 
 import bpy
 from bpy.props import EnumProperty, StringProperty
-from bpy.types import Context, Event, Object
+from bpy.types import Context, Object
 
 from ..scene.armatures import fitted_rig
 from ..scene.choosing import find_object
+from ..scene.transaction import on_failure
 from ..scene.viewport import hide_colors
 from ..settings.rig_settings import RIG_OPTION_NAMES, RigProperties
 from ..user_error import UserError
-from .operator_bases import ReportingOperator
+from .operator_bases import PanelOptions, ReportingOperator
 from .transfer_operators import AcrossMatchOperator
 
 
@@ -25,17 +26,12 @@ class InObjectMode:
         return context.mode == "OBJECT"
 
 
-class LBO_MATCH_OT_rig(InObjectMode, RigProperties, AcrossMatchOperator):
+class LBO_MATCH_OT_rig(InObjectMode, RigProperties, PanelOptions, AcrossMatchOperator):
     """Fit a copy of the source's armature inside the target, and bind the target to it"""
 
     bl_idname = "lbo_match.rig"
     bl_label = "Rig Target"
-
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        for name in RIG_OPTION_NAMES:
-            if not self.properties.is_property_set(name, ghost=False):
-                setattr(self, name, getattr(context.scene.lbo_match_rigging, name))
-        return self.execute(context)
+    panel_settings, option_names = "lbo_match_rigging", RIG_OPTION_NAMES
 
     def run(self, context: Context) -> None:
         from ..actions.rig_target import RigOptions, rig_targets
@@ -73,6 +69,7 @@ class LBO_MATCH_OT_update_weights(ReportingOperator):
         # Edit Mode has an undo history of its own, which does not hold weights.
         if context.mode.startswith("EDIT"):
             bpy.ops.object.mode_set(mode="OBJECT")
+            on_failure(bpy.ops.object.mode_set, mode="EDIT")
         if count := update_weights(rig):
             self.report({"INFO"}, f"The weights followed {count} moved bone{'s' * (count > 1)}")
         else:

@@ -13,6 +13,7 @@ from ..actions.verdict import verdict
 from ..scene.character import Character
 from ..scene.membership import check_characters
 from ..scene.records import LOW_CONFIDENCE
+from ..scene.transaction import transaction
 from ..user_error import UserError
 from .operator_bases import ReportingOperator
 
@@ -90,6 +91,7 @@ class SolvingOperator(ReportingOperator):
         if self._run is background_match.current:
             background_match.stop()
 
+    @transaction()
     def _finish(self) -> set[Any]:
         matches = self._run.worker.matches()
         self._run.check_unedited()

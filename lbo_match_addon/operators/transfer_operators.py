@@ -1,9 +1,7 @@
 """Transfer, Fit Source to Target, and Refit Garments."""
 
-from typing import Any
-
 from bpy.props import BoolProperty, EnumProperty, StringProperty
-from bpy.types import Collection, Context, Event, Object
+from bpy.types import Collection, Context, Object
 
 from ..scene.choosing import find_object, matched_targets
 from ..scene.hierarchy import is_mesh
@@ -16,7 +14,7 @@ from ..settings.transfer_settings import OPTION_NAMES, TransferProperties
 from ..transfer.kind_table import KINDS
 from ..transfer.transfer_options import Report, label
 from ..user_error import UserError
-from .operator_bases import ReportingOperator, TargetName
+from .operator_bases import PanelOptions, ReportingOperator, TargetName
 
 
 class AcrossMatchOperator(TargetName, ReportingOperator):
@@ -34,17 +32,12 @@ class AcrossMatchOperator(TargetName, ReportingOperator):
             self.report({"WARNING"}, "The match has low confidence, so check the result")
 
 
-class LBO_MATCH_OT_transfer(TransferProperties, AcrossMatchOperator):
+class LBO_MATCH_OT_transfer(TransferProperties, PanelOptions, AcrossMatchOperator):
     """Carry vertex groups, UV maps, shape keys and attributes from the source to the target"""
 
     bl_idname = "lbo_match.transfer"
     bl_label = "Transfer Across Match"
-
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        for name in (*KINDS, *OPTION_NAMES):
-            if not self.properties.is_property_set(name, ghost=False):
-                setattr(self, name, getattr(context.scene.lbo_match_transfer, name))
-        return self.execute(context)
+    panel_settings, option_names = "lbo_match_transfer", (*KINDS, *OPTION_NAMES)
 
     def draw(self, context: Context) -> None:
         target = next(iter(matched_targets(context)), None)
@@ -102,8 +95,7 @@ class LBO_MATCH_OT_fit(AcrossMatchOperator):
         targets = self.targets(context)
         fits = [fit(target, self.in_place) for target in targets]
         if self.result == "SHAPE_KEY":
-            for member in (member for fitted in fits for member in fitted.source.members):
-                check_writable(member)
+            check_writable(member for fitted in fits for member in fitted.source.members)
             names = [add_fitted_keys(fitted)[0].name for fitted in fits]
             self.report({"INFO"}, f"Added to the source's shape keys: {', '.join(names)}")
         else:

@@ -11,7 +11,8 @@ from ...core.arrays import Floats, length
 from ...core.rigging.bones import affine
 from ...core.rigging.retargeting import retarget
 from ...core.rigging.rig_fit import RigFit
-from .action_curves import HAS_SLOTS, Clip, clip_of, clips_in, is_repeating, key_times, repeat
+from ..scene.data_blocks import local_copy
+from .action_curves import HAS_SLOTS, Clip, clip_of, is_repeating, key_times, repeat
 from .armature_arrays import as_matrix, bone_names, clear_pose, constraints, read_pose, world_matrix
 from .transform_channels import Channels, write_bases
 
@@ -34,36 +35,18 @@ class Neutral(NamedTuple):
     axes: Floats
 
 
-def source_clips(source: Object) -> list[Clip]:
-    """What the armature plays or has in its NLA, then spare actions that fit its bones."""
-    played = _played(source)
-    taken = {clip for obj in bpy.data.objects if obj != source for clip in _played(obj)}
-    taken |= {
-        Clip(constraint.action, constraint.action_slot_handle if HAS_SLOTS else 0)
-        for _, constraint in constraints(source)
-        if constraint.type == "ACTION"
-    }
-    paths = {bone.path_from_id() for bone in source.pose.bones}
+def copy_actions(source: Object, rig: Object, fit: RigFit, names: dict[Clip, str]) -> list[Action]:
+    """Give `rig` the source's current action and NLA tracks, and stash the other actions.
 
-    def fits(clip: Clip) -> bool:
-        owners = {curve.data_path.rpartition(".")[0] for curve in clip.curves}
-        named = {owner for owner in owners if owner.startswith("pose.bones")}
-        return 2 * len(named & paths) > len(named)
-
-    originals = (action for action in bpy.data.actions if not action.lbo_match_retargeted)
-    spare = [clip for each in originals for clip in clips_in(each) if clip not in taken]
-    return list(dict.fromkeys([*played, *filter(fits, spare)]))
-
-
-def copy_actions(source: Object, rig: Object, fit: RigFit, name: str) -> list[Action]:
-    """Give `rig` the source's current action and NLA tracks, and stash the other actions."""
-    clips = source_clips(source)
+    `names` has every clip, with the name for its copy.
+    """
+    clips = list(names)
     if not clips:
         return []
     to_neutral = _neutral_bases(rig, bone_names(source), fit, clips)
     copies = {clip: _retargeted(clip, source, rig, fit, to_neutral) for clip in clips}
     for clip, copy in copies.items():
-        copy.action.name = f"{name} {clip.action.name}"
+        copy.action.name = names[clip]
     animation, original = rig.animation_data or rig.animation_data_create(), source.animation_data
     stashed = dict(copies)
     for track in original.nla_tracks if original else ():
@@ -84,16 +67,8 @@ def copy_actions(source: Object, rig: Object, fit: RigFit, name: str) -> list[Ac
     return [copy.action for copy in copies.values()]
 
 
-def _played(obj: Object) -> list[Clip]:
-    animation = obj.animation_data
-    strips = (
-        [strip for track in animation.nla_tracks for strip in track.strips] if animation else []
-    )
-    return list(filter(None, map(clip_of, [animation, *strips])))
-
-
 def _retargeted(clip: Clip, source: Object, rig: Object, fit: RigFit, to_neutral: Neutral) -> Clip:
-    copy = Clip(clip.action.copy(), clip.handle)
+    copy = Clip(local_copy(clip.action), clip.handle)
     action = copy.action
     action.use_fake_user, action.lbo_match_retargeted = False, True
     for slot in [each for each in action.slots if each.handle != clip.handle] if HAS_SLOTS else ():

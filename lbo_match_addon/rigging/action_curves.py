@@ -75,6 +75,15 @@ def clip_of(user: Any) -> Clip | None:
     return next((clip for clip in clips_in(user.action) if clip.handle == handle), None)
 
 
+def actions_of(block: Any) -> list[Action]:
+    """What it plays or has in its NLA."""
+    animation = getattr(block, "animation_data", None)
+    if animation is None:
+        return []
+    strips = (strip for track in animation.nla_tracks for strip in track.strips)
+    return list(dict.fromkeys(filter(None, [animation.action, *(each.action for each in strips)])))
+
+
 def key_times(clip: Clip) -> Floats:
     """The times of all keys, and every whole frame between them."""
     keys = [read_array(c.keyframe_points, "co", np.float32, 2)[:, 0] for c in clip.curves]

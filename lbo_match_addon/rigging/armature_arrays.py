@@ -14,6 +14,7 @@ from ...core.rigging.bones import Bones, Chain, frames_toward, moved
 from ..scene.buffers import read_array
 
 THICKNESSES = ("bbone_x", "bbone_z", "envelope_distance", "head_radius", "tail_radius")
+SHORTEST_BONE, SHORTEST_SHARE = 1e-5, 1e-4  # The share is of its distance from the origin.
 COPYING = ("COPY_ROTATION", "COPY_TRANSFORMS")
 
 
@@ -70,6 +71,7 @@ def write_bones(rig: Object, names: list[str], bones: Bones, chosen: Bools | Non
     """Move the rest pose. When all bones move, their thicknesses and envelopes grow with them."""
     to_local = np.linalg.inv(world_matrix(rig))
     heads, tails = moved(bones.heads, to_local), moved(bones.tails, to_local)
+    _lengthen(rig, names, heads, tails, normalized(bones.frames[:, 1] @ to_local[:3, :3]))
     fronts = normalized(bones.frames[:, 2] @ to_local[:3, :3])
     rows = range(len(names)) if chosen is None else np.flatnonzero(chosen).tolist()
     old = {bone.name: bone for bone in rig.data.bones}
@@ -87,6 +89,17 @@ def write_bones(rig: Object, names: list[str], bones: Bones, chosen: Bools | Non
             by_name[names[row]].align_roll(fronts[row])
         for name, size, value in sizes:
             setattr(by_name[name], size, value)
+
+
+def _lengthen(rig: Object, names: list[str], heads: Floats, tails: Floats, axes: Floats) -> None:
+    """In place. Blender deletes a bone whose ends it can hardly tell apart in single precision."""
+    shortest = np.maximum(SHORTEST_SHARE * length(heads), SHORTEST_BONE)
+    bones, number = dict(rig.data.bones.items()), {name: row for row, name in enumerate(names)}
+    for row, name in enumerate(names):
+        if bones[name].use_connect and bones[name].parent:
+            heads[row] = tails[number[bones[name].parent.name]]
+        if length(tails[row] - heads[row]) < shortest[row]:
+            tails[row] = heads[row] + shortest[row] * axes[row]
 
 
 def constraints(rig: Object) -> list[tuple[Any, Any]]:

@@ -11,7 +11,7 @@ from bpy.types import Collection, Object
 
 from ...core.arrays import Bools, Floats, length
 from ...core.rigging.bones import Bones, frames_toward
-from ..scene.rig_records import forget_records
+from ..scene.data_blocks import copy_with_data
 from .armature_arrays import (
     as_matrix,
     bone_names,
@@ -30,11 +30,7 @@ AT_REST = 0.02  # In radians. A bone's ends must be as near as ends that meet.
 
 def copy_armature(source: Object, name: str, collection: Collection, place: Floats) -> Object:
     """Unposed and without actions, at the (4, 4) `place`. All that pointed into it still does."""
-    rig = source.copy()
-    rig.data = source.data.copy()
-    rig.name = rig.data.name = name
-    collection.objects.link(rig)
-    forget_records(rig)
+    rig = copy_with_data(source, name, collection)
     rig.parent, rig.hide_viewport, rig.hide_select = None, False, False
     rig.constraints.clear()  # They place the source in its scene.
     rig.delta_location, rig.delta_rotation_euler, rig.delta_scale = (0, 0, 0), (0, 0, 0), (1, 1, 1)

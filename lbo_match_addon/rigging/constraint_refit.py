@@ -7,6 +7,7 @@ from bpy.types import Object
 
 from ...core.arrays import Floats, dot, length
 from ...core.rigging.bones import Bones, frames_toward
+from ..scene.transaction import assign
 from .armature_arrays import constraints, world_matrix
 
 
@@ -24,15 +25,17 @@ def refit_constraints(
         is_inner = getattr(constraint, "target", None) == rig
         goal = number.get(getattr(constraint, "subtarget", "")) if is_inner else None
         if constraint.type == "STRETCH_TO":
-            constraint.rest_length *= unit * _ratio(before, after, own, goal, constraint, growth)
+            ratio = _ratio(before, after, own, goal, constraint, growth)
+            assign(constraint, rest_length=constraint.rest_length * unit * ratio)
         elif constraint.type == "LIMIT_DISTANCE":
             ratio = _limit_ratio(before, after, goal) or _ratio(
                 before, after, own, goal, constraint, growth
             )
-            constraint.distance *= ratio * (1 if constraint.owner_space == "WORLD" else unit)
+            ratio *= 1 if constraint.owner_space == "WORLD" else float(unit)
+            assign(constraint, distance=constraint.distance * ratio)
         elif constraint.type == "CHILD_OF" and goal is not None:
             rest = rig.data.bones[constraint.subtarget].matrix_local
-            constraint.inverse_matrix = (rig.matrix_world @ rest).inverted_safe()
+            assign(constraint, inverse_matrix=(rig.matrix_world @ rest).inverted_safe())
         elif constraint.type == "IK" and constraint.pole_target == rig:
             lower = own if constraint.use_tail else before.parents[own]
             upper, pole = lower, number.get(constraint.pole_subtarget)
@@ -42,7 +45,8 @@ def refit_constraints(
                 turn = _pole_angle(after, upper, lower, pole) - _pole_angle(
                     before, upper, lower, pole
                 )
-                constraint.pole_angle = (constraint.pole_angle + turn + np.pi) % (2 * np.pi) - np.pi
+                angle = (constraint.pole_angle + turn + np.pi) % (2 * np.pi) - np.pi
+                assign(constraint, pole_angle=angle)
 
 
 def _ratio(

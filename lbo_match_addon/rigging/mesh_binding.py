@@ -1,20 +1,23 @@
 """Binding meshes to a rig: their groups, their modifier and their parent."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any
 
+import bpy
 import numpy as np
 from bpy.types import Collection, Object
+from mathutils import Matrix
 from scipy import sparse
 
 from ...core.arrays import Floats
 from ...core.rigging.bones import moved
 from ..scene.buffers import write_array
 from ..scene.color_layers import remove_colors
+from ..scene.data_blocks import copy_with_data
 from ..scene.mesh_arrays import DEFORMING_MODIFIERS, read_positions
-from ..scene.rig_records import forget_records
+from ..scene.transaction import assign, guard_mesh, on_failure
 from ..transfer.rest_geometry import read_key, write_key
 from ..user_error import UserError
 from .armature_arrays import world_matrix
@@ -48,9 +51,11 @@ def check_groups(obj: Object, names: list[str]) -> None:
 
 def write_groups(obj: Object, names: list[str], weights: sparse.csr_array, stale: set[str]) -> None:
     """Replace the groups `names` by the (n, len(names)) `weights`, and remove the `stale` ones."""
+    guard_mesh(obj.data)
     groups = obj.vertex_groups
     active = groups.active.name if groups.active else ""
-    for group in [each for each in groups if each.name in stale or each.name in names]:
+    going = {*stale, *names}
+    for group in [each for each in groups if each.name in going]:
         groups.remove(group)
     columns = weights.tocsc()
     for name, (start, end) in zip(names, pairwise(columns.indptr), strict=True):
@@ -64,54 +69,69 @@ def write_groups(obj: Object, names: list[str], weights: sparse.csr_array, stale
     obj.data.update()
 
 
-def attach(obj: Object, rig: Object, like: Any, undo: ExitStack) -> None:
-    """Deform by `rig` alone, as the modifier `like` does. `undo` gets the steps back."""
+def attach(obj: Object, rig: Object, like: Any) -> None:
+    """Deform by `rig` alone, as the modifier `like` does."""
     existing = armature_modifiers(obj)
     modifier = existing[0] if existing else obj.modifiers.new("Armature", "ARMATURE")
     if not existing:
-        undo.callback(obj.modifiers.remove, modifier)
+        on_failure(obj.modifiers.remove, modifier)
         # After all that shapes the mesh, and before what only refines it.
         shaping = (*DEFORMING_MODIFIERS, "MIRROR", "ARRAY")
         earlier = [index for index, each in enumerate(obj.modifiers[:-1]) if each.type in shaping]
         obj.modifiers.move(obj.modifiers.find(modifier.name), max(earlier, default=-1) + 1)
     keeps_volume = bool(like and like.use_deform_preserve_volume)
-    _change(modifier, undo, object=rig, use_deform_preserve_volume=keeps_volume, vertex_group="")
-    _change(modifier, undo, use_vertex_groups=True, use_bone_envelopes=False, show_viewport=True)
+    assign(modifier, object=rig, use_deform_preserve_volume=keeps_volume, vertex_group="")
+    assign(modifier, use_vertex_groups=True, use_bone_envelopes=False, show_viewport=True)
     for other in existing[1:]:
-        _change(other, undo, object=None)
-    set_parent(obj, rig, undo)
+        assign(other, object=None)
+    set_parent(obj, rig)
 
 
-def redirect_key_drivers(obj: Object, old: Sequence[Object], rig: Object, undo: ExitStack) -> None:
+def redirect_key_drivers(obj: Object, old: Sequence[Object], rig: Object) -> None:
     """Corrective shape keys that read the bones of the `old` armatures now read `rig`."""
     keys = obj.data.shape_keys
     curves = keys.animation_data.drivers if keys and keys.animation_data else ()
     for variable in (each for curve in curves for each in curve.driver.variables):
         for reading in variable.targets:
             if reading.id in old:
-                _change(reading, undo, id=rig)
+                assign(reading, id=rig)
 
 
-def set_parent(obj: Object, parent: Object | None, undo: ExitStack) -> None:
+def set_parent(obj: Object, parent: Object | None) -> None:
     """The object stays where it is, and its own location, rotation and scale stay what they are."""
-    above = obj.matrix_world @ obj.matrix_basis.inverted_safe()
+    above = _unconstrained_matrix(obj) @ obj.matrix_basis.inverted_safe()
     inverse = parent.matrix_world.inverted_safe() @ above if parent else above
-    undo.callback(setattr, obj, "matrix_parent_inverse", obj.matrix_parent_inverse.copy())
-    undo.callback(setattr, obj, "parent_type", obj.parent_type)
-    undo.callback(setattr, obj, "parent_bone", obj.parent_bone)
-    _change(obj, undo, parent=parent)
-    obj.parent_type, obj.matrix_parent_inverse = "OBJECT", inverse
+    # Setting the parent resets these, so they must be put back after it.
+    assign(obj, matrix_parent_inverse=inverse, parent_type="OBJECT", parent_bone="")
+    assign(obj, parent=parent)
+    obj.matrix_parent_inverse = inverse
+
+
+def moving_constraints(obj: Object) -> list[Any]:
+    return [constraint for constraint in obj.constraints if constraint.enabled]
+
+
+def _unconstrained_matrix(obj: Object) -> Matrix:
+    """Where parents alone put it. Constraints act on that, and would else act twice."""
+    if not (active := moving_constraints(obj)):
+        return obj.matrix_world
+    try:
+        for constraint in active:
+            constraint.enabled = False
+        bpy.context.view_layer.update()
+        return obj.matrix_world.copy()
+    finally:
+        for constraint in active:
+            constraint.enabled = True
+        bpy.context.view_layer.update()
 
 
 def unposed_copy(obj: Object, motions: Floats, collection: Collection) -> Object:
     """A copy whose vertices and shape keys are moved by (n, 4, 4) `motions` in the world."""
-    copy = obj.copy()
-    copy.data = obj.data.copy()
-    copy.name = copy.data.name = f"{obj.name} Rigged"
-    collection.objects.link(copy)
-    forget_records(copy)
+    copy = copy_with_data(obj, f"{obj.name} Rigged", collection)
     remove_colors(copy.data)
     copy.animation_data_clear()
+    copy.constraints.clear()  # They have given it its place.
     copy.parent, copy.hide_viewport = None, False
     copy.matrix_world = obj.matrix_world
 
@@ -123,9 +143,3 @@ def unposed_copy(obj: Object, motions: Floats, collection: Collection) -> Object
         write_key(key, moved(read_key(key), local))
     mesh.update()
     return copy
-
-
-def _change(holder: Any, undo: ExitStack, **values: Any) -> None:
-    for field, value in values.items():
-        undo.callback(setattr, holder, field, getattr(holder, field))
-        setattr(holder, field, value)

@@ -3,32 +3,40 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from enum import Enum, auto
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import ID, Action, Object
+from bpy.types import ID, Collection, Object, Scene
 from scipy import sparse
 
 from ...core.rigging.bones import Bones, frames_toward, moved
-from ..scene.buffers import read_array
+from ..scene.data_blocks import linked_objects, users_of
+from ..scene.data_state import Animated, animated_fields, facts, state_digest
 from ..scene.hierarchy import rigs
-from ..scene.mesh_arrays import read_positions, topology_fingerprint
 from ..scene.rig_records import rig_record
 from ..scene.skinning import by_name
+from ..scene.transaction import guard_record, remaining
 from ..scene.weight_table import read_weights
-from .action_curves import clips_in
-from .armature_arrays import bone_names, constraints, read_bones, world_matrix
+from . import rig_version_1
+from .action_curves import actions_of, clips_in
+from .armature_arrays import bone_names, read_bones, world_matrix
+from .mesh_binding import armature_modifiers
 
-RIG_VERSION = 1
-_INTERFACE_STATE = ("rna_type", "active", "show_expanded", "select", "select_head", "select_tail")
+RIG_VERSION = 2
+
+Tables = dict[Object, sparse.csr_array]  # Each bound mesh's weights, with a column for each bone.
 
 
-def record_rig(
-    rig: Object, target: Object, tables: dict[Object, sparse.csr_array], owns_meshes: bool
-) -> None:
-    """`tables` has each bound mesh's weights, with a column for each bone."""
+class Condition(Enum):
+    UNTOUCHED = auto()
+    SEEMS_UNTOUCHED = auto()  # By a record that does not cover everything.
+    EDITED = auto()
+    UNKNOWN = auto()  # Another version of Blender or of the add-on made the record.
+
+
+def record_rig(rig: Object, target: Object, tables: Tables, owns_meshes: bool) -> None:
     record = rig.lbo_match_rig
     record.version, record.target, record.owns_meshes = RIG_VERSION, target, owns_meshes
     record_joints(rig)
@@ -37,6 +45,7 @@ def record_rig(
 
 def record_joints(rig: Object) -> None:
     """Note the bones for which the weights are made, in the armature's own space."""
+    guard_record(rig, "lbo_match_rig")
     joints = rig.lbo_match_rig.joints
     joints.clear()
     for bone in rig.data.bones:
@@ -49,20 +58,23 @@ def recorded_bones(rig: Object) -> Bones:
     """The rig's bones where `record_joints` found them. One that is new or renamed is as it is."""
     now, to_world = read_bones(rig), world_matrix(rig)
     heads, tails, fronts = now.heads.copy(), now.tails.copy(), now.frames[:, 2].copy()
+    joints = dict(rig.lbo_match_rig.joints.items())
     for index, name in enumerate(bone_names(rig)):
-        if joint := rig.lbo_match_rig.joints.get(name):
+        if joint := joints.get(name):
             heads[index], tails[index] = moved(np.array([joint.head, joint.tail]), to_world)
             fronts[index] = np.array(joint.front) @ to_world[:3, :3]
     return replace(now, heads=heads, tails=tails, frames=frames_toward(heads, tails, fronts))
 
 
 def earlier_rigs(target: Object) -> list[Object]:
-    armatures = (obj for obj in bpy.data.objects if obj.type == "ARMATURE" and obj.users_collection)
+    linked = linked_objects()
+    armatures = (obj for obj in bpy.data.objects if obj.type == "ARMATURE" and obj in linked)
     return [obj for obj in armatures if (record := rig_record(obj)) and record.target == target]
 
 
 def bound_meshes(rig: Object) -> list[Object]:
-    meshes = (obj for obj in bpy.data.objects if obj.type == "MESH" and obj.users_collection)
+    linked = linked_objects()
+    meshes = (obj for obj in bpy.data.objects if obj.type == "MESH" and obj in linked)
     return [obj for obj in meshes if rig in rigs(obj)]
 
 
@@ -70,96 +82,69 @@ def bone_weights(obj: Object, rig: Object) -> sparse.csr_array:
     return read_weights(obj) @ by_name(obj.vertex_groups.keys(), bone_names(rig))
 
 
-def is_untouched(rig: Object) -> bool:
-    """Its bones, pose, actions and weights are as they were made, and nothing else needs it."""
-    record, meshes = rig.lbo_match_rig, bound_meshes(rig)
-    users = bpy.data.user_map(subset=rig_data(rig), value_types={"OBJECT"}).values()
-    strangers = set().union(*users) - {rig, *meshes, record.target}
-    if record.version > RIG_VERSION or any(
-        getattr(obj, "users_collection", ()) for obj in strangers
-    ):
-        return False
-    return record.fingerprint == _fingerprint(rig, {obj: bone_weights(obj, rig) for obj in meshes})
+def condition_of(rig: Object) -> Condition:
+    record = rig.lbo_match_rig
+    tables = {obj: bone_weights(obj, rig) for obj in bound_meshes(rig)}
+    if record.version == 1:
+        is_same = record.fingerprint == rig_version_1.fingerprint(rig, tables)
+        return Condition.SEEMS_UNTOUCHED if is_same else Condition.EDITED
+    if record.version > RIG_VERSION or not record.fingerprint.startswith(_blender_series()):
+        return Condition.UNKNOWN
+    is_same = record.fingerprint == _fingerprint(rig, tables)
+    return Condition.UNTOUCHED if is_same else Condition.EDITED
 
 
 def rig_data(rig: Object) -> list[ID]:
     """The armature, with the meshes and actions that were made for it."""
     objects = [rig, *(bound_meshes(rig) if rig.lbo_match_rig.owns_meshes else ())]
-    return [*objects, *(obj.data for obj in objects), *_actions(rig)]
+    return [*objects, *(obj.data for obj in objects), *actions_of(rig)]
 
 
-def _actions(rig: Object) -> list[Action]:
-    animation = rig.animation_data
-    if animation is None:
-        return []
-    strips = (strip for track in animation.nla_tracks for strip in track.strips)
-    return list(dict.fromkeys(filter(None, [animation.action, *(each.action for each in strips)])))
+def _blender_series() -> str:
+    """Each has other properties, and so gives other fingerprints."""
+    return "{}.{}-".format(*bpy.app.version)
 
 
-def _fingerprint(rig: Object, tables: dict[Object, sparse.csr_array]) -> str:
-    digest = hashlib.sha256()
-    for item in _rig_state(rig):
-        digest.update(item.tobytes() if isinstance(item, np.ndarray) else repr(item).encode())
-    meshes = sorted(_mesh_digest(obj, table, rig) for obj, table in tables.items())
-    return hashlib.sha256(digest.digest() + b"".join(meshes)).hexdigest()
+def _fingerprint(rig: Object, tables: Tables) -> str:
+    """Of all that would go with the rig, all that depends on it, and the binding."""
+    blocks = rig_data(rig)
+    blocks += filter(None, [getattr(block, "shape_keys", None) for block in blocks])
+    animated: Animated = {}
+    for block in blocks:
+        animated |= animated_fields(block, _curves(block))
+    digest = hashlib.sha256(state_digest(blocks, animated))
+    digest.update(repr(sorted(_dependents(blocks))).encode())
+    if rig.lbo_match_rig.owns_meshes:  # All of their groups would go.
+        tables = {obj: read_weights(obj) for obj in tables}
+    digest.update(b"".join(sorted(_binding_digest(*each) for each in tables.items())))
+    return _blender_series() + digest.hexdigest()
 
 
-def _rig_state(rig: Object) -> Iterator[Any]:
-    """All that the user could have changed, and nothing that playing an action does."""
-    animation, actions = rig.animation_data, _actions(rig)
-    yield rig.name, rig.data.collections_all.keys(), len(rig.constraints)
-    yield [
-        (b.name, b.parent and b.parent.name, b.use_deform, b.use_connect) for b in rig.data.bones
-    ]
-    yield read_array(rig.data.bones, "head_local", np.float32, 3).round(4) + 0
-    yield read_array(rig.data.bones, "tail_local", np.float32, 3).round(4) + 0
-    yield read_array(rig.data.bones, "matrix_local", np.float32, 16).round(3) + 0
-    yield [(bone.rotation_mode, bool(bone.custom_shape)) for bone in rig.pose.bones]
-    drivers = {curve.data_path for curve in animation.drivers} if animation else set()
-    yield sorted(drivers)
-    curves = [curve for each in actions for clip in clips_in(each) for curve in clip.curves]
-    moving = drivers | {curve.data_path for curve in curves}
-    for _, constraint in constraints(rig):
-        yield _settings(constraint, moving)
-    for curve in curves:
-        yield curve.data_path, curve.array_index, len(curve.modifiers)
-        for field in "co", "handle_left", "handle_right":
-            yield read_array(curve.keyframe_points, field, np.float32, 2)
-    for owner in rig, *rig.pose.bones:
-        prefix = "" if owner == rig else f"{owner.path_from_id()}."
-        for name in "location", "rotation_quaternion", "rotation_euler", "scale":
-            if prefix + name not in moving:
-                yield np.array(getattr(owner, name), np.float32)
+def _curves(block: ID) -> list[bpy.types.FCurve]:
+    animation = getattr(block, "animation_data", None)
+    clips = (clip for action in actions_of(block) for clip in clips_in(action))
+    return [*(animation.drivers if animation else ()), *(c for each in clips for c in each.curves)]
 
 
-def _settings(constraint: Any, moving: set[str]) -> list[Any]:
-    path, fields = constraint.path_from_id(), _plain_fields(constraint.__class__)
-    return [str(getattr(constraint, field)) for field in fields if f"{path}.{field}" not in moving]
+def _dependents(blocks: list[ID]) -> Iterator[tuple[str, str]]:
+    """Each other block that refers to one of these, and each place in it that does."""
+    own = set(blocks)
+    parts: tuple[Any, ...]
+    for user in remaining(set().union(*users_of(blocks).values()) - own):
+        if isinstance(user, Scene):  # It holds any object, but may also animate by one.
+            parts = user.animation_data, getattr(user, "node_tree", None), *user.keying_sets
+        elif isinstance(user, Collection):
+            parts = ()
+        else:
+            parts = (user,)
+            yield type(user).__name__, ""
+        for kind, field, value in facts(filter(None, parts), {}):
+            if isinstance(value, ID) and value in own:
+                yield kind, field
 
 
-@cache
-def _plain_fields(kind: Any) -> list[str]:
-    return [
-        each.identifier
-        for each in kind.bl_rna.properties
-        if each.type in ("BOOLEAN", "INT", "FLOAT", "ENUM", "STRING")
-        and not (each.is_readonly or getattr(each, "is_array", False))
-        and each.identifier not in _INTERFACE_STATE
-    ]
-
-
-def _mesh_digest(obj: Object, table: sparse.csr_array, rig: Object) -> bytes:
+def _binding_digest(obj: Object, table: sparse.csr_array) -> bytes:
     table = table.sorted_indices()
-    parts = [table.indices.astype(np.int64), table.data.astype(np.float32)]
-    digest = hashlib.sha256(b"".join(part.tobytes() for part in parts))
-    if rig.lbo_match_rig.owns_meshes:  # They would be deleted with it.
-        mesh = obj.data
-        keys = mesh.shape_keys.key_blocks.keys() if mesh.shape_keys else []
-        slots = [slot.name for slot in obj.material_slots]
-        layers = sorted(each.name for each in mesh.attributes if not each.name.startswith("."))
-        named = obj.name, keys, slots, layers, obj.modifiers.keys(), obj.vertex_groups.keys()
-        digest.update(repr((named, topology_fingerprint(mesh))).encode())
-        digest.update(read_positions(mesh).tobytes())
-        for layer in mesh.uv_layers:
-            digest.update(read_array(layer.uv, "vector", np.float32, 2).tobytes())
-    return digest.digest()
+    parts = table.indptr.astype(np.int64), table.indices.astype(np.int64), table.data.astype("f4")
+    modifiers = state_digest(armature_modifiers(obj), {})
+    return hashlib.sha256(modifiers + b"".join(part.tobytes() for part in parts)).digest()

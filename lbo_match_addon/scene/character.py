@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 # A mesh's elements in each of Blender's attribute domains.
 ELEMENTS = {"POINT": "vertices", "EDGE": "edges", "CORNER": "loops", "FACE": "polygons"}
+MOST_NAMES = 8  # In a message.
 
 
 class Spot(NamedTuple):
@@ -87,4 +88,6 @@ def spot_pairs(source: Character, target: Character, pairs: Any) -> list[tuple[S
 
 def quoted(objects: Iterable[Object]) -> str:
     """Their names, for a message."""
-    return ", ".join(f'"{obj.name}"' for obj in objects)
+    names = [f'"{obj.name}"' for obj in objects]
+    more = f" and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else ""
+    return ", ".join(names[:MOST_NAMES]) + more

@@ -12,6 +12,7 @@ from ...core.arrays import Bools
 from ..solver.joined_surface import JoinedSurface
 from ..solver.object_surface import Surface
 from .character import Character
+from .data_blocks import local_copy
 from .masking import is_among, mask_modifiers, without_helpers
 from .mesh_arrays import (
     DEFORMING_MODIFIERS,
@@ -79,7 +80,7 @@ def _read_in_two_passes(stand_in: Object, obj: Object) -> Surface:
 @contextmanager
 def _stand_in(obj: Object) -> Iterator[Object]:
     """A short-lived copy that is evaluated even if `obj` is hidden, and is ours to change."""
-    copy = obj.copy()
+    copy = local_copy(obj)
     try:
         copy.hide_viewport = False
         copy.add_rest_position_attribute = True

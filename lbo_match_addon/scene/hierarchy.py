@@ -8,6 +8,7 @@ from itertools import islice
 import bpy
 from bpy.types import Object
 
+from .data_blocks import linked_objects
 from .records import find_record
 
 GLTF_HELPERS = "glTF_not_exported"  # The importer's collection for its bone shape.
@@ -58,6 +59,10 @@ class Hierarchy:
                     self._deformed[modifier.object].append(obj)
                 elif modifier.type == "MESH_DEFORM":
                     self._tools.add(modifier.object)
+        # An armature keeps its match when its meshes go to a new rig, and so still stands for them.
+        for rig in filter(None, list(self._deformed)):
+            if (record := find_record(rig, "lbo_match_rig")) and not record.owns_meshes:
+                self._deformed[record.target] += self._deformed[rig]
 
     def is_surface(self, obj: Object) -> bool:
         """A mesh with faces that is not a mere tool of a rig, such as a bone shape or a cage."""
@@ -96,7 +101,4 @@ class Hierarchy:
 
     @cached_property
     def _linked(self) -> set[Object]:
-        """Neither deleted nor the importer's. `users_collection` would search anew for each."""
-        collections = *bpy.data.collections, *(scene.collection for scene in bpy.data.scenes)
-        kept = (each for each in collections if not each.name.startswith(GLTF_HELPERS))
-        return {obj for collection in kept for obj in collection.objects}
+        return linked_objects(but_for=GLTF_HELPERS)

@@ -5,14 +5,17 @@ from typing import Any
 
 import bmesh
 import bpy
-from bpy.types import Collection, Material, Mesh, Scene
+from bpy.types import ID, Collection, Material, Mesh, Scene
 
 COLLECTION = "LBO Markers"
 TAG = "lbo_match_asset"
+SHAPES = {"ball": (42, 1.0), "diamond": (6, 1.7)}  # How many vertices, at what radius.
 
 
 def find_collection(scene: Scene) -> Collection | None:
-    return _find(scene.collection.children_recursive, "collection")
+    """Under any name."""
+    found = (each for each in scene.collection.children_recursive if TAG in each)
+    return next((each for each in found if not (each.library or each.override_library)), None)
 
 
 def marker_collection(scene: Scene) -> Collection:
@@ -33,9 +36,9 @@ def marker_mesh(is_landmark: bool) -> Mesh:
         mesh[TAG] = shape
         editable = bmesh.new()
         if is_landmark:
-            bmesh.ops.create_uvsphere(editable, u_segments=4, v_segments=2, radius=1.7)
+            bmesh.ops.create_uvsphere(editable, u_segments=4, v_segments=2, radius=SHAPES[shape][1])
         else:
-            bmesh.ops.create_icosphere(editable, subdivisions=2, radius=1)
+            bmesh.ops.create_icosphere(editable, subdivisions=2, radius=SHAPES[shape][1])
         editable.to_mesh(mesh)
         editable.free()
         mesh.materials.append(None)
@@ -57,13 +60,28 @@ def marker_material(number: int, color: Sequence[float]) -> Material:
     return material
 
 
+def is_asset(block: ID | None) -> bool:
+    """We made it, and the user has neither renamed nor reshaped it."""
+    if block is None or TAG not in block or block.library or block.override_library:
+        return False
+    if isinstance(block, Mesh):
+        count, radius = SHAPES.get(block[TAG], (0, 0))
+        if len(block.vertices) != count or block.shape_keys:
+            return False
+        if any(abs(vertex.co.length - radius) > 1e-4 for vertex in block.vertices):
+            return False
+    return block.name.startswith(("LBO Marker", ".LBO Marker"))
+
+
 def remove_unused_assets() -> None:
+    """A collection's one user is its parent. A second one is an instance or a modifier."""
+    collections = (each for each in bpy.data.collections if TAG in each and each.users <= 1)
     unused = [
-        *(each for each in bpy.data.collections if not (each.objects or each.children)),
+        *(each for each in collections if not (each.objects or each.children)),
         *(each for each in (*bpy.data.meshes, *bpy.data.materials) if not each.users),
     ]
-    bpy.data.batch_remove([each for each in unused if TAG in each and not each.library])
+    bpy.data.batch_remove(list(filter(is_asset, unused)))
 
 
 def _find(blocks: Any, tag: str) -> Any:
-    return next((each for each in blocks if each.get(TAG) == tag and not each.library), None)
+    return next((each for each in blocks if each.get(TAG) == tag and is_asset(each)), None)

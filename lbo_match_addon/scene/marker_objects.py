@@ -12,7 +12,8 @@ from ...core.colors import distinct_colors
 from ..solver.modifier_map import ModifierMap, size_of
 from .character import Character, Spot
 from .evaluated_shape import read_surface
-from .marker_assets import marker_collection, marker_material, marker_mesh, remove_unused_assets
+from .marker_assets import marker_collection, marker_material, marker_mesh
+from .marker_removal import remove_markers
 from .mesh_arrays import DEFORMING_MODIFIERS, read_positions, to_world
 from .records import all_markers
 
@@ -28,7 +29,7 @@ def set_markers(
     are_landmarks: bool = False,
 ) -> None:
     """Replace one kind of the target's markers, from pairs of a source's and a target's spot."""
-    bpy.data.batch_remove(
+    remove_markers(
         [
             marker
             for marker in all_markers(bpy.data.objects)
@@ -50,10 +51,10 @@ def set_markers(
             record = marker.lbo_match_marker
             record.target, record.number, record.vertex = target.root, number, vertex
             record.is_on_source, record.is_landmark = side == 0, are_landmarks
+            record.name = marker.name
             by_parent[parent].append(marker)
         for parent, markers in by_parent.items():
             _attach(markers, parent)
-    remove_unused_assets()
 
 
 def _is_orphan(marker: Object) -> bool:

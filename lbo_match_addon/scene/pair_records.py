@@ -7,6 +7,7 @@ from bpy.types import Mesh, Object
 
 from ..user_error import UserError
 from .character import Character
+from .data_blocks import linked_objects
 from .hierarchy import is_mesh
 from .mesh_arrays import element_counts, topology_fingerprint
 from .records import FORMAT_VERSION, PairFields, find_record, match_record
@@ -17,12 +18,11 @@ class RecordedMesh(NamedTuple):
     name: str
     topology: str
 
-    @property
-    def exists(self) -> bool:
-        return is_mesh(self.obj) and bool(self.obj.users_collection)
+    def exists(self, linked: set[Object]) -> bool:
+        return is_mesh(self.obj) and self.obj in linked
 
     def is_unchanged(self, fingerprint: Callable[[Mesh], str] = topology_fingerprint) -> bool:
-        return self.exists and self.topology.startswith(fingerprint(self.obj.data))
+        return self.topology.startswith(fingerprint(self.obj.data))
 
 
 def stamp(record: PairFields, source: Character, target: Character) -> None:
@@ -93,8 +93,9 @@ def recorded_characters(record: PairFields) -> tuple[Character, Character]:
 def check_unchanged(
     record: PairFields, fingerprint: Callable[[Mesh], str] = topology_fingerprint
 ) -> None:
+    linked = linked_objects()
     for mesh in (each for side in recorded_meshes(record) for each in side):
-        if not mesh.exists:
+        if not mesh.exists(linked):
             raise UserError(f'"{mesh.name}" was deleted or is in no scene, so match again')
         if not mesh.is_unchanged(fingerprint):
             raise UserError(f'The topology of "{mesh.obj.name}" has changed, so match again')

@@ -11,9 +11,11 @@ from ..solver.modifier_map import ModifierMap
 from ..user_error import UserError
 from .character import Character, Spot
 from .evaluated_shape import read_surface
+from .marker_removal import remove_markers
 from .mesh_arrays import topology_fingerprint
 from .records import all_markers
 from .stored_landmarks import add_landmarks
+from .transaction import transaction
 
 ON_SURFACE_RADII = 1.0  # A marker that touches the surface is where the user wants it.
 
@@ -64,6 +66,7 @@ def spot_at(hit: Hit) -> Spot:
     return Spot(hit.obj, vertex_at(hit))
 
 
+@transaction()
 def keep_as_landmarks(source: Character, target: Character, hits: dict[Object, Hit]) -> None:
     """Make a landmark of each pair that has a marker in `hits`, with that marker at its hit."""
     moved = sorted({_pair_key(marker) for marker in hits})
@@ -79,7 +82,7 @@ def keep_as_landmarks(source: Character, target: Character, hits: dict[Object, H
         raise UserError("The partner of a moved marker was deleted. Match again to restore it")
     old, new = ([(ends[key, True], ends[key, False]) for key in moved] for ends in (before, after))
     add_landmarks(source, target, new, replaced=old)
-    bpy.data.batch_remove(spent)
+    remove_markers(spent)
 
 
 def character_under(marker: Object, source: Character, target: Character) -> Character | None:

@@ -14,6 +14,8 @@ from bpy.props import (
 )
 from bpy.types import Mesh, Object, PropertyGroup
 
+from .transaction import remaining
+
 FORMAT_VERSION = 2
 LOW_CONFIDENCE = 0.5  # Below this the core means "check this".
 
@@ -30,6 +32,8 @@ class PairFields:
 
     if TYPE_CHECKING:
         id_data: Object  # The target. Every property group has this.
+
+    proof = "version"  # The field that is never zero or empty in a record of ours.
 
     version: IntProperty()
     source: PointerProperty(type=Object)
@@ -85,7 +89,12 @@ class LandmarkRecord(PairFields, PropertyGroup):
 
 
 class MarkerRecord(PropertyGroup):
-    """On a marker object, whose parent is the mesh that has `vertex`. Numbers start at 1."""
+    """On a marker object, whose parent is the mesh that has `vertex`. Numbers start at 1.
+
+    Its `name` is the one that the object was given.
+    """
+
+    proof = "number"
 
     target: PointerProperty(type=Object)
     number: IntProperty()
@@ -96,6 +105,8 @@ class MarkerRecord(PropertyGroup):
 
 class ColorRecord(PropertyGroup):
     """On a mesh: the color attributes that are ours, and the one that was active before."""
+
+    proof = "attributes"
 
     attributes: CollectionProperty(type=Text)
     previous_active: StringProperty()
@@ -141,13 +152,16 @@ def unregister() -> None:
 
 
 def find_record(owner: bpy.types.ID, name: str) -> Any:
-    """The record, or None. Plain attribute access would leave an empty one in the user's file."""
-    return getattr(owner, name) if owner.is_property_set(name) else None
+    """The record, if we have filled it in. Plain access would leave an empty one in the file.
+
+    Blender gives an empty one to a library override, and to whatever a script has looked at.
+    """
+    record = getattr(owner, name) if owner.is_property_set(name) else None
+    return record if record and getattr(record, record.proof) else None
 
 
 def match_record(target: Object | None) -> MatchRecord | None:
-    record = find_record(target, "lbo_match") if target else None
-    return record if record and record.version else None
+    return find_record(target, "lbo_match") if target else None
 
 
 def landmark_record(source: Object, target: Object) -> LandmarkRecord | None:
@@ -156,4 +170,6 @@ def landmark_record(source: Object, target: Object) -> LandmarkRecord | None:
 
 
 def all_markers(objects: Iterable[Object]) -> list[Object]:
-    return [obj for obj in objects if find_record(obj, "lbo_match_marker") and not obj.library]
+    """Those of a library belong to its own file."""
+    markers = (obj for obj in objects if find_record(obj, "lbo_match_marker"))
+    return remaining(obj for obj in markers if not (obj.library or obj.override_library))

@@ -25,6 +25,8 @@ class RestBone(PropertyGroup):
 class RigRecord(PropertyGroup):
     """On the armature. It `owns_meshes` if they are copies that were made for it."""
 
+    proof = "version"
+
     version: IntProperty()
     target: PointerProperty(type=Object)
     owns_meshes: BoolProperty()
@@ -47,11 +49,4 @@ def unregister() -> None:
 
 
 def rig_record(obj: Object) -> RigRecord | None:
-    record = find_record(obj, "lbo_match_rig")
-    return record if record and record.version else None
-
-
-def forget_records(copy: Object) -> None:
-    """A copy of an object takes no part in the original's matches."""
-    for name in "lbo_match", "lbo_match_landmarks", "lbo_match_rig":
-        copy.property_unset(name)
+    return find_record(obj, "lbo_match_rig")

@@ -1,5 +1,7 @@
 """How bones move a character's meshes."""
 
+from collections import defaultdict
+
 import numpy as np
 from bpy.types import Object
 from scipy import sparse
@@ -41,7 +43,12 @@ def read_character_weights(character: Character, names: list[str]) -> sparse.csr
 
 def by_name(old: list[str], new: list[str]) -> sparse.csr_array:
     """Takes the columns of a table from the `old` names to the `new`, and drops the others."""
-    return sparse.csr_array(np.equal.outer(np.array(old, object), np.array(new, object)) * 1.0)
+    rows = defaultdict(list)
+    for row, name in enumerate(old):
+        rows[name].append(row)
+    entries = [(row, column) for column, name in enumerate(new) for row in rows[name]]
+    places = np.array(entries, np.intc).reshape(-1, 2).T
+    return sparse.csr_array((np.ones(len(entries)), tuple(places)), (len(old), len(new)))
 
 
 def _carrying_bones(character: Character) -> dict[Object, str]:

@@ -10,9 +10,11 @@ from bpy.types import Object
 
 from ..user_error import UserError, check_vertices
 from .character import Character, Spot
+from .data_blocks import linked_objects
 from .marker_objects import set_markers
 from .pair_records import check_version, recorded_meshes, stamp
 from .records import find_record, landmark_record
+from .transaction import clear_record, transaction
 
 Pair = tuple[Spot, Spot]
 
@@ -23,8 +25,9 @@ def stored_pairs(source: Character, target: Character) -> list[Pair | None]:
     if record is None:
         return []
     check_version(record)
+    linked = linked_objects()
     on_source, on_target = (
-        [each.obj if each.is_unchanged() else None for each in side]
+        [each.obj if each.exists(linked) and each.is_unchanged() else None for each in side]
         for side in recorded_meshes(record)
     )
     pairs = [
@@ -50,10 +53,11 @@ def read_landmarks(source: Character, target: Character) -> list[list[int]]:
     ]
 
 
+@transaction()
 def write_landmarks(source: Character, target: Character, pairs: Sequence[Pair]) -> None:
     for mesh, vertex in (spot for pair in pairs for spot in pair):
         check_vertices(mesh.name, len(mesh.data.vertices), [vertex])
-    target.root.property_unset("lbo_match_landmarks")
+    clear_record(target.root, "lbo_match_landmarks")
     if pairs:
         record = target.root.lbo_match_landmarks
         on_source, on_target = (_meshes(spots) for spots in zip(*pairs, strict=True))

@@ -15,6 +15,7 @@ from .character import Character
 from .membership import check_characters
 from .pair_records import check_unchanged, recorded_characters, stamp
 from .records import LOW_CONFIDENCE, MatchRecord, match_record
+from .transaction import clear_record
 
 
 class StoredMatch(NamedTuple):
@@ -28,7 +29,7 @@ def store_match(source: Character, target: Character, match: Match) -> None:
     archive = io.BytesIO()
     arrays: dict[str, Any] = match_to_arrays(match)
     np.savez(archive, **arrays)
-    target.root.property_unset("lbo_match")
+    clear_record(target.root, "lbo_match")
     record = target.root.lbo_match
     stamp(record, source, target)
     record["archive"] = archive.getvalue()

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 import bpy
 from bpy.types import Context, Screen, View3DShading
 
+from .transaction import assign
+
 
 def show_attribute_colors(context: Context) -> None:
     views = context.scene.lbo_match.views
@@ -14,8 +16,9 @@ def show_attribute_colors(context: Context) -> None:
             continue
         view = views.get(name) or views.add()
         view.name, view.shading_type = name, shading.type
-        shading.type = "SOLID"  # Each shading type offers its own color types.
-        view.color_type, shading.color_type = shading.color_type, "VERTEX"
+        assign(shading, type="SOLID")  # Each shading type offers its own color types.
+        view.color_type = shading.color_type
+        assign(shading, color_type="VERTEX")
 
 
 def restore_shading(context: Context) -> None:
@@ -23,8 +26,7 @@ def restore_shading(context: Context) -> None:
     views = context.scene.lbo_match.views
     for name, shading in _shadings(bpy.data.screens):
         if name in views and _shows_attributes(shading):
-            shading.color_type = views[name].color_type
-            shading.type = views[name].shading_type
+            assign(shading, color_type=views[name].color_type, type=views[name].shading_type)
     views.clear()
 
 

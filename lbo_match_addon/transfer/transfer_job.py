@@ -15,6 +15,7 @@ from ...core.transfer.carrier import Carrier
 from ...core.transfer.masks import face_minimum
 from ...core.transfer.shared_part import fading
 from ..scene.character import ELEMENTS, Character
+from ..scene.skinning import deform_bones, group_names
 from ..user_error import UserError
 from .transfer_options import Options, Report
 
@@ -42,6 +43,23 @@ class TransferJob:
         """The target's meshes, but for those that the mask leaves out."""
         return [Receiver(self, obj) for obj, mask in self.target.split(self.mask) if mask.any()]
 
+    @cached_property
+    def target_spans(self) -> dict[str, dict[Object, slice]]:
+        return {domain: self.target.spans(domain) for domain in ELEMENTS}
+
+    @cached_property
+    def source_members(self) -> Ints:
+        """For each of the source's vertices, the number of its mesh."""
+        return self.source.member_numbers()
+
+    @cached_property
+    def source_groups(self) -> set[str]:
+        return set(group_names(self.source))
+
+    @cached_property
+    def source_bones(self) -> set[str]:
+        return deform_bones(self.source)
+
     @property
     def copies_unused(self) -> bool:
         """From mesh to mesh, every layer is copied. Boots need no share of a face's shape keys."""
@@ -67,7 +85,7 @@ class TransferJob:
     def origins(self, domain: str) -> Ints:
         """For each of the target's elements, the number of the source member that it reads."""
         if domain == "POINT":
-            return self.carrier.vertex_values(self.source.member_numbers(), blend=False)
+            return self.carrier.vertex_values(self.source_members, blend=False)
         of_faces = self.carrier.face_values(self.source.member_numbers("FACE"))
         return of_faces if domain == "FACE" else of_faces[self.carrier.target.corner_faces]
 
@@ -82,7 +100,7 @@ class Receiver:
     @cached_property
     def spans(self) -> dict[str, slice]:
         """Its part of the whole target's values, in each domain."""
-        return {domain: self.job.target.spans(domain)[self.obj] for domain in ELEMENTS}
+        return {domain: spans[self.obj] for domain, spans in self.job.target_spans.items()}
 
     @property
     def mask(self) -> Floats:
@@ -105,9 +123,9 @@ class Receiver:
     @cached_property
     def donors(self) -> list[Object]:
         """The source's meshes that it lies on, the one with most of its vertices first."""
-        source = self.job.source
-        counts = np.bincount(source.member_numbers()[self.source_vertices[:, 0]])
-        return [source.members[each] for each in np.argsort(-counts, kind="stable") if counts[each]]
+        numbers = self.job.source_members[self.source_vertices[:, 0]]
+        numbers, counts = np.unique(numbers, return_counts=True)
+        return [self.job.source.members[n] for n in numbers[np.argsort(-counts, kind="stable")]]
 
     def skip(self, what: str, reason: str) -> None:
         where = "" if self.job.target.is_one_mesh else f' on "{self.obj.name}"'

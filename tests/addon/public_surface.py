@@ -11,7 +11,7 @@ def describe():
         operator = getattr(bpy.ops.lbo_match, name).get_rna_type()
         facts[f"bpy.ops.lbo_match.{name}"] = "operator"
         facts |= _properties(f"bpy.ops.lbo_match.{name}", operator.properties)
-    for owner in bpy.types.Scene, bpy.types.Object, bpy.types.Mesh:
+    for owner in bpy.types.Scene, bpy.types.Object, bpy.types.Mesh, bpy.types.Action:
         added = [each for each in owner.bl_rna.properties if each.identifier.startswith("lbo_")]
         facts |= _properties(owner.__name__, added)
     for action in _parser()._actions:

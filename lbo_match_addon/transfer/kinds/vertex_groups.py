@@ -108,7 +108,7 @@ def _without_other_bones(
     bones = deform_bones(Character(obj, (obj,)))
     if bones.isdisjoint(written):  # The new groups are not for this rig, and replace nothing.
         return table
-    others = bones - {*group_names(job.source), options.mask == "GROUP" and options.mask_group}
+    others = bones - job.source_groups - {options.mask == "GROUP" and options.mask_group}
     is_other = np.array([name in others for name in names])
     is_other &= (receiver.mask > 0) @ table > NEGLIGIBLE_WEIGHT
     is_cleared = is_other & [options.clear_others and not g.lock_weight for g in obj.vertex_groups]
@@ -127,8 +127,8 @@ def _tidied(receiver: Receiver, table: sparse.csr_array, written: list[str]) -> 
     """Limit and normalize the groups that share out a vertex: those of bones, if there is a rig."""
     job, obj = receiver.job, receiver.obj
     options, groups = job.options, obj.vertex_groups
-    sharing = deform_bones(job.source) | deform_bones(Character(obj, (obj,)))
-    shares = np.isin(groups.keys(), list(sharing or group_names(job.source)))
+    sharing = job.source_bones | deform_bones(Character(obj, (obj,)))
+    shares = np.isin(groups.keys(), list(sharing or job.source_groups))
     is_written = np.isin(groups.keys(), written)
     if shares.sum() < 2 or not (shares & is_written).any():
         job.report.skip("limiting and normalizing", "they need two or more deform groups")
