@@ -4,15 +4,16 @@ import sys
 import time
 import traceback
 from argparse import Namespace
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.types import Object
+from bpy.types import Action, Object
 
+from ...core.files.atomic import atomic_path
 from ...core.files.landmarks import read_landmarks
 from ...core.files.text import TextFileError
 from ...core.rigging.rig_fit import INFLUENCES
@@ -27,12 +28,14 @@ from ..transfer.transfer_options import Options, Report
 from ..user_error import UserError, check_vertices
 from . import output_folder
 from .arguments import FAILURE, LOW_CONFIDENCE_EXIT, SUCCESS
+from .block_names import SourceNames
 from .console import announce, say
+from .frame_rates import scene_rate
 from .input_files import discarding_new_data, load_root
 from .output_folder import Entry
 from .result_meshes import save_result
 from .resuming import describe_request, is_done
-from .rigged_results import at_rest
+from .rigged_results import at_rest, dropped_influences, dropped_rig
 
 EXPECTED_ERRORS = (UserError, TextFileError, OSError)
 
@@ -57,6 +60,8 @@ class Batch:
         output_folder.check_not_inputs([self.out / output_folder.REPORT], self.inputs)
         self.source, self.source_warnings = _load_source(arguments)
         self.armature = source_armature(character_of(self.source)) if arguments.rig else None
+        self.rate = scene_rate() if arguments.rig else None
+        self.source_names = SourceNames()
 
     def run(self) -> list[str]:
         """The status of each target. One that fails does not stop the others."""
@@ -122,9 +127,14 @@ class Batch:
         output_folder.check_not_inputs(files.values(), self.inputs)
         pairs = read_landmarks(landmarks, arguments.first_index).tolist() if landmarks else []
         with at_rest(self.armature) if self.armature else nullcontext():
-            root, warnings = load_root(
-                path, arguments.target_object, "--target-object", is_whole=arguments.characters
-            )
+            with self.source_names.set_aside():
+                root, warnings = load_root(
+                    path,
+                    arguments.target_object,
+                    "--target-object",
+                    is_whole=arguments.characters,
+                    rate=self.rate,
+                )
             source, target = find_pair(self.source, root)
             for side, character in enumerate((source, target)):
                 vertices = [pair[side] for pair in pairs]
@@ -134,11 +144,15 @@ class Batch:
             method = arguments.method.upper()
             match = match_objects(source, target, method=method, landmarks=pairs, display=False)
         report = transfer([root], self._options)[0] if arguments.transfer else Report()
-        rigged = self._rig(root, report) if arguments.rig else None
+        rigged = self._rig(source, root, report) if arguments.rig else None
+        if not rigged and arguments.format != "blend":
+            warnings += dropped_rig(target)
 
-        save_result(source, target, report.written, files["mesh"], rigged)
-        match.save(files["map"])
-        match.save_text(files["text_map"], first_index=arguments.first_index)
+        with ExitStack() as stack:  # The earlier files stay, until all the new ones are whole.
+            new = {kind: stack.enter_context(atomic_path(file)) for kind, file in files.items()}
+            save_result(source, target, report.written, new["mesh"], rigged)
+            match.save(new["map"])
+            match.save_text(new["text_map"], first_index=arguments.first_index)
         return asdict(report) | {
             "status": "ok" if match.confidence >= LOW_CONFIDENCE else "low_confidence",
             "confidence": float(match.confidence),
@@ -150,13 +164,15 @@ class Batch:
             "files": {kind: file.relative_to(self.out).as_posix() for kind, file in files.items()},
         }
 
-    def _rig(self, root: Object, report: Report) -> Rigged:
-        given = self.arguments
-        options = RigOptions(given.rest.upper(), True, given.limit or INFLUENCES, given.replace_rig)
+    def _rig(self, source: Character, root: Object, report: Report) -> Rigged:
+        given, names = self.arguments, self.source_names.names
+        actions = {block: name for block, name in names.items() if isinstance(block, Action)}
+        limit = given.limit or INFLUENCES
+        options = RigOptions(given.rest.upper(), True, limit, given.replace_rig, actions)
         (rigged,) = rig_targets([root], options)
         report.written["armatures"] = [rigged.armature.name]
         report.written["actions"] = [action.name for action in rigged.actions]
-        report.warnings.extend(rigged.warnings)
+        report.warnings += rigged.warnings + ([] if given.limit else dropped_influences(source))
         return rigged
 
     @cached_property
@@ -173,17 +189,13 @@ class Batch:
 
 def _load_source(arguments: Namespace) -> tuple[Object, list[str]]:
     bpy.ops.wm.read_homefile(use_empty=True)
-    source, warnings = load_root(
+    return load_root(
         arguments.source,
         arguments.source_object,
         "--source-object",
         is_whole=arguments.characters,
         is_animated=arguments.rig,
     )
-    for obj in list(bpy.data.objects):
-        if obj.is_editable:  # Leaves the targets their own names, which may be the same.
-            obj.name = f"Source {obj.name}"
-    return source, warnings
 
 
 def _numbering(character: Character) -> list[dict[str, Any]]:

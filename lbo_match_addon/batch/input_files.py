@@ -10,28 +10,35 @@ from urllib.parse import unquote
 import bpy
 from bpy.types import ID, Object
 
+from ..scene.data_blocks import all_blocks, local_copy
 from ..scene.hierarchy import Hierarchy, holds, is_group, is_matchable, is_mesh
 from ..scene.membership import meshes_of
 from ..user_error import UserError
+from .console import last_line
+from .frame_rates import COMMON_RATES, gltf_timing, rate_of, scene_rate, set_scene_rate
 from .obj_objects import import_obj
 from .off_objects import import_off
-from .rigged_results import append_animation
 from .target_paths import has_wildcards
 from .truncation import check_ply, check_stl
 
 Importer = Callable[[Path], list[str] | None]  # It may give warnings.
 
-_KEPT_WITH_THE_FILE = ("window_managers", "workspaces", "screens", "shape_keys")
-
 
 def load_root(
-    path: Path, name: str | None, flag: str, *, is_whole: bool, is_animated: bool = False
+    path: Path,
+    name: str | None,
+    flag: str,
+    *,
+    is_whole: bool,
+    is_animated: bool = False,
+    rate: float | None = None,
 ) -> tuple[Object, list[str]]:
     """Import the file. Gives the object that `flag` names as `name`, or else its only mesh, and
     warnings about what could not be read.
 
     A file of several meshes that `is_whole` gives an armature or an empty that holds them all.
-    Unless it `is_animated`, it keeps the pose in which it was saved.
+    Unless it `is_animated`, it keeps the pose in which it was saved. The scene takes on the file's
+    frame rate, unless a `rate` is given.
     """
     importer = (_IMPORTERS | (_ANIMATED_IMPORTERS if is_animated else {})).get(path.suffix.lower())
     if importer is None:
@@ -39,17 +46,20 @@ def load_root(
     if not path.is_file():
         relation = "that matches " if has_wildcards(path) else ""
         raise UserError(f'There is no file {relation}"{path}"')
-    before = all_data()
+    before = set(all_blocks())
+    set_scene_rate(rate or COMMON_RATES[0])
     try:
         warnings = importer(path.absolute()) or []
+        if rate is None and importer is _import_gltf and _adopt_rate(set(all_blocks()) - before):
+            importer(path.absolute())
     except PermissionError as error:
         raise UserError(f'Cannot read "{path.name}". Is it open elsewhere? ({error})') from error
     except (RuntimeError, OSError) as error:
-        cause = str(error).strip().rpartition("\n")[2].removeprefix("Error: ")
         raise UserError(
-            f'Cannot read "{path.name}". Is it damaged or cut short? ({cause})'
+            f'Cannot read "{path.name}". Is it damaged or cut short? ({last_line(error)})'
         ) from error
-    added = all_data() - before
+    set_scene_rate(rate or scene_rate())
+    added = set(all_blocks()) - before
     if not is_animated:
         _hold_pose(added)
     objects = [block for block in added if isinstance(block, Object) and not block.library]
@@ -57,8 +67,9 @@ def load_root(
     surfaces = list(filter(Hierarchy().is_surface, objects)) if is_whole and not name else []
     root = _common_root(path, objects, surfaces) if surfaces else _choose(path, objects, name, flag)
     for mesh in meshes_of(root):
-        if mesh.is_editable and (mesh.data.library or mesh.data.users > 1):
-            mesh.data = mesh.data.copy()  # The copy can be written to.
+        is_shared = mesh.data.users - mesh.data.use_fake_user > 1
+        if mesh.is_editable and (mesh.data.library or is_shared):
+            mesh.data = local_copy(mesh.data)  # The copy can be written to.
     return root, warnings
 
 
@@ -71,20 +82,13 @@ def gltf_buffers(path: Path) -> list[Path]:
     return []
 
 
-def all_data() -> set[ID]:
-    """Every data-block that an import can add."""
-    names = [each.identifier for each in bpy.data.bl_rna.properties if each.type == "COLLECTION"]
-    kinds = [name for name in names if name not in (*_KEPT_WITH_THE_FILE, "all_ids")]
-    return {block for kind in kinds for block in getattr(bpy.data, kind)}
-
-
 @contextmanager
 def discarding_new_data() -> Iterator[None]:
-    before = all_data()
+    before = set(all_blocks())
     try:
         yield
     finally:
-        bpy.data.batch_remove(all_data() - before)
+        bpy.data.batch_remove(set(all_blocks()) - before)
 
 
 def _common_root(path: Path, objects: list[Object], meshes: list[Object]) -> Object:
@@ -129,12 +133,29 @@ def _hold_pose(blocks: set[ID]) -> None:
             animation.action, animation.use_nla = None, False
 
 
+def _adopt_rate(imported: set[ID]) -> bool:
+    """True if the keys are between this scene's frames. All is then removed, to be read again."""
+    rate = rate_of(block for block in imported if isinstance(block, bpy.types.Action))
+    if rate == scene_rate():
+        return False
+    bpy.data.batch_remove(imported)
+    set_scene_rate(rate)
+    return True
+
+
 def _append_blend(path: Path) -> None:
+    """Its objects, all its actions, and the frame rate of its first scene."""
     libraries: Any = bpy.data.libraries  # The stubs do not know that `load` is a context manager.
     with libraries.load(str(path)) as (available, wanted):
-        wanted.objects = list(available.objects)
+        wanted.objects, wanted.actions = list(available.objects), list(available.actions)
+        wanted.scenes = available.scenes[:1]
     for obj in filter(None, wanted.objects):
         bpy.context.scene.collection.objects.link(obj)
+    for action in filter(None, wanted.actions):
+        action.use_fake_user |= not action.users  # Or saving would drop it.
+    for scene in filter(None, wanted.scenes):
+        set_scene_rate(scene.render.fps / scene.render.fps_base)
+        bpy.data.scenes.remove(scene)
 
 
 def _import_ply(path: Path) -> None:
@@ -148,7 +169,8 @@ def _import_stl(path: Path) -> None:
 
 
 def _import_gltf(path: Path) -> None:
-    bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True)
+    with gltf_timing():
+        bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True)
 
 
 def _import_fbx(path: Path, is_animated: bool = False) -> None:
@@ -166,6 +188,5 @@ _IMPORTERS: dict[str, Importer] = {
     ".off": import_off,
 }
 _ANIMATED_IMPORTERS: dict[str, Importer] = {
-    ".blend": append_animation,
     ".fbx": lambda path: _import_fbx(path, is_animated=True),
 }

@@ -6,13 +6,15 @@ from typing import Any
 import bpy
 from bpy.types import Mesh
 
-from ...core.files.atomic import atomic_path
 from ..actions.rig_target import Rigged
 from ..scene.character import Character
 from ..scene.color_layers import remove_colors
 from ..transfer.kinds.color_attributes import activate_carried_color
 from ..transfer.kinds.uv_maps import activate_uv_map, rendered_maps
+from .console import last_line
+from .frame_rates import gltf_timing
 from .rigged_results import list_takes
+from .written_meshes import is_whole
 
 
 def save_result(
@@ -35,9 +37,12 @@ def save_result(
     for obj in bpy.context.view_layer.objects:
         obj.select_set(obj in (*meshes, *chosen))
     bpy.context.view_layer.objects.active = meshes[0]
-    with atomic_path(path) as temporary:
-        if _write(str(temporary), path.suffix) != {"FINISHED"}:
-            raise OSError(f'Blender could not write "{path}"')
+    try:
+        is_written = _write(str(path), path.suffix) == {"FINISHED"}
+    except RuntimeError as error:
+        raise OSError(f"Blender could not write the result: {last_line(error)}") from error
+    if not (is_written and is_whole(path, [member.data for member in meshes])):
+        raise OSError(f'Blender could not write all of the result. Is "{path.parent}" full?')
 
 
 def _activate_written(source: Character, target: Mesh, written: dict[str, list[str]]) -> None:
@@ -53,12 +58,14 @@ def _write(path: str, suffix: str) -> set[str]:
     if suffix == ".blend":
         return bpy.ops.wm.save_as_mainfile(filepath=path, copy=True, compress=True)
     if suffix == ".glb":
-        return bpy.ops.export_scene.gltf(
-            filepath=path,
-            use_selection=True,
-            export_vertex_color="ACTIVE",
-            export_anim_single_armature=False,
-        )
+        with gltf_timing():
+            return bpy.ops.export_scene.gltf(
+                filepath=path,
+                use_selection=True,
+                export_vertex_color="ACTIVE",
+                export_anim_single_armature=False,
+                export_all_influences=True,
+            )
     if suffix == ".fbx":
         return bpy.ops.export_scene.fbx(
             filepath=path,

@@ -2,41 +2,27 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
 
-import bpy
+import numpy as np
 from bpy.types import Object
 
+from ...core.rigging.rig_fit import INFLUENCES
+from ...core.transfer.weights import NEGLIGIBLE_WEIGHT
 from ..actions.rig_target import Rigged
 from ..rigging.action_curves import clips_in
-
-
-def append_animation(path: Path) -> None:
-    """Import the objects of a .blend with all its actions, and take over its frame rate."""
-    libraries: Any = bpy.data.libraries  # The stubs do not know that `load` is a context manager.
-    with libraries.load(str(path)) as (available, wanted):
-        wanted.objects, wanted.actions = list(available.objects), list(available.actions)
-        wanted.scenes = available.scenes[:1]
-    for obj in filter(None, wanted.objects):
-        bpy.context.scene.collection.objects.link(obj)
-    for scene in filter(None, wanted.scenes):
-        render = bpy.context.scene.render
-        render.fps, render.fps_base = scene.render.fps, scene.render.fps_base
-        bpy.data.scenes.remove(scene)
+from ..scene.armatures import moving_armatures
+from ..scene.character import Character, quoted
+from ..scene.skinning import deform_bones, read_character_weights
 
 
 @contextmanager
 def at_rest(armature: Object) -> Iterator[None]:
-    """The match must not depend on the frame. Nor may the speed depend on a target's FBX file."""
-    render, position = bpy.context.scene.render, armature.data.pose_position
-    rate = render.fps, render.fps_base
-    armature.data.pose_position = "REST"
+    """The match must not depend on the frame."""
+    position, armature.data.pose_position = armature.data.pose_position, "REST"
     try:
         yield
     finally:
         armature.data.pose_position = position
-        render.fps, render.fps_base = rate
 
 
 def list_takes(rigged: Rigged) -> None:
@@ -51,3 +37,20 @@ def list_takes(rigged: Rigged) -> None:
     for action in actions:
         for clip in clips_in(action):
             clip.add_track(animation)
+
+
+def dropped_influences(source: Character) -> list[str]:
+    """A warning if the source has more on a vertex than a rig gets by default."""
+    weights = read_character_weights(source, sorted(deform_bones(source)))
+    most = int(np.diff((weights > NEGLIGIBLE_WEIGHT).indptr).max(initial=0))
+    warning = (
+        f"The source has up to {most} influences on a vertex, and the result has the strongest "
+        f"{INFLUENCES}. Give --limit {most} to keep them all"
+    )
+    return [warning] if most > INFLUENCES else []
+
+
+def dropped_rig(target: Character) -> list[str]:
+    """A warning if the target has a rig, which an exported result lacks."""
+    rigs = moving_armatures(target)
+    return [f"The target's own rig {quoted(rigs)} is kept only by --format blend"] if rigs else []
