@@ -95,9 +95,11 @@ class BodyTree:
     def joint_gaps(self, costs: Floats) -> sparse.csr_array:
         """Sparse (s, 4 s) levers for the gap at each head, times the root of its `costs` (s,)."""
         pivots = np.column_stack([self.heads, np.ones(len(self))]) * np.sqrt(costs)[:, None]
-        gaps, children = np.zeros((len(self), len(self), 4)), np.arange(1, len(self))
-        gaps[children, children], gaps[children, self.parents[1:]] = pivots[1:], -pivots[1:]
-        return sparse.csr_array(gaps.reshape(len(self), -1))
+        children, shape = np.arange(1, len(self)), (len(self), 4 * len(self))
+        columns = 4 * np.stack([children, self.parents[1:]])[..., None] + np.arange(4)
+        rows = np.broadcast_to(children[:, None], columns.shape)
+        values = np.stack([pivots[1:], -pivots[1:]])
+        return sparse.csr_array((values.ravel(), (rows.ravel(), columns.ravel())), shape)
 
 
 def body_tree(bones: Bones, skin: Skin) -> BodyTree:
@@ -122,11 +124,12 @@ def body_tree(bones: Bones, skin: Skin) -> BodyTree:
     trunk = max(loose, key=lambda bone: areas[skinned] @ branches[:, bone])
     loose.remove(trunk)
     order = np.flatnonzero(branches[:, trunk])
+    joined = order[affinity[:, order].argmax(axis=1)]  # Each bone's best partner so far.
     while loose:
-        options = affinity[np.ix_(loose, order)]
-        row, column = np.unravel_index(options.argmax(), options.shape)
-        bone = loose.pop(row)
-        parents[bone] = order[column]
-        order = np.append(order, np.flatnonzero(branches[:, bone]))
+        bone = loose.pop(affinity[loose, joined[loose]].argmax())
+        parents[bone], branch = joined[bone], np.flatnonzero(branches[:, bone])
+        order = np.append(order, branch)
+        options = np.column_stack([joined, np.tile(branch, (len(joined), 1))])
+        joined = options[own[0], np.take_along_axis(affinity, options, 1).argmax(axis=1)]
     place = np.append(np.argsort(order), -1)
     return BodyTree(bones, skinned[order], place[parents[order]], areas[skinned[order]])

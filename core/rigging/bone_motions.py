@@ -1,6 +1,7 @@
 """How each bone's skin is turned and stretched, from the source at rest to the target."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -8,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from ..arrays import Bools, Floats, dot, length
 from ..geometry.rotations import nearest_rotation
+from ..linear.sparse_solver import solve_definite
 from .body_tree import BodyTree, Skin
 from .bones import affine, nearest_turns
 from .skin_samples import Samples
@@ -40,7 +42,7 @@ class Motions:
     spreads: Floats
     is_found: Bools
 
-    @property
+    @cached_property
     def scales(self) -> Floats:
         return np.sqrt((self.matrices[:, :3, :3] ** 2).sum(axis=(1, 2)) / 3)
 
@@ -66,7 +68,7 @@ def fit_motions(tree: BodyTree, source: Skin, samples: Samples, seen: Floats) ->
     masses, variances = np.maximum(cover, LEAST_COVER * tree.areas), source.variances
     totals, unseen = np.trace(variances, axis1=1, axis2=2), (1 - seen) ** 2 * tree.areas
     stiffness = np.kron((STIFFNESS * masses + UNSEEN_STIFFNESS * unseen) * totals, (1, 1, 1, 1e-12))
-    fixed = np.diag(stiffness) + _joint_springs(tree, masses)
+    fixed = sparse.diags_array(stiffness) + _joint_springs(tree, masses)
 
     spread, covariances = samples.moments
     sizes, say = np.trace(spread, axis1=1, axis2=2) + 1e-9 * totals, samples.areas
@@ -81,8 +83,8 @@ def fit_motions(tree: BodyTree, source: Skin, samples: Samples, seen: Floats) ->
             turns[lost], scales[lost] = turns[donor], scales[donor]
         uniform = np.pad(scales[:, None, None] * turns, ((0, 0), (0, 1), (0, 0))).reshape(-1, 3)
         weighted.data = columns.data * say[columns.indices]
-        system = fixed + (weighted @ samples.levers).toarray()
-        solved = np.linalg.solve(system, weighted @ samples.target + stiffness[:, None] * uniform)
+        system = fixed + weighted @ samples.levers
+        solved = solve_definite(system, weighted @ samples.target + stiffness[:, None] * uniform)
         blocks = solved.reshape(-1, 4, 3)
         covariances, sizes = variances @ blocks[:, :3], totals
 
@@ -115,10 +117,10 @@ def garbled(tree: BodyTree, motions: Motions) -> Bools:
     return tree.lineage @ (in_appendage & ((is_overdone & in_appendage) @ tree.lineage))
 
 
-def _joint_springs(tree: BodyTree, masses: Floats) -> Floats:
+def _joint_springs(tree: BodyTree, masses: Floats) -> sparse.sparray:
     """(4 s, 4 s) the quadratic form of the gaps between each bone's head and its parent."""
     gaps = tree.joint_gaps(COHESION * np.minimum(masses, masses[tree.parents]))
-    return (gaps.T @ gaps).toarray()
+    return gaps.T @ gaps
 
 
 def _pose_turns(tree: BodyTree, motions: Motions, axes: Floats, seen: Floats) -> Floats:

@@ -65,6 +65,10 @@ class Bones:
         """(b, 4, 4) from each bone's own space, for points as rows."""
         return affine(self.frames, self.heads)
 
+    @cached_property
+    def inverses(self) -> Floats:
+        return np.linalg.inv(self.matrices)
+
     def distances(self, points: Floats, chosen: Ints | slice = slice(None)) -> Floats:
         """(n, k) from each of `points` (n, 3) to each of the `chosen` bones."""
         heads, tails = self.heads[chosen], self.tails[chosen]

@@ -1,9 +1,11 @@
 """The joints' places inside the target."""
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Floats, Ints, group_totals, length, normalized
 from ..geometry.rotations import transformed
+from ..linear.sparse_solver import solve_definite
 from .body_tree import BodyTree
 from .bone_motions import Motions, garbled
 from .bones import Bones, share_along
@@ -92,11 +94,10 @@ def _agree(
     relative_miss[garbled(tree, motions) & motions.is_found] = 1
     slack = BONE_SLACK * relative_miss[parents] * stretched + 1e-3 * doubts.min()
 
-    unit = np.eye(len(places))
-    differences = unit[joint_of[children]] - unit[joint_of[parents]]
-    system = np.vstack([unit / doubts[:, None], differences / slack[:, None]])
-    goals = np.vstack([places / doubts[:, None], expected / slack[:, None]])
-    return np.linalg.lstsq(system, goals, rcond=None)[0]
+    unit = sparse.eye_array(len(places), format="csr")
+    system = sparse.vstack([unit, unit[joint_of[children]] - unit[joint_of[parents]]])
+    weighted = system.T @ sparse.diags_array(np.concatenate([doubts, slack]) ** -2.0)
+    return solve_definite(weighted @ system, weighted @ np.vstack([places, expected]))
 
 
 def _bend_hinges(tree: BodyTree, motions: Motions, points: Floats, slack: Floats) -> None:

@@ -28,9 +28,10 @@ def retarget(fit: RigFit, bases: Floats, *, is_free: bool) -> Floats:
     ancestry = lineage(source.parents)[np.ix_(tree.members, tree.members)]
     for bone, parent in enumerate(tree.parents):
         if parent >= 0 and not ancestry[bone, parent]:
-            after = skinning_matrices(target, result)[:, tree.members]
-            wanted = _gap(before, bone, parent, tree.heads[bone]) @ stance.ground[:3, :3]
-            found = _gap(after, bone, parent, stance.pose.heads[bone])
+            joint, moving = tree.heads[bone], tree.members[[bone, parent]]
+            wanted = _gap(before[:, bone], before[:, parent], joint) @ stance.ground[:3, :3]
+            own, other = (_skinning_matrix(target, result, each) for each in moving)
+            found = _gap(own, other, stance.pose.heads[bone])
             _shift(target, result, [tree.members[bone]], wanted - found)
 
     after = stance.unposing @ skinning_matrices(target, result)[:, tree.members]
@@ -47,36 +48,39 @@ def retarget(fit: RigFit, bases: Floats, *, is_free: bool) -> Floats:
 
 def skinning_matrices(bones: Bones, bases: Floats) -> Floats:
     """(frames, b, 4, 4) how each bone moves the skin, from rest to the pose of `bases`."""
-    matrices = np.linalg.inv(bones.matrices) @ bases @ bones.matrices
+    matrices = bones.inverses @ bases @ bones.matrices
     for bone in np.flatnonzero(bones.parents >= 0):
         matrices[:, bone] = matrices[:, bone] @ matrices[:, bones.parents[bone]]
     return matrices
 
 
-def _gap(matrices: Floats, bone: int, parent: int, joint: Floats) -> Floats:
-    """(frames, 3) how far a bone has come off the one that it joins."""
-    return moved(joint, matrices[:, bone]) - moved(joint, matrices[:, parent])
+def _skinning_matrix(bones: Bones, bases: Floats, bone: int) -> Floats:
+    """(frames, 4, 4) the same for one bone, or for none at -1. Only its ancestors are visited."""
+    matrix = np.tile(np.eye(4), (len(bases), 1, 1))
+    while bone >= 0:
+        matrix = matrix @ bones.inverses[bone] @ bases[:, bone] @ bones.matrices[bone]
+        bone = bones.parents[bone]
+    return matrix
+
+
+def _gap(own: Floats, other: Floats, joint: Floats) -> Floats:
+    """(frames, 3) how far a bone has come off the one that it joins, by their skinning matrices."""
+    return moved(joint, own) - moved(joint, other)
 
 
 def _pose(bones: Bones, bases: Floats, chosen: Ints, wanted: Floats) -> None:
     """Change `bases` so that the `chosen` bones move the skin as `wanted` (frames, k, 4, 4)."""
-    rests, inverses = bones.matrices, np.linalg.inv(bones.matrices)
     for index in np.argsort(chosen):
-        bone, above = chosen[index], np.eye(4)
-        parent = bones.parents[bone]
-        while parent >= 0:
-            above = above @ inverses[parent] @ bases[:, parent] @ rests[parent]
-            parent = bones.parents[parent]
+        bone = chosen[index]
+        above = _skinning_matrix(bones, bases, bones.parents[bone])
         # A leg that an action scales to nothing keeps its bases.
-        is_shown = np.broadcast_to(np.linalg.det(above) != 0, len(bases))
-        own = rests[bone] @ wanted[:, index] @ np.linalg.pinv(above) @ inverses[bone]
+        is_shown = np.linalg.det(above) != 0
+        own = bones.matrices[bone] @ wanted[:, index] @ np.linalg.pinv(above) @ bones.inverses[bone]
         bases[is_shown, bone] = own[is_shown]
 
 
 def _shift(bones: Bones, bases: Floats, chosen: list[int], shifts: Floats) -> None:
     """Change the `bases` so that the `chosen` bones move by (frames, 3) `shifts` in the world."""
-    matrices = skinning_matrices(bones, bases)
     for bone in chosen:
-        parent = bones.parents[bone]
-        axes = bones.frames[bone] @ (matrices[:, parent, :3, :3] if parent >= 0 else np.eye(3))
+        axes = bones.frames[bone] @ _skinning_matrix(bones, bases, bones.parents[bone])[:, :3, :3]
         bases[:, bone, 3, :3] += (shifts[:, None] @ np.linalg.pinv(axes))[:, 0]

@@ -13,6 +13,7 @@ from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import transformed
 from ..geometry.sampling import even_picks
 from ..geometry.triangles import area_vectors, corner_matrix, interpolate
+from ..linear.sparse_solver import solve_definite
 from .binding import with_rows
 from .body_tree import BodyTree, Skin
 from .bone_motions import Motions
@@ -123,8 +124,9 @@ def _step(
     changes = sparse.csr_array(entries)
     changes.eliminate_zeros()
     system = rises @ changes
-    normal = (system.T @ system + changes.T @ (restraint @ changes)).toarray()
-    step = np.linalg.solve(normal + np.diag(1e-6 * normal.diagonal() + 1e-30), forces @ changes)
+    normal = system.T @ system + changes.T @ (restraint @ changes)
+    damping = sparse.diags_array(1e-6 * normal.diagonal() + 1e-30)
+    step = solve_definite(normal + damping, forces @ changes)
 
     turns, shifts = step[:-1].reshape(-1, 2, 3).swapaxes(0, 1)
     linear = (1 + step[-1]) * Rotation.from_rotvec(turns).as_matrix().swapaxes(1, 2)
