@@ -1,7 +1,10 @@
 """The linters, the test suites and the demo, which run side by side."""
 
+import os
 import shutil
+import subprocess
 import sys
+import tempfile
 from collections.abc import Collection
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
@@ -13,9 +16,9 @@ from .stubs import write_stubs
 Suite = tuple[Environment, list[str]]
 
 TYPING = ROOT / "build" / "typing"
-WITH_BLENDER = ["tests/addon", "tests/gui"]
-WITHOUT_BLENDER = ["tests", *(f"--ignore={folder}" for folder in WITH_BLENDER)]
-# Many whole matches each. One core environment is enough, and keeps CI under 15 minutes.
+WITH_BLENDER, IN_WINDOW = ["tests/addon"], ["tests/gui"]
+WITHOUT_BLENDER = ["tests", *(f"--ignore={folder}" for folder in WITH_BLENDER + IN_WINDOW)]
+# Many whole matches each. One core environment is enough, and keeps CI short.
 SLOWEST = (
     "tests/core/judging/test_confidence.py",
     "tests/core/scans/test_fused_limbs.py",
@@ -26,7 +29,7 @@ MOST_JOBS = 10
 
 
 def run(parts: Collection[str], *, every_version: bool = False) -> None:
-    """Start all jobs at once. The two longest are alike, so no core is left idle at the end."""
+    """Start all jobs at once. The window's tests come last, since they race with its timers."""
     jobs: dict[str, Future[bool]] = {}
     with ThreadPoolExecutor(MOST_JOBS) as pool:
         if "lint" in parts:
@@ -37,7 +40,12 @@ def run(parts: Collection[str], *, every_version: bool = False) -> None:
             jobs["demo"] = pool.submit(_demo, archive)
         for environment, arguments in _suites(every_version) if "test" in parts else []:
             jobs[environment.name] = pool.submit(_test, environment, arguments, archive)
+        if "test" in parts and (real_blender := os.environ.get("LBO_MATCH_BLENDER")):
+            jobs["real Blender"] = pool.submit(_starts, real_blender)
         print(f"Running {', '.join(jobs)}", flush=True)
+    if "test" in parts:
+        with ThreadPoolExecutor() as pool:
+            jobs["window"] = pool.submit(_test, environments.default_blender(), IN_WINDOW, archive)
     if failed := [name for name, job in jobs.items() if not job.result()]:
         sys.exit(f"Failed: {', '.join(failed)}.")
 
@@ -53,6 +61,15 @@ def _lint() -> bool:
         ["mypy", str(extension.stage(TYPING / "staged")), "build.py", "buildtools"],
     ]
     return all(linters.passes(*command) for command in commands)
+
+
+def _starts(blender: str) -> bool:
+    """Its first start may install it."""
+    command: list[str | Path] = [Path(shutil.which(blender) or blender).absolute(), "--version"]
+    with tempfile.TemporaryDirectory() as folder:
+        started = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    print(f"\n=== real Blender ===\n{started.stderr if started.returncode else started.stdout}")
+    return started.returncode == 0
 
 
 def _demo(archive: Future[Path]) -> bool:
@@ -75,7 +92,7 @@ def _suites(every_version: bool) -> list[Suite]:
     suites = [(blender, WITH_BLENDER), (core, WITHOUT_BLENDER)]
     if every_version and environments.BLENDER_4_2.is_available:
         # The oldest and newest Blender run everything, so the one between them needs only a check.
-        suites[0] = (blender, ["tests/addon/test_extension.py", "tests/gui"])
+        suites[0] = (blender, ["tests/addon/test_extension.py"])
     others = [
         (environments.BLENDER_4_2, ["tests/addon"]),
         (environments.BLENDER_5_2, ["tests/addon"]),
