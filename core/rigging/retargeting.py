@@ -56,7 +56,7 @@ def skinning_matrices(bones: Bones, bases: Floats) -> Floats:
 
 def _skinning_matrix(bones: Bones, bases: Floats, bone: int) -> Floats:
     """(frames, 4, 4) the same for one bone, or for none at -1. Only its ancestors are visited."""
-    matrix = np.tile(np.eye(4), (len(bases), 1, 1))
+    matrix: Floats = np.tile(np.eye(4), (len(bases), 1, 1))
     while bone >= 0:
         matrix = matrix @ bones.inverses[bone] @ bases[:, bone] @ bones.matrices[bone]
         bone = bones.parents[bone]

@@ -1,0 +1,112 @@
+"""Which specimens there are, which part each is in, and the pairs that they make.
+
+A name is "FOLDER/MESH", or "GENERATOR/SEED", and may end in "+DAMAGE:SEED". No mesh, person or
+build is in both parts. Constants are chosen on "fit", and "report" is only for reporting.
+"""
+
+import re
+from functools import lru_cache
+from itertools import permutations, product
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from buildtools import ROOT
+
+from .. import meshes
+from . import creatures, makehuman
+from .damage import DAMAGE
+from .specimens import Specimen, seeded
+
+PARTS = ("fit", "report")
+Pair = tuple[str, str]
+
+
+class Family(NamedTuple):
+    group: str  # "people" and poses, "unlike" bodies, "creatures" or "scans".
+    pairs: list[Pair]  # In a random order.
+
+
+def families(data: Path | None, part: str) -> dict[str, Family]:
+    """Without `data`, only the generated ones."""
+    side = PARTS.index(part)
+    builds = [[f"makehuman/{build}.{pose}" for pose in range(3)] for build in range(side, 32, 2)]
+    people = [name for poses in builds for name in poses]
+    found = {"makehuman": ("people", _orderings(people))}
+    for kind in creatures.KINDS:
+        found[kind] = "creatures", _orderings([f"{kind}/{seed}" for seed in range(side, 16, 2)])
+    wholes = found["makehuman"][1][::20]
+    if data:
+        found |= _public(data, side)
+        wholes += found["faust"][1][::10] + found["scape"][1] + found["tosca"][1]
+    for damage in DAMAGE:
+        pairs = [(a, f"{b}+{damage}:{seed}") for seed, (a, b) in enumerate(wholes)]
+        found[damage] = "scans", [pair[:: -1 if n % 3 == 0 else 1] for n, pair in enumerate(pairs)]
+    return {
+        name: Family(group, [pairs[index] for index in seeded(name).permutation(len(pairs))])
+        for name, (group, pairs) in found.items()
+    }
+
+
+@lru_cache(maxsize=128)
+def specimen(data: Path | None, name: str) -> Specimen:
+    """Turned at random, but for a rigged character, which stands as its artist left it."""
+    if name.startswith("characters/"):
+        with np.load(ROOT / "build" / "pool" / f"{Path(name).name}.npz") as arrays:
+            shift = seeded(name).uniform(-100, 100) * np.ptp(arrays["vertices"]), 0, 0
+            return Specimen(arrays["vertices"] + shift, arrays["faces"], limbs=arrays["limbs"])
+    whole, _, damage = name.partition("+")
+    found = _whole(data, *whole.split("/"))
+    if damage:
+        found = DAMAGE[damage.partition(":")[0]](found, seeded(name))
+    return found.turned(seeded(name, "turn"))
+
+
+def _whole(data: Path | None, folder: str, stem: str) -> Specimen:
+    if folder == "makehuman":
+        return makehuman.body(seeded("build", stem.partition(".")[0]), seeded("pose", stem))
+    if folder in creatures.KINDS:
+        return creatures.creature(folder, seeded(folder, stem))
+    shape, marks = meshes.read_shape(data / folder, stem)
+    return Specimen(*shape, marks)
+
+
+def _public(data: Path, side: int) -> dict[str, tuple[str, list[Pair]]]:
+    def listed(name: str) -> list[Pair]:
+        lines = (data / f"{name}.pairs").read_text().splitlines()
+        return [tuple(f"{Path(name).parent}/{each}" for each in line.split()) for line in lines]
+
+    def own(name: str, pattern: str = "") -> list[str]:
+        """Every other mesh of a set."""
+        names = {each for pair in listed(name) for each in pair if re.search(pattern, each)}
+        return sorted(names)[side::2]
+
+    faust = [f"faust/{path.stem}" for path in sorted(data.glob("faust/*.off"))]
+    tosca = [own("tosca/poses", kind) for kind in ("cat", "dog", "horse", "michael")]
+    species = list(product(*(own("species/gorilla_human", k) for k in ("_gorilla_", "_man_"))))
+    found = {
+        # The tens of a number tell the person.
+        "faust": ("people", _orderings([name for name in faust if int(name[-2]) % 2 == side])),
+        "scape": ("people", _orderings(own("scape/poses"))),
+        "tosca": ("people", [pair for names in tosca for pair in _orderings(names)]),
+        "smal": ("unlike", _orderings(own("smal/animals"))),
+        "species": ("unlike", species + [pair[::-1] for pair in species]),
+    }
+    for kind in "humans", "fourleg", "hands", "teddies":
+        found[kind] = "unlike", _orderings(own(f"watertight/{kind}"))
+    # Only the few whole models that these are marked against are in both parts.
+    for name in "partial/cuts", "partial/holes", "topkids/fused":
+        pairs = listed(name)[side::2]
+        found[name] = "scans", pairs + [pair[::-1] for pair in pairs]
+    if (ROOT / "build" / "pool").is_dir():
+        people = own("characters/people")
+        cartoons = own("characters/cartoons", "/(?!male)")  # He is among the people too.
+        found["characters"] = "unlike", _orderings(people) + _orderings(own("characters/animals"))
+        mixed = [pair for pair in _orderings(people + cartoons) if set(pair) & set(cartoons)]
+        found["cartoons"] = "unlike", mixed
+    return found
+
+
+def _orderings(names: list[str]) -> list[Pair]:
+    return list(permutations(names, 2))
