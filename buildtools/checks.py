@@ -22,6 +22,7 @@ WITHOUT_BLENDER = ["tests", *(f"--ignore={folder}" for folder in WITH_BLENDER + 
 SLOWEST = (
     "tests/core/judging/test_confidence.py",
     "tests/core/scans/test_fused_limbs.py",
+    "tests/core/search/test_calibration.py",
     "tests/core/test_unlike_characters.py",
 )
 PARTS = ("lint", "test", "demo")

@@ -7,8 +7,7 @@ import numpy as np
 from .arrays import Ints
 from .blas import one_thread
 from .fitting.shape_pair import ShapePair
-from .judging.choice import AsWorn, choose_map
-from .judging.handedness import settle_handedness
+from .judging.choice import AsWorn, choose_map, choose_other_side
 from .paper.parameters import Settings, require_integer
 from .placing.placement import Outcome, meet_exactly
 from .placing.routes import follow
@@ -47,21 +46,18 @@ class Matcher:
 
     @one_thread()
     def match(self, landmarks: Ints, options: Options, progress: Progress) -> Match:
-        pair, is_mirrored = self._pair(landmarks), bool(options.mirrored)
-        if is_mirrored:
-            pair = pair.in_mirror()
-        searching = progress.between(0, 0.45)
-        choice = choose_map(pair, options.candidate, searching, use_placement=not is_mirrored)
-        route, notes = choice.route, list[str]()
-        if choice.rank == 0 and not is_mirrored:
-            pair, route, notes = settle_handedness(pair, route, progress.between(0.45, 0.5))
-        outcome = follow(pair, route, progress.between(0.5, 0.95))
-        verdict = replace(outcome.verdict, warnings=outcome.verdict.warnings + notes)
-        if not isinstance(route, AsWorn):
+        pair, is_mirrored = self.pair(landmarks), bool(options.mirrored)
+        choose = choose_other_side if is_mirrored else choose_map
+        choice = choose(pair, options.candidate, progress.between(0, 0.5))
+        outcome, is_worn = (
+            follow(pair, choice.route, progress.between(0.5, 0.95)),
+            isinstance(choice.route, AsWorn),
+        )
+        if not is_worn:
             keep_vertex_order(self.source, self.target, landmarks, outcome.placement)
         return replace(
-            self._reported(landmarks, outcome._replace(verdict=verdict), options, progress),
-            method="in_place" if isinstance(route, AsWorn) else "auto",
+            self._reported(landmarks, outcome, options, progress),
+            method="in_place" if is_worn else "auto",
             candidate=choice.rank,
             candidate_count=choice.count,
             mirrored=is_mirrored,
@@ -69,10 +65,10 @@ class Matcher:
 
     @one_thread()
     def match_in_place(self, landmarks: Ints, options: Options, progress: Progress) -> Match:
-        outcome = follow(self._pair(landmarks), AsWorn(), progress.between(0.5, 0.95))
+        outcome = follow(self.pair(landmarks), AsWorn(), progress.between(0.5, 0.95))
         return replace(self._reported(landmarks, outcome, options, progress), method="in_place")
 
-    def _pair(self, landmarks: Ints) -> ShapePair:
+    def pair(self, landmarks: Ints) -> ShapePair:
         pair = self._latest  # Two targets that are copies share a matcher, in two threads.
         if not np.array_equal(landmarks, pair.pins.inputs):
             pair = self._latest = pair.with_landmarks(landmarks)

@@ -6,12 +6,10 @@ from typing import Any, TypeVar
 Result = TypeVar("Result")
 
 
-class Remembering:
+class Memoizing:
     """For frozen dataclasses. A copy by `replace` starts afresh."""
 
-    def remembered(
-        self, work: Callable[..., Result], *arguments: Hashable, **helpers: Any
-    ) -> Result:
+    def memoized(self, work: Callable[..., Result], *arguments: Hashable, **helpers: Any) -> Result:
         """`work(self, *arguments, **helpers)`, where the `helpers` do not change the result.
 
         The result is shared, so it must not be changed. Nor should it refer to `self`, since such

@@ -9,9 +9,7 @@ from .arrays import Floats, Ints
 from .blas import one_thread
 from .eigenfunctions import match_eigenfunctions
 from .fitting.shape_pair import ShapePair
-from .judging.confidence import judge_against, judge_first
-from .judging.doubts import at_vertices
-from .judging.searching import find_candidates
+from .judging.verdict import at_vertices, judge_against
 from .mesh import Mesh
 from .paper.moments import standard_signatures
 from .paper.parameters import Settings
@@ -21,6 +19,7 @@ from .placing.riding import ride_along
 from .progress import Progress, ProgressCallback
 from .reporting.assembly import assemble_match
 from .result import EigenfunctionMatch, Match
+from .search.loop import search
 from .shape.preparation import PreparedShape, prepared_pair
 
 
@@ -53,12 +52,9 @@ def match_by_paper(
     )
     partner = _nearest_by_signature(source, target, functions, settings)
 
-    pair = ShapePair(source, target)
-    candidates = find_candidates(pair, report.between(0.6, 0.9))
-    best, patches = candidates[0].fit, target.descriptors.coarse
-    landed = source.descriptors.coarse.of_vertex[partner[patches.centers]]
-    trust = judge_first(pair, candidates)
-    verdict = judge_against(*pair.descriptors, landed, best.pairing.to_source, trust)
+    ranking = search(ShapePair(source, target), report.between(0.6, 0.9), may_mirror=False)
+    best, patches = ranking[0], target.descriptors.coarse
+    verdict = judge_against(source.descriptors.coarse.of_vertex[partner[patches.centers]], ranking)
     report("Placing the vertices", 0.9)
     turns = best.rotations[patches.of_vertex]  # For loose parts to ride on.
     ride = ride_along(source, target, partner, source.surface.vertices[partner], turns)

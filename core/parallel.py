@@ -49,7 +49,7 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def side_by_side(steps: Sequence[Callable[[], Result]]) -> list[Result]:
+def in_parallel(steps: Sequence[Callable[[], Result]]) -> list[Result]:
     """The results in order, or the error of the first step that fails. No thread outlives it.
 
     The calling thread takes the first step, and as many more as it gets to.
@@ -90,8 +90,8 @@ def side_by_side(steps: Sequence[Callable[[], Result]]) -> list[Result]:
 
 
 def both(first: Callable[[], Result], second: Callable[[], Other]) -> tuple[Result, Other]:
-    """`side_by_side` for two steps with different kinds of result."""
-    one, other = side_by_side([first, second])
+    """`in_parallel` for two steps with different kinds of result."""
+    one, other = in_parallel([first, second])
     return cast(Result, one), cast(Other, other)
 
 

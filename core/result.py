@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from .arrays import Bools, Floats, Ints
 from .files import archive
 from .files.atomic import atomic_path
+from .files.stored_findings import stored_finding
+from .findings import finding_of
 from .geometry.triangles import heaviest_corner, interpolate
 from .paper.cost import Costs
 
@@ -102,6 +104,7 @@ class Match:
 
 def match_to_arrays(match: Match) -> dict[str, NDArray[Any]]:
     optional = {name: getattr(match, name) for name in archive.OPTIONAL_ARRAYS}
+    findings = [finding_of(warning) for warning in match.warnings]
     return {
         **{name: array for name, array in optional.items() if array is not None},
         "format": np.array(archive.FORMAT_NAME),
@@ -110,6 +113,9 @@ def match_to_arrays(match: Match) -> dict[str, NDArray[Any]]:
         **{name: getattr(match.eigenfunctions, name) for name in archive.EIGENFUNCTION_ARRAYS},
         "confidence": np.array(match.confidence, float),
         "warnings": np.array(match.warnings, str),
+        "warning_codes": np.array([each.code.value for each in findings], str),
+        "warning_sides": np.array([each.side for each in findings], str),
+        "warning_values": np.array([each.value for each in findings], float),
         "costs": np.array(astuple(match.eigenfunctions.costs), float),
     }
 
@@ -123,5 +129,8 @@ def match_from_arrays(arrays: archive.Arrays, name: str = "The match") -> Match:
         for key, (kinds, shape) in archive.MATCH_ARRAYS.items()
     }
     fields |= {key: arrays[key] for key in archive.OPTIONAL_ARRAYS if key in arrays}
+    coded = [arrays[key].tolist() for key in archive.FINDING_ARRAYS if key in arrays]
+    rows = zip(fields["warnings"], *coded * (len(coded) == 3), strict=True)
+    fields["warnings"] = [stored_finding(*row).sentence(row[0]) if row[0] else "" for row in rows]
     costs = Costs(*arrays["costs"].tolist())
     return Match(eigenfunctions=EigenfunctionMatch(costs=costs, **functions), **fields)

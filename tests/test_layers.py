@@ -38,7 +38,7 @@ def test_each_module_has_a_name_of_its_own():
     assert [name for name, count in names.items() if count > 1] == []
 
 
-def test_the_core_imports_only_numpy_scipy_and_the_standard_library():
+def test_the_core_imports_only_its_declared_dependencies_and_the_standard_library():
     imported, threaded = set(), []
     for path in (ROOT / "core").rglob("*.py"):
         text = path.read_text(encoding="utf-8")
@@ -48,7 +48,7 @@ def test_the_core_imports_only_numpy_scipy_and_the_standard_library():
                 imported.update(alias.name.split(".")[0] for alias in node.names)
             elif isinstance(node, ast.ImportFrom) and node.level == 0:
                 imported.add(node.module.split(".")[0])
-    assert imported - sys.stdlib_module_names == {"numpy", "scipy"}
+    assert imported - sys.stdlib_module_names == {"numpy", "scipy", "threadpoolctl"}
     assert "pickle" not in imported
     assert threaded == ["parallel.py"]  # Which the add-on switches off in Blender's own process.
 

@@ -6,10 +6,11 @@ python -m benchmarks.pool report --data FOLDER --out rows.jsonl [FAMILY or GROUP
 import argparse
 import json
 import os
+from functools import partial
 from pathlib import Path
 
 from .families import PARTS
-from .running import matched, rows_of
+from .running import matched, rows_of, standard_count
 from .tables import reliability, summaries
 
 
@@ -22,8 +23,9 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--out", type=Path, default=Path(os.devnull), help="a line for each pair")
     given, rows = parser.parse_intermixed_args(), []
+    count = partial(standard_count, given.share)
     with given.out.open("w", encoding="utf-8") as file:
-        for row in rows_of(matched, given.data, given.part, given.chosen, given.share, given.jobs):
+        for row in rows_of(matched, given.data, given.part, given.chosen, count, given.jobs):
             print(json.dumps(row), file=file, flush=True)
             rows.append(row)
     print(summaries(rows, "family"), summaries(rows, "group"), reliability(rows), sep="\n\n")

@@ -5,7 +5,8 @@ from importlib import import_module
 
 import numpy as np
 from numpy.random import Generator
-from scipy import ndimage
+from scipy import ndimage, sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from .. import meshes
@@ -36,16 +37,17 @@ def holed(whole: Specimen, random: Generator) -> Specimen:
     return whole.with_faces(whole.faces[is_kept])
 
 
-def fused(whole: Specimen, random: Generator) -> Specimen:
-    """The outside of its volume, in which whatever nearly touches is joined."""
+def fused(whole: Specimen, random: Generator, reach: int = 1) -> Specimen:
+    """The outside of its volume, in which gaps of twice `reach` voxels are closed."""
     step = VOXEL * meshes.size(whole.vertices, whole.faces)
     corners = whole.vertices[whole.faces]
     points = np.einsum("sk,fki->sfi", random.dirichlet([0.7] * 3, 30), corners).reshape(-1, 3)
-    origin = points.min(axis=0) - 4 * step
+    origin = points.min(axis=0) - (3 + reach) * step
     cells = np.rint((points - origin) / step).astype(int)
-    is_solid = np.zeros(cells.max(axis=0) + 5, bool)
+    is_solid = np.zeros(cells.max(axis=0) + 4 + reach, bool)
     is_solid[tuple(cells.T)] = True
-    is_solid = ndimage.binary_erosion(ndimage.binary_fill_holes(ndimage.binary_dilation(is_solid)))
+    is_solid = ndimage.binary_fill_holes(ndimage.binary_dilation(is_solid, iterations=reach))
+    is_solid = ndimage.binary_erosion(is_solid, iterations=reach)
     field = 0.6 - ndimage.gaussian_filter(is_solid.astype(float), 0.7)
     axes = [
         start + step * np.arange(count) for start, count in zip(origin, field.shape, strict=True)
@@ -53,6 +55,24 @@ def fused(whole: Specimen, random: Generator) -> Specimen:
     vertices, faces = import_module("lbo_match.demo.contour").contour(lambda _: field.ravel(), axes)
     gaps, nearest = KDTree(vertices).query(whole.vertices[whole.marks])
     return Specimen(vertices, faces, np.where((gaps < step) & (whole.marks >= 0), nearest, -1))
+
+
+def webbed(whole: Specimen, random: Generator) -> Specimen:
+    """Fused across a hand's width, so that arms and legs disappear in the body."""
+    return fused(whole, random, reach=4)
+
+
+def capped(whole: Specimen, random: Generator) -> Specimen:
+    """A part whose cuts are closed by flat caps, as under a bust."""
+    part = cut(whole, random)
+    sides = part.faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+    _, first, uses = np.unique(np.sort(sides), axis=0, return_index=True, return_counts=True)
+    rim, count = sides[first[uses == 1]], len(part.vertices)
+    graph = sparse.coo_array((np.ones(len(rim)), tuple(rim.T)), (count, count))
+    loop = np.unique(connected_components(graph, False)[1][rim[:, 0]], return_inverse=True)[1]
+    middles = [part.vertices[rim[loop == each, 0]].mean(axis=0) for each in range(loop.max() + 1)]
+    fans = np.column_stack([rim[:, ::-1], count + loop])
+    return Specimen(np.vstack([part.vertices, middles]), np.vstack([part.faces, fans]), part.marks)
 
 
 def flawed(whole: Specimen, random: Generator) -> Specimen:
@@ -66,5 +86,5 @@ def seen_once(whole: Specimen, random: Generator) -> Specimen:
 
 
 DAMAGE: dict[str, Callable[[Specimen, Generator], Specimen]] = {
-    each.__name__: each for each in (cut, holed, fused, flawed, seen_once)
+    each.__name__: each for each in (cut, capped, holed, fused, webbed, flawed, seen_once)
 }

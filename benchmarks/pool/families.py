@@ -20,11 +20,12 @@ from .damage import DAMAGE
 from .specimens import Specimen, seeded
 
 PARTS = ("fit", "report")
+UNRELATED = ("makehuman", "ants", "fish", "hands", "smal")  # No map between two of these is right.
 Pair = tuple[str, str]
 
 
 class Family(NamedTuple):
-    group: str  # "people" and poses, "unlike" bodies, "creatures" or "scans".
+    group: str  # "people" and poses, "unlike" bodies, "creatures", "scans" or "unrelated".
     pairs: list[Pair]  # In a random order.
 
 
@@ -34,12 +35,19 @@ def families(data: Path | None, part: str) -> dict[str, Family]:
     builds = [[f"makehuman/{build}.{pose}" for pose in range(3)] for build in range(side, 32, 2)]
     people = [name for poses in builds for name in poses]
     found = {"makehuman": ("people", _orderings(people))}
+    standing = [f"makehuman/{build}.standing+fused:0" for build in range(side, 32, 2)]
+    pairs = [pair[:: -1 if n % 3 == 0 else 1] for n, pair in enumerate(product(people, standing))]
+    found["arms_fused"] = "scans", pairs
     for kind in creatures.KINDS:
         found[kind] = "creatures", _orderings([f"{kind}/{seed}" for seed in range(side, 16, 2)])
     wholes = found["makehuman"][1][::20]
     if data:
         found |= _public(data, side)
         wholes += found["faust"][1][::10] + found["scape"][1] + found["tosca"][1]
+    kinds = [name for name in UNRELATED if name in found]
+    strangers = zip(*(found[kind][1][::7] for kind in kinds), strict=False)
+    mixed = [(one[0], other[1]) for row in strangers for one, other in permutations(row, 2)]
+    found["unrelated"] = "unrelated", mixed
     for damage in DAMAGE:
         pairs = [(a, f"{b}+{damage}:{seed}") for seed, (a, b) in enumerate(wholes)]
         found[damage] = "scans", [pair[:: -1 if n % 3 == 0 else 1] for n, pair in enumerate(pairs)]
@@ -65,7 +73,9 @@ def specimen(data: Path | None, name: str) -> Specimen:
 
 def _whole(data: Path | None, folder: str, stem: str) -> Specimen:
     if folder == "makehuman":
-        return makehuman.body(seeded("build", stem.partition(".")[0]), seeded("pose", stem))
+        build, _, pose = stem.partition(".")
+        ranges = makehuman.ARMS_AT_THE_SIDES if pose == "standing" else makehuman.RANGES
+        return makehuman.body(seeded("build", build), seeded("pose", stem), ranges)
     if folder in creatures.KINDS:
         return creatures.creature(folder, seeded(folder, stem))
     shape, marks = meshes.read_shape(data / folder, stem)

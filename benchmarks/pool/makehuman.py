@@ -41,13 +41,17 @@ RANGES = {
     "LeftLeg": ((0, 0, 0), (95, 0, 0)),
     "LeftFoot": ((-20, 0, -10), (30, 0, 10)),
 }
+ARMS_AT_THE_SIDES = {
+    "LeftArm": ((-5, 36, -5), (5, 44, 5)),
+    "LeftForeArm": ((10, -5, 0), (40, 5, 20)),
+    "LeftUpLeg": ((-10, 0, -5), (10, 6, 5)),
+}
 
 
-def body(random: Generator, posing: Generator | None = None) -> Specimen:
-    """A build from `random`, in a pose from `posing`, or at rest."""
+def body(random: Generator, posing: Generator, ranges: dict[str, tuple] = RANGES) -> Specimen:
+    """A build from `random`, in a pose from `posing`."""
     vertices = _base()[0] + sum(share * _offsets(name) for name, share in _build(random).items())
-    if posing:
-        vertices = _posed(vertices, posing)
+    vertices = _posed(vertices, posing, ranges)
     quads = _base()[1]["body"]
     everything = Specimen(vertices, quads, np.unique(quads))
     return everything.with_faces(np.vstack([quads[:, :3], quads[:, [0, 2, 3]]]))
@@ -65,14 +69,14 @@ def _build(random: Generator) -> dict[str, float]:
     return shares
 
 
-def _posed(vertices: Floats, random: Generator) -> Floats:
+def _posed(vertices: Floats, random: Generator, ranges: dict[str, tuple]) -> Floats:
     listing, weights = _rig()
 
     @cache
     def motion(name: str) -> Floats:
         """(4, 4) for points as columns."""
         bone, short = listing[name], name.removeprefix("mixamorig:")
-        angles = random.uniform(*RANGES.get(short.replace("Right", "Left"), np.zeros((2, 3))))
+        angles = random.uniform(*ranges.get(short.replace("Right", "Left"), np.zeros((2, 3))))
         angles *= (1, -1, -1) if "Right" in short else 1
         head, own = bone["head"], np.eye(4)
         around = _base()[1][head["cube_name"]] if "cube_name" in head else head["vertex_indices"]

@@ -53,7 +53,14 @@ OPTIONAL_ARRAYS: Layout = {
     "target_has_counterpart": ("b", ("t",)),
     "source_has_counterpart": ("b", ("s",)),
 }
-_ALL_ARRAYS: Layout = MATCH_ARRAYS | EIGENFUNCTION_ARRAYS | {"costs": ("f", (5,))} | OPTIONAL_ARRAYS
+# Optional too: the `Finding` of each warning.
+FINDING_ARRAYS: Layout = {
+    "warning_codes": ("U", ("w",)),
+    "warning_sides": ("U", ("w",)),
+    "warning_values": ("f", ("w",)),
+}
+_REQUIRED: Layout = MATCH_ARRAYS | EIGENFUNCTION_ARRAYS | {"costs": ("f", (5,))}
+_ALL_ARRAYS = _REQUIRED | OPTIONAL_ARRAYS | FINDING_ARRAYS
 _LABELS = ("format", "version")
 
 # The most that an array may take: its header, each vertex's row, and one that has no such rows.
@@ -164,7 +171,7 @@ def _faulty_layout(arrays: Arrays) -> str | None:
     sizes: dict[int | str, int] = {}
     for key, (kinds, shape) in _ALL_ARRAYS.items():
         array = arrays.get(key)
-        if array is None and key in OPTIONAL_ARRAYS:
+        if array is None and key not in _REQUIRED:
             continue
         if array is None or array.dtype.kind not in kinds or array.ndim != len(shape):
             return key
@@ -176,7 +183,7 @@ def _faulty_layout(arrays: Arrays) -> str | None:
 
 def _faulty_values(arrays: Arrays) -> str | None:
     for key, (kinds, _) in _ALL_ARRAYS.items():
-        if kinds == "f" and not np.isfinite(arrays[key]).all():
+        if kinds == "f" and key in arrays and not np.isfinite(arrays[key]).all():
             return key
     counts = np.array([int(arrays["source_vertex_count"]), len(arrays["triangle"])])
     if len(arrays["source_functions"]) != counts[0]:

@@ -1,4 +1,4 @@
-"""Where the plates' vertices meet the source, and how each is pulled there."""
+"""Where the nodes' vertices meet the source, and how each is pulled there."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from ..geometry.rotations import transformed
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
 from .descent import FIRST_HOPS, nearest_by_descent, search_coordinates
-from .fit import Fit, Levers
+from .fit import Fit, Jacobians
 from .pairing import Pairing
 
 
@@ -29,9 +29,9 @@ class Samples(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Contact:
-    """The target's vertices as the plates carry them, and the samples' partners both ways."""
+    """The target's vertices as the nodes carry them, and the samples' partners both ways."""
 
-    levers: Levers  # From the plate's center.
+    jacobians: Jacobians  # From the node's center.
     points: Floats
     normals: Floats
     sites: Floats  # Both, in `search_coordinates`.
@@ -39,7 +39,7 @@ class Contact:
     pairing: Pairing
 
 
-class Pulls(NamedTuple):
+class Residuals(NamedTuple):
     """Each asks that a target vertex's motion, times a direction, equal an amount."""
 
     vertices: Ints
@@ -58,10 +58,10 @@ class ContactFinder:
         self, fit: Fit, samples: tuple[Samples, Samples], guess: Pairing, hops: int
     ) -> Contact:
         source, target = self._source, self._target
-        plate = target.coarse.of_vertex
-        levers = fit.levers(self._arms, plate, target.limb_axes)
-        normals = transformed(target.fine.normals, fit.rotations.take(plate, axis=0))
-        points = fit.points.take(plate, axis=0) + levers.arms
+        node = target.coarse.of_vertex
+        jacobians = fit.jacobians(self._arms, node, target.limb_axes)
+        normals = transformed(target.fine.normals, fit.rotations.take(node, axis=0))
+        points = fit.points.take(node, axis=0) + jacobians.arms
         source_sites, target_sites = self._source_sites, search_coordinates(points, normals)
         from_source = source_sites.take(samples[0].vertices, axis=0)
         from_target = target_sites.take(samples[1].vertices, axis=0)
@@ -69,9 +69,9 @@ class ContactFinder:
             nearest_by_descent(from_target, source_sites, source.rings, guess.to_source, hops),
             nearest_by_descent(from_source, target_sites, target.rings, guess.to_target, hops),
         )
-        return Contact(levers, points, normals, target_sites, samples, pairing)
+        return Contact(jacobians, points, normals, target_sites, samples, pairing)
 
-    def plate_pairing(self, contact: Contact, start: Pairing) -> Pairing:
+    def node_pairing(self, contact: Contact, start: Pairing) -> Pairing:
         source, target = self._source, self._target
         source_sites, target_sites = self._source_sites, contact.sites
         source_centers, target_centers = source.coarse.centers, target.coarse.centers
@@ -85,7 +85,7 @@ class ContactFinder:
         )
         return Pairing(source.coarse.of_vertex[forward], target.coarse.of_vertex[backward])
 
-    def gaps(self, contact: Contact, reach: float) -> Pulls:
+    def gaps(self, contact: Contact, reach: float) -> Residuals:
         """Point to plane, from the target's samples and from the source's."""
         source, (source_samples, target_samples) = self._source.fine, contact.samples
         on_source = np.concatenate([contact.pairing.to_source, source_samples.vertices])
@@ -95,9 +95,9 @@ class ContactFinder:
         offsets = source.points.take(on_source, axis=0) - contact.points.take(on_target, axis=0)
         areas = np.concatenate([target_samples.shares, source_samples.shares])
         trust = 1 / (1 + dot(offsets, offsets) / reach**2)
-        return Pulls(on_target, normals, dot(offsets, normals), areas * trust)
+        return Residuals(on_target, normals, dot(offsets, normals), areas * trust)
 
-    def details(self, contact: Contact, kinds: tuple[int, ...]) -> Pulls:
+    def details(self, contact: Contact, kinds: tuple[int, ...]) -> Residuals:
         """Toward where the source is curved as each of the target's samples is."""
         source, target, partner = self._source, self._target, contact.pairing.to_source
         vertices, shares = contact.samples[1]
@@ -107,4 +107,4 @@ class ContactFinder:
         lack = apart.take(kinds, axis=1) + np.einsum("nki,ni->nk", gradients, offsets)
         count = len(kinds)
         rows = vertices.repeat(count), gradients.reshape(-1, 3), lack.ravel()
-        return Pulls(*rows, shares.repeat(count))
+        return Residuals(*rows, shares.repeat(count))

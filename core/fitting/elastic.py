@@ -121,7 +121,7 @@ def fine_fit(source: Descriptors, target: Descriptors, coarse: Fit, pins: Pins) 
     fitter = Fitter(source.fine, target.fine, pins.widened(target), stretches)
     rotations = coarse.rotations[patch]
     arms = target.fine.points - target.coarse.points[patch]
-    points: Floats = coarse.points[patch] + coarse.levers(arms, patch, target.limb_axes).arms
+    points: Floats = coarse.points[patch] + coarse.jacobians(arms, patch, target.limb_axes).arms
     for _ in range(SOLVES_PER_PAIRING):  # Closes the cracks between the patches.
         points = fitter.move(rotations, points, FINE_STIFFNESS)
         rotations = fitter.deformer.rotations(points, blur=2)

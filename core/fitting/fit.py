@@ -29,25 +29,27 @@ class Fit:
         along = axes[:, :, None] * axes[:, None]
         return along * scales[:, :1, None] + (np.eye(3) - along) * scales[:, 1:, None]
 
-    def levers(self, arms: Floats, patch: Ints, axes: Floats) -> "Levers":
+    def jacobians(self, arms: Floats, patch: Ints, axes: Floats) -> "Jacobians":
         """`arms` (n, 3) from the centers of their patches `patch` (n,), once these have moved."""
         turns = self.rotations.take(patch, axis=0)
         turned = transformed(arms, turns)
         if self.growth is None:
-            return Levers(turned, np.empty((len(arms), 0, 3)))
+            return Jacobians(turned, np.empty((len(arms), 0, 3)))
         axis = axes.take(patch, axis=0)
         along = dot(arms, axis)[:, None] * transformed(axis, turns)
         scales = np.exp(self.growth).take(patch, axis=0)
         parts = np.stack([along, turned - along], axis=1) * scales[:, :, None]
-        return Levers(parts[:, 0] + parts[:, 1], parts)
+        return Jacobians(parts[:, 0] + parts[:, 1], parts)
 
 
-class Levers(NamedTuple):
+class Jacobians(NamedTuple):
+    """How points move with the unknowns of their nodes."""
+
     arms: Floats  # (n, 3)
     parts: Floats  # (n, k, 3) the part of each arm that each of the k kinds of growth scales
 
-    def take(self, rows: Ints) -> "Levers":
-        return Levers(self.arms.take(rows, axis=0), self.parts.take(rows, axis=0))
+    def take(self, rows: Ints) -> "Jacobians":
+        return Jacobians(self.arms.take(rows, axis=0), self.parts.take(rows, axis=0))
 
     def rates(self, directions: Floats) -> list[Floats]:
         """6 + k times (n,): how far each end goes in its direction for a shift, turn or growth."""

@@ -56,7 +56,7 @@ class Morphs:
         return Morph(*(each[len(self.pairing.to_source) :] for each in self.both))
 
     def as_fit(self, target: Descriptors) -> Fit:
-        """A start for plates that grow."""
+        """A start for nodes that grow."""
         morph = self.target
         along = length(transformed(target.limb_axes, morph.frames))
         scales = np.column_stack([along, 2 * morph.scales - along]).clip(1 / MAX_SCALE, MAX_SCALE)

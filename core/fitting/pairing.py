@@ -9,7 +9,6 @@ from ..shape.descriptors import Descriptors
 
 SAME_BELOW = 0.02  # The mean distance on the source below which two maps are one.
 ELSEWHERE = 0.15  # Two maps disagree on a patch if they put it this far apart.
-VARIANT_SHARE = 0.3  # Disagreeing on less of the area, they differ by a pair of limbs at most.
 DISTANCE_ROWS = slice(None, None, 4)  # Distances from every fourth patch say as much as from all.
 
 
@@ -61,10 +60,6 @@ def distinct(
         if all(gap > apart for gap in gaps):
             kept.append(index)
     return kept
-
-
-def are_variants(one: Pairing, other: Pairing, source: Descriptors, target: Descriptors) -> bool:
-    return bool(target.coarse.areas @ (one.separation(other, source) > ELSEWHERE) < VARIANT_SHARE)
 
 
 def distance_changes(domain: Descriptors, codomain: Descriptors, partners: Ints) -> Floats:

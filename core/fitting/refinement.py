@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..progress import Progress
+from .deformation_graph import Schedule
 from .elastic import fine_fit
 from .fit import Fit
-from .hinges import SUPPLE
 from .misfit import Misfit
-from .plates import Schedule
+from .regularizer import SUPPLE
 from .retracting import retracted
 from .rolling import untwisted
 from .shape_pair import ShapePair
@@ -25,7 +25,7 @@ class Schedules(NamedTuple):
 LONG_STEP = 1.6  # A step holds its partners and loads, and so falls short.
 # Curvature has turned the limbs by then, and more of it would only follow the creases of a pose.
 _POLISH = Schedule(
-    steps=3, stiffness=(1e-3, 5e-4), hinge=SUPPLE, detail_weight=0.008, step_factor=LONG_STEP
+    steps=3, stiffness=(1e-3, 5e-4), rigidity=SUPPLE, detail_weight=0.008, step_factor=LONG_STEP
 )
 RIGID = Schedules(
     trial=Schedule(steps=4, stride=4),
@@ -42,35 +42,35 @@ GROWING = Schedules(
         replace(_POLISH, details=(0, 1, 2), detail_weight=0.01, reach=_GROWING.reach),
     ),
 )
-# For one body whose pose stretches it. Rigid plates have done most of the sliding.
+# For one body whose pose stretches it. Rigid nodes have done most of the sliding.
 STRETCHING = replace(GROWING.final[0], steps=3), GROWING.final[1]
 
 
 @dataclass(frozen=True, eq=False)
 class FinalFit:
     vertices: Fit  # Of the working vertices.
-    plates: Fit
-    misfit: Misfit  # What the plates leave.
+    nodes: Fit
+    misfit: Misfit  # What the nodes leave.
 
 
-def fit_plates_once(pair: ShapePair, fit: Fit, misfit: Misfit | None) -> tuple[Fit, Misfit]:
-    """The first plate fit, unless `fit` has had it already and left `misfit`."""
-    return pair.plates.fit(fit, _schedules(fit).trial) if misfit is None else (fit, misfit)
+def register_once(pair: ShapePair, fit: Fit, misfit: Misfit | None) -> tuple[Fit, Misfit]:
+    """The first registration, unless `fit` has had it already and left `misfit`."""
+    return pair.graph_fitter.fit(fit, _schedules(fit).trial) if misfit is None else (fit, misfit)
 
 
 def refine(pair: ShapePair, fit: Fit, misfit: Misfit | None, progress: Progress) -> FinalFit:
     source, target = pair.descriptors
     progress("Untwisting limbs")
-    fit, misfit = fit_plates_once(pair, fit, misfit)
+    fit, misfit = register_once(pair, fit, misfit)
     if turned := untwisted(pair, fit, misfit, _schedules(fit).after_roll):
-        # A limb that was half a turn off is still settling, and rigid plates get a short last fit.
-        fit = pair.plates.fit(turned, RIGID.after_roll)[0] if fit.growth is None else turned
+        # A limb that was half a turn off is still settling, and rigid nodes get a short last fit.
+        fit = pair.graph_fitter.fit(turned, RIGID.after_roll)[0] if fit.growth is None else turned
     progress("Fitting the surfaces", 0.45)
     final = _schedules(fit).final
     if fit.growth is None and not misfit.is_close:
         fit, final = replace(fit, growth=np.zeros((len(fit.points), 2))), STRETCHING
     for schedule in final:
-        fit, misfit = pair.plates.fit(fit, schedule)
+        fit, misfit = pair.graph_fitter.fit(fit, schedule)
     progress("Fitting the surfaces", 0.75)
     vertices = fine_fit(source, target, fit, pair.pins)
     if fit.growth is not None:

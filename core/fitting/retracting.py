@@ -16,10 +16,10 @@ STRANDED_BEYOND = 0.12  # From a patch to its partner's partner.
 LANDMARK_REACH = 0.2  # What is this near a landmark has a partner, by the user's word.
 
 
-def retracted(pair: ShapePair, vertices: Fit, plates: Pairing) -> Fit:
-    """The fit of the working `vertices`, with what `plates` leaves stranded drawn to its root."""
+def retracted(pair: ShapePair, vertices: Fit, nodes: Pairing) -> Fit:
+    """The fit of the working `vertices`, with what `nodes` leaves stranded drawn to its root."""
     source, target = pair.descriptors
-    trips = target.coarse.blurred(plates.round_trips(target), 1)
+    trips = target.coarse.blurred(nodes.round_trips(target), 1)
     # The stub before a stranded part has already begun to slide away from the root.
     is_near = (target.distances[trips > STRANDED_BEYOND] < STRANDED_BEYOND).any(axis=0)
     is_stranded = is_near & (trips > STRANDED_BEYOND / 2)

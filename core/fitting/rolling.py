@@ -13,11 +13,11 @@ from ..arrays import normalized
 from ..geometry.rotations import transformed
 from ..shape.descriptors import Descriptors
 from ..shape.limbs import Limb, cross_sections, find_limbs
+from .deformation_graph import GraphFitter, Schedule
 from .elastic import closest_pairing
 from .fit import Fit
 from .misfit import Misfit
 from .pairing import Pairing
-from .plates import PlateFitter, Schedule
 from .shape_pair import ShapePair
 
 ROLLS = (2 * np.pi / 3, -2 * np.pi / 3)  # A fit recovers from a sixth of a turn by itself.
@@ -44,10 +44,10 @@ def untwisted(pair: ShapePair, fit: Fit, misfit: Misfit, schedule: Schedule) -> 
     return None if best is fit else best
 
 
-def _limb_fitter(pair: ShapePair, limbs: list[Limb]) -> PlateFitter:
+def _limb_fitter(pair: ShapePair, limbs: list[Limb]) -> GraphFitter:
     is_free = np.zeros(len(pair.target.descriptors.coarse), bool)
     is_free[np.concatenate([limb.patches for limb in limbs])] = True
-    return PlateFitter(*pair.descriptors, pair.pins, is_free)
+    return GraphFitter(*pair.descriptors, pair.pins, is_free)
 
 
 def rolled(

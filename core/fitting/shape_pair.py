@@ -4,16 +4,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ..arrays import Ints
-from ..memory import Remembering
+from ..memory import Memoizing
 from ..shape.descriptors import Descriptors
 from ..shape.mirror_image import mirror_image
 from ..shape.preparation import PreparedShape
+from .deformation_graph import GraphFitter
 from .pins import Pins, pinned
-from .plates import PlateFitter
 
 
 @dataclass(frozen=True, eq=False)
-class ShapePair(Remembering):
+class ShapePair(Memoizing):
     """It remembers what has been found for it, so that a correction need not look again."""
 
     source: PreparedShape
@@ -27,9 +27,9 @@ class ShapePair(Remembering):
         return self.source.descriptors, self.target.descriptors
 
     @cached_property
-    def plates(self) -> PlateFitter:
+    def graph_fitter(self) -> GraphFitter:
         """One fitter serves all candidates, since setting it up takes as long as a step."""
-        return PlateFitter(*self.descriptors, self.pins)
+        return GraphFitter(*self.descriptors, self.pins)
 
     @property
     def unpinned(self) -> "ShapePair":
@@ -45,7 +45,7 @@ class ShapePair(Remembering):
 
     def in_mirror(self) -> "ShapePair":
         """With the target's mirror image, and the same landmarks."""
-        return self.remembered(_in_mirror)
+        return self.memoized(_in_mirror)
 
 
 def _in_mirror(pair: ShapePair) -> ShapePair:

@@ -24,7 +24,9 @@ from .tip_pairs import TipPairs, between_tips
 ROTATIONS, PROMISING_ROTATIONS = 1000, 400  # Any rotation is within about 20 degrees of one.
 TIP_SHARES = (0.0, 0.4)  # Where a limb is taken to be, from its root to its tip. Poses move tips.
 SCREENED, GUESSES = 100, 10
-MERIT_WEIGHT = 0.25  # Of how well the tips agree, beside the log of how rough the whole pairing is.
+AGREEMENT_WEIGHT = (
+    0.25  # Of how well the tips agree, beside the log of how rough the whole pairing is.
+)
 FEWEST_PAIRS = 3
 REWARD = 1.5  # For a pair; its squared miss, in units of the limbs' spread, is taken off.
 SPAN_WEIGHT = 4.0  # Of squared changes in the relative distances between tips.
@@ -44,7 +46,7 @@ class _Layout:
 
 def limb_guesses(pair: ShapePair) -> list[Guess]:
     shapes = pair.descriptors
-    found = [find_extremities(shape) for shape in shapes]
+    found = [shape.memoized(find_extremities) for shape in shapes]
     if min(len(each.tips) for each in found) < FEWEST_PAIRS:
         return []
     suggested = [
@@ -53,12 +55,14 @@ def limb_guesses(pair: ShapePair) -> list[Guess]:
         for tips in _pair_tips(*map(_layout, shapes, found, (share, share)))
     ]
     distinct_tips: dict[bytes, TipPairs] = {}
-    for tips in sorted(suggested, key=lambda tips: -tips.merit):
+    for tips in sorted(suggested, key=lambda tips: -tips.agreement):
         distinct_tips.setdefault(tips.source_tips.tobytes() + tips.target_tips.tobytes(), tips)
     screened = [
         (tips, between_tips(*shapes, tips)) for tips in list(distinct_tips.values())[:SCREENED]
     ]
-    screened.sort(key=lambda entry: _roughness(*shapes, entry[1]) - MERIT_WEIGHT * entry[0].merit)
+    screened.sort(
+        key=lambda entry: _roughness(*shapes, entry[1]) - AGREEMENT_WEIGHT * entry[0].agreement
+    )
     kept: dict[TipPairs, Pairing] = {}
     for tips, pairing in screened:
         if len(kept) < GUESSES and not any(_are_same(*shapes, tips, other) for other in kept):

@@ -29,7 +29,7 @@ CROSSING_WEIGHT = 100.0  # Brings the gradient moments, which tell left from rig
 
 
 def moment_guesses(pair: ShapePair) -> list[Guess]:
-    upsampler, maps = Upsampler(pair), pair.unpinned.remembered(_functional_maps)
+    upsampler, maps = Upsampler(pair), pair.unpinned.memoized(_functional_maps)
     return [Guess(upsampler.pairing(matrix), is_rough=True) for matrix in maps]
 
 

@@ -19,7 +19,7 @@ class TipPairs:
     target_tips: Ints
     weights: Floats
     rotation: Floats  # Of the target onto the source.
-    merit: float = 0.0  # How well the tips alone agree.
+    agreement: float = 0.0  # How well the tips alone agree.
 
 
 def between_tips(source: Descriptors, target: Descriptors, pairs: TipPairs) -> Pairing:
@@ -31,7 +31,7 @@ def between_tips(source: Descriptors, target: Descriptors, pairs: TipPairs) -> P
         relative = (
             distances / np.maximum(usual, 1e-9) * np.sqrt(pairs.weights / pairs.weights.sum())
         )
-        return np.hstack([relative, *(each @ rotation for each in shape.remembered(_directions))])
+        return np.hstack([relative, *(each @ rotation for each in shape.memoized(_directions))])
 
     on_target = coordinates(target, pairs.target_tips, pairs.rotation)
     on_source = coordinates(source, pairs.source_tips, np.eye(3))

@@ -1,17 +1,17 @@
-"""Which of the maps on offer to take: closest points, a drape, or a whole-body candidate."""
+"""Which of the maps on offer to take: closest points as the meshes stand, or one of a search."""
 
-from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from ..arrays import Floats
 from ..fitting.shape_pair import ShapePair
-from ..guessing.candidate import Candidate
 from ..progress import Progress
+from ..search.confidence import TRUSTED, confidence
+from ..search.hypothesis import Hypothesis
+from ..search.loop import completed, search
+from ..search.ranking import Ranking
 from . import overlap
-from .confidence import judge_first
-from .doubts import TRUSTED
-from .scan_findings import Findings, ScanFindings
-from .searching import find_candidates, search
+from .stray_landmarks import with_landmarks_checked
+from .verdict import Verdict, judge
 from .worn import Worn, find_worn
 
 
@@ -27,57 +27,85 @@ class InPlace(NamedTuple):
     gaps: Floats  # From each coarse patch of the target to the source.
 
 
-class AsScan(NamedTuple):
-    findings: ScanFindings
-    rank: int
+class Searched(NamedTuple):
+    pair: ShapePair  # In a mirror, if the hypothesis is.
+    hypothesis: Hypothesis
+    verdict: Verdict
 
 
-class AsWhole(NamedTuple):
-    ranked: list[Candidate]  # The chosen one, then its rivals.
+Route: TypeAlias = AsWorn | InPlace | Searched
 
 
-Route: TypeAlias = AsWorn | InPlace | AsScan | AsWhole
-
-
-@dataclass(frozen=True, eq=False)
-class MapChoice:
+class MapChoice(NamedTuple):
     route: Route
     rank: int
     count: int  # Of the maps on offer.
 
 
-def choose_map(pair: ShapePair, rank: int, progress: Progress, *, use_placement: bool) -> MapChoice:
+def choose_map(pair: ShapePair, rank: int, progress: Progress) -> MapChoice:
     """The map of `rank`, which wraps around. Closest points come first where the meshes overlap."""
-    worn = find_worn(pair) if use_placement else Worn.NO
-    if worn == Worn.SURELY and rank == 0:  # The search waits until its map is asked for.
-        return MapChoice(AsWorn(), 0, 2)
+    placement, is_sure = _placement(pair)
+    if placement and is_sure and rank == 0:  # The search waits until its map is asked for.
+        return MapChoice(placement, 0, 2)
+    ranking = search(pair, progress)
+    if placement and (is_sure or _allows_placement(ranking)):
+        others = [each for each in ranking if each.one_way or not overlap.stays_in_place(each)]
+        return _taken(pair, [placement, *others], rank, progress, may_mirror=True)
+    return _taken(pair, list(ranking), rank, progress, may_mirror=True)
+
+
+def choose_other_side(pair: ShapePair, rank: int, progress: Progress) -> MapChoice:
+    """The same among the maps that have the other handedness than the best without landmarks."""
+    is_placed = _placement(pair.unpinned)[1]
+    if is_placed or not search(pair.unpinned, progress.between(0, 0.5))[0].is_mirrored:
+        pair = pair.in_mirror()
+    progress = progress.between(0.5, 1)
+    return _taken(
+        pair, list(search(pair, progress, may_mirror=False)), rank, progress, may_mirror=False
+    )
+
+
+def _placement(pair: ShapePair) -> tuple[AsWorn | InPlace | None, bool]:
+    """What the way the meshes stand suggests, and whether that is beyond doubt."""
+    worn = find_worn(pair)
+    if worn == Worn.SURELY:
+        return AsWorn(), True
     gaps = overlap.surface_gaps(pair.source, pair.target)
     is_pinned_in_place = overlap.pins_in_place(pair.source, pair.target, pair.pins)
     is_on, is_near = (
-        use_placement and is_pinned_in_place and any(overlap.lies_on(g, limits) for g in gaps)
+        is_pinned_in_place and any(overlap.lies_on(each, limits) for each in gaps)
         for limits in (overlap.TIGHT, overlap.LOOSE)
     )
-    if is_on and rank == 0:
-        return MapChoice(InPlace(gaps[1]), 0, 2)
-    found = (find_candidates if worn == Worn.SURELY or is_on else search)(pair, progress)
-    offered: list[Route] = []
-    if worn == Worn.SURELY or (worn and _allows_placement(pair, found)):
-        offered.append(AsWorn(is_guessed=worn == Worn.PERHAPS))
-    elif is_on or (is_near and _allows_placement(pair, found)):
-        offered.append(InPlace(gaps[1]))
-    if isinstance(found, ScanFindings):
-        offered += [AsScan(found, index) for index in range(len(found.candidates))]
-    else:
-        offered += [
-            AsWhole([each, *(rival for rival in found if rival is not each)])
-            for each in found
-            if not (offered and overlap.stays_in_place(pair.source, pair.target, each.fit))
-        ]
-    return MapChoice(offered[rank % len(offered)], rank % len(offered), len(offered))
+    if worn and not is_on:
+        return AsWorn(is_guessed=worn == Worn.PERHAPS), False
+    return InPlace(gaps[1]) if is_near else None, is_on
 
 
-def _allows_placement(pair: ShapePair, found: Findings) -> bool:
-    """Whether the search trusts nothing, or only a drape that says what the placement does."""
-    if isinstance(found, ScanFindings):
-        return not found.is_trusted or overlap.drapes_in_place(found.best)
-    return judge_first(pair, found).confidence < TRUSTED
+def _allows_placement(ranking: Ranking) -> bool:
+    """Whether the search trusts nothing, or only a part that lies where it stands."""
+    best = ranking[0]
+    return confidence(best, ranking) < TRUSTED or bool(
+        best.one_way and overlap.stays_in_place(best)
+    )
+
+
+def _taken(
+    pair: ShapePair,
+    offered: list[AsWorn | InPlace | Hypothesis],
+    rank: int,
+    progress: Progress,
+    *,
+    may_mirror: bool,
+) -> MapChoice:
+    rank %= len(offered)
+    if not isinstance(proposal := offered[rank], Hypothesis):
+        return MapChoice(proposal, rank, len(offered))
+    chosen = completed(pair, proposal)
+    verdict = judge(
+        chosen, [each for each in offered if isinstance(each, Hypothesis) and each is not proposal]
+    )
+    if pair.pins:
+        unpinned = search(pair.unpinned, progress, may_mirror=may_mirror)
+        verdict = with_landmarks_checked(pair, chosen, verdict, unpinned)
+    seen = pair.in_mirror() if chosen.is_mirrored else pair
+    return MapChoice(Searched(seen, chosen, verdict), rank, len(offered))

@@ -3,11 +3,10 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, length
-from ..fitting.fit import Fit
 from ..fitting.pins import Pins
 from ..geometry.closest import SurfaceLocator
 from ..geometry.triangles import interpolate
-from ..scans.scan_candidate import ScanCandidate
+from ..search.hypothesis import Hypothesis
 from ..shape.preparation import PreparedShape
 
 # Distances are in units of the larger mesh's size, but at most this many times the smaller one's:
@@ -21,7 +20,7 @@ LOOSE = (0.015, 0.04)  # Enough when the search has found nothing that it trusts
 UNRELATED_BEYOND = 100.0  # Meshes this far apart, or this large, need no closer look.
 IN_PLACE = 0.04  # A fit or a landmark that moves a point less agrees with the placement.
 UNDER_CLOTH = 0.15  # The same for a landmark on a garment.
-SKIN_MISFIT = -1.8  # What a drape fits better is no garment, but the body in a like pose.
+SKIN_MISFIT = -1.8  # What a one-way fit fits better is no garment, but the body in a like pose.
 
 
 def surface_gaps(source: PreparedShape, target: PreparedShape) -> tuple[Floats, Floats]:
@@ -49,18 +48,16 @@ def lies_on(distances: Floats, limits: tuple[float, float]) -> bool:
     return bool((np.quantile(distances, SHARES) < limits).all())
 
 
-def stays_in_place(source: PreparedShape, target: PreparedShape, fit: Fit) -> bool:
-    """Whether a coarse fit leaves the target about where it stands."""
-    patches = target.descriptors.coarse
-    return bool(patches.areas @ _travel(source, target, patches.points, fit.points) < IN_PLACE)
-
-
-def drapes_in_place(candidate: ScanCandidate) -> bool:
-    """Whether a drape pairs the scan with what it stands over."""
-    pair, draper = candidate.pair, candidate.draper
-    partners = pair.model.surface.vertices[candidate.drape.partners]
-    travel = draper.shares @ _travel(pair.model, pair.scan, draper.points, partners)
-    return bool(travel < (LOOSE[0] if candidate.misfit < SKIN_MISFIT else UNDER_CLOTH))
+def stays_in_place(found: Hypothesis) -> bool:
+    """Whether it says what the placement does."""
+    if found.one_way is None:
+        patches = found.target.descriptors.coarse
+        travel = _travel(found.source, found.target, patches.points, found.fit.points)
+        return not found.is_mirrored and bool(patches.areas @ travel < IN_PLACE)
+    pair, icp = found.one_way.pair, found.one_way.icp
+    partners = pair.model.surface.vertices[found.one_way.registration.partners]
+    travel = icp.shares @ _travel(pair.model, pair.scan, icp.points, partners)
+    return bool(travel < (LOOSE[0] if found.one_way.misfit < SKIN_MISFIT else UNDER_CLOTH))
 
 
 def pins_in_place(

@@ -10,12 +10,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, bell, dot, length, normalized
+from ..findings import Code, Finding
 from ..fitting.shape_pair import ShapePair
 from ..geometry.closest import SurfaceLocator
 from ..geometry.triangles import border_edges, interpolate, vertex_normals
+from ..search.confidence import TRUSTED
 from ..shape.preparation import PreparedShape
-from .doubts import TRUSTED, Verdict
 from .overlap import TIGHT, UNDER_CLOTH, lies_on, pins_in_place, surface_gaps
+from .verdict import Verdict
 
 NEAR = 0.05  # Some of most garments is this close to the skin, and all of a snug one.
 RESTING_SHARE = 0.02  # The waistband of a wide skirt.
@@ -37,11 +39,6 @@ EVEN = 2.0  # A suit that is nowhere this many times its usual distance away has
 INSIDE_SHARE = 0.95
 ACCESSORY_SIZE, TOUCHING = 0.6, 0.015  # Up to a tutu or a pair of wings.
 CONFIDENCE_IF_GUESSED = 0.4
-GUESSED = (
-    "The target touches the source and resembles no part of it, so it was taken as worn. "
-    "If it is, choose the In Place method; if not, try the next candidate."
-)
-APART = "The meshes do not touch. Move the target into place, or use the Automatic method."
 
 
 class Worn(IntEnum):
@@ -147,5 +144,5 @@ def judge_worn(grip: Floats, distances: Floats, is_guessed: bool) -> Verdict:
     """For each input vertex: how firmly it follows the skin, and how far that is."""
     confidence = float(bell(float(np.quantile(distances, RESTING_SHARE)), 2 * NEAR))
     if is_guessed:
-        return Verdict(min(confidence, CONFIDENCE_IF_GUESSED), grip, [GUESSED])
-    return Verdict(confidence, grip, [] if confidence >= TRUSTED else [APART])
+        return Verdict(min(confidence, CONFIDENCE_IF_GUESSED), grip, [Finding(Code.GUESSED_WORN)])
+    return Verdict(confidence, grip, [] if confidence >= TRUSTED else [Finding(Code.APART)])

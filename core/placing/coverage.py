@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from ..arrays import Bools, Floats, group_totals
 from ..geometry.graphs import components
 from ..geometry.triangles import used_vertices
-from ..judging.confidence import OFF_SURFACE
+from ..judging.verdict import OFF_SURFACE
 from ..scans.overlay import PAST_BORDER
 from ..shape.patches import Patches
 from ..shape.preparation import PreparedShape

@@ -13,7 +13,7 @@ from ..arrays import Floats, Ints, dot, length, normalized
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import transformed
 from ..geometry.triangles import interpolate, vertex_normals
-from ..parallel import side_by_side
+from ..parallel import in_parallel
 from ..shape.layers import BASE
 from ..shape.preparation import PreparedShape
 from .riding import Ride
@@ -70,9 +70,9 @@ def uncross(
         rows = each.rows[is_own]
         face[rows], weights[rows] = each.spot.closest(each.goals[is_own], turned[rows])
 
-    refits = list(filter(None, side_by_side([partial(refit, center) for center in centers])))
+    refits = list(filter(None, in_parallel([partial(refit, center) for center in centers])))
     owner = _nearest_refits(refits, len(face))
-    side_by_side([partial(settle, index, each) for index, each in enumerate(refits)])
+    in_parallel([partial(settle, index, each) for index, each in enumerate(refits)])
 
 
 def _normals(shape: PreparedShape) -> Floats:

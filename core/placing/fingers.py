@@ -19,7 +19,7 @@ from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import nearest_rotation, transformed
 from ..geometry.triangles import interpolate, vertex_normals
 from ..linear.dense import squared_distances
-from ..parallel import side_by_side
+from ..parallel import in_parallel
 from ..shape.hands import Hand, find_hand
 from ..shape.limbs import tips
 from ..shape.patches import Patches, gather
@@ -65,7 +65,7 @@ def with_fingers_paired(
         end = np.flatnonzero(target.distances[tip] < LIMB_END)
         if gaps.min() < SAME_LIMB and (misfit is None or misfit.score(end) > CLOSE_FIT):
             steps.append(partial(_landing, pair, source_tips[gaps.argmin()], tip, ride.points))
-    for vertices, landed, facing, turned, share in filter(None, side_by_side(steps)):
+    for vertices, landed, facing, turned, share in filter(None, in_parallel(steps)):
         points[vertices] += share * (landed - points[vertices])
         normals[vertices] += share * (facing - normals[vertices])
         frames[vertices] += share[..., None] * (turned - frames[vertices])
@@ -75,8 +75,8 @@ def with_fingers_paired(
 def _landing(pair: ShapePair, source_tip: int, tip: int, points: Floats) -> _Landing | None:
     """None unless both limbs end in like hands, whose fingers are not paired at `points`."""
     source, target = pair.source, pair.target
-    hand = target.remembered(find_hand, tip)
-    other = hand and source.remembered(find_hand, source_tip)
+    hand = target.memoized(find_hand, tip)
+    other = hand and source.memoized(find_hand, source_tip)
     if hand is None or other is None or len(hand.lengths) != len(other.lengths):
         return None
     vertices, marked = hand.clean_vertices, target.clean.vertex_of_input[pair.pins.target_inputs]
@@ -85,7 +85,7 @@ def _landing(pair: ShapePair, source_tip: int, tip: int, points: Floats) -> _Lan
         return None
     if np.isin(vertices[hand.digit[hand.stand_in] >= 0], marked).sum() > 1:
         return None  # The user has paired these fingers.
-    return pair.unpinned.remembered(_morphed_landing, other, hand, order)
+    return pair.unpinned.memoized(_morphed_landing, other, hand, order)
 
 
 def _morphed_landing(pair: ShapePair, other: Hand, hand: Hand, order: Order) -> _Landing:

@@ -11,7 +11,7 @@ from ..fitting.shape_pair import ShapePair
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import best_similarity
 from ..geometry.triangles import chunks
-from ..parallel import side_by_side, without_threads
+from ..parallel import in_parallel, without_threads
 from ..shape.layers import BASE, BETWEEN, GARMENT, INNERMOST, OUTERMOST
 from ..shape.preparation import PreparedShape
 from .counterparts import find_counterparts
@@ -29,14 +29,14 @@ FOOT_SAMPLES, FOOT_HEIGHT = 2000, 0.15
 
 def place_by_fit(pair: ShapePair, fit: FinalFit) -> Placement:
     source, target = pair.source, pair.target
-    copied = as_copy(source, target, fit.plates)
+    copied = as_copy(source, target, fit.nodes)
     if copied is not None:
         return place_by_projection(pair, copied)[0]
     moved, shape = fit.vertices, target.descriptors
-    frames = fit.plates.stretches(shape.limb_axes)[shape.coarse.of_vertex] @ moved.rotations
+    frames = fit.nodes.stretches(shape.limb_axes)[shape.coarse.of_vertex] @ moved.rotations
     ride = ride_along(source, target, moved.pairing.to_source, moved.points, frames)
     with without_threads(unless=len(ride.points) > MANY_VERTICES):
-        ride = with_fingers_paired(pair, fit.plates.pairing.to_source, ride, fit.misfit)
+        ride = with_fingers_paired(pair, fit.nodes.pairing.to_source, ride, fit.misfit)
         return land(source, target, ride)
 
 
@@ -72,7 +72,7 @@ def _closest(source: PreparedShape, target: PreparedShape, ride: Ride) -> tuple[
             found, weights[rows] = locator.closest(points[rows], wanted[rows], quick=is_connected)
             face[rows] = faces[found]
 
-        side_by_side([partial(place, rows[chunk]) for chunk in chunks(len(rows))])
+        in_parallel([partial(place, rows[chunk]) for chunk in chunks(len(rows))])
 
     normals = source.surface.carry(SHEET_WEIGHT * source.descriptors.fine.normals)
     for index, faces in enumerate(layers.faces):

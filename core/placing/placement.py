@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..judging.doubts import Verdict
+from ..judging.verdict import Verdict
 from ..shape.preparation import PreparedShape
 
 

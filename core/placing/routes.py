@@ -2,14 +2,15 @@
 
 from ..fitting.refinement import refine
 from ..fitting.shape_pair import ShapePair
-from ..judging.choice import AsScan, AsWhole, AsWorn, InPlace, Route
-from ..judging.confidence import judge_final, judge_projection
-from ..judging.stray_landmarks import with_landmarks_checked
+from ..judging.choice import AsWorn, InPlace, Route, Searched
+from ..judging.verdict import Verdict, at_vertices, judge_projection
 from ..judging.worn import judge_worn
 from ..progress import Progress
 from ..scans.close_up import close_up
+from ..scans.one_way_fit import OneWayFit
+from ..search.hypothesis import Hypothesis
 from .coverage import within_borders
-from .from_drape import place_by_drape
+from .from_one_way import place_one_way
 from .landing import place_by_fit
 from .placement import Outcome, Placement
 from .projection import as_placed, place_as_worn, place_by_projection
@@ -24,10 +25,11 @@ def follow(pair: ShapePair, route: Route, progress: Progress) -> Outcome:
         case InPlace():
             progress("Finding closest points")
             return _in_place(pair, route)
-        case AsScan():
-            return _as_scan(pair, route, progress)
-        case AsWhole():
-            return _as_whole(pair, route, progress)
+        case Searched(seen, hypothesis, verdict):
+            verdict = at_vertices(pair.target, verdict)
+            if hypothesis.one_way:
+                return _one_way(hypothesis.one_way, verdict, progress)
+            return _two_way(seen, hypothesis, verdict, progress)
 
 
 def _in_place(pair: ShapePair, route: InPlace) -> Outcome:
@@ -43,15 +45,13 @@ def _in_place(pair: ShapePair, route: InPlace) -> Outcome:
     return Outcome(placement, verdict, on_source, on_target)
 
 
-def _as_scan(pair: ShapePair, route: AsScan, progress: Progress) -> Outcome:
+def _one_way(candidate: OneWayFit, verdict: Verdict, progress: Progress) -> Outcome:
     progress("Fitting the surfaces")
-    candidate, verdict = route.findings.taking(route.rank)
-    verdict = with_landmarks_checked(pair, verdict, progress.between(0.1, 0.3), candidate)
-    outcome = place_by_drape(candidate, verdict)
+    outcome = place_one_way(candidate, verdict)
     progress("Placing the vertices", 0.3)
     if (near := close_up(candidate)) is None:
         return outcome
-    triangle, barycentric = place_by_drape(near.candidate, verdict).placement
+    triangle, barycentric = place_one_way(near.candidate, verdict).placement
     if candidate.pair.scan_is_target:
         return outcome._replace(placement=Placement(near.faces[triangle], barycentric))
     outcome.placement.triangle[near.vertices] = triangle
@@ -59,11 +59,8 @@ def _as_scan(pair: ShapePair, route: AsScan, progress: Progress) -> Outcome:
     return outcome
 
 
-def _as_whole(pair: ShapePair, route: AsWhole, progress: Progress) -> Outcome:
-    source, (chosen, *rivals) = pair.source, route.ranked
-    fit = refine(pair, chosen.fit, chosen.misfit, progress.between(0, 0.6))
-    verdict = judge_final(pair, fit, chosen, rivals)
-    verdict = with_landmarks_checked(pair, verdict, progress.between(0.6, 0.75))
+def _two_way(pair: ShapePair, chosen: Hypothesis, verdict: Verdict, progress: Progress) -> Outcome:
+    source, fit = pair.source, refine(pair, chosen.fit, chosen.misfit, progress.between(0, 0.75))
     progress("Placing the vertices", 0.75)
     # The whole target has a best guess, but the source may have soles that it lacks.
     on_source = within_borders(source, source.surface.vertices, pair.target, fit.vertices.points)

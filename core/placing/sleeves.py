@@ -54,7 +54,7 @@ def is_beside_a_limb(
     return is_slender & is_loose & is_carried & (means(patch, is_sleeved) < 0.5)
 
 
-def is_out_of_turn(
+def is_geodesically_inconsistent(
     body: Mesh, cloth: Mesh, skin: Ints, piece: Ints, edges: Ints, is_held: Bools
 ) -> Bools:
     """(n,) cloth that gets to its vertex `skin` (n,) by a far shorter way than the body does.

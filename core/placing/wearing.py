@@ -42,7 +42,7 @@ from ..geometry.triangles import (
 from ..mesh import Mesh
 from ..spectral.laplacian import laplacian
 from .lashes import lash_roots
-from .sleeves import is_beside_a_limb, is_out_of_turn
+from .sleeves import is_beside_a_limb, is_geodesically_inconsistent
 
 AGREEING = 0.5  # The cosine between cloth and skin. The ribs face a sleeve, and fall far below.
 THICKEST_CLOTH = 0.015
@@ -90,7 +90,7 @@ def bind(body: Mesh, cloth: Mesh) -> Binding:
 
     grip, panel_edges = _cloth_grip(cloth, points, agreement)
     grip[is_beside_a_limb(body, cloth, points, skin_normals, piece, panel_edges)] = 0
-    grip[is_out_of_turn(body, cloth, corners[:, 0], piece, panel_edges, grip > 0)] = 0
+    grip[is_geodesically_inconsistent(body, cloth, corners[:, 0], piece, panel_edges, grip > 0)] = 0
     grip = _with_roots(grip, cloth, piece, gaps)
     held = np.flatnonzero(grip)
     grip[held] *= _is_on_main_part(body, corners[held, 0], piece[held])

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..arrays import Ints
+from ..findings import Code, Finding
 from ..geometry.triangles import heaviest_corner
-from ..judging.doubts import PARTIAL
 from ..placing.coverage import at_inputs
 from ..placing.placement import Outcome
 from ..result import EigenfunctionMatch, Match
@@ -29,7 +29,8 @@ def assemble_match(
         features = features[on_target[features]]
     partners = heaviest_corner(corners[features], placement.barycentric[features])
     sides = ("source", source), ("target", target)
-    repairs = [f"The {name} {repair}" for name, shape in sides for repair in _repairs(shape)]
+    repairs = [each._replace(side=name) for name, shape in sides for each in _repairs(shape)]
+    findings = verdict.findings + _gaps(source, target, outcome) + repairs
     return Match(
         triangle=placement.triangle,
         barycentric=placement.barycentric,
@@ -37,7 +38,7 @@ def assemble_match(
         source_vertex_count=len(source.mesh.vertices),
         confidence=verdict.confidence,
         vertex_confidence=verdict.local if on_target is None else verdict.local * on_target,
-        warnings=verdict.warnings + _gaps(source, target, outcome) + repairs,
+        warnings=[each.sentence() for each in findings],
         eigenfunctions=functions,
         markers=np.column_stack([partners, features]),
         landmarks=landmarks,
@@ -46,23 +47,22 @@ def assemble_match(
     )
 
 
-def _gaps(source: PreparedShape, target: PreparedShape, outcome: Outcome) -> list[str]:
-    notes = []
-    for shape, is_covered, names in (
-        (source, outcome.is_source_covered, ("source", "target")),
-        (target, outcome.is_target_covered, ("target", "source")),
+def _gaps(source: PreparedShape, target: PreparedShape, outcome: Outcome) -> list[Finding]:
+    found = []
+    for shape, is_covered, side in (
+        (source, outcome.is_source_covered, "source"),
+        (target, outcome.is_target_covered, "target"),
     ):
-        share = 1 if is_covered is None else shape.descriptors.fine.areas @ is_covered
+        share = 1.0 if is_covered is None else float(shape.descriptors.fine.areas @ is_covered)
         if share < NEARLY_ALL:
-            notes.append(PARTIAL.format(share, *names))
-    return notes
+            found.append(Finding(Code.PARTIAL, side, share))
+    return found
 
 
-def _repairs(shape: PreparedShape) -> list[str]:
-    """Each completes a sentence that starts with the mesh's name."""
-    notes, body = list(shape.clean.repairs), shape.surface.body
+def _repairs(shape: PreparedShape) -> list[Finding]:
+    found, body = list(shape.clean.repairs), shape.surface.body
     if body.sum() > 1:
-        notes.append(f"is built of {body.sum():,} parts; they were matched as one body.")
+        found.append(Finding(Code.MANY_PARTS, value=int(body.sum())))
     if not body.all():
-        notes.append(f"has loose parts ({(~body).sum():,}); they follow the body.")
-    return notes
+        found.append(Finding(Code.LOOSE_PARTS, value=int((~body).sum())))
+    return found

@@ -12,7 +12,7 @@ from .bones import Bones, share_along
 from .skin_samples import Samples, weighted_quantile
 
 NEAR_SHARE = 0.3  # The share of two bones' skin that counts as near the joint between them.
-EARSHOT = 3.0  # Skin this many times as far has next to no say.
+KERNEL_CUTOFF = 3.0  # Skin this many times as far has next to no say.
 VOTING_ROUNDS = 4
 BONE_SLACK = 1.0  # How much less a bone's own length and direction count than its joints' votes.
 SLENDER = 3.0  # A limb's bone is this many times as long as its skin's smallest spread.
@@ -69,7 +69,7 @@ def _vote(
         point = tree.armature.points[joint]
         distances = length(point - samples.source[rows])
         reach = weighted_quantile(distances, say[rows], NEAR_SHARE)
-        is_heard = distances <= EARSHOT * reach
+        is_heard = distances <= KERNEL_CUTOFF * reach
         rows, distances = rows[is_heard], distances[is_heard]
         near = trust = say[rows] * np.exp(-((distances / reach) ** 2))
         votes = np.einsum("i,kij->kj", np.append(point, 1), blended[rows])

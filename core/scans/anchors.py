@@ -18,7 +18,7 @@ class Anchors:
     seeds: Ints  # (a,) working vertices of the scan
     places: Ints  # (a,) working vertices of the model
     rotations: Floats  # (a, 3, 3) from the model to the scan
-    merit: float
+    inlier_score: float
 
 
 def distance_misses(distances: Floats, spans: Spans, scales: Floats) -> tuple[Floats, Floats]:

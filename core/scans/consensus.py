@@ -1,4 +1,4 @@
-"""Sets of likenesses that agree with each other. One alone is right about half of the time."""
+"""Sets of descriptor matches that agree with each other. One alone is right half of the time."""
 
 from dataclasses import replace
 
@@ -7,34 +7,34 @@ import numpy as np
 from ..arrays import Floats, Ints, dot
 from .anchors import SLACK, Anchors, distance_misses, on_model, tolerance
 from .damage import Spans
+from .descriptor_matches import DescriptorMatches
 from .landmark_anchors import landmark_factors, rigid_anchors
-from .likenesses import Likenesses
 from .scan_pair import ScanPair
 
 WAVES, WAVE_SIZE = 3, 12  # Sets grow side by side; each wave starts where none has been.
-NEIGHBORHOOD = 0.25  # On the scan at unit area: how far one likeness vouches for another.
-BASE_MERIT = 0.3  # Even a plain likeness counts if it agrees with its neighbors.
+NEIGHBORHOOD = 0.25  # On the scan at unit area: how far one match vouches for another.
+BASE_SCORE = 0.3  # Even a plain match counts if it agrees with its neighbors.
 DENIAL = 0.3  # For being too far apart, as fused limbs are. Being too near costs 1.
 LEAST_SUPPORT, HALF_SUPPORT = 0.1, 0.5
 SAME_PLACE = 0.15  # On the scan at unit area.
-ISLAND_MERIT = 0.8  # Three fair likenesses.
-SAME_SIZE, SIZE_BONUS = 0.1, 0.25  # Within this log of the objects' own sizes, merit grows so.
+ISLAND_SCORE = 0.8  # Three fair descriptor matches.
+SAME_SIZE, SIZE_BONUS = 0.1, 0.25  # Within this log of the objects' own sizes, score grows so.
 
 
-def find_anchors(pair: ScanPair, found: Likenesses) -> list[Anchors]:
+def find_anchors(pair: ScanPair, found: DescriptorMatches) -> list[Anchors]:
     """Sets that put the scan in different places, the best first."""
     spans = pair.damage.spans(found.seeds, found.seeds)
-    merits = np.maximum(found.merits + BASE_MERIT, 0.01) * landmark_factors(pair, found)
+    scores = np.maximum(found.scores + BASE_SCORE, 0.01) * landmark_factors(pair, found)
     is_own_size = np.abs(np.log(found.scales / pair.own_scale)) < SAME_SIZE
-    merits[is_own_size] *= 1 + SIZE_BONUS
-    promise, sets = merits.copy(), list[Anchors]()
+    scores[is_own_size] *= 1 + SIZE_BONUS
+    promise, sets = scores.copy(), list[Anchors]()
     waves = [np.ones_like(is_own_size)] * WAVES + [is_own_size] * bool(is_own_size.any())
     for is_allowed in waves:
         best = promise.max(axis=2) * is_allowed[:, None]
         roots = np.argsort(-best, axis=None, kind="stable")[:WAVE_SIZE]
         level, seed = np.unravel_index(roots, best.shape)
         choice = promise[level, seed].argmax(axis=1)
-        chosen, totals = _grow(pair, found, merits, spans, (level, seed, choice))
+        chosen, totals = _grow(pair, found, scores, spans, (level, seed, choice))
         for own_level, choices, total in zip(level, chosen, totals, strict=True):
             seeds = np.flatnonzero(choices >= 0)
             taken, scale = (own_level, seeds, choices[seeds]), float(found.scales[own_level])
@@ -45,18 +45,18 @@ def find_anchors(pair: ScanPair, found: Likenesses) -> list[Anchors]:
             promise[alike] *= apart > SAME_PLACE * scale + SLACK
 
     distinct: list[Anchors] = []
-    for anchors in sorted(sets, key=lambda each: -each.merit):
+    for anchors in sorted(sets, key=lambda each: -each.inlier_score):
         if not any(_coincide(pair, anchors, better) for better in distinct):
             distinct.append(anchors)
     # The objects' own sizes always get a hearing, even where a plain part fits better elsewhere.
     at_own_size = [each for each in distinct[1:] if each.scale in found.scales[is_own_size]][:1]
     distinct[1:] = at_own_size + [each for each in distinct[1:] if each not in at_own_size]
-    distinct[0] = _with_island(pair, found, merits, spans, distinct[0])
-    return rigid_anchors(pair, distinct[0].merit) + distinct
+    distinct[0] = _with_island(pair, found, scores, spans, distinct[0])
+    return rigid_anchors(pair, distinct[0].inlier_score) + distinct
 
 
 def _with_island(
-    pair: ScanPair, found: Likenesses, merits: Floats, spans: Spans, anchors: Anchors
+    pair: ScanPair, found: DescriptorMatches, scores: Floats, spans: Spans, anchors: Anchors
 ) -> Anchors:
     """Add the best set among the places that are left: a forearm whose arm is missing.
 
@@ -68,11 +68,11 @@ def _with_island(
     bounds = Spans(*(bound[:, None, is_taken] for bound in spans))
     is_free = (distance_misses(distances, bounds, scale)[0] < 1) & (distances > SAME_PLACE)
     is_cut_off = ~np.isin(pair.damage.region[found.seeds], pair.damage.region[anchors.seeds])
-    left = merits * (is_free.all(axis=2) & is_cut_off[:, None])
+    left = scores * (is_free.all(axis=2) & is_cut_off[:, None])
     seed = np.argsort(-left[level].max(axis=1), kind="stable")[:WAVE_SIZE]
     roots = np.full(len(seed), level), seed, left[level, seed].argmax(axis=1)
     chosen, totals = _grow(pair, found, left, spans, roots)
-    if totals.max() < ISLAND_MERIT:
+    if totals.max() < ISLAND_SCORE:
         return anchors
     seeds = np.flatnonzero(chosen[totals.argmax()] >= 0)
     taken = level, seeds, chosen[totals.argmax(), seeds]
@@ -85,21 +85,25 @@ def _with_island(
 
 
 def _grow(
-    pair: ScanPair, found: Likenesses, merits: Floats, spans: Spans, roots: tuple[Ints, Ints, Ints]
+    pair: ScanPair,
+    found: DescriptorMatches,
+    scores: Floats,
+    spans: Spans,
+    roots: tuple[Ints, Ints, Ints],
 ) -> tuple[Ints, Floats]:
-    """From each root, add the likeness that gains most until none does.
+    """From each root, add the match that gains most until none does.
 
-    Returns (roots, seeds) which likeness each seed got, or -1, and (roots,) the total gain.
+    Returns (roots, seeds) which match each seed got, or -1, and (roots,) the total gain.
     """
     (model, scan), (level, seed, choice) = pair.descriptors, roots
     sets, scales = np.arange(len(level)), found.scales[level, None, None].astype(np.float32)
-    places, rotations, merits = found.places[level], found.rotations[level], merits[level]
+    places, rotations, scores = found.places[level], found.rotations[level], scores[level]
     patches = model.coarse.of_vertex[places]
     points = model.fine.points[places].astype(np.float32) / scales[..., None]
     seed_points = scan.fine.points[found.seeds].astype(np.float32)
     support, clash = np.zeros((2, *places.shape), np.float32)
     chosen, totals = np.full(places.shape[:2], -1), np.zeros(len(sets))
-    gain = merits[sets, seed, choice]
+    gain = scores[sets, seed, choice]
     while (growing := gain > 0).any():
         chosen[sets[growing], seed[growing]] = choice[growing]
         totals += gain * growing
@@ -119,7 +123,7 @@ def _grow(
         support += near / (1 + (too_near + too_far) ** 2) * (0.5 + 0.5 / (1 + bent))
         clash += np.clip(too_near - 1, 0, 1) / (1 + np.square(np.square(distances / NEIGHBORHOOD)))
         clash += np.clip(too_far - 1, 0, 1) * (DENIAL * near)
-        gains = merits * ((support - clash - LEAST_SUPPORT) / (support + HALF_SUPPORT))
+        gains = scores * ((support - clash - LEAST_SUPPORT) / (support + HALF_SUPPORT))
         gains[chosen >= 0] = 0
         seed, choice = np.divmod(gains.reshape(len(sets), -1).argmax(axis=1), gains.shape[2])
         gain = gains[sets, seed, choice] * growing

@@ -1,4 +1,4 @@
-"""What landmarks say of where a scan lies: which likenesses to believe, and anchors."""
+"""What landmarks say of where a scan lies: which descriptor matches to believe, and anchors."""
 
 import numpy as np
 
@@ -7,10 +7,10 @@ from ..geometry.rotations import best_similarity
 from ..small_matrices import det
 from .anchors import Anchors, distance_misses, on_model
 from .damage import Spans
-from .likenesses import Likenesses
+from .descriptor_matches import DescriptorMatches
 from .scan_pair import ScanPair
 
-# A likeness keeps this share of its merit if it misses a landmark: by this many tolerances in
+# A match keeps this share of its score if it misses a landmark: by this many tolerances in
 # distance, or by more than the spacing of the places and a bend would explain.
 AGAINST_LANDMARK, LANDMARK_MISS = 0.05, 3.0
 PLACE_SPACING, BENDING_RADIUS = 0.015, 0.2
@@ -18,8 +18,8 @@ NORMAL_LEVER = 0.1  # With the scan at unit area: what a normal counts beside a 
 RIGID_WITHIN, LARGEST_SCALE = 0.03, 1.2
 
 
-def landmark_factors(pair: ScanPair, found: Likenesses) -> Floats | float:
-    """On the merits. Only the nearest landmark counts: a path to another may cross a fused join."""
+def landmark_factors(pair: ScanPair, found: DescriptorMatches) -> Floats | float:
+    """On the scores. Only the nearest landmark counts: a path to another may cross a fused join."""
     if len(pair.pins) == 0:
         return 1.0
     scales, spans = (
@@ -39,7 +39,7 @@ def landmark_factors(pair: ScanPair, found: Likenesses) -> Floats | float:
     return AGAINST_LANDMARK + keeps_distance * bell(misses / leeway, 1)
 
 
-def rigid_anchors(pair: ScanPair, merit: float) -> list[Anchors]:
+def rigid_anchors(pair: ScanPair, inlier_score: float) -> list[Anchors]:
     """The landmarks themselves, if one motion meets them all. That settles a plain tube."""
     (model, scan), pins = pair.descriptors, pair.pins
     sizes = [
@@ -58,4 +58,4 @@ def rigid_anchors(pair: ScanPair, merit: float) -> list[Anchors]:
     if length(points @ matrix + shift - goals).max() > RIGID_WITHIN:
         return []
     rotations = np.tile(matrix / np.cbrt(det(matrix)), (len(pins), 1, 1))
-    return [Anchors(scale, pins.source_vertices, pins.target_vertices, rotations, merit)]
+    return [Anchors(scale, pins.source_vertices, pins.target_vertices, rotations, inlier_score)]

@@ -1,4 +1,4 @@
-"""From a drape of the plates to the two working surfaces, one on the other."""
+"""From a one-way fit to the two working surfaces, one on the other."""
 
 from dataclasses import dataclass
 
@@ -11,8 +11,8 @@ from ..fitting.fit import Fit
 from ..geometry.graphs import nearest_seed
 from ..geometry.rotations import transformed
 from ..shape.descriptors import Descriptors
-from .draping import SAMPLES, nearest_across_joins
-from .scan_candidate import ScanCandidate
+from .one_way_fit import OneWayFit
+from .one_way_icp import SAMPLES, nearest_across_joins
 
 FARTHEST_FROM_MODEL = 0.06  # A coat or a hairdo stays within this.
 FARTHEST_FROM_SCAN, ROUND_TRIP = 0.03, 0.1
@@ -23,7 +23,7 @@ PAST_BORDER = 0.007  # Half an edge of the working surface.
 class Overlay:
     """The two working surfaces, one on the other, at the model's size."""
 
-    candidate: ScanCandidate
+    candidate: OneWayFit
     points: Floats  # (w, 3) the model's vertices
     frames: Floats  # (w, 3, 3) how each has been turned and stretched
     on_model: Ints  # For each vertex of the scan, the nearest of the model.
@@ -32,13 +32,13 @@ class Overlay:
     is_model_covered: Bools
 
 
-def overlay(candidate: ScanCandidate) -> Overlay:
-    pair, drape = candidate.pair, candidate.drape
+def overlay(candidate: OneWayFit) -> Overlay:
+    pair, registration = candidate.pair, candidate.registration
     model, scan = pair.descriptors
-    points, frames = _smoothly_moved(model, drape.fit)
+    points, frames = _smoothly_moved(model, registration.fit)
     sites = search_coordinates(points, normalized(transformed(model.fine.normals, frames)))
-    scan_sites = search_coordinates(scan.fine.points * drape.scale, scan.fine.normals)
-    guess = drape.partners[nearest_seed(pair.damage.graph, scan.fine.centers[SAMPLES])[0]]
+    scan_sites = search_coordinates(scan.fine.points * registration.scale, scan.fine.normals)
+    guess = registration.partners[nearest_seed(pair.damage.graph, scan.fine.centers[SAMPLES])[0]]
     on_model = nearest_across_joins(scan_sites, sites, model.rings, guess)
     is_near = length(scan_sites[:, :3] - points[on_model]) < FARTHEST_FROM_MODEL
     is_near &= ~pair.damage.is_cap
@@ -61,7 +61,7 @@ def overlay(candidate: ScanCandidate) -> Overlay:
 
 
 def _smoothly_moved(model: Descriptors, fit: Fit) -> tuple[Floats, Floats]:
-    """Points and frames of vertices that follow their plates and the neighbors, without cracks."""
+    """Points and frames of vertices that follow their nodes and the neighbors, without cracks."""
     turns = fit.stretches(model.limb_axes) @ fit.rotations
     shifts = fit.points - transformed(model.coarse.points, turns)
     motions = np.concatenate([turns, shifts[:, None]], axis=1)[model.coarse.of_vertex]

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..fitting.deformation_graph import GraphFitter
 from ..fitting.pins import Pins
-from ..fitting.plates import PlateFitter
 from ..fitting.shape_pair import ShapePair
 from ..shape.descriptors import Descriptors
 from ..shape.limbs import Limb, find_limbs
@@ -43,13 +43,13 @@ class ScanPair:
 
     @property
     def damage(self) -> Damage:
-        return self.scan.remembered(find_damage)
+        return self.scan.memoized(find_damage)
 
     @cached_property
     def limbs(self) -> list[Limb]:
         return find_limbs(self.model.descriptors)
 
     @cached_property
-    def plates(self) -> PlateFitter:
+    def graph_fitter(self) -> GraphFitter:
         """Without the pins, whose goals move with the scale."""
-        return PlateFitter(self.scan.descriptors, self.model.descriptors, Pins.none())
+        return GraphFitter(self.scan.descriptors, self.model.descriptors, Pins.none())

@@ -10,7 +10,7 @@ from ..arrays import Floats, Ints, dot, group_means, normalized
 from ..geometry.bands import all_distances
 from ..geometry.triangles import vertex_normals
 from ..linear.dense import product, triple_sums
-from ..memory import Remembering
+from ..memory import Memoizing
 from ..paper.moments import standard_signatures
 from ..paper.parameters import Settings
 from ..small_matrices import eigh, solve
@@ -29,7 +29,7 @@ HEAT_BANDS = [0, 2, 4]  # Of the paper's six, which are much alike.
 
 
 @dataclass(frozen=True, eq=False)
-class Descriptors(Remembering):
+class Descriptors(Memoizing):
     fine: Patches  # One for each working vertex.
     coarse: Patches
     distances: Floats  # (m, m) along the surface, between coarse patches

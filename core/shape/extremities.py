@@ -9,7 +9,7 @@ from ..geometry.graphs import prominences
 from .descriptors import Descriptors
 from .limbs import remoteness
 
-MAX_EXTREMITIES = 8
+MAX_EXTREMITIES = 12  # A spider has ten.
 LEAST_PROMINENCE = 0.04  # An ear.
 FULL_PROMINENCE = 0.15  # Lesser extremities count in proportion.
 CORE_SHARE = 0.1  # Of the patches: those that are the least remote.

@@ -27,7 +27,7 @@ def remoteness(shape: Descriptors) -> Floats:
 
 def tips(shape: Descriptors) -> Ints:
     """The coarse patches at the extremities, the most remote first."""
-    return shape.remembered(_tips)
+    return shape.memoized(_tips)
 
 
 def _tips(shape: Descriptors) -> Ints:

@@ -10,11 +10,11 @@ from ..arrays import Floats
 from ..blas import one_thread
 from ..errors import MeshError
 from ..geometry.triangles import chunks
-from ..memory import Remembering
+from ..memory import Memoizing
 from ..mesh import Mesh, check, checked
 from ..paper.moments import Moments, standard_moments
 from ..paper.parameters import Settings
-from ..parallel import both, side_by_side
+from ..parallel import both, in_parallel
 from ..progress import SILENT, Progress
 from ..spectral.laplacian import laplacian
 from ..spectral.spectrum import Spectrum, solve_spectrum
@@ -27,7 +27,7 @@ from .undressing import undressed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PreparedShape(Remembering):
+class PreparedShape(Memoizing):
     """What `prepare` returns. Only `mesh`, a checked copy of the input, is public."""
 
     mesh: Mesh
@@ -73,7 +73,7 @@ class PreparedShape(Remembering):
         )
 
     def moments_for(self, settings: Settings) -> Moments:
-        return self.moments if settings == Settings() else self.remembered(_moments, settings)
+        return self.moments if settings == Settings() else self.memoized(_moments, settings)
 
 
 @one_thread()
@@ -112,7 +112,7 @@ def prepared_pair(
         return prepared(source, "source", progress), prepared(target, "target", progress)
     check(source, "source")
     check(target, "target")  # Refuse before the long work on the source.
-    source, target = side_by_side(
+    source, target = in_parallel(
         [
             partial(prepared, source, "source", progress.between(0, 0.5)),
             partial(prepared, target, "target", progress.between(0.5, 1)),

@@ -17,6 +17,10 @@ REACH = 0.03  # What lies this close to a piece (4 cm on a person) adds nothing 
 NEW_SHARE = 0.02  # Less new area than this, like a pair of horns, is not worth a skin.
 DEBRIS_GAP = 0.08  # A piece that comes no nearer to the rest is no part of the character.
 CRUMB_GAP, CRUMB_SHARE = 0.025, 0.01  # Nor is one this small that touches nothing.
+# Both widen to a multiple of a robot's joints, if it takes more than a few separate parts to make
+# up most of the area. A person with a pet is two.
+FEW_PARTS, JOINED_SHARE = 2, 0.8
+JOINT_GAPS, JOINT_SPREAD = (0.05, 0.1, 0.2), 2.5
 CELLS_PER_GAP = 3
 ONE_SIDED = 0.35  # The length of the mean normal: 0 if closed, and over 0.5 for a single view.
 # In such a view a limb may show again this far from the rest, and counts with this much area.
@@ -45,9 +49,10 @@ def find_roles(mesh: CleanMesh) -> Roles:
             group = touching_groups(points, piece, count, OCCLUDED_GAP)
             body = is_notable & (group == np.bincount(group[piece], is_notable[piece]).argmax())
             return Roles(simplest_body(points[body[piece]], piece[body[piece]], body), prop, True)
-    group = touching_groups(points, piece, count, DEBRIS_GAP)
+    reach = JOINT_SPREAD * _joint_gap(points, piece, count)
+    group = touching_groups(points, piece, count, max(DEBRIS_GAP, reach))
     body = group == np.bincount(group[piece], length(points) < FAR).argmax()
-    group = touching_groups(points, piece, count, CRUMB_GAP)
+    group = touching_groups(points, piece, count, max(CRUMB_GAP, reach))
     group_shares = np.bincount(group[piece], body[piece], count) / SAMPLES
     body &= (group_shares >= min(CRUMB_SHARE, group_shares.max()))[group]
     is_prop = find_props(points[body[piece]], piece[body[piece]], mesh.piece_areas)
@@ -56,6 +61,18 @@ def find_roles(mesh: CleanMesh) -> Roles:
         prop[is_prop] = touching_groups(points[held], piece[held], count, REACH)[is_prop]
         body &= ~is_prop
     return Roles(simplest_body(points[body[piece]], piece[body[piece]], body), prop)
+
+
+def _joint_gap(points: Floats, piece: Ints, count: int) -> float:
+    """The width of the gaps that a body of many separate parts is built across, or else 0."""
+    parts = touching_groups(points, piece, count, CRUMB_GAP)[piece]
+    if np.sort(np.bincount(parts))[-FEW_PARTS:].sum() > JOINED_SHARE * len(piece):
+        return 0
+    for gap in JOINT_GAPS:
+        group = touching_groups(points, piece, count, gap)
+        if np.bincount(group[piece]).max() > JOINED_SHARE * len(piece):
+            return gap
+    return 0
 
 
 def simplest_body(points: Floats, piece: Ints, body: Bools) -> Bools:

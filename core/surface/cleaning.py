@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, group_totals, length
 from ..errors import MeshError
+from ..findings import Code, Finding
 from ..geometry.graphs import components, face_components, representatives
 from ..geometry.sampling import curve_order, even_picks
 from ..geometry.triangles import edges_and_face_counts, face_areas, sum_at_vertices, used_vertices
@@ -50,7 +51,7 @@ class CleanMesh:
     reversed: Bools  # (g,) whether its corners run backward against that face's
     center: Floats
     size: float
-    repairs: list[str]  # Each completes a sentence that starts with the mesh's name.
+    repairs: list[Finding]
 
     @property
     def face_piece(self) -> Ints:
@@ -143,21 +144,21 @@ class _Repairs:
         self.input_face: Ints = np.argsort(low * (3 * len(vertices)) + a + b + c, kind="stable")
         self.faces: Ints = renumbered.take(self.input_face, axis=0)
         self.areas = areas[self.input_face]
-        self.notes: list[str] = []
+        self.notes: list[Finding] = []
 
     def drop_doubled_faces(self) -> None:
         proper = int(proper_faces(self.faces).sum())
         flat = np.count_nonzero(self.areas < FLAT_BELOW * self.areas.mean())
         self._keep(distinct_faces(self.vertices, self.faces))
-        self._note(proper - len(self.faces), "has doubled faces ({}); each was counted once.")
-        self._note(flat, "has faces without area ({}); they were given no weight.")
+        self._note(proper - len(self.faces), Code.DOUBLED_FACES)
+        self._note(flat, Code.FLAT_FACES)
 
     def close_seams_and_gaps(self) -> None:
         border = self._survey_edges()
         used = used_vertices(self.faces, len(self.vertices))
         if self._merge(seam_pairs(self.vertices, self.faces, border, WELD_DISTANCE)):
             welded = used.sum() - len(np.unique(self.faces))
-            self._note(welded, "is split along seams; its doubled vertices ({}) were joined.")
+            self._note(welded, Code.SEAMS)
             self._keep(distinct_faces(self.vertices, self.faces))
             border = self._survey_edges()
         self.part = face_components(self.faces, len(self.vertices))
@@ -166,11 +167,11 @@ class _Repairs:
             border = border[part_areas[self.part[border[:, 0]]] >= SMALL_PIECE * part_areas.max()]
             pairs = gap_pairs(self.vertices, border, self.part, GAP_DISTANCE)
             if self._merge(pairs[meet_head_on(self.vertices, self.faces, self.part, pairs)]):
-                self.notes.append("has narrow gaps between its parts; they were bridged.")
+                self.notes.append(Finding(Code.GAPS))
                 self.part = face_components(self.faces, len(self.vertices))
                 self._survey_edges()
-        self._note(self.open_edges, "has holes or open borders ({} edges); check the map there.")
-        self._note(self.crowded_edges, "has edges with more than two faces ({}).")
+        self._note(self.open_edges, Code.BORDERS)
+        self._note(self.crowded_edges, Code.CROWDED_EDGES)
 
     def cut_off_ground(self) -> Bools:
         is_ground = find_ground(self.vertices, self.faces, self.areas / self.areas.sum())
@@ -180,14 +181,14 @@ class _Repairs:
             is_ground &= (group_totals(self.part[first], excess, len(self.part)) > 0)[self.part]
             edges = self.faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
             self.part = components(edges[np.equal(*is_ground[edges].T)], len(is_ground))
-            self.notes.append("has a floor or a stand; it was left out of the match.")
+            self.notes.append(Finding(Code.GROUND))
         return is_ground
 
     def wind_outward(self) -> None:
         self.reversed = inward_faces(self.vertices, self.faces, self.part)
         self.faces[self.reversed] = self.faces[self.reversed, ::-1]
         flipped = int(self.reversed.sum())
-        self._note(flipped, "has faces whose normals point inward ({}); they were read as flipped.")
+        self._note(flipped, Code.INWARD_FACES)
 
     def number_pieces(self) -> Ints:
         """The values of `CleanMesh.piece`."""
@@ -196,7 +197,7 @@ class _Repairs:
         rank = np.argsort(np.lexsort((-areas, ~has_faces)))
         piece = np.where(has_faces, rank, STRAY)[self.part]
         strays = np.count_nonzero(piece[self.vertex_of_input] == STRAY)
-        self._note(strays, "has vertices without faces ({}); they follow the nearest surface.")
+        self._note(strays, Code.STRAY_VERTICES)
         return piece
 
     def _survey_edges(self) -> Ints:
@@ -220,6 +221,6 @@ class _Repairs:
             self.faces, self.areas = self.faces[faces], self.areas[faces]
             self.input_face = self.input_face[faces]
 
-    def _note(self, count: SupportsInt, text: str) -> None:
+    def _note(self, count: SupportsInt, code: Code) -> None:
         if int(count):
-            self.notes.append(text.format(f"{int(count):,}"))
+            self.notes.append(Finding(code, value=int(count)))

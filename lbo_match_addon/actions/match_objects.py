@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 
 from ...core import Match
+from ...core.findings import Code, Finding, finding_of
 from ..scene.character import Character, quoted, spot_pairs
 from ..scene.evaluated_shape import read_character
 from ..scene.masking import mask_modifiers
@@ -18,7 +19,6 @@ from ..solver.match_job import MatchJob, Task
 from ..solver.solve_job import solve_in_blender
 from .clearing import remove_unpaired_colors
 from .display import color_warnings, reveal, show_match
-from .verdict import is_repair
 
 
 @transaction()
@@ -70,7 +70,9 @@ def apply_matches(
         warnings += _mask_notes(source, target)
         if display:
             warnings += color_warnings(source, target, match)
-        doubts_first = sorted([*match.warnings, *warnings], key=is_repair)
+        doubts_first = sorted(
+            [*match.warnings, *warnings], key=lambda each: finding_of(each).is_routine
+        )
         stored.append(replace(match, warnings=doubts_first))
         store_match(source, target, stored[-1])
         if display:
@@ -100,18 +102,21 @@ def _settle_landmarks(source: Character, target: Character) -> list[str]:
 
 
 def _hidden_warnings(source: Character, target: Character) -> list[str]:
-    warnings = []
+    warnings: list[str] = []
     for role, character, partner in ("source", source, target), ("target", target, source):
         hidden = [mesh for mesh in missing_meshes(character, partner) if not mesh.visible_get()]
         if hidden:
-            warnings.append(f"The {role} has hidden meshes that were left out: {quoted(hidden)}.")
+            text = f"The {role} has hidden meshes that were left out: {quoted(hidden)}."
+            warnings.append(Finding(Code.ROUTINE, role).sentence(text))
     return warnings
 
 
 def _mask_notes(source: Character, target: Character) -> list[str]:
     return [
-        f"The {role} has a Mask modifier on {quoted(masked)}. The skin that it hides was matched, "
-        "and loose parts that it hides whole were left out."
+        Finding(Code.ROUTINE, role).sentence(
+            f"The {role} has a Mask modifier on {quoted(masked)}. The skin that it hides was "
+            "matched, and loose parts that it hides whole were left out."
+        )
         for role, character in (("source", source), ("target", target))
         if (masked := [member for member in character.members if mask_modifiers(member)])
     ]

@@ -7,7 +7,7 @@ from bpy.types import Object
 
 from ...core import Match
 from ...core.arrays import Bools, Floats
-from ...core.judging.doubts import UNMATCHED
+from ...core.findings import Code, Finding, finding_of
 from ...core.transfer.carrier import Carrier
 from ...core.transfer.reach import beyond_reach
 from ..scene.buffers import read_array
@@ -84,7 +84,7 @@ def _beyond(match: Match, carrier: Carrier, doubtful: Bools) -> Bools:
     if match.target_has_counterpart is not None:
         return ~match.target_has_counterpart
     # A whole source may have a hole where the target has a tail, which still needs its weights.
-    is_partial = UNMATCHED.format("target", "source") in match.warnings
+    is_partial = Finding(Code.UNMATCHED, "target") in map(finding_of, match.warnings)
     if match.method == "in_place":
         is_partial = carrier.target.size >= GARMENT_SIZE * carrier.source.size
     return beyond_reach(carrier, doubtful) if is_partial else np.zeros_like(doubtful)

@@ -6,7 +6,7 @@ from typing import Any
 from bpy.types import Context
 
 from ..actions import background_match
-from ..actions.verdict import is_correctable
+from ..actions.match_summary import is_correctable
 from ..scene.choosing import chosen_objects, current_objects
 from ..scene.membership import find_characters
 from ..scene.records import MatchRecord

@@ -9,7 +9,7 @@ import bpy
 from bpy.types import Context, Event
 
 from ..actions import background_match, resting_worker
-from ..actions.verdict import verdict
+from ..actions.match_summary import verdict
 from ..scene.character import Character
 from ..scene.membership import check_characters
 from ..scene.records import LOW_CONFIDENCE

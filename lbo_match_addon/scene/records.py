@@ -47,6 +47,14 @@ class Text(PropertyGroup):
     """Holds nothing but the `name` that every group has."""
 
 
+class Note(PropertyGroup):
+    """A warning, whose `name` is its sentence. Earlier releases stored nothing else."""
+
+    code: StringProperty()
+    side: StringProperty()
+    value: FloatProperty()
+
+
 class FunctionRow(PropertyGroup):
     target_function: IntProperty()
     sign: IntProperty()
@@ -69,7 +77,7 @@ class MatchRecord(PairFields, PropertyGroup):
     candidate: IntProperty()
     candidate_count: IntProperty()
     mirrored: BoolProperty()
-    warnings: CollectionProperty(type=Text)
+    warnings: CollectionProperty(type=Note)
     functions: CollectionProperty(type=FunctionRow)
     costs: CollectionProperty(type=Number)
 
@@ -115,6 +123,7 @@ class ColorRecord(PropertyGroup):
 _CLASSES = (
     Member,
     Text,
+    Note,
     FunctionRow,
     Number,
     MatchRecord,

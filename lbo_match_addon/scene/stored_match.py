@@ -9,6 +9,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...core import Match, MatchFileError
+from ...core.findings import finding_of
 from ...core.result import match_from_arrays, match_to_arrays
 from ..user_error import UserError
 from .character import Character
@@ -67,7 +68,8 @@ def _summarize(record: MatchRecord, match: Match) -> None:
     record.candidate_count = match.candidate_count
     record.mirrored = match.mirrored
     for warning in match.warnings:
-        record.warnings.add().name = warning
+        note = record.warnings.add()
+        note.name, (note.code, note.side, note.value) = warning, finding_of(warning)
 
     functions = match.eigenfunctions
     for index, target_function in enumerate(functions.permutation):

@@ -12,7 +12,7 @@ from ...core.arrays import Ints
 from ...core.fitting.pins import checked_landmarks
 from ...core.matcher import Matcher, Options
 from ...core.matching import PREPARING_SHARE
-from ...core.parallel import side_by_side, without_threads
+from ...core.parallel import in_parallel, without_threads
 from ...core.progress import Progress, ProgressCallback
 from ..user_error import UserError, check_vertices
 from . import shape_cache
@@ -43,7 +43,7 @@ def solve(job: MatchJob, progress: ProgressCallback | None = None) -> list[core.
         report("Preparing the meshes")
         matchers = _matchers(job.source, [pair.target.surface for pair in group])
         reports = report.between(PREPARING_SHARE, 1).shares(len(group))
-        matches += side_by_side(list(map(partial, [p.solve for p in group], matchers, reports)))
+        matches += in_parallel(list(map(partial, [p.solve for p in group], matchers, reports)))
     return matches
 
 
@@ -88,7 +88,7 @@ def _matchers(source: JoinedSurface, targets: list[JoinedSurface]) -> list[Match
     roles[source.key] = source, "source"
     shapes = {key: shape for key in roles if (shape := shape_cache.recall(key))}
     missing = [key for key in roles if key not in shapes]
-    prepared = side_by_side([partial(_prepared, *roles[key]) for key in missing])
+    prepared = in_parallel([partial(_prepared, *roles[key]) for key in missing])
     for key, shape in zip(missing, prepared, strict=True):
         shapes[key] = shape
         shape_cache.remember(key, shape)

@@ -2,7 +2,7 @@
 
 from bpy.types import Context, Object, UILayout
 
-from ..actions.verdict import doubts, repairs, verdict, why_unusable
+from ..actions.match_summary import doubts, repairs, verdict, why_unusable
 from ..scene.choosing import current_objects, matched_targets
 from ..scene.hierarchy import Hierarchy, is_group
 from ..scene.membership import character_of, meshes_of

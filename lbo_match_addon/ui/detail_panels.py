@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.types import Context, UILayout, UIList
 
-from ..actions.verdict import is_correctable
+from ..actions.match_summary import is_correctable
 from ..scene.choosing import current_objects, matched_targets
 from ..scene.records import Landmark, LandmarkRecord, MatchRecord, landmark_record
 from ..settings.match_settings import PAPER_OPTIONS

@@ -3,7 +3,7 @@
 from bpy.types import Context, Object, Panel, UILayout
 
 from ..actions import background_match
-from ..actions.verdict import has_rivals, is_partial, main_advice, verdict, why_unusable
+from ..actions.match_summary import has_rivals, is_partial, main_advice, verdict, why_unusable
 from ..scene.choosing import current_objects, matched_targets
 from ..scene.hierarchy import is_group, is_matchable
 from ..scene.membership import character_of, find_characters

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ...core import Cancelled, Match
 from ...core.files.locks import when_unlocked
-from ...core.parallel import side_by_side
+from ...core.parallel import in_parallel
 from ..solver.match_job import MatchJob
 from ..solver.solve_job import solve
 from ..user_error import UserError
@@ -70,7 +70,7 @@ def _look_ahead(jobs: list[MatchJob], last: JobFolder) -> list[Solved]:
         except (Cancelled, UserError):
             return None
 
-    return list(filter(None, side_by_side([partial(attempt, job) for job in jobs])))
+    return list(filter(None, in_parallel([partial(attempt, job) for job in jobs])))
 
 
 def _is_wanted(job: MatchJob, last: JobFolder, stage: str, fraction: float) -> bool:

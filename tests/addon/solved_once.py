@@ -19,14 +19,14 @@ def remember_results():
 def _remembering(function, hand_out):
     results = {}
 
-    def remembered(*arguments, **options):
+    def memoized(*arguments, **options):
         deciding = [(name, _key(value)) for name, value in options.items() if name != "progress"]
         key = *map(_key, arguments), *sorted(deciding)
         if key not in results:
             results[key] = function(*arguments, **options)
         return hand_out(results[key])
 
-    return remembered
+    return memoized
 
 
 def _key(value):

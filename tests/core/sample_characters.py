@@ -26,15 +26,15 @@ def without_hidden_skin(model):
     return replace(model, faces=model.faces[~hidden[model.faces].all(axis=1)])
 
 
-def as_plates(model):
-    """Cut into rigid plates with gaps between them, like a robot."""
+def as_plates(model, gap=0.1):
+    """Cut into rigid plates like a robot, each of which has shrunk by the share `gap`."""
     groups = grouped(PART)
     plate = (model.weights @ groups)[model.faces].sum(axis=1).argmax(axis=1)
     keys, faces = np.unique(model.faces * len(groups) + plate[:, None], return_inverse=True)
     vertex, plate = np.divmod(keys, len(groups))
     points, weights = model.rest[vertex], model.weights[vertex]
     for own in (plate == each for each in np.unique(plate)):
-        points[own] += 0.1 * (points[own].mean(axis=0) - points[own])
+        points[own] += gap * (points[own].mean(axis=0) - points[own])
         weights[own] = np.eye(len(groups))[weights[own].sum(axis=0).argmax()]
     kept = {"standard": model.standard[vertex], "piece": model.piece[vertex]}
     return replace(model, rest=points, faces=faces.reshape(-1, 3), weights=weights, **kept)

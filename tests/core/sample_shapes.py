@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 from lbo_match import Mesh, prepare
 from lbo_match.demo.creature import creature
+from lbo_match.findings import finding_of
 from scipy.spatial import ConvexHull, KDTree
 from scipy.spatial.transform import Rotation
 
@@ -111,8 +112,9 @@ def vertex_near(point, spec=SOURCE):
     return int(KDTree(cached_creature(*spec).rest).query(point)[1])
 
 
-def says(found, words):
-    return any(words in warning for warning in found.warnings)
+def says(found, code, *details):
+    """It has a finding with that code, and that side and value if they are given."""
+    return any(finding_of(each)[: 1 + len(details)] == (code, *details) for each in found.warnings)
 
 
 def with_webbed_feet(rest):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from lbo_match import Mesh, match_by_paper, match_eigenfunctions
 from lbo_match.demo.creature import SKELETON
+from lbo_match.findings import Code
 from sample_shapes import (
     TARGET,
     creature_size,
@@ -118,4 +119,4 @@ def test_a_map_from_too_few_functions_is_not_trusted():
     found = match_by_paper(prepared_source(), prepared_target(), count=2, signature_count=1)
     assert errors(found).mean() > 5
     assert found.confidence < 0.5
-    assert says(found, "disagrees")
+    assert says(found, Code.DISPUTED)

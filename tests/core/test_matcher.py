@@ -6,8 +6,9 @@ import weakref
 import numpy as np
 import pytest
 from lbo_match import LandmarkError, Mesh, match, prepare
+from lbo_match.findings import Code
 from lbo_match.matcher import Matcher, Options
-from lbo_match.progress import SILENT, Progress
+from lbo_match.progress import SILENT
 from lbo_match.shape.mirror_image import MIRROR, mirror_image
 from sample_shapes import (
     TARGET,
@@ -28,29 +29,25 @@ def true_landmark(vertex):
     return np.array([[on_source, vertex]], np.int64)
 
 
-def test_corrections_do_not_guess_again_and_give_what_a_fresh_match_gives():
-    shapes, landmark, stages = (prepared_source(), prepared_target()), true_landmark(100), set()
-    matcher, listening = Matcher(*shapes), Progress(lambda stage, _: stages.add(stage))
-    matcher.match(NONE, Options(), listening)
-    assert "Guessing" in stages
-    stages.clear()
-    assert matcher.match(NONE, Options(candidate=1), listening).candidate == 1
-    found = matcher.match(landmark, Options(), listening)
-    assert "Guessing" not in stages
+def test_corrections_do_not_guess_again_and_give_what_a_fresh_match_gives(steps):
+    shapes, landmark = (prepared_source(), prepared_target()), true_landmark(100)
+    matcher = Matcher(*shapes)
+    matcher.match(NONE, Options(), SILENT)
+    assert "guess" in steps
+    steps.clear()
+    assert matcher.match(NONE, Options(candidate=1), SILENT).candidate == 1
+    found = matcher.match(landmark, Options(), SILENT)
+    assert "guess" not in steps
     assert errors(found).mean() < 0.8
     assert np.array_equal(found.barycentric, match(*shapes, landmarks=landmark).barycentric)
 
 
-def test_a_stray_landmark_on_one_body_is_met_and_named_without_the_longer_searches():
-    matcher, stages = Matcher(prepared_source(), prepared_target()), set()
+def test_a_stray_landmark_on_one_body_is_met_and_named_without_the_longer_searches(steps):
     nose, hoof = rest_mesh().vertices[:, 1].argmin(), rest_mesh(TARGET).vertices[:, 2].argmin()
-    found = matcher.match(
-        np.array([[nose, hoof]]), Options(), Progress(lambda stage, _: stages.add(stage))
-    )
+    found = match(prepared_source(), prepared_target(), landmarks=[(nose, hoof)])
     assert found.nearest_vertex[hoof] == nose
-    assert says(found, "Landmark 1 disagrees")
-    assert "Fitting candidates" in stages
-    assert not stages & {"Morphing candidates", "Searching for parts"}
+    assert says(found, Code.STRAY_LANDMARK, "", 1)
+    assert steps == {"guess", "rigid"}
 
 
 def test_landmarks_overrule_a_clear_map():

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 from lbo_match import Cancelled, LandmarkError, match
+from lbo_match.findings import Code
 from lbo_match.fitting.pins import checked_landmarks, pinned
 from lbo_match.geometry.triangles import edge_lengths, unique_edges
 from sample_shapes import (
@@ -112,7 +113,7 @@ def test_the_next_candidate_is_another_map_and_says_so():
     assert (second.candidate, second.candidate_count) == (1, best().candidate_count)
     assert errors(second).mean() > 2
     assert second.confidence < 0.5
-    assert says(second, "not the map that fits best")
+    assert says(second, Code.OUTRANKED)
 
 
 def test_the_mirrored_map_swaps_left_and_right():
@@ -166,7 +167,7 @@ def test_one_place_cannot_be_both_nose_and_tail():
     beside_nose = np.add(NOSE, (0.04, 0.02, 0.03))
     found = again(landmarks=[pair(NOSE, NOSE), pair(TAIL, beside_nose)])  # They might be fused.
     assert found.confidence < 0.5
-    assert says(found, "Landmark 2 disagrees")
+    assert says(found, Code.STRAY_LANDMARK, "", 2)
     with pytest.raises(LandmarkError, match="contradict"):
         again(landmarks=[pair(NOSE, NOSE), pair(NOSE, TAIL)])
     repeated = checked_landmarks([pair(NOSE, NOSE)] * 2, SOURCE[0], TARGET[0])

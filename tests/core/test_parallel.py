@@ -5,7 +5,7 @@ import threading
 import numpy as np
 import pytest
 from lbo_match import match, parallel
-from lbo_match.parallel import side_by_side, without_threads
+from lbo_match.parallel import in_parallel, without_threads
 from lbo_match.result import match_to_arrays
 from sample_shapes import posed_mesh, rest_mesh
 
@@ -18,18 +18,16 @@ def three_cores(monkeypatch):
 def test_steps_run_at_once_and_give_back_their_cores(three_cores):
     meeting, before = threading.Barrier(3, timeout=60), threading.active_count()
     for _ in range(2):
-        assert sorted(side_by_side([meeting.wait] * 3)) == [0, 1, 2]
+        assert sorted(in_parallel([meeting.wait] * 3)) == [0, 1, 2]
     assert threading.active_count() == before
 
 
 def test_results_keep_their_order(three_cores):
     def row(first):
-        return lambda: side_by_side([lambda step=step: first + step for step in range(4)])
+        return lambda: in_parallel([lambda step=step: first + step for step in range(4)])
 
-    assert np.ravel(side_by_side([row(first) for first in range(0, 20, 4)])).tolist() == [
-        *range(20)
-    ]
-    assert side_by_side([]) == []
+    assert np.ravel(in_parallel([row(first) for first in range(0, 20, 4)])).tolist() == [*range(20)]
+    assert in_parallel([]) == []
 
 
 def test_the_first_step_s_error_wins_even_if_it_comes_last(three_cores):
@@ -44,7 +42,7 @@ def test_the_first_step_s_error_wins_even_if_it_comes_last(three_cores):
         raise IndexError
 
     with pytest.raises(KeyError):
-        side_by_side([late, early])
+        in_parallel([late, early])
 
 
 def test_the_caller_does_the_steps_of_threads_that_cannot_start(three_cores, monkeypatch):
@@ -53,21 +51,21 @@ def test_the_caller_does_the_steps_of_threads_that_cannot_start(three_cores, mon
 
     with monkeypatch.context() as patches:
         patches.setattr(threading.Thread, "start", refuse)
-        assert side_by_side([int, float, str, list]) == [0, 0.0, "", []]
-    assert sorted(side_by_side([threading.Barrier(3, timeout=60).wait] * 3)) == [0, 1, 2]
+        assert in_parallel([int, float, str, list]) == [0, 0.0, "", []]
+    assert sorted(in_parallel([threading.Barrier(3, timeout=60).wait] * 3)) == [0, 1, 2]
 
 
 def test_a_host_can_forbid_threads(three_cores):
     with without_threads():
-        assert set(side_by_side([threading.get_ident] * 3)) == {threading.get_ident()}
-    assert len(set(side_by_side([threading.get_ident] * 2))) == 2
+        assert set(in_parallel([threading.get_ident] * 3)) == {threading.get_ident()}
+    assert len(set(in_parallel([threading.get_ident] * 2))) == 2
 
 
 def test_large_work_gets_threads_only_where_the_host_allows_them(three_cores):
     with without_threads(unless=True):
-        assert len(set(side_by_side([threading.get_ident] * 2))) == 2
+        assert len(set(in_parallel([threading.get_ident] * 2))) == 2
     with without_threads(), without_threads(unless=True):
-        assert len(set(side_by_side([threading.get_ident] * 2))) == 1
+        assert len(set(in_parallel([threading.get_ident] * 2))) == 1
 
 
 def test_the_match_is_the_same_on_any_number_of_cores_and_reports_from_one_thread(monkeypatch):

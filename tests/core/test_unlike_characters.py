@@ -1,19 +1,15 @@
 """Different people, as artists build them. Their true skin weights tell how right a map is."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 from lbo_match import Mesh, match, prepare
+from lbo_match.findings import Code
 from lbo_match.fitting import misfit
-from lbo_match.fitting.shape_pair import ShapePair
-from lbo_match.judging import handedness
-from lbo_match.judging.choice import AsScan
-from lbo_match.judging.scan_findings import search_as_scan
-from lbo_match.judging.scan_signs import Sign
 from lbo_match.matcher import Matcher, Options
-from lbo_match.progress import SILENT, Progress
+from lbo_match.progress import SILENT
+from lbo_match.search import loop
 from sample_characters import (
     CLOTHES,
     as_plates,
@@ -29,6 +25,7 @@ from sample_shapes import moved, part_of, says, turned
 from scipy.spatial import KDTree
 
 DRESSED = (*CLOTHES, "eyes")
+NONE = np.empty((0, 2), np.int64)
 
 
 @cache
@@ -85,9 +82,12 @@ def test_a_sword_a_hat_and_a_tail_on_someone_who_faces_backward():
     assert np.ptp(sword, axis=0).max() < 0.1  # It stays in the hand.
 
 
-def test_a_robot_of_plates_in_another_pose():
-    robot = as_plates(person())
-    found = match(mesh_of(robot), turned(mesh_of(robot, "stride")))
+@pytest.mark.parametrize("gap", [0.1, 0.2, 0.3])
+def test_a_robot_of_plates_in_another_pose(gap):
+    robot = as_plates(person(), gap)
+    posed = turned(mesh_of(robot, "stride"))
+    # With one face more, its vertices are not simply taken in their order.
+    found = match(mesh_of(robot), Mesh(posed.vertices, np.vstack([posed.faces, posed.faces[:1]])))
     assert misplaced(found, robot, robot) < 0.04
 
 
@@ -105,56 +105,50 @@ def hand(model, side, finger_scale):
 
 
 @pytest.mark.parametrize("side", [1, -1])
-def test_a_palm_lands_on_a_palm_of_either_hand(side):
+def test_a_palm_lands_on_a_palm_of_either_hand_until_the_sides_are_swapped(side):
     source, offered = hand(person(), 1, 0.9)
     target, wanted = hand(person(seed=1), side, 2.0)
-    found = match(source, turned(target))
-    assert says(found, "mirror image") == (side == -1)
+    matcher = Matcher(prepare(source), prepare(turned(target)))
+    found, swapped = (matcher.match(NONE, Options(mirrored=each), SILENT) for each in (False, True))
+    assert says(found, Code.MIRRORED) == (side == -1)
     assert np.abs(found.transfer(offered) - wanted)[:, 2].mean() < 0.004
+    assert swapped.mirrored
+    assert (found.nearest_vertex != swapped.nearest_vertex).mean() > 0.8
 
 
-def test_a_mirrored_pose_does_not_swap_the_sides(monkeypatch):
-    """The mirror image fits better here, so even a false suspicion must not let it win."""
-    monkeypatch.setattr(handedness, "_fits_better_in_mirror", lambda *_: True)
+def test_a_mirrored_pose_does_not_swap_the_sides(monkeypatch, steps):
+    """The mirror image fits better here, so it must not win even if the search gets that far."""
+    monkeypatch.setattr(loop, "TIERS", [tier._replace(enough=1) for tier in loop.TIERS])
     stride = mesh_of(person(seed=1), "stride")
     other_foot_first = Mesh(stride.vertices * [-1, 1, 1], stride.faces[:, ::-1])
     found = match(mesh_of(person(), "stride"), turned(other_foot_first))
     misses = found.transfer(person().standard) - person(seed=1).standard * [-1, 1, 1]
+    assert "affine" in steps
     assert np.linalg.norm(misses, axis=1).mean() < 0.05
 
 
 @pytest.mark.parametrize(
     ("build", "fit"),
-    [({}, "Fitting"), ({"head": 0.3, "arms": 1.3, "legs": 0.7, "girth": 1.5}, "Morphing")],
+    [({}, "rigid"), ({"head": 0.3, "arms": 1.3, "legs": 0.7, "girth": 1.5}, "affine")],
     ids=["one body", "unlike"],
 )
-def test_a_landmark_that_is_off_along_a_limb_moves_only_that_limb(build, fit):
-    target, stages = person(seed=1, **build), set()
+def test_a_landmark_that_is_off_along_a_limb_moves_only_that_limb(build, fit, steps):
+    target = person(seed=1, **build)
     matcher = Matcher(prepared_person(), prepare(turned(mesh_of(target, "stride"))))
-    matcher.match(np.empty((0, 2), np.int64), Options(), SILENT)
+    matcher.match(NONE, Options(), SILENT)
     on_shin = KDTree(person().standard).query((0.1, -0.05, 0.3))[1]
     on_thigh = KDTree(target.standard).query((0.1, -0.07, 0.62))[1]
-    listening = Progress(lambda stage, _: stages.add(stage))
-    found = matcher.match(np.array([[on_shin, on_thigh]]), Options(), listening)
+    steps.clear()
+    found = matcher.match(np.array([[on_shin, on_thigh]]), Options(), SILENT)
     assert found.nearest_vertex[on_thigh] == on_shin
     elsewhere = (target.standard[:, 0] < 0) | (target.standard[:, 2] > 1)
     misses = np.linalg.norm(found.transfer(person().standard) - target.standard, axis=1)
     assert misses[elsewhere].mean() < 0.04
-    searches = {"Fitting candidates", "Morphing candidates", "Searching for parts"}
-    assert stages & searches == {f"{fit} candidates"}
+    assert steps - {"guess"} == {fit}
 
 
-def test_a_drape_does_not_hide_that_a_hand_is_the_other_one():
-    pair = ShapePair(prepare(hand(person(), 1, 0.9)[0]), prepare(hand(person(seed=1), -1, 2.0)[0]))
-    drapes = search_as_scan(pair, [True], Sign.WIDE_OPEN, SILENT)
-    for sign, is_mirrored in (Sign.FUSED, True), (Sign.OPEN, False):
-        route = AsScan(replace(drapes, sign=sign), 0)
-        _, taken, notes = handedness.settle_handedness(pair, route, SILENT)
-        assert (taken is not route) == bool(notes) == is_mirrored
-
-
-def test_one_body_that_fits_loosely_grows_without_a_new_search(monkeypatch):
-    model, stages = person(seed=1, legs=0.9, arms=1.1), set()
+def test_one_body_that_fits_loosely_grows_without_a_new_search(monkeypatch, steps):
+    model = person(seed=1, legs=0.9, arms=1.1)
     target = prepare(turned(mesh_of(model)))
 
     def error(found):
@@ -162,8 +156,8 @@ def test_one_body_that_fits_loosely_grows_without_a_new_search(monkeypatch):
 
     rigid = match(prepared_person(), target)
     monkeypatch.setattr(misfit, "CLOSE_SCORE", -np.inf)
-    grown = match(prepared_person(), target, progress=lambda stage, _: stages.add(stage))
-    assert "Morphing candidates" not in stages
+    grown = match(prepared_person(), target)
+    assert "affine" not in steps
     assert error(grown) < error(rigid)
     assert grown.confidence > 0.9
     assert not grown.warnings

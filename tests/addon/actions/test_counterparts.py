@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 from bl_ext.user_default.lbo_match.core.colors import GRAY
-from bl_ext.user_default.lbo_match.lbo_match_addon.actions.verdict import is_partial
+from bl_ext.user_default.lbo_match.lbo_match_addon.actions.match_summary import is_partial
 
 from .. import planted
 from ..planted import add_group, add_key, add_layer, key_offsets, layer, sheet, transfer, weights

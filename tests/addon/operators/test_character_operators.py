@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 import pytest
-from bl_ext.user_default.lbo_match.lbo_match_addon.actions.verdict import main_advice, repairs
+from bl_ext.user_default.lbo_match.lbo_match_addon.actions.match_summary import main_advice, repairs
 from bl_ext.user_default.lbo_match.lbo_match_addon.scene.stored_match import load_match
 from mathutils import Matrix
 

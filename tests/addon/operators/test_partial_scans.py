@@ -6,10 +6,10 @@ from contextlib import closing
 import bpy
 import numpy as np
 import pytest
+from bl_ext.user_default.lbo_match.core.findings import Code, Finding
 from bl_ext.user_default.lbo_match.core.geometry.triangles import without_unused
-from bl_ext.user_default.lbo_match.core.judging.doubts import AMBIGUOUS_PART, TIED
 from bl_ext.user_default.lbo_match.lbo_match_addon.actions import match_objects
-from bl_ext.user_default.lbo_match.lbo_match_addon.actions.verdict import has_rivals
+from bl_ext.user_default.lbo_match.lbo_match_addon.actions.match_summary import has_rivals
 from bl_ext.user_default.lbo_match.lbo_match_addon.batch import main
 from bl_ext.user_default.lbo_match.lbo_match_addon.scene.membership import find_characters
 from bl_ext.user_default.lbo_match.lbo_match_addon.worker.worker_process import Worker
@@ -72,11 +72,12 @@ def test_a_batch_report_gives_the_shares(tmp_path):
 def test_rival_places_are_offered_under_the_verdict_until_one_is_clear():
     _, target = planted.sheets()
     for warnings, candidate, count, is_offered in [
-        ([AMBIGUOUS_PART], 0, 4, True),
-        ([TIED], 0, 2, True),
+        ([Finding(Code.AMBIGUOUS_PART).sentence("Any words.")], 0, 4, True),
+        ([Finding(Code.TIED).sentence()], 0, 2, True),
+        (["Try the next candidate."], 0, 2, False),
         ([], 1, 4, True),
         ([], 0, 4, False),
-        ([AMBIGUOUS_PART], 0, 1, False),
+        ([Finding(Code.AMBIGUOUS_PART).sentence("Any words.")], 0, 1, False),
     ]:
         planted.restore(target, warnings=warnings, candidate=candidate, candidate_count=count)
         assert has_rivals(target.lbo_match) == is_offered

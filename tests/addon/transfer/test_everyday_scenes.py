@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 import pytest
-from bl_ext.user_default.lbo_match.core.judging.doubts import UNMATCHED
+from bl_ext.user_default.lbo_match.core.findings import Code, Finding
 
 from ..planted import add_group, add_key, key_offsets, plant, sheet, sheets, transfer, weights
 from ..scenes import armature, positions
@@ -62,7 +62,9 @@ def test_a_tail_over_a_hole_in_a_whole_source_gets_weights():
 
 
 def test_data_beyond_a_partial_source_is_left_alone(capfd):
-    target, is_reached = plant_longer_target(UNMATCHED.format("target", "source"))
+    target, is_reached = plant_longer_target(
+        Finding(Code.UNMATCHED, "target").sentence("Any words")
+    )
     transfer(vertex_groups=True)
     assert np.allclose(weights(target, "bone"), np.where(is_reached, 1, 0.25))
     assert "does not reach" in capfd.readouterr().out

@@ -38,13 +38,12 @@ def test_it_gives_what_blender_s_own_process_gives_job_after_job(pair):
     with closing(Worker(job)) as worker:
         assert not worker.takes(job)  # It is busy.
         (first,) = finish(worker)
-        stage, fraction = worker.progress()
-        assert stage != "Starting" and fraction > 0.5
+        assert worker.progress()[1] > 0.5
 
         correction = job.corrections(first)[0]
         assert worker.takes(correction)
         (second,) = finish(worker)
-        assert worker.progress()[0] == "Starting"  # It had looked ahead, and had nothing to do.
+        assert worker.progress()[1] == 0  # It had looked ahead, and had nothing to do.
         assert [each.name for each in worker.home.glob("job-*")] == ["job-1"]
     assert not worker.home.exists()
 
@@ -68,7 +67,7 @@ def test_it_begins_on_a_landmark_before_match_again_is_pressed(pair, monkeypatch
         patches.setattr(shutil, "rmtree", lambda *_, **__: None)  # We click before it has read.
         assert worker.takes(job())
         (found,) = finish(worker)
-        assert worker.progress()[0] == "Starting"  # It had nothing left to do.
+        assert worker.progress()[1] == 0  # It had nothing left to do.
     assert found.nearest_vertex[9] == 5
     assert not found.mirrored
 

@@ -2,6 +2,7 @@
 
 import tracemalloc
 import zipfile
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pytest
 from lbo_match import Costs, EigenfunctionMatch, Match, MatchFileError
 from lbo_match.files.archive import read_archive
 from lbo_match.files.atomic import atomic_path
+from lbo_match.findings import Code, Finding, finding_of
 from lbo_match.result import match_to_arrays
 
 # What map_version_1.npz holds. That file must open in every later version.
@@ -46,6 +48,29 @@ def assert_equal(found, expected):
         else:
             assert type(getattr(found, name)) is type(value)
             assert np.array_equal(getattr(found, name), value), name
+
+
+def test_findings_are_stored_whatever_their_words_and_survive_a_copy(tmp_path):
+    findings = [Finding(Code.STRAY_LANDMARK, "", 3), Finding(Code.SEAMS, "target", 1200)]
+    warnings = [findings[0].sentence("Repère 3"), findings[1].sentence(), "The source has a hat."]
+    deepcopy(replace(EXAMPLE, warnings=warnings)).save(tmp_path / "map.npz")
+    loaded = Match.load(tmp_path / "map.npz").warnings
+    assert loaded == warnings and "(1,200)" in loaded[1]
+    assert list(map(finding_of, loaded)) == [*findings, Finding(Code.OTHER)]
+
+
+def test_a_map_that_was_stored_without_codes_gets_them_from_its_sentences(tmp_path):
+    released = {
+        "Part of the target has no counterpart on the source, as when a limb is missing. "
+        "The map is a guess there.": Finding(Code.UNMATCHED, "target"),
+        "Landmark 12 disagrees with an otherwise clear map.": Finding(Code.STRAY_LANDMARK, "", 12),
+        "The source has loose parts (2); they follow the body.": Finding(Code.ROUTINE, "source"),
+        "The Paper method ignores landmarks.": Finding(Code.OTHER),
+    }
+    arrays = match_to_arrays(replace(EXAMPLE, warnings=list(released)))
+    np.savez(tmp_path / "map.npz", **{k: v for k, v in arrays.items() if "warning_" not in k})
+    loaded = Match.load(tmp_path / "map.npz").warnings
+    assert {each: finding_of(each) for each in loaded} == released
 
 
 def test_version_1_opens_whole():

@@ -2,10 +2,10 @@
 
 import numpy as np
 from lbo_match import blas
+from lbo_match.fitting.deformation_graph import GraphFitter, Schedule
 from lbo_match.fitting.fit import Fit
 from lbo_match.fitting.pairing import Pairing
 from lbo_match.fitting.pins import Pins, checked_landmarks, pinned
-from lbo_match.fitting.plates import PlateFitter, Schedule
 from lbo_match.fitting.refinement import LONG_STEP, refine
 from lbo_match.fitting.rolling import rolled
 from lbo_match.fitting.shape_pair import ShapePair
@@ -41,7 +41,7 @@ def test_a_limb_rolled_half_a_turn_is_rolled_back():
     assert np.linalg.norm(twisted.points - still.points, axis=1).max() > 0.05
     pins = pinned(prepared_source(), prepared_source(), checked_landmarks(None, 1, 1))
     pair = ShapePair(prepared_source(), prepared_source(), pins)
-    fit = refine(pair, twisted, None, SILENT).plates
+    fit = refine(pair, twisted, None, SILENT).nodes
     assert np.linalg.norm(fit.points - still.points, axis=1).max() < 0.02
 
 
@@ -53,7 +53,7 @@ def test_only_free_plates_move():
     start = Fit(
         points + 0.005, np.tile(np.eye(3), (len(points), 1, 1)), Pairing(identity, identity)
     )
-    fit, _ = PlateFitter(shape, shape, Pins.none(), is_free).fit(
+    fit, _ = GraphFitter(shape, shape, Pins.none(), is_free).fit(
         start, Schedule(steps=4, step_factor=LONG_STEP)
     )
     assert np.abs(fit.points - start.points)[~is_free].max() < 1e-4

@@ -15,7 +15,7 @@ from lbo_match.geometry.triangles import (
 from lbo_match.geometry.voxels import FULL_COUNT, blurred_counts, filled, level_surface, widened
 from sample_shapes import rest_mesh, sphere
 from scipy import ndimage
-from scipy.optimize import nnls
+from scipy.optimize import lsq_linear
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.transform import Rotation
 
@@ -26,7 +26,8 @@ def test_closest_points_on_triangles_solve_the_constrained_problem():
     weights, squared = closest_on_triangles(points, a, b, c)
     for row, point in enumerate(points):
         corners = np.column_stack([a[row], b[row], c[row]])
-        best = nnls(np.vstack([corners, np.full(3, 1e4)]), [*point, 1e4])[0]
+        system = np.vstack([corners, np.full(3, 1e4)]), [*point, 1e4]
+        best = lsq_linear(*system, bounds=(0, np.inf), method="bvls", tol=1e-14).x
         assert corners @ weights[row] == pytest.approx(corners @ best, abs=1e-5)
         assert squared[row] == pytest.approx(((corners @ best - point) ** 2).sum(), abs=1e-5)
 

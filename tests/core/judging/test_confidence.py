@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from lbo_match import Mesh, match, prepare
+from lbo_match.findings import Code
 from sample_shapes import (
     TARGET,
     cube,
@@ -23,11 +24,11 @@ from sample_shapes import (
 )
 
 
-def assert_doubted(found, words):
+def assert_doubted(found, *finding):
     assert np.isfinite(found.barycentric).all()
     assert 0 <= found.vertex_confidence.min() <= found.vertex_confidence.max() <= 1
     assert 0 <= found.confidence < 0.5
-    assert says(found, words), found.warnings
+    assert says(found, *finding), found.warnings
 
 
 @pytest.mark.parametrize(
@@ -42,19 +43,19 @@ def assert_doubted(found, words):
 )
 def test_shapes_with_no_single_answer(source, target):
     found = match(source, turned(target))
-    assert_doubted(found, "Another map fits")
+    assert_doubted(found, Code.TIED)
     assert np.median(found.vertex_confidence) < 0.5
 
 
 @pytest.mark.parametrize(
-    ("other", "words"),
-    [(sphere(900), "differ too much"), (torus(), "differ too much"), (sheet(10), "another place")],
+    ("other", "code"),
+    [(sphere(900), Code.UNLIKE), (torus(), Code.UNLIKE), (sheet(10), Code.AMBIGUOUS_PART)],
     ids=["sphere", "torus", "sheet"],
 )
-def test_unrelated_shapes(other, words):
+def test_unrelated_shapes(other, code):
     other = prepare(turned(other))
-    assert_doubted(match(prepared_source(), other), words)
-    assert_doubted(match(other, prepared_source()), words)
+    assert_doubted(match(prepared_source(), other), code)
+    assert_doubted(match(other, prepared_source()), code)
 
 
 def has_hind_left_leg(rest):
@@ -67,7 +68,7 @@ def test_a_limb_missing_from_the_source():
     found, leg = match(source, posed_mesh()), has_hind_left_leg(rest_mesh(TARGET))
     assert errors(found, rest_mesh().vertices[used])[~leg].mean() < 1.2
     assert (found.target_has_counterpart == ~leg).mean() > 0.98
-    assert says(found, "of the target has a counterpart")
+    assert says(found, Code.PARTIAL, "target")
     assert np.median(found.vertex_confidence[leg]) < 0.5 < np.median(found.vertex_confidence[~leg])
 
 
@@ -75,7 +76,7 @@ def test_a_limb_missing_from_the_target():
     target, _ = part_of(posed_mesh(), ~has_hind_left_leg(rest_mesh(TARGET)))
     found = match(prepared_source(), target)
     assert (found.source_has_counterpart == ~has_hind_left_leg(rest_mesh())).mean() > 0.98
-    assert says(found, "of the source has a counterpart")
+    assert says(found, Code.PARTIAL, "source")
 
 
 def test_fused_limbs_on_the_source():
@@ -88,5 +89,5 @@ def test_a_landmark_on_the_wrong_side_is_named():
     right = [vertex_near(nose), vertex_near(nose, TARGET)]
     wrong = [vertex_near(paw), vertex_near(paw * [-1, 1, 1], TARGET)]
     found = match(prepared_source(), prepared_target(), landmarks=[right, wrong])
-    assert_doubted(found, "Landmark 2 disagrees")
-    assert not says(found, "Landmark 1")
+    assert_doubted(found, Code.STRAY_LANDMARK, "", 2)
+    assert not says(found, Code.STRAY_LANDMARK, "", 1)

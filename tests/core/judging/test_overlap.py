@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from lbo_match import Mesh, match
+from lbo_match.findings import Code
 from lbo_match.geometry.closest import closest_on_triangles
 from sample_shapes import (
     TARGET,
@@ -53,7 +54,7 @@ def test_a_partial_target_gets_its_closest_points():
     found = match(prepared_source(), front)
     assert_closest(found, rest_mesh(), front.vertices)
     assert found.confidence > 0.9
-    assert says(found, "of the source has a counterpart")
+    assert says(found, Code.PARTIAL, "source")
     along = rest_mesh().vertices[:, 1]
     assert found.source_has_counterpart[along < -0.2].all()
     assert not found.source_has_counterpart[along > 0].any()
@@ -69,7 +70,7 @@ def test_a_partial_source_is_right_where_it_exists_and_doubted_elsewhere():
     assert found.confidence > 0.9
     assert found.target_has_counterpart[along < -0.2].all()
     assert not found.target_has_counterpart[along > 0].any()
-    assert says(found, "of the target has a counterpart")
+    assert says(found, Code.PARTIAL, "target")
 
 
 def test_fused_legs_in_place_do_not_disturb_the_map():

@@ -7,13 +7,14 @@ import pytest
 from lbo_match import Mesh, match, match_in_place, prepare
 from lbo_match.demo.biped import biped
 from lbo_match.demo.biped_skeleton import bone_index
+from lbo_match.findings import Code
 from lbo_match.geometry.closest import SurfaceLocator
 from lbo_match.geometry.sheets import other_sides
 from lbo_match.geometry.triangles import interpolate, unique_edges, without_unused
 from lbo_match.judging.worn import Worn, how_worn
 from lbo_match.transfer.polygons import from_triangles
 from lbo_match.transfer.refitting import refit, wear
-from sample_shapes import grid_faces, joined, moved, sphere
+from sample_shapes import grid_faces, joined, moved, says, sphere
 
 from benchmarks.garment_cases import GARMENTS, skirt, thickened, vertex_normals
 from benchmarks.meshes import subdivide
@@ -104,7 +105,7 @@ def test_in_place_takes_closest_points_at_any_distance_and_doubts_them():
     found = match_in_place(prepared_body(), moved(sphere(60), 0.1, (5, 0, 1.4)))
     assert found.transfer(body().vertices)[:, 0].min() > 0.85  # The fingertips.
     assert found.confidence < 0.5
-    assert "do not touch" in found.warnings[0]
+    assert says(found, Code.APART)
 
 
 @pytest.mark.parametrize("is_inside_out", [False, True])

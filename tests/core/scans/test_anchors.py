@@ -5,7 +5,7 @@ import pytest
 from lbo_match import prepare
 from lbo_match.fitting.pins import Pins
 from lbo_match.scans.consensus import find_anchors
-from lbo_match.scans.likenesses import Likenesses
+from lbo_match.scans.descriptor_matches import DescriptorMatches
 from lbo_match.scans.scan_pair import ScanPair
 from sample_shapes import part_of, rest_mesh
 from scipy.spatial import KDTree
@@ -30,8 +30,10 @@ def test_only_a_limb_that_is_cut_off_may_be_anchored_far_from_its_neighbors(is_c
     seeds, points, on_leg = seeds[is_used], points[is_used], on_leg[is_used]
     paws = [whole.vertices[(x > 0) & (z < 0.4) & (side * y > 0)].mean(axis=0) for side in (-1, 1)]
     places = KDTree(working_points(model)).query(points + np.outer(on_leg, paws[1] - paws[0]))[1]
-    turns, merits = np.tile(np.eye(3), (1, len(seeds), 1, 1, 1)), np.ones((1, len(seeds), 1))
-    found = Likenesses(np.array([pair.own_scale]), seeds, places[None, :, None], turns, merits)
+    turns, scores = np.tile(np.eye(3), (1, len(seeds), 1, 1, 1)), np.ones((1, len(seeds), 1))
+    found = DescriptorMatches(
+        np.array([pair.own_scale]), seeds, places[None, :, None], turns, scores
+    )
 
     anchors = find_anchors(pair, found)[0]
     is_anchored = np.isin(seeds, anchors.seeds)

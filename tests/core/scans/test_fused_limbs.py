@@ -7,6 +7,7 @@ import pytest
 from lbo_match import Mesh, match
 from lbo_match.demo.biped_skeleton import PREFIX, SKELETON
 from lbo_match.demo.skeleton import skinned
+from lbo_match.findings import Code
 from lbo_match.scans.center_lines import CenterLine, Cloud, threaded
 from lbo_match.surface.skin import outer_skin
 from sample_characters import PART, grouped, person, prepared_person
@@ -49,7 +50,7 @@ def test_arms_that_are_fused_to_the_sides_stay_arms():
     for found in matches:
         assert share_on_own_limb(found, truth, on_arm) > 0.85
         assert share_on_own_limb(found, truth, outward < 0.3) > 0.95
-        assert found.confidence > 0.5 or says(found, "fits another place")
+        assert found.confidence > 0.5 or says(found, Code.AMBIGUOUS_PART)
     assert np.median([found.confidence for found in matches]) > 0.5
 
 

@@ -6,13 +6,13 @@ from lbo_match import Mesh, prepare
 from lbo_match.demo.biped_skeleton import PREFIX, SKELETON
 from lbo_match.demo.skeleton import skinned
 from lbo_match.fitting.deformation import Deformer
+from lbo_match.fitting.deformation_graph import Schedule
 from lbo_match.fitting.elastic import closest_pairing
 from lbo_match.fitting.fit import Fit
-from lbo_match.fitting.plates import Schedule
 from lbo_match.fitting.shape_pair import ShapePair
 from lbo_match.geometry.rotations import transformed
-from lbo_match.scans.draping import SAMPLES, Draper
 from lbo_match.scans.lost_limbs import with_limbs_found
+from lbo_match.scans.one_way_icp import SAMPLES, OneWayICP
 from lbo_match.scans.scan_pair import ScanPair
 from sample_characters import person, prepared_person
 from sample_shapes import part_of
@@ -25,15 +25,15 @@ def posed(turns):
 
 def draped_with_legs_raised(scan):
     model = prepared_person()
-    plates, scale = model.descriptors.coarse, scan.unit / model.unit
+    nodes, scale = model.descriptors.coarse, scan.unit / model.unit
     raised = posed({"LeftUpLeg": (-90, 0, 0), "RightUpLeg": (-90, 0, 0)})
-    points = scan.as_working(raised[model.surface.input_vertex[plates.centers]])
-    rotations = Deformer(plates, plates.areas).rotations(points, blur=1)
-    normals = transformed(plates.normals, rotations)
+    points = scan.as_working(raised[model.surface.input_vertex[nodes.centers]])
+    rotations = Deformer(nodes, nodes.areas).rotations(points, blur=1)
+    normals = transformed(nodes.normals, rotations)
     pairing = closest_pairing(scan.descriptors.coarse, points, normals)
-    draper = Draper(ScanPair.of(ShapePair(model, scan), True, 0), scale)
+    icp = OneWayICP(ScanPair.of(ShapePair(model, scan), True, 0), scale)
     start = Fit(points * scale, rotations, pairing)
-    return draper, draper.start(start, scale, Schedule(steps=1, reach=0.02))
+    return icp, icp.start(start, scale, Schedule(steps=1, reach=0.02))
 
 
 @pytest.mark.parametrize(("name", "side"), [("Left", 1), ("Right", -1)])

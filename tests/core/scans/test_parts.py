@@ -5,14 +5,15 @@ from functools import cache
 import numpy as np
 import pytest
 from lbo_match import Match, Mesh, match, prepare
+from lbo_match.findings import Code
 from lbo_match.fitting import misfit
 from lbo_match.fitting.pins import Pins
 from lbo_match.fitting.shape_pair import ShapePair
 from lbo_match.matcher import Matcher, Options
-from lbo_match.progress import SILENT, Progress
+from lbo_match.progress import SILENT
 from lbo_match.scans.close_up import close_up
 from lbo_match.scans.scan_pair import ScanPair
-from lbo_match.scans.scan_search import find_scan_candidates
+from lbo_match.scans.scan_search import trial_fits
 from sample_characters import mesh_of, person, prepared_person
 from sample_shapes import (
     TARGET,
@@ -65,7 +66,7 @@ def test_what_the_part_lacks_is_marked_on_the_whole_and_saved(tmp_path):
     assert found.source_has_counterpart[along < -0.2].all()
     assert not found.source_has_counterpart[along > 0].any()
     assert found.target_has_counterpart is None
-    assert says(found, "of the source has a counterpart")
+    assert says(found, Code.PARTIAL, "source")
 
 
 def test_a_whole_target_has_counterparts_only_where_the_source_is():
@@ -82,13 +83,15 @@ def test_a_whole_target_has_counterparts_only_where_the_source_is():
 
 
 @pytest.mark.parametrize("close_score", [misfit.CLOSE_SCORE, -np.inf])
-def test_many_small_holes_leave_a_body_whole_however_loosely_it_fits(close_score, monkeypatch):
+def test_many_small_holes_leave_a_body_whole_however_loosely_it_fits(
+    close_score, monkeypatch, steps
+):
     monkeypatch.setattr(misfit, "CLOSE_SCORE", close_score)
-    model, stages = person(seed=1, girth=1.2, legs=0.9), set()
+    model = person(seed=1, girth=1.2, legs=0.9)
     holes = model.standard[np.random.default_rng(0).choice(len(model.standard), 20)]
     mesh, used = part_of(mesh_of(model), KDTree(holes).query(model.standard)[0] > 0.02)
-    found = match(prepared_person(), turned(mesh), progress=lambda stage, _: stages.add(stage))
-    assert "Searching for parts" not in stages
+    found = match(prepared_person(), turned(mesh))
+    assert "partial" not in steps
     misses = np.linalg.norm(found.transfer(person().standard) - model.standard[used], axis=1)
     assert misses.mean() < 0.02
     assert found.confidence > 0.5
@@ -110,7 +113,7 @@ def test_a_piece_of_a_leg_is_ambiguous_until_a_landmark_settles_it():
     free = [match(prepared_source(), piece) for piece in pieces]
     typical = sorted(free, key=lambda found: found.confidence)[2]
     assert typical.confidence < 0.5
-    assert says(typical, "fits another place")
+    assert says(typical, Code.AMBIGUOUS_PART)
     assert typical.candidate_count > 1
 
     # At each end, the vertex that the source has most nearly.
@@ -128,7 +131,7 @@ def test_the_objects_own_sizes_choose_between_places_that_differ_in_size_alone(r
     club = hull(np.vstack([ball.vertices - [0, 0, 1.5], 0.6 * ball.vertices + [0, 0, 1.5]]))
     cap, _ = part_of(moved(ball, radius), ball.vertices[:, 2] > 0.2)
     pair = ScanPair(prepare(club), prepare(turned(cap)), Pins.none(), scan_is_target=True)
-    best = find_scan_candidates([pair], SILENT, least_merit=0)[0].drape
+    best = trial_fits([pair], SILENT, least_score=0)[0].registration
     assert best.scale == pytest.approx(pair.own_scale, rel=0.1)
     assert (
         side * pair.model.as_input(pair.model.surface.vertices[best.partners])[:, 2] > 0.5
@@ -140,18 +143,19 @@ def test_a_stray_landmark_on_a_part_is_named():
     paw = np.array([0.26, -0.65, 0.08])
     on_part = np.linalg.norm(rest - paw * [-1, 1, 1], axis=1).argmin()
     found = match(prepared_source(), target, landmarks=[(vertex_near(paw), on_part)])
-    assert says(found, "Landmark 1 disagrees")
+    assert says(found, Code.STRAY_LANDMARK, "", 1)
     assert found.confidence < 0.5
 
 
-def test_a_landmark_near_the_drape_needs_no_new_search():
-    (target, rest), stages = part("front"), set()
+def test_a_landmark_near_the_fit_needs_no_new_search(steps):
+    target, rest = part("front")
     matcher = Matcher(prepared_source(), target)
     matcher.match(np.empty((0, 2), np.int64), Options(), SILENT)
     gaps, nearest = KDTree(rest_mesh().vertices).query(rest)
     landmark = np.array([[nearest[gaps.argmin()], gaps.argmin()]], np.int64)
-    found = matcher.match(landmark, Options(), Progress(lambda stage, _: stages.add(stage)))
-    assert "Searching for parts" not in stages
+    steps.clear()
+    found = matcher.match(landmark, Options(), SILENT)
+    assert "partial" not in steps
     assert errors(found, target_rest=rest).mean() < 1
     assert found.confidence > 0.5
     fresh = match(prepared_source(), target, landmarks=landmark)
@@ -167,6 +171,6 @@ def test_a_close_up_numbers_the_landmarks_as_its_cut_out_does(scan_is_target):
     sides = {prepared_person(): on_model, prepare(turned(arm)): np.searchsorted(used, on_model)}
     order = slice(None, None, 1 if scan_is_target else -1)
     pair = ShapePair(*list(sides)[order]).with_landmarks(np.array([list(sides.values())[order]]))
-    near = close_up(find_scan_candidates([ScanPair.of(pair, scan_is_target, 0)], SILENT, 0)[0])
+    near = close_up(trial_fits([ScanPair.of(pair, scan_is_target, 0)], SILENT, 0)[0])
     assert len(near.vertices) < on_model
     assert near.vertices[near.candidate.pair.pins.target_inputs].tolist() == [on_model]

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from lbo_match import Mesh, match, prepare
+from lbo_match.findings import Code
 from lbo_match.mesh import checked
 from lbo_match.surface.cleaning import clean
 from sample_characters import mesh_of, person, prepared_person
@@ -28,14 +29,14 @@ def test_a_floor_is_left_out_and_has_no_counterpart():
     assert found.confidence > 0.5
     assert found.target_has_counterpart[:count].mean() > 0.95
     assert found.target_has_counterpart[count:].mean() < 0.02
-    assert says(found, "has a floor or a stand")
+    assert says(found, Code.GROUND)
 
 
 def test_a_stand_lands_on_a_stand():
     stand, count = moved(cylinder(24), (0.4, 0.4, 0.03), (0, 0, -0.075)), len(person().rest)
     source, target = (joined(mesh_of(person(), pose), stand) for pose in "TA")
     found = match(source, turned(target))
-    assert says(found, "has a floor or a stand")
+    assert says(found, Code.GROUND)
     assert np.abs(found.transfer(source.vertices)[count:] - stand.vertices).mean() < 0.04
     assert found.target_has_counterpart is None
 

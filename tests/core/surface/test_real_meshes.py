@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from lbo_match import Mesh, MeshError, match, match_by_paper, match_eigenfunctions, prepare
+from lbo_match.findings import Code
 from lbo_match.geometry.graphs import face_components
 from lbo_match.mesh import MAX_VERTICES
 from lbo_match.surface.welding import weld
@@ -26,19 +27,19 @@ from sample_shapes import (
 from benchmarks.flaws import FLAWS, soup
 
 REPORTS = {
-    "soup": "split along seams",
-    "inside_out": "point inward",
-    "mixed_winding": "point inward",
-    "stray_vertices": "vertices without faces (20)",
-    "zero_area": "without area",
-    "double_sided": "doubled faces",
-    "fins": "more than two faces (40)",
-    "holes": "holes",
-    "loose_parts": "loose parts (4)",
-    "segments": "narrow gaps",
-    "floor": "a floor or a stand",
-    "stand": "a floor or a stand",
-    "debris": "loose parts",
+    "soup": [Code.SEAMS],
+    "inside_out": [Code.INWARD_FACES],
+    "mixed_winding": [Code.INWARD_FACES],
+    "stray_vertices": [Code.STRAY_VERTICES, "target", 20],
+    "zero_area": [Code.FLAT_FACES],
+    "double_sided": [Code.DOUBLED_FACES],
+    "fins": [Code.CROWDED_EDGES, "target", 40],
+    "holes": [Code.BORDERS],
+    "loose_parts": [Code.LOOSE_PARTS, "target", 4],
+    "segments": [Code.GAPS],
+    "floor": [Code.GROUND],
+    "stand": [Code.GROUND],
+    "debris": [Code.LOOSE_PARTS],
 }
 
 
@@ -57,7 +58,7 @@ def test_each_flaw_is_overcome_and_reported(flaw):
     assert len(found.triangle) == len(target.vertices)
     assert errors(found).mean() < 1
     assert found.confidence > 0.5
-    assert says(found, REPORTS[flaw]) if flaw in REPORTS else found.warnings == []
+    assert says(found, *REPORTS[flaw]) if flaw in REPORTS else found.warnings == []
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -144,7 +145,7 @@ def robot(count, bend):
 def test_a_body_of_closed_parts_is_matched_as_one():
     source, target = robot(400, 0), robot(500, 0.5)
     found = match(source, turned(target))
-    assert says(found, "matched as one body")
+    assert says(found, Code.MANY_PARTS)
     assert np.mean(found.nearest_vertex // 400 == np.arange(9 * 500) // 500) > 0.9
     misses = found.transfer(source.vertices) - robot(500, 0).vertices
     assert np.median(np.linalg.norm(misses, axis=1)) < 0.03

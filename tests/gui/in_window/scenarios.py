@@ -101,7 +101,7 @@ def escape_cancels():
     demo_pair()[1].modifiers.new("Subdivision", "SUBSURF").levels = 3
     demo_pair()[1].display_type = "BOUNDS"  # Drawing it in software would outlast the match.
     worker = start_match()
-    yield from until(lambda: background_match.current.stage != "Starting")
+    yield from until(lambda: background_match.current.fraction > 0)
     yield from press("ESC")
     assert background_match.current is None
     assert worker.process.returncode not in (0, None)

@@ -1,4 +1,4 @@
-"""Fitting the model's plates to the scan. Only the scan pulls, so nothing needs to be covered."""
+"""One-way non-rigid ICP. Only the scan's points seek partners, so the model may stay uncovered."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -7,11 +7,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, dot, group_totals, length, normalized
-from ..fitting.contact import Pulls
+from ..fitting.contact import Residuals
+from ..fitting.deformation_graph import DETAIL_TOLERANCE, Schedule, pin_residuals
 from ..fitting.descent import FIRST_HOPS, HOPS, SPACE, nearest_by_descent, search_coordinates
-from ..fitting.fit import Fit, Levers
+from ..fitting.fit import Fit, Jacobians
 from ..fitting.pins import Pins
-from ..fitting.plates import DETAIL_TOLERANCE, Schedule, pin_pulls
 from ..geometry.rotations import transformed
 from ..shape.curvature import curvature_bands
 from ..spectral.gradients import vertex_gradients
@@ -28,7 +28,7 @@ SWELLINGS = 0.8, 1.25  # The most that one step changes the scale.
 ACROSS_A_JOIN = 0.8  # A partner anywhere wins if it is this much nearer than that down the slope.
 
 
-class Residuals(NamedTuple):
+class SampleErrors(NamedTuple):
     """For each sample of the scan."""
 
     gap: Floats
@@ -44,13 +44,13 @@ class Residuals(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Drape:
+class Registration:
     """The model, laid over the scan at `scale`."""
 
     fit: Fit
     scale: float
     partners: Ints  # For each sample of the scan, a working vertex of the model.
-    residuals: Residuals
+    errors: SampleErrors
 
     @property
     def is_partial(self) -> bool:
@@ -58,13 +58,13 @@ class Drape:
 
 
 class _Contact(NamedTuple):
-    levers: Levers  # To all the model's vertices.
+    jacobians: Jacobians  # To all the model's vertices.
     partners: Ints
     offsets: Floats  # From the partners to the samples.
     normals: Floats  # Of the partners.
 
 
-class Draper:
+class OneWayICP:
     """Serves fits near one `scale`, at which it reads the scan's curvature."""
 
     def __init__(self, pair: ScanPair, scale: float) -> None:
@@ -79,56 +79,60 @@ class Draper:
         self._details = details[SAMPLES]
         self._slopes = vertex_gradients(fine.points, faces, details, fine.centers[SAMPLES])
 
-    def start(self, fit: Fit, scale: float, schedule: Schedule) -> Drape:
+    def start(self, fit: Fit, scale: float, schedule: Schedule) -> Registration:
         """From a fit of which only the pairing of patches is known."""
         model, scan = self.pair.descriptors
         guess = model.coarse.centers[fit.pairing.to_target[scan.coarse.of_vertex[SAMPLES]]]
         return self._fitted(fit, scale, self._touch(fit, scale, guess, is_first=True), schedule)
 
-    def resume(self, drape: Drape, schedule: Schedule) -> Drape:
-        contact = self._touch(drape.fit, drape.scale, drape.partners, is_first=True)
-        return self._fitted(drape.fit, drape.scale, contact, schedule)
+    def resume(self, registration: Registration, schedule: Schedule) -> Registration:
+        contact = self._touch(
+            registration.fit, registration.scale, registration.partners, is_first=True
+        )
+        return self._fitted(registration.fit, registration.scale, contact, schedule)
 
     def landed(self, partners: Ints, scale: float, weights: Floats | float = 1.0) -> Floats:
-        """(m,) the area of the samples that have their `partners` on each plate."""
-        plates = self.pair.model.descriptors.coarse
+        """(m,) the area of the samples that have their `partners` on each node."""
+        nodes = self.pair.model.descriptors.coarse
         areas = self.shares * scale**2 * weights
-        return group_totals(plates.of_vertex[partners], areas, len(plates))
+        return group_totals(nodes.of_vertex[partners], areas, len(nodes))
 
-    def pin_pulls(self, fit: Fit, scale: float) -> tuple[Pulls, Levers]:
-        return pin_pulls(self._pins(scale), self.pair.model.descriptors, fit)
+    def pin_residuals(self, fit: Fit, scale: float) -> tuple[Residuals, Jacobians]:
+        return pin_residuals(self._pins(scale), self.pair.model.descriptors, fit)
 
     def _pins(self, scale: float) -> Pins:
         return replace(self.pair.pins, source_points=self.pair.pins.source_points * scale)
 
-    def _fitted(self, fit: Fit, scale: float, contact: _Contact, schedule: Schedule) -> Drape:
-        model, plates = self.pair.model.descriptors, self.pair.plates
+    def _fitted(
+        self, fit: Fit, scale: float, contact: _Contact, schedule: Schedule
+    ) -> Registration:
+        model, fitter = self.pair.model.descriptors, self.pair.graph_fitter
         for stage in schedule.stages():
-            gaps, details = self._pulls(contact, scale, schedule)
-            fit = plates.step(fit, contact.levers, gaps, details, self._pins(scale), stage)
-            # Plates that have all drawn apart say that the scan is too large.
+            gaps, details = self._residuals(contact, scale, schedule)
+            fit = fitter.step(fit, contact.jacobians, gaps, details, self._pins(scale), stage)
+            # Nodes that have all drawn apart say that the scan is too large.
             covered = np.minimum(self.landed(contact.partners, scale) / model.coarse.areas, 1)
-            swelling = float(np.clip(plates.joints.swelling(fit, covered), *SWELLINGS))
+            swelling = float(np.clip(fitter.regularizer.swelling(fit, covered), *SWELLINGS))
             fit, scale = replace(fit, points=fit.points / swelling), scale / swelling
             contact = self._touch(fit, scale, contact.partners)
 
-        gaps, details = self._pulls(contact, scale, schedule)
+        gaps, details = self._residuals(contact, scale, schedule)
         mismatch = np.log1p((details.amounts / DETAIL_TOLERANCE) ** 2)
-        residuals = Residuals(
+        errors = SampleErrors(
             gap=np.abs(gaps.amounts),
             slip=length(contact.offsets),
             facing=1 - dot(self.normals, contact.normals),
             detail=mismatch.reshape(len(self.points), -1).sum(axis=1),
-            strain=plates.joints.strain(fit)[model.coarse.of_vertex[contact.partners]],
+            strain=fitter.regularizer.strain(fit)[model.coarse.of_vertex[contact.partners]],
         )
-        return Drape(fit, scale, contact.partners, residuals)
+        return Registration(fit, scale, contact.partners, errors)
 
     def _touch(self, fit: Fit, scale: float, guess: Ints, *, is_first: bool = False) -> _Contact:
         model = self.pair.model.descriptors
-        plate, goals = model.coarse.of_vertex, self.points * scale
-        levers = fit.levers(self._arms, plate, model.limb_axes)
-        points = fit.points.take(plate, axis=0) + levers.arms
-        normals = transformed(model.fine.normals, fit.rotations.take(plate, axis=0))
+        node, goals = model.coarse.of_vertex, self.points * scale
+        jacobians = fit.jacobians(self._arms, node, model.limb_axes)
+        points = fit.points.take(node, axis=0) + jacobians.arms
+        normals = transformed(model.fine.normals, fit.rotations.take(node, axis=0))
         queries, sites = (
             search_coordinates(goals, self.normals),
             search_coordinates(points, normals),
@@ -137,9 +141,11 @@ class Draper:
             partners = nearest_across_joins(queries, sites, model.rings, guess)
         else:
             partners = nearest_by_descent(queries, sites, model.rings, guess, HOPS)
-        return _Contact(levers, partners, goals - points[partners], normals[partners])
+        return _Contact(jacobians, partners, goals - points[partners], normals[partners])
 
-    def _pulls(self, contact: _Contact, scale: float, schedule: Schedule) -> tuple[Pulls, Pulls]:
+    def _residuals(
+        self, contact: _Contact, scale: float, schedule: Schedule
+    ) -> tuple[Residuals, Residuals]:
         """Point to plane, and toward where the scan is curved as each partner is."""
         partners, offsets, kinds = contact.partners, contact.offsets, list(schedule.details)
         weights = scale**2 * self.shares / (1 + dot(offsets, offsets) / schedule.reach**2)
@@ -151,8 +157,8 @@ class Draper:
         lack -= np.median(lack, axis=0)  # Each shape's details are taken from its own mean.
         rows = partners.repeat(len(kinds)), gradients.reshape(-1, 3), lack.ravel()
         return (
-            Pulls(partners, between, dot(offsets, between), 2 * weights),
-            Pulls(*rows, weights.repeat(len(kinds))),
+            Residuals(partners, between, dot(offsets, between), 2 * weights),
+            Residuals(*rows, weights.repeat(len(kinds))),
         )
 
 

@@ -1,7 +1,6 @@
 """A match's confidence and warnings, in few words."""
 
-import re
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from bpy.types import Object
 
@@ -9,12 +8,11 @@ from ..scene.pair_records import recorded_characters
 from ..scene.records import LOW_CONFIDENCE, MatchRecord
 from ..user_error import UserError
 
+if TYPE_CHECKING:
+    from ...core.findings import Finding
+
 HIGH_CONFIDENCE = 0.75
 NOTABLE_SHARE = 0.05  # Of the target's vertices, that are doubtful.
-# The core begins its routine repairs, and its doubts about landmarks, with these words.
-REPAIR = re.compile(r"The (source|target) (has|is) ")
-DISPUTED_LANDMARK = re.compile(r"Landmark (\d+) disagrees")
-RIVAL = "next candidate"  # Its warnings of a tie or an ambiguous part end in this advice.
 
 
 class Verdict(NamedTuple):
@@ -46,7 +44,10 @@ def is_correctable(record: MatchRecord) -> bool:
 
 def has_rivals(record: MatchRecord) -> bool:
     """Other candidates fit about as well, or the user is stepping through them."""
-    is_ambiguous = any(RIVAL in each.name for each in record.warnings)
+    from ...core.findings import Code
+
+    ties = Code.TIED, Code.AMBIGUOUS_PART, Code.GUESSED_WORN
+    is_ambiguous = any(finding.code in ties for _, finding in _notes(record))
     return record.candidate_count > 1 and (is_ambiguous or record.candidate > 0)
 
 
@@ -54,27 +55,27 @@ def is_partial(record: MatchRecord) -> bool:
     return bool(min(record.source_share, record.target_share) < 1)
 
 
-def is_repair(warning: str) -> bool:
-    return bool(REPAIR.match(warning))
-
-
 def repairs(record: MatchRecord) -> list[str]:
-    return [each.name for each in record.warnings if is_repair(each.name)]
+    return [text for text, finding in _notes(record) if finding.is_routine]
 
 
 def doubts(record: MatchRecord) -> list[str]:
-    return [each.name for each in record.warnings if not is_repair(each.name)]
+    return [text for text, finding in _notes(record) if not finding.is_routine]
 
 
 def main_advice(record: MatchRecord) -> str:
     """The one thing to say under the verdict. A disputed landmark comes before all else."""
+    from ...core.findings import Code
+
     found = doubts(record)
-    numbers = [each[1] for each in map(DISPUTED_LANDMARK.match, found) if each]
+    numbers = [
+        f"{each.value:.0f}" for _, each in _notes(record) if each.code == Code.STRAY_LANDMARK
+    ]
     if len(numbers) > 1:
         return f"Landmarks {', '.join(numbers)} disagree with the match."
     if numbers:
         return f"Landmark {numbers[0]} disagrees with the match."
-    return re.split(r"(?<=\.) ", found[0])[0] if found else verdict(record).advice
+    return "".join(found[0].partition(". ")[:2]).strip() if found else verdict(record).advice
 
 
 def why_unusable(target: Object) -> str:
@@ -84,3 +85,9 @@ def why_unusable(target: Object) -> str:
     except UserError as error:
         return f"{error}."
     return ""
+
+
+def _notes(record: MatchRecord) -> list[tuple[str, "Finding"]]:
+    from ...core.files.stored_findings import stored_finding
+
+    return [(n.name, stored_finding(n.name, n.code, n.side, n.value)) for n in record.warnings]

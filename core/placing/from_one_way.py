@@ -1,6 +1,4 @@
-"""From a drape to where the target's vertices lie on the source, whichever of them is the scan."""
-
-from dataclasses import replace
+"""From a one-way fit to the target's places on the source, whichever of them is the scan."""
 
 import numpy as np
 
@@ -9,9 +7,9 @@ from ..fitting.shape_pair import ShapePair
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import transformed
 from ..geometry.triangles import heaviest_corner, interpolate
-from ..judging.doubts import Verdict, at_vertices
+from ..judging.verdict import Verdict
+from ..scans.one_way_fit import OneWayFit
 from ..scans.overlay import FARTHEST_FROM_SCAN, Overlay, overlay
-from ..scans.scan_candidate import ScanCandidate
 from ..small_matrices import pinv
 from .coverage import despeckled, regions_with
 from .fingers import with_fingers_paired
@@ -20,8 +18,7 @@ from .placement import Outcome
 from .riding import FARTHEST_DETAIL, Ride, ride_along
 
 
-def place_by_drape(candidate: ScanCandidate, verdict: Verdict) -> Outcome:
-    """`verdict.local` is for the scan's coarse patches."""
+def place_one_way(candidate: OneWayFit, verdict: Verdict) -> Outcome:
     laid, scans = overlay(candidate), candidate.pair
     model, scan = scans.descriptors
     on_model = despeckled(model.fine, laid.is_model_covered)
@@ -33,17 +30,16 @@ def place_by_drape(candidate: ScanCandidate, verdict: Verdict) -> Outcome:
     else:
         pair, ride = ShapePair(scans.scan, scans.model, scans.pins), _ride_on_scan(laid)
         partners = scan.coarse.of_vertex[laid.on_scan[model.coarse.centers]]
-        verdict = replace(verdict, local=verdict.local[partners])
         # What a join hides, such as an armpit, is better guessed from its rim than left bare.
         is_cut_off = ~on_model & (scans.damage.clearance[laid.on_scan] < FARTHEST_FROM_SCAN)
         covered = on_scan, ~regions_with(model.fine, ~on_model, is_cut_off)
     placement = land(pair.source, pair.target, with_fingers_paired(pair, partners, ride))
-    return Outcome(placement, at_vertices(pair.target, verdict), *covered)
+    return Outcome(placement, verdict, *covered)
 
 
 def _ride_on_scan(laid: Overlay) -> Ride:
     """For the model as the target. What the scan lacks goes to the nearest that it has."""
-    pair, scale = laid.candidate.pair, laid.candidate.drape.scale
+    pair, scale = laid.candidate.pair, laid.candidate.registration.scale
     partners = pair.scan.surface.vertices[laid.on_scan]
     moved = partners + shortened(laid.points / scale - partners, FARTHEST_FROM_SCAN / scale)
     return ride_along(pair.scan, pair.model, laid.on_scan, moved, laid.frames / scale)
@@ -52,7 +48,7 @@ def _ride_on_scan(laid: Overlay) -> Ride:
 def _ride_on_model(laid: Overlay) -> Ride:
     """For the scan as the target. Each vertex goes alone, since neighbors part at a fused join."""
     model, scan = laid.candidate.pair.model, laid.candidate.pair.scan
-    scale, surface = laid.candidate.drape.scale, model.surface
+    scale, surface = laid.candidate.registration.scale, model.surface
     anchors = scan.surface.carry(scan.surface.vertices) * scale
     locator = SurfaceLocator(laid.points, surface.faces)
     start = locator.face_at(laid.on_model[scan.surface.nearest_vertex()])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, dot, length
 from ..linear.dense import product
-from ..parallel import side_by_side
+from ..parallel import in_parallel
 from ..shape.descriptors import Descriptors
 from ..shape.patches import gather
 from .charts import Charts, trace_charts, turns
@@ -21,21 +21,21 @@ SCALES = 1.1 / 1.17 ** np.arange(15)
 RADII = np.where(SCALES > 0.22, 0.18, 0.33)
 MODEL_RAYS, SCAN_RAYS = 12, 24  # The scan's rays are taken by turns, which halves the angle.
 KEPT = 24  # Places for each seed and scale.
-USUAL_SHARE = 0.03  # A likeness has merit if it is better than this share of the places.
+USUAL_SHARE = 0.03  # A match scores above 0 if it is better than this share of the places.
 NOISE = 0.02  # What two samplings of one surface differ by.
 CURVED_RADIUS = 0.05  # Places crowd where the surface is more curved than this.
 
 
 @dataclass(frozen=True, eq=False)
-class Likenesses:
+class DescriptorMatches:
     scales: Floats
     seeds: Ints  # (s,) working vertices of the scan
     places: Ints  # (scales, s, KEPT) working vertices of the model
     rotations: Floats  # (scales, s, KEPT, 3, 3) from the model to the scan
-    merits: Floats  # (scales, s, KEPT) the log of how much better than usual each looks
+    scores: Floats  # (scales, s, KEPT) the log of how much better than usual each looks
 
 
-def find_likenesses(pair: ScanPair) -> Likenesses:
+def match_descriptors(pair: ScanPair) -> DescriptorMatches:
     model, scan = pair.descriptors
     is_tried = pair.least_scale < SCALES
     scales, radii = SCALES[is_tried], RADII[is_tried]
@@ -55,17 +55,17 @@ def find_likenesses(pair: ScanPair) -> Likenesses:
         best, usual = order[:, :KEPT], lowest[rows, order[:, usual_rank, None]]
         return best, costs[rows, :, best].argmin(axis=2), lowest[rows, best], usual, soundness
 
-    found = side_by_side([partial(compared, *each) for each in zip(radii, scales, strict=True)])
+    found = in_parallel([partial(compared, *each) for each in zip(radii, scales, strict=True)])
     place, turn, cost, usual, soundness = (np.array(each) for each in zip(*found, strict=True))
     for radius in np.unique(radii):
         usual[radii == radius] = usual[radii == radius].min(axis=0)
     seed_frames = (turns(SCAN_RAYS) @ on_scan.frames[:, None])[rows, turn]
-    return Likenesses(
+    return DescriptorMatches(
         scales,
         seeds,
         places=on_model.centers[place],
         rotations=on_model.frames[place].swapaxes(-1, -2) @ seed_frames,
-        merits=np.log(usual / cost) * soundness[:, :, None],
+        scores=np.log(usual / cost) * soundness[:, :, None],
     )
 
 

@@ -1,7 +1,7 @@
-"""The precise fit: each coarse patch is a plate, tied to its neighbors by soft joints.
+"""Non-rigid ICP with a deformation graph (Sumner, Schmid and Pauly): a node for each coarse patch.
 
 Gauss-Newton steps on all positions and rotations at once let a whole limb slide or roll, which
-the alternating steps of `elastic` barely do. Plates are rigid, unless the fit that they start from
+the alternating steps of `elastic` barely do. Nodes are rigid, unless the fit that they start from
 has growth: then they also stretch along their limbs and across them.
 """
 
@@ -19,23 +19,23 @@ from ..linear.banded import BlockSystem
 from ..linear.dense import group_products
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
-from .contact import Contact, ContactFinder, Pulls, Samples
+from .contact import Contact, ContactFinder, Residuals, Samples
 from .descent import FIRST_HOPS, HOPS
 from .elastic import PIN_MASS
-from .fit import Fit, Levers
-from .hinges import FIRM, Hinge, Joints
+from .fit import Fit, Jacobians
 from .misfit import Misfit
 from .pairing import Pairing
 from .pins import Pins
+from .regularizer import FIRM, Regularizer, Rigidity
 
 DETAIL_WEIGHT = 0.012  # What a unit of difference in curvature counts, as a length.
 DETAIL_TOLERANCE = 0.5  # A larger difference is the pose's doing, and counts less and less.
-# Of a plate's shift, turn and growth. It holds what nothing else does: a ball.
+# Of a node's shift, turn and growth. It holds what nothing else does: a ball.
 DAMPING = 0.003 * np.repeat([1, 1e-3, 1e-3], [3, 3, 2])
-HOLD = 1e6  # Times the damping, for a plate that is to stay where it is.
-# Draws growth back to zero, beside the stiffness of the joints, and gives way beyond a little.
+HOLD = 1e6  # Times the damping, for a node that is to stay where it is.
+# A Cauchy prior on growth, weighted beside the regularizer, which lets go beyond its scale.
 # So a limb either keeps its size, and does not slide, or is free to take quite another.
-SIZE_MEMORY, FORGETTING_GROWTH = 0.5, 0.06
+GROWTH_PRIOR_WEIGHT, GROWTH_PRIOR_SCALE = 0.5, 0.06
 MAX_GROWTH, MAX_GROWTH_STEP = 1.8, 0.3
 
 
@@ -44,7 +44,7 @@ class Stage(NamedTuple):
 
     stiffness: float
     factor: float
-    hinge: Hinge
+    rigidity: Rigidity
     detail_weight: float
 
 
@@ -52,7 +52,7 @@ class Stage(NamedTuple):
 class Schedule:
     steps: int
     stiffness: tuple[float, float] = (3e-3, 2e-3)  # At the first step and at the last.
-    hinge: Hinge = FIRM
+    rigidity: Rigidity = FIRM
     stride: int = 2  # Vertices are sorted in space, so every other one is an even sample.
     details: tuple[int, ...] = (0, 1)  # Which of `Descriptors.details` pull.
     detail_weight: float = DETAIL_WEIGHT
@@ -61,27 +61,27 @@ class Schedule:
 
     def stages(self) -> list[Stage]:
         return [
-            Stage(stiffness, self.step_factor if index else 1, self.hinge, self.detail_weight)
+            Stage(stiffness, self.step_factor if index else 1, self.rigidity, self.detail_weight)
             for index, stiffness in enumerate(np.geomspace(*self.stiffness, self.steps))
         ]
 
 
-class PlateFitter:
+class GraphFitter:
     def __init__(
         self, source: Descriptors, target: Descriptors, pins: Pins, is_free: Bools | None = None
     ) -> None:
-        """Only the plates that are free (m,) move, and only their misfit is measured."""
+        """Only the nodes that are free (m,) move, and only their misfit is measured."""
         self._source, self._target, self._pins = source, target, pins
-        plates, self._contacts = target.coarse, ContactFinder(source, target)
-        self._masses, edges = plates.areas, plates.edges
-        self._solved: Ints = np.arange(len(plates))  # The free plates and their neighbors.
+        nodes, self._contacts = target.coarse, ContactFinder(source, target)
+        self._masses, edges = nodes.areas, nodes.edges
+        self._solved: Ints = np.arange(len(nodes))  # The free nodes and their neighbors.
         if is_free is not None:
-            plates = replace(plates, edges=edges[is_free[edges].any(axis=1)])
-            self._solved, edges = without_unused(plates.edges, len(plates))
+            nodes = replace(nodes, edges=edges[is_free[edges].any(axis=1)])
+            self._solved, edges = without_unused(nodes.edges, len(nodes))
             numbers = narrow_numbers(edges, len(self._solved))
             self._solved, edges = self._solved[np.argsort(numbers)], numbers[edges]
-            self._masses = np.where(is_free, 1, HOLD) * plates.areas
-        self.joints = Joints(plates, target.limb_axes)
+            self._masses = np.where(is_free, 1, HOLD) * nodes.areas
+        self.regularizer = Regularizer(nodes, target.limb_axes)
         self._system = cache(partial(BlockSystem, edges, len(self._solved)))
 
     def fit(self, start: Fit, schedule: Schedule) -> tuple[Fit, Misfit]:
@@ -89,30 +89,36 @@ class PlateFitter:
         for stage in schedule.stages():
             gaps = self._contacts.gaps(contact, schedule.reach)
             details = self._contacts.details(contact, schedule.details)
-            fit = self.step(fit, contact.levers, gaps, details, self._pins, stage)
+            fit = self.step(fit, contact.jacobians, gaps, details, self._pins, stage)
             contact = self._contacts.touch(fit, contact.samples, contact.pairing, HOPS)
-        fit = replace(fit, pairing=self._contacts.plate_pairing(contact, start.pairing))
-        return fit, self._misfit(contact, self.joints.strain(fit), schedule)
+        fit = replace(fit, pairing=self._contacts.node_pairing(contact, start.pairing))
+        return fit, self._misfit(contact, self.regularizer.strain(fit), schedule)
 
     def step(
-        self, fit: Fit, levers: Levers, gaps: Pulls, details: Pulls, pins: Pins, stage: Stage
+        self,
+        fit: Fit,
+        jacobians: Jacobians,
+        gaps: Residuals,
+        details: Residuals,
+        pins: Pins,
+        stage: Stage,
     ) -> Fit:
-        """A Gauss-Newton step. The `levers` reach all the target's working vertices."""
-        plates, size = self._target.coarse, 6 if fit.growth is None else 8
-        equations = np.zeros((len(plates), size, size + 1))
+        """A Gauss-Newton step. The `jacobians` reach all the target's working vertices."""
+        nodes, size = self._target.coarse, 6 if fit.growth is None else 8
+        equations = np.zeros((len(nodes), size, size + 1))
         equations[:, :, :size] = self._masses[:, None, None] * np.diag(DAMPING[:size])
-        for pulls in gaps, _weighed(details, stage.detail_weight):
-            equations += _summed(pulls, levers.take(pulls.vertices), plates)
+        for residuals in gaps, _weighed(details, stage.detail_weight):
+            equations += _summed(residuals, jacobians.take(residuals.vertices), nodes)
         if pins:
-            equations += _summed(*pin_pulls(pins, self._target, fit), plates)
+            equations += _summed(*pin_residuals(pins, self._target, fit), nodes)
         if fit.growth is not None:
-            memory = (stage.stiffness * SIZE_MEMORY * plates.areas)[:, None]
-            memory = memory / (1 + (fit.growth / FORGETTING_GROWTH) ** 2)
+            memory = (stage.stiffness * GROWTH_PRIOR_WEIGHT * nodes.areas)[:, None]
+            memory = memory / (1 + (fit.growth / GROWTH_PRIOR_SCALE) ** 2)
             equations[:, [6, 7], [6, 7]] += memory
             equations[:, 6:, -1] -= memory * fit.growth
-        joints = self.joints.equations(fit, stage.stiffness, stage.hinge)
-        step = np.zeros((len(plates), size), np.float32)
-        step[self._solved] = self._system(size).solve(equations[self._solved], joints)
+        regularizer = self.regularizer.equations(fit, stage.stiffness, stage.rigidity)
+        step = np.zeros((len(nodes), size), np.float32)
+        step[self._solved] = self._system(size).solve(equations[self._solved], regularizer)
         return _stepped(fit, stage.factor * step)
 
     def _first_contact(self, fit: Fit, stride: int) -> Contact:
@@ -129,47 +135,48 @@ class PlateFitter:
         return self._contacts.touch(fit, (on_source, on_target), guess, FIRST_HOPS)
 
     def _misfit(self, contact: Contact, strain: Floats, schedule: Schedule) -> Misfit:
-        plates = self._target.coarse
+        nodes = self._target.coarse
 
-        def per_plate(plate: Ints, amounts: Floats) -> Floats:
-            return np.bincount(plate, amounts, len(plates)) / plates.areas
+        def per_node(node: Ints, amounts: Floats) -> Floats:
+            return np.bincount(node, amounts, len(nodes)) / nodes.areas
 
         gaps, details = (
             self._contacts.gaps(contact, np.inf),
             self._contacts.details(contact, schedule.details),
         )
-        facing = 2 - 2 * dot(gaps.directions, contact.normals[gaps.vertices]) ** 2
         mismatch = np.log1p((details.amounts / DETAIL_TOLERANCE) ** 2)
         return Misfit(
-            gap=per_plate(plates.of_vertex[gaps.vertices], np.abs(gaps.amounts) * gaps.weights / 2),
-            detail=per_plate(plates.of_vertex[details.vertices], mismatch * details.weights / 2),
+            gap=per_node(nodes.of_vertex[gaps.vertices], np.abs(gaps.amounts) * gaps.weights / 2),
+            detail=per_node(nodes.of_vertex[details.vertices], mismatch * details.weights / 2),
             strain=strain,
-            facing=per_plate(plates.of_vertex[gaps.vertices], facing * gaps.weights / 2),
-            areas=plates.areas,
+            areas=nodes.areas,
         )
 
 
-def pin_pulls(pins: Pins, target: Descriptors, fit: Fit) -> tuple[Pulls, Levers]:
+def pin_residuals(pins: Pins, target: Descriptors, fit: Fit) -> tuple[Residuals, Jacobians]:
     """Along each of the three axes, for each landmark."""
     vertices = pins.target_vertices.repeat(3)
-    plate = target.coarse.of_vertex[vertices]
-    arms = pins.target_points.repeat(3, axis=0) - target.coarse.points[plate]
-    levers, axes = fit.levers(arms, plate, target.limb_axes), np.tile(np.eye(3), (len(pins), 1))
-    misses = pins.source_points.ravel() - dot(fit.points[plate] + levers.arms, axes)
-    return Pulls(vertices, axes, misses, np.full(len(misses), PIN_MASS)), levers
+    node = target.coarse.of_vertex[vertices]
+    arms = pins.target_points.repeat(3, axis=0) - target.coarse.points[node]
+    jacobians, axes = (
+        fit.jacobians(arms, node, target.limb_axes),
+        np.tile(np.eye(3), (len(pins), 1)),
+    )
+    misses = pins.source_points.ravel() - dot(fit.points[node] + jacobians.arms, axes)
+    return Residuals(vertices, axes, misses, np.full(len(misses), PIN_MASS)), jacobians
 
 
-def _weighed(details: Pulls, weight: float) -> Pulls:
-    """Pulls by curvature, weighted to stand beside those by distance."""
+def _weighed(details: Residuals, weight: float) -> Residuals:
+    """Residuals of curvature, weighted to stand beside those of distance."""
     trust = weight**2 / (1 + (details.amounts / DETAIL_TOLERANCE) ** 2)
     return details._replace(weights=details.weights * trust)
 
 
-def _summed(pulls: Pulls, levers: Levers, plates: Patches) -> Floats:
-    """(m, s, s + 1) the normal equations of `pulls`, which act on their plates by `levers`."""
-    columns = np.array([*levers.rates(pulls.directions), pulls.amounts], np.float32)
-    weighted = columns[:-1] * pulls.weights.astype(np.float32)
-    return group_products(plates.of_vertex[pulls.vertices], weighted, columns, len(plates))
+def _summed(residuals: Residuals, jacobians: Jacobians, nodes: Patches) -> Floats:
+    """(m, s, s + 1) the normal equations of `residuals` for the unknowns of each node."""
+    columns = np.array([*jacobians.rates(residuals.directions), residuals.amounts], np.float32)
+    weighted = columns[:-1] * residuals.weights.astype(np.float32)
+    return group_products(nodes.of_vertex[residuals.vertices], weighted, columns, len(nodes))
 
 
 def _stepped(fit: Fit, step: Floats) -> Fit:

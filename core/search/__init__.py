@@ -1,0 +1,1 @@
+"""The one search: generators propose hypotheses, and one energy ranks them."""

@@ -1,0 +1,55 @@
+"""One body in two poses: from the paper's moments, registered as rigidly as possible."""
+
+import numpy as np
+
+from ...arrays import dot, length
+from ...fitting.elastic import Fitter, coarse_fit
+from ...fitting.fit import Fit
+from ...fitting.pairing import SAME_BELOW, Pairing
+from ...fitting.shape_pair import ShapePair
+from ...geometry.rotations import transformed
+from ...guessing.sources import FIRST_SOURCES, guess_pairings
+from ...progress import Progress
+from ..hypothesis import Hypothesis
+from ..priors import landmark_prior
+from ..ranking import Ranking
+from ..screening import screened
+
+CONTENDERS = 3
+CONTENTION = 0.12
+
+
+def isometric(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesis]:
+    starts = pair.memoized(spectral_starts, progress=progress.between(0, 0.5))
+    return rigidly_from(pair, starts, progress.between(0.5, 1))
+
+
+def spectral_starts(pair: ShapePair, progress: Progress) -> list[Pairing]:
+    return guess_pairings(pair, FIRST_SOURCES, progress)
+
+
+def rigidly_from(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Hypothesis]:
+    source, target = pair.descriptors
+    fitter, found = Fitter(source.coarse, target.coarse, pair.pins), []
+    for index, start in enumerate(starts):
+        progress("Fitting candidates", 0.65 * index / len(starts))
+        fit = coarse_fit(fitter, source, target, start)
+        prior = landmark_prior(pair, start, is_rigid=True)
+        found.append(
+            Hypothesis(
+                "isometric", pair.source, pair.target, fit, _coarse_score(fitter, fit), prior
+            )
+        )
+    progress("Choosing a candidate", 0.65)
+    return screened(pair, found, SAME_BELOW, CONTENDERS, CONTENTION)
+
+
+def _coarse_score(fitter: Fitter, fit: Fit) -> float:
+    """Strain, bending and disagreement of normals. A body back to front strains little."""
+    source, target, pairing = fitter.source, fitter.target, fit.pairing
+    strain = target.areas @ fitter.deformer.strain(fit.points)
+    bending = length(np.diff(fit.rotations.reshape(-1, 9)[target.edges], axis=1)).mean()
+    normals = transformed(target.normals, fit.rotations)
+    agreement = target.areas @ dot(normals, source.normals[pairing.to_source])
+    agreement += source.areas @ dot(normals[pairing.to_target], source.normals)
+    return float(np.log(np.maximum([strain, bending, 1 - agreement / 2], 1e-3)).mean())

@@ -1,0 +1,107 @@
+"""One shape is a part, or has fused limbs: from local charts, registered one way.
+
+The intact shape is laid over the damaged one, which alone pulls.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...arrays import group_argmin
+from ...fitting.descent import SPACE, search_coordinates
+from ...fitting.pairing import Pairing
+from ...fitting.shape_pair import ShapePair
+from ...fitting.tears import TORN_BEYOND
+from ...geometry.rotations import transformed
+from ...linear.dense import squared_distances
+from ...parallel import in_parallel
+from ...progress import Progress
+from ...scans.one_way_fit import OneWayFit
+from ...scans.one_way_icp import SAMPLES
+from ...scans.scan_pair import ScanPair
+from ...scans.scan_search import refined, trial_fits
+from ..confidence import confidence
+from ..damage_signs import find_opening, is_target_fused
+from ..hypothesis import Hypothesis
+from ..priors import DENIAL_PENALTY
+from ..ranking import Ranking
+
+CONTENTION = 0.3  # A trial is rough, so all that are this near the best are registered.
+LEAST_INLIER_SCORE = 9.0  # Of anchors that are worth a fit. Unrelated shapes reach nearly this.
+SURELY_WHOLE = 0.97
+LEAST_FUSED_SCALE = 0.75  # What fused limbs hide leaves more.
+
+
+def open_part(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
+    """For a shape with more borders than the other. Small holes leave a whole map untorn."""
+    opening = find_opening(pair)
+    if opening is None or (known and _is_whole(known)):
+        return []
+    return _one_way(pair, opening.sides, 0, 0 if opening.is_wide else LEAST_INLIER_SCORE, progress)
+
+
+def _is_whole(known: Ranking) -> bool:
+    is_torn = any(side.tear.max() > TORN_BEYOND for side in known[0].sides)
+    return not is_torn and confidence(known[0], known) > SURELY_WHOLE
+
+
+def fused(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesis]:
+    if find_opening(pair):
+        return []
+    return _one_way(pair, [is_target_fused(pair)], LEAST_FUSED_SCALE, LEAST_INLIER_SCORE, progress)
+
+
+def closed_part(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesis]:
+    """A bust, say. Either shape may be the part."""
+    return (
+        [] if find_opening(pair) else _one_way(pair, [True, False], 0, LEAST_INLIER_SCORE, progress)
+    )
+
+
+def _one_way(
+    pair: ShapePair, sides: list[bool], least_scale: float, least_score: float, progress: Progress
+) -> list[Hypothesis]:
+    """`sides` says for each way to try whether the target is the scan."""
+    pairs = [ScanPair.of(pair, scan_is_target, least_scale) for scan_is_target in sides]
+    trials = trial_fits(pairs, progress, least_score)
+    close = [each for each in trials if each.adjusted_score < trials[0].adjusted_score + CONTENTION]
+    finals = in_parallel([partial(refined, each) for each in close])
+    found = [as_hypothesis(pair, each, is_registered=True) for each in finals]
+    return found + [as_hypothesis(pair, each, is_registered=False) for each in trials[len(close) :]]
+
+
+def as_hypothesis(pair: ShapePair, candidate: OneWayFit, *, is_registered: bool) -> Hypothesis:
+    fit = replace(candidate.registration.fit, pairing=_patch_pairing(candidate))
+    prior = DENIAL_PENALTY * candidate.denied_share
+    return Hypothesis(
+        "partial",
+        pair.source,
+        pair.target,
+        fit,
+        candidate.score,
+        prior,
+        is_registered,
+        one_way=candidate,
+    )
+
+
+def _patch_pairing(candidate: OneWayFit) -> Pairing:
+    """With the scan as the source. A patch of the model that nothing lands on takes the nearest."""
+    (model, scan), registration = candidate.pair.descriptors, candidate.registration
+    nodes, patches = model.coarse, scan.coarse
+    moved = search_coordinates(
+        registration.fit.points, transformed(nodes.normals, registration.fit.rotations)
+    )
+    goals = search_coordinates(patches.points * registration.scale, patches.normals)
+    costs = squared_distances(moved[SPACE], goals[SPACE])
+    nearest = Pairing.cheapest(costs)
+    on_node, on_patch = nodes.of_vertex[registration.partners], patches.of_vertex[SAMPLES]
+    forward, backward = (
+        group_argmin(own, costs[on_node, on_patch], count)
+        for own, count in ((on_node, len(nodes)), (on_patch, len(patches)))
+    )
+    return Pairing(
+        np.where(forward >= 0, on_patch[forward], nearest.to_source),
+        np.where(backward >= 0, on_node[backward], nearest.to_target),
+    )

@@ -1,0 +1,101 @@
+"""One way in which two shapes may correspond."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats
+from ..fitting.fit import Fit
+from ..fitting.misfit import Misfit
+from ..fitting.pairing import Pairing
+from ..scans.one_way_fit import OneWayFit
+from ..shape.preparation import PreparedShape
+from .coefficients import ENERGY
+from .evidence import Evidence, Side, gather_evidence
+from .features import features_of
+from .priors import stance_prior
+
+SMALL_SCALE = 0.5  # The weights were fitted to no smaller part.
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    """A fit of one shape onto the other. It moves the target, unless `moves_source`."""
+
+    generator: str
+    source: PreparedShape
+    target: PreparedShape  # Its mirror image, if `is_mirrored`.
+    fit: Fit
+    score: float  # By which its generator chose what to register. It compares with no other's.
+    penalty: float  # In energy, by its generator: mostly for landmarks that it misses.
+    is_registered: bool = False  # Only then is its energy worth anything.
+    misfit: Misfit | None = None  # What a two-way registration has left.
+    one_way: OneWayFit | None = None  # The state of a one-way registration.
+    is_mirrored: bool = False
+
+    @property
+    def moves_source(self) -> bool:
+        return self.one_way is not None and self.one_way.pair.scan_is_target
+
+    @property
+    def grows(self) -> bool:
+        """Whether it is a two-way fit that may change proportions."""
+        return self.fit.growth is not None and not self.one_way
+
+    @property
+    def scale(self) -> float:
+        return self.one_way.registration.scale if self.one_way else 1
+
+    @property
+    def pairing(self) -> Pairing:
+        return self.fit.pairing.swapped() if self.moves_source else self.fit.pairing
+
+    @property
+    def rotations(self) -> Floats:
+        """(m, 3, 3) of the target's patches onto the source."""
+        if self.moves_source:
+            return self.fit.rotations[self.pairing.to_source].swapaxes(1, 2)
+        return self.fit.rotations
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        shapes = (self.target, self.source) if self.moves_source else (self.source, self.target)
+        return gather_evidence(*shapes, self.fit, self.scale)
+
+    @property
+    def sides(self) -> tuple[Side, Side]:
+        """The evidence on the source, and on the target."""
+        fixed, moving = self.evidence.fixed, self.evidence.moving
+        return (moving, fixed) if self.moves_source else (fixed, moving)
+
+    @cached_property
+    def features(self) -> dict[str, float]:
+        """Beside the evidence: how free the fit was, and how many long limbs crowd the spectra."""
+        sixth = [shape.spectrum.eigenvalues[5] for shape in (self.source, self.target)]
+        return features_of(self.evidence, is_one_way=bool(self.one_way)) | {
+            "one_way": float(bool(self.one_way)),
+            "mirrored": float(self.is_mirrored),
+            "scale": float(np.log(np.clip(self.scale, SMALL_SCALE, 1))),
+            "sixth_eigenvalue": float(np.log(sixth).mean()),
+        }
+
+    @cached_property
+    def prior(self) -> float:
+        return self.penalty + stance_prior(self.target.descriptors.coarse.areas, self.rotations)
+
+    @cached_property
+    def energy(self) -> float:
+        """The negative log of its odds against other hypotheses for the same pair."""
+        return self.prior + sum(weight * self.features[name] for name, weight in ENERGY.items())
+
+    def separation(self, other: "Hypothesis") -> float:
+        """The mean distance between where the two put the fixed shape, with that at unit area."""
+        own, others = self.pairing, other.pairing
+        fixed, moving = self.source.descriptors, self.target.descriptors
+        if self.moves_source:
+            return float(moving.coarse.areas @ own.separation(others, fixed)) / self.scale
+        return (
+            float(fixed.coarse.areas @ own.swapped().separation(others.swapped(), moving))
+            / self.scale
+        )

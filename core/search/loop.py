@@ -1,0 +1,80 @@
+"""The search: ask one generator after another, until the best hypothesis settles the matter."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+from ..fitting.shape_pair import ShapePair
+from ..progress import Progress
+from ..scans.scan_search import refined
+from .confidence import TRUSTED, confidence
+from .damage_signs import find_opening, side_joined_by_landmarks
+from .generators.isometric import isometric
+from .generators.mirrored import mirrored
+from .generators.non_isometric import non_isometric
+from .generators.partial import as_hypothesis, closed_part, fused, open_part
+from .generators.pinned import from_unpinned
+from .hypothesis import Hypothesis
+from .ranking import Ranking, ranked
+from .screening import registered
+
+Generator: TypeAlias = Callable[[ShapePair, Ranking, Progress], list[Hypothesis]]
+
+
+class Tier(NamedTuple):
+    generators: tuple[Generator, ...]
+    enough: float  # With more confidence, it is skipped.
+
+
+# The cheap and likely ones first. Palm for back looks sure, so a mirror has no tier of its own.
+TIERS = (
+    Tier((isometric,), 0.97),
+    Tier((open_part,), 1),
+    Tier((non_isometric, mirrored), 0.97),
+    Tier((fused,), 0.96),
+    Tier((closed_part,), 0.85),
+)
+
+
+def search(pair: ShapePair, progress: Progress, *, may_mirror: bool = True) -> Ranking:
+    return pair.memoized(_search, may_mirror, progress=progress)
+
+
+def completed(pair: ShapePair, proposal: Hypothesis) -> Hypothesis:
+    """After its registration, which the search spares those that are far behind."""
+    if proposal.is_registered:
+        return proposal
+    if proposal.one_way:
+        return as_hypothesis(pair, refined(proposal.one_way), is_registered=True)
+    return registered(pair.in_mirror() if proposal.is_mirrored else pair, proposal)
+
+
+def _search(pair: ShapePair, may_mirror: bool, progress: Progress) -> Ranking:
+    ranking: Ranking = []
+    if pair.pins:  # A search without them is needed anyway, to check them, and is often enough.
+        earlier = search(pair.unpinned, progress.between(0, 0.45), may_mirror=may_mirror)
+        ranking = ranked(from_unpinned(pair, earlier, progress.between(0.45, 0.55)))
+        if ranking and _answers_landmarks(pair, ranking, earlier):
+            return ranking
+        ranking, progress = [], progress.between(0.55, 1)
+    for tier, share in zip(tiers_for(pair), progress.shares(len(TIERS)), strict=True):
+        if ranking and confidence(ranking[0], ranking) > tier.enough:
+            continue
+        for generate, own in zip(tier.generators, share.shares(len(tier.generators)), strict=True):
+            if may_mirror or generate is not mirrored:
+                ranking = ranked(ranking + generate(pair, ranking, own))
+    return ranking
+
+
+def tiers_for(pair: ShapePair) -> list[Tier]:
+    """A shape with a wide opening is most likely a part."""
+    opening = find_opening(pair)
+    return sorted(
+        TIERS, key=lambda tier: not (opening and opening.is_wide and open_part in tier.generators)
+    )
+
+
+def _answers_landmarks(pair: ShapePair, ranking: Ranking, earlier: Ranking) -> bool:
+    """Where a clear map fits badly with them, they are at fault, unless they tell of a join."""
+    if side_joined_by_landmarks(pair) is not None and not ranking[0].one_way:
+        return False
+    return any(confidence(each[0], each) >= TRUSTED for each in (ranking, earlier))

@@ -1,0 +1,34 @@
+"""What the user has said, and how the objects stand. Both add to the energy."""
+
+import numpy as np
+
+from ..arrays import Floats, bell
+from ..fitting.pairing import Pairing
+from ..fitting.shape_pair import ShapePair
+from ..geometry.rotations import nearest_rotation
+
+# For each landmark's squared miss. A wrong limb misses by 0.6 or more. A right map between unlike
+# bodies may have slid by half of that, and that is just where users put landmarks.
+LANDMARK_PENALTY, LANDMARK_PENALTY_IF_UNLIKE = 40.0, 13.0
+DENIAL_PENALTY = 8.0  # For a one-way fit that puts the surroundings of all landmarks elsewhere.
+# Most characters stand upright, and most face one way. That settles a close call, and no other.
+UPRIGHT_BONUS, FACING_BONUS = 1.8, 1.0
+STANCE_TOLERANCE = np.radians(30)
+# Two balls stand alike however they are turned. So if the rotations hardly spread, stance still
+# orders the maps, but is no reason to trust one.
+CONGRUENT_SPREAD, CONGRUENT_SHARE = 0.2, 0.1
+
+
+def landmark_prior(pair: ShapePair, start: Pairing, *, is_rigid: bool) -> float:
+    """For a map that begins at `start`; 0 without landmarks."""
+    misses = pair.pins.misses(*pair.descriptors, start)
+    return (LANDMARK_PENALTY if is_rigid else LANDMARK_PENALTY_IF_UNLIKE) * float(misses @ misses)
+
+
+def stance_prior(areas: Floats, rotations: Floats) -> float:
+    """Negative for `rotations` (m, 3, 3) that keep Z up, and more so if they keep the front too."""
+    turn = nearest_rotation(np.tensordot(areas, rotations, 1))
+    _, facing, upright = bell(np.arccos(np.diag(turn).clip(-1, 1)), STANCE_TOLERANCE)
+    spread = np.sqrt(areas @ np.square(rotations - turn).sum(axis=(1, 2)))
+    share = 1 - (1 - CONGRUENT_SHARE) * bell(spread, CONGRUENT_SPREAD)
+    return -float(share * upright * (UPRIGHT_BONUS + FACING_BONUS * facing))
