@@ -6,13 +6,13 @@ import numpy as np
 
 from .arrays import Ints
 from .blas import one_thread
-from .fitting.shape_pair import ShapePair
 from .judging.choice import AsWorn, choose_map, choose_other_side
 from .paper.parameters import Settings, require_integer
-from .placing.placement import Outcome, meet_exactly
-from .placing.routes import follow
-from .placing.same_order import keep_vertex_order
 from .progress import Progress
+from .projection.placement import Outcome, meet_exactly
+from .projection.routes import follow
+from .projection.same_order import keep_vertex_order
+from .registration.shape_pair import ShapePair
 from .reporting.assembly import assemble_match
 from .reporting.readout import read_eigenfunctions
 from .result import Match

@@ -4,11 +4,11 @@ from numpy.typing import ArrayLike
 
 from .arrays import Ints
 from .blas import one_thread
-from .fitting.pins import checked_landmarks
 from .matcher import Matcher, Options
 from .mesh import Mesh, check
 from .paper.parameters import Settings
 from .progress import Progress, ProgressCallback
+from .registration.pins import checked_landmarks
 from .result import Match
 from .shape.preparation import PreparedShape, prepared_pair
 

@@ -8,15 +8,15 @@ from scipy.spatial import KDTree
 from .arrays import Floats, Ints
 from .blas import one_thread
 from .eigenfunctions import match_eigenfunctions
-from .fitting.shape_pair import ShapePair
 from .judging.verdict import at_vertices, judge_against
 from .mesh import Mesh
 from .paper.moments import standard_signatures
 from .paper.parameters import Settings
-from .placing.landing import land
-from .placing.placement import Outcome
-from .placing.riding import ride_along
 from .progress import Progress, ProgressCallback
+from .projection.detail_transfer import carry_detail
+from .projection.landing import land
+from .projection.placement import Outcome
+from .registration.shape_pair import ShapePair
 from .reporting.assembly import assemble_match
 from .result import EigenfunctionMatch, Match
 from .search.loop import search
@@ -56,9 +56,9 @@ def match_by_paper(
     best, patches = ranking[0], target.descriptors.coarse
     verdict = judge_against(source.descriptors.coarse.of_vertex[partner[patches.centers]], ranking)
     report("Placing the vertices", 0.9)
-    turns = best.rotations[patches.of_vertex]  # For loose parts to ride on.
-    ride = ride_along(source, target, partner, source.surface.vertices[partner], turns)
-    placement = land(source, target, ride)
+    turns = best.rotations[patches.of_vertex]  # For loose parts to carried on.
+    carried = carry_detail(source, target, partner, source.surface.vertices[partner], turns)
+    placement = land(source, target, carried)
     outcome = Outcome(placement, at_vertices(target, verdict))
     found = assemble_match(source, target, outcome, functions, np.empty((0, 2), np.int64))
     report("Done", 1)

@@ -6,7 +6,7 @@ from importlib import import_module
 import numpy as np
 from numpy.random import Generator
 from scipy import ndimage, sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import KDTree
 
 from .. import meshes
@@ -23,6 +23,15 @@ def cut(whole: Specimen, random: Generator) -> Specimen:
     order = np.argsort(heights)
     is_kept = np.cumsum(areas[order]) < random.uniform(0.33, 0.83) * areas.sum()
     return whole.with_faces(whole.faces[order[is_kept]])
+
+
+def piece(whole: Specimen, random: Generator) -> Specimen:
+    """The surroundings of one point: from a fiftieth to a quarter."""
+    graph = meshes.edge_graph(whole.vertices, whole.faces)
+    distances = dijkstra(graph, False, random.choice(whole.sampled))
+    order, share = np.argsort(distances), np.exp(random.uniform(np.log(0.02), np.log(0.25)))
+    radius = distances[order[np.searchsorted(np.cumsum(whole.areas[order]), share)]]
+    return whole.with_faces(whole.faces[distances[whole.faces].min(axis=1) < radius])
 
 
 def holed(whole: Specimen, random: Generator) -> Specimen:
@@ -86,5 +95,5 @@ def seen_once(whole: Specimen, random: Generator) -> Specimen:
 
 
 DAMAGE: dict[str, Callable[[Specimen, Generator], Specimen]] = {
-    each.__name__: each for each in (cut, capped, holed, fused, webbed, flawed, seen_once)
+    each.__name__: each for each in (cut, piece, capped, holed, fused, webbed, flawed, seen_once)
 }

@@ -77,7 +77,9 @@ def _whole(data: Path | None, folder: str, stem: str) -> Specimen:
         ranges = makehuman.ARMS_AT_THE_SIDES if pose == "standing" else makehuman.RANGES
         return makehuman.body(seeded("build", build), seeded("pose", stem), ranges)
     if folder in creatures.KINDS:
-        return creatures.creature(folder, seeded(folder, stem))
+        seed, _, calm = stem.partition(".")
+        variation = creatures.Variation(seeded(folder, seed), 0.5 if calm else 1)
+        return creatures.creature(folder, variation)
     shape, marks = meshes.read_shape(data / folder, stem)
     return Specimen(*shape, marks)
 

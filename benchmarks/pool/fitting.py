@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 from lbo_match.search import coefficients
-from lbo_match.search.confidence import lead
+from lbo_match.search.confidence import predictors
 from lbo_match.search.ranking import ranked
 from scipy.optimize import minimize
 from scipy.special import log_expit, logsumexp
@@ -29,6 +29,7 @@ from .running import Row, rows_of
 PAIRS = {"people": 25, "unlike": 45, "creatures": 20, "scans": 24, "unrelated": 60, "hands": 70}
 ERROR_SCALE = 2.0  # A hypothesis with this much more error than another is e times less wanted.
 PATCH_ERROR = 0.5  # What mapping whole patches adds to an error that is about to fail.
+MISSED_SHARE = 0.02  # Of pairs like none in the pool: no generator proposes the right map.
 RIDGE = 1.5  # On the weights of standardized features.
 Weights = dict[str, float]
 
@@ -54,7 +55,7 @@ class Record:
 class State(NamedTuple):
     """A search after one of its tiers."""
 
-    features: dict[str, float]  # Of its best hypothesis, and that one's lead.
+    features: dict[str, float]  # The `predictors` of its best hypothesis.
     is_right: bool
     weight: float
 
@@ -87,9 +88,17 @@ def states(rows: list[Row], energy: Weights) -> Iterator[State]:
         ]
         tiers = sorted({each.tier for each in records})
         for tier in tiers:
-            ranking = ranked([each for each in records if each.tier <= tier])
-            features = ranking[0].features | {"lead": lead(ranking[0], ranking), "constant": 1.0}
-            yield State(features, ranking[0].error < FAILED_ABOVE + PATCH_ERROR, 1 / len(tiers))
+            found = [each for each in records if each.tier <= tier]
+            yield _state(found, 1 / len(tiers))
+            # Failures are few, so the runners-up show what one looks like.
+            if wrong := [each for each in found if each.error > 2 * FAILED_ABOVE]:
+                yield _state(wrong, MISSED_SHARE / len(tiers))
+
+
+def _state(found: list[Record], weight: float) -> State:
+    ranking = ranked(found)
+    is_right = ranking[0].error < FAILED_ABOVE + PATCH_ERROR
+    return State(predictors(ranking[0], ranking), is_right, weight)
 
 
 def fit_confidence(found: list[State], names: list[str]) -> Weights:
@@ -106,6 +115,7 @@ def fit_confidence(found: list[State], names: list[str]) -> Weights:
 
 def fitted(rows: list[Row]) -> dict[str, Weights]:
     energy = fit_energy(rows, list(coefficients.ENERGY))
+    coefficients.ENERGY.update(energy)  # The predictors read it.
     found = list(states(rows, energy))
     return {"ENERGY": energy, "CONFIDENCE": fit_confidence(found, list(coefficients.CONFIDENCE))}
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from lbo_match.fitting.shape_pair import ShapePair
 from lbo_match.progress import SILENT
+from lbo_match.registration.shape_pair import ShapePair
 from lbo_match.search.hypothesis import Hypothesis
 from lbo_match.search.loop import tiers_for
 from lbo_match.search.ranking import ranked
@@ -18,8 +18,7 @@ def recorded(data: Path | None, pair: Pair) -> Row:
     shapes = ShapePair(*(prepared(data, name) for name in pair))
     tier_of: dict[Hypothesis, int] = {}
     for number, tier in enumerate(tiers_for(shapes)):
-        for generate in tier.generators:
-            tier_of |= dict.fromkeys(generate(shapes, ranked(list(tier_of)), SILENT), number)
+        tier_of |= dict.fromkeys(tier.generate(shapes, ranked(list(tier_of)), SILENT), number)
     found = [each for each in tier_of if each.is_registered]
     records = [
         {

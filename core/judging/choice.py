@@ -3,8 +3,8 @@
 from typing import NamedTuple, TypeAlias
 
 from ..arrays import Floats
-from ..fitting.shape_pair import ShapePair
 from ..progress import Progress
+from ..registration.shape_pair import ShapePair
 from ..search.confidence import TRUSTED, confidence
 from ..search.hypothesis import Hypothesis
 from ..search.loop import completed, search
@@ -48,10 +48,14 @@ def choose_map(pair: ShapePair, rank: int, progress: Progress) -> MapChoice:
     if placement and is_sure and rank == 0:  # The search waits until its map is asked for.
         return MapChoice(placement, 0, 2)
     ranking = search(pair, progress)
+    offered: list[AsWorn | InPlace | Hypothesis] = list(ranking)
     if placement and (is_sure or _allows_placement(ranking)):
         others = [each for each in ranking if each.one_way or not overlap.stays_in_place(each)]
-        return _taken(pair, [placement, *others], rank, progress, may_mirror=True)
-    return _taken(pair, list(ranking), rank, progress, may_mirror=True)
+        offered = [placement, *others]
+    rank %= len(offered)
+    if isinstance(taken := offered[rank], Hypothesis):
+        return MapChoice(_judged(pair, taken, progress, may_mirror=True), rank, len(offered))
+    return MapChoice(taken, rank, len(offered))
 
 
 def choose_other_side(pair: ShapePair, rank: int, progress: Progress) -> MapChoice:
@@ -60,9 +64,9 @@ def choose_other_side(pair: ShapePair, rank: int, progress: Progress) -> MapChoi
     if is_placed or not search(pair.unpinned, progress.between(0, 0.5))[0].is_mirrored:
         pair = pair.in_mirror()
     progress = progress.between(0.5, 1)
-    return _taken(
-        pair, list(search(pair, progress, may_mirror=False)), rank, progress, may_mirror=False
-    )
+    ranking = search(pair, progress, may_mirror=False)
+    rank %= len(ranking)
+    return MapChoice(_judged(pair, ranking[rank], progress, may_mirror=False), rank, len(ranking))
 
 
 def _placement(pair: ShapePair) -> tuple[AsWorn | InPlace | None, bool]:
@@ -89,23 +93,15 @@ def _allows_placement(ranking: Ranking) -> bool:
     )
 
 
-def _taken(
-    pair: ShapePair,
-    offered: list[AsWorn | InPlace | Hypothesis],
-    rank: int,
-    progress: Progress,
-    *,
-    may_mirror: bool,
-) -> MapChoice:
-    rank %= len(offered)
-    if not isinstance(proposal := offered[rank], Hypothesis):
-        return MapChoice(proposal, rank, len(offered))
-    chosen = completed(pair, proposal)
+def _judged(
+    pair: ShapePair, proposal: Hypothesis, progress: Progress, *, may_mirror: bool
+) -> Searched:
+    """One entry of the search's list, against all the others."""
+    chosen, ranking = completed(pair, proposal), search(pair, progress, may_mirror=may_mirror)
     verdict = judge(
-        chosen, [each for each in offered if isinstance(each, Hypothesis) and each is not proposal]
+        chosen, [each for each in ranking if each is not proposal], is_first=proposal is ranking[0]
     )
     if pair.pins:
         unpinned = search(pair.unpinned, progress, may_mirror=may_mirror)
         verdict = with_landmarks_checked(pair, chosen, verdict, unpinned)
-    seen = pair.in_mirror() if chosen.is_mirrored else pair
-    return MapChoice(Searched(seen, chosen, verdict), rank, len(offered))
+    return Searched(pair.in_mirror() if chosen.is_mirrored else pair, chosen, verdict)

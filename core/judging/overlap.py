@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, length
-from ..fitting.pins import Pins
 from ..geometry.closest import SurfaceLocator
 from ..geometry.triangles import interpolate
+from ..registration.pins import Pins
 from ..search.hypothesis import Hypothesis
 from ..shape.preparation import PreparedShape
 

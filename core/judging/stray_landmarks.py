@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..findings import Code, Finding
-from ..fitting.shape_pair import ShapePair
+from ..registration.shape_pair import ShapePair
 from ..search.confidence import TRUSTED, confidence
 from ..search.hypothesis import Hypothesis
 from ..search.ranking import Ranking

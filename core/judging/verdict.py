@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, bell
 from ..findings import Code, Finding
-from ..fitting.pairing import ELSEWHERE
+from ..registration.pairing import ELSEWHERE
 from ..search.confidence import TRUSTED, confidence
 from ..search.evidence import Side
 from ..search.hypothesis import Hypothesis
@@ -31,7 +31,7 @@ class Verdict:
     findings: list[Finding]
 
 
-def judge(chosen: Hypothesis, ranking: Ranking) -> Verdict:
+def judge(chosen: Hypothesis, ranking: Ranking, *, is_first: bool = True) -> Verdict:
     """`local` is for the target's coarse patches."""
     (source, target), unopposed = chosen.sides, confidence(chosen, [])
     rivals, probabilities = posterior(chosen, ranking)
@@ -47,7 +47,7 @@ def judge(chosen: Hypothesis, ranking: Ranking) -> Verdict:
     overall, findings = confidence(chosen, ranking), []
     if overall < TRUSTED:
         better = probabilities @ [rival.energy < chosen.energy for rival in rivals]
-        if better > OUTRANKED_BY:
+        if better > OUTRANKED_BY and not is_first:
             findings = [Finding(Code.OUTRANKED)]
         elif unopposed < TRUSTED:
             findings = [_fault(source, target) if unopposed > RELATED else Finding(Code.UNLIKE)]

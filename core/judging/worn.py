@@ -11,9 +11,9 @@ from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, bell, dot, length, normalized
 from ..findings import Code, Finding
-from ..fitting.shape_pair import ShapePair
 from ..geometry.closest import SurfaceLocator
 from ..geometry.triangles import border_edges, interpolate, vertex_normals
+from ..registration.shape_pair import ShapePair
 from ..search.confidence import TRUSTED
 from ..shape.preparation import PreparedShape
 from .overlap import TIGHT, UNDER_CLOTH, lies_on, pins_in_place, surface_gaps

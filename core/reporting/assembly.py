@@ -5,8 +5,8 @@ import numpy as np
 from ..arrays import Ints
 from ..findings import Code, Finding
 from ..geometry.triangles import heaviest_corner
-from ..placing.coverage import at_inputs
-from ..placing.placement import Outcome
+from ..projection.coverage import at_inputs
+from ..projection.placement import Outcome
 from ..result import EigenfunctionMatch, Match
 from ..shape.preparation import PreparedShape
 from .feature_points import feature_points

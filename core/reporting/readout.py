@@ -7,7 +7,7 @@ from ..arrays import Floats, Ints, normalized
 from ..geometry.triangles import heaviest_corner
 from ..paper.cost import Costs, automatic_alpha, costs
 from ..paper.parameters import Settings
-from ..placing.placement import Placement
+from ..projection.placement import Placement
 from ..result import EigenfunctionMatch
 from ..shape.preparation import PreparedShape
 

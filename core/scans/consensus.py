@@ -27,13 +27,13 @@ def find_anchors(pair: ScanPair, found: DescriptorMatches) -> list[Anchors]:
     scores = np.maximum(found.scores + BASE_SCORE, 0.01) * landmark_factors(pair, found)
     is_own_size = np.abs(np.log(found.scales / pair.own_scale)) < SAME_SIZE
     scores[is_own_size] *= 1 + SIZE_BONUS
-    promise, sets = scores.copy(), list[Anchors]()
+    unexplored, sets = scores.copy(), list[Anchors]()
     waves = [np.ones_like(is_own_size)] * WAVES + [is_own_size] * bool(is_own_size.any())
     for is_allowed in waves:
-        best = promise.max(axis=2) * is_allowed[:, None]
+        best = unexplored.max(axis=2) * is_allowed[:, None]
         roots = np.argsort(-best, axis=None, kind="stable")[:WAVE_SIZE]
         level, seed = np.unravel_index(roots, best.shape)
-        choice = promise[level, seed].argmax(axis=1)
+        choice = unexplored[level, seed].argmax(axis=1)
         chosen, totals = _grow(pair, found, scores, spans, (level, seed, choice))
         for own_level, choices, total in zip(level, chosen, totals, strict=True):
             seeds = np.flatnonzero(choices >= 0)
@@ -42,7 +42,7 @@ def find_anchors(pair: ScanPair, found: DescriptorMatches) -> list[Anchors]:
             sets.append(Anchors(scale, found.seeds[seeds], places, found.rotations[taken], total))
             alike = slice(max(own_level - 1, 0), own_level + 2), seeds
             apart = on_model(pair, found.places[alike], places[:, None])
-            promise[alike] *= apart > SAME_PLACE * scale + SLACK
+            unexplored[alike] *= apart > SAME_PLACE * scale + SLACK
 
     distinct: list[Anchors] = []
     for anchors in sorted(sets, key=lambda each: -each.inlier_score):

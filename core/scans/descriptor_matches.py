@@ -37,13 +37,11 @@ class DescriptorMatches:
 
 def match_descriptors(pair: ScanPair) -> DescriptorMatches:
     model, scan = pair.descriptors
-    is_tried = pair.least_scale < SCALES
-    scales, radii = SCALES[is_tried], RADII[is_tried]
     seeds = gather(scan.fine, SEED_COUNT).centers
     stops = pair.damage.is_border | pair.damage.is_crease
-    on_scan = trace_charts(scan, seeds, SCAN_RAYS, radii.max(), stops)
+    on_scan = trace_charts(scan, seeds, SCAN_RAYS, RADII.max(), stops)
     on_model = trace_charts(
-        model, _places(model), MODEL_RAYS, (radii * scales).max(), np.zeros(len(model.fine), bool)
+        model, _places(model), MODEL_RAYS, (RADII * SCALES).max(), np.zeros(len(model.fine), bool)
     )
 
     rows, usual_rank = np.arange(len(seeds))[:, None], int(USUAL_SHARE * len(on_model.centers))
@@ -55,13 +53,13 @@ def match_descriptors(pair: ScanPair) -> DescriptorMatches:
         best, usual = order[:, :KEPT], lowest[rows, order[:, usual_rank, None]]
         return best, costs[rows, :, best].argmin(axis=2), lowest[rows, best], usual, soundness
 
-    found = in_parallel([partial(compared, *each) for each in zip(radii, scales, strict=True)])
+    found = in_parallel([partial(compared, *each) for each in zip(RADII, SCALES, strict=True)])
     place, turn, cost, usual, soundness = (np.array(each) for each in zip(*found, strict=True))
-    for radius in np.unique(radii):
-        usual[radii == radius] = usual[radii == radius].min(axis=0)
+    for radius in np.unique(RADII):
+        usual[radius == RADII] = usual[radius == RADII].min(axis=0)
     seed_frames = (turns(SCAN_RAYS) @ on_scan.frames[:, None])[rows, turn]
     return DescriptorMatches(
-        scales,
+        SCALES,
         seeds,
         places=on_model.centers[place],
         rotations=on_model.frames[place].swapaxes(-1, -2) @ seed_frames,

@@ -14,7 +14,7 @@ from .scan_pair import ScanPair
 # distance, or by more than the spacing of the places and a bend would explain.
 AGAINST_LANDMARK, LANDMARK_MISS = 0.05, 3.0
 PLACE_SPACING, BENDING_RADIUS = 0.015, 0.2
-NORMAL_LEVER = 0.1  # With the scan at unit area: what a normal counts beside a position.
+NORMAL_WEIGHT = 0.1  # With the scan at unit area: what a normal counts beside a position.
 RIGID_WITHIN, LARGEST_SCALE = 0.03, 1.2
 
 
@@ -49,9 +49,9 @@ def rigid_anchors(pair: ScanPair, inlier_score: float) -> list[Anchors]:
         return []
     scale = float(sizes[0] / sizes[1])
     above_model = (
-        pins.target_points + NORMAL_LEVER * scale * model.fine.normals[pins.target_vertices]
+        pins.target_points + NORMAL_WEIGHT * scale * model.fine.normals[pins.target_vertices]
     )
-    above_scan = pins.source_points + NORMAL_LEVER * scan.fine.normals[pins.source_vertices]
+    above_scan = pins.source_points + NORMAL_WEIGHT * scan.fine.normals[pins.source_vertices]
     points = np.vstack([pins.target_points, above_model])
     goals = np.vstack([pins.source_points, above_scan]) * scale
     matrix, shift = best_similarity(points, goals, np.ones(len(points)))

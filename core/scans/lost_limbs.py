@@ -10,13 +10,13 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats, Ints, length
-from ..fitting.deformation import Deformer
-from ..fitting.deformation_graph import Schedule
-from ..fitting.elastic import closest_pairing
-from ..fitting.fit import Fit
-from ..fitting.rolling import ROLLS, grafted, rolled
 from ..geometry.rotations import nearest_rotation, nearest_rotations, transformed
 from ..parallel import in_parallel
+from ..registration.arap import Deformer
+from ..registration.arap_icp import closest_pairing
+from ..registration.deformation_graph import Schedule
+from ..registration.fit import Fit
+from ..registration.limb_roll import ROLLS, grafted, rolled
 from ..shape.descriptors import Descriptors
 from ..shape.limbs import Limb, cross_sections
 from .center_lines import SPACING, CenterLine, Cloud, Path, center_line, threaded, turns_along

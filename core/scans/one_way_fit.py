@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, bell, dot, length
-from ..fitting.shape_pair import ShapePair
-from ..fitting.tears import TORN_BEYOND
+from ..registration.shape_pair import ShapePair
+from ..registration.tears import TORN_BEYOND
 from .anchors import SLACK, on_model
 from .one_way_icp import OneWayICP, Registration
 from .scan_pair import ScanPair
@@ -87,7 +87,7 @@ class OneWayFit:
     def with_pins(self, pair: ShapePair) -> "OneWayFit":
         """The same fit, whose next fit will meet the landmarks of `pair`."""
         icp = copy(self.icp)
-        icp.pair = ScanPair.of(pair, self.pair.scan_is_target, self.pair.least_scale)
+        icp.pair = ScanPair.of(pair, self.pair.scan_is_target)
         return replace(self, icp=icp)
 
     def separation(self, other: "OneWayFit") -> Floats:

@@ -7,12 +7,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, dot, group_totals, length, normalized
-from ..fitting.contact import Residuals
-from ..fitting.deformation_graph import DETAIL_TOLERANCE, Schedule, pin_residuals
-from ..fitting.descent import FIRST_HOPS, HOPS, SPACE, nearest_by_descent, search_coordinates
-from ..fitting.fit import Fit, Jacobians
-from ..fitting.pins import Pins
 from ..geometry.rotations import transformed
+from ..registration.correspondences import Residuals
+from ..registration.deformation_graph import DETAIL_TOLERANCE, Schedule, pin_residuals
+from ..registration.descent import FIRST_HOPS, HOPS, SPACE, nearest_by_descent, search_coordinates
+from ..registration.fit import Fit, Jacobians
+from ..registration.pins import Pins
 from ..shape.curvature import curvature_bands
 from ..spectral.gradients import vertex_gradients
 from ..spectral.laplacian import laplacian
@@ -57,7 +57,7 @@ class Registration:
         return self.scale < WHOLE_SCALE
 
 
-class _Contact(NamedTuple):
+class _Correspondences(NamedTuple):
     jacobians: Jacobians  # To all the model's vertices.
     partners: Ints
     offsets: Floats  # From the partners to the samples.
@@ -83,13 +83,13 @@ class OneWayICP:
         """From a fit of which only the pairing of patches is known."""
         model, scan = self.pair.descriptors
         guess = model.coarse.centers[fit.pairing.to_target[scan.coarse.of_vertex[SAMPLES]]]
-        return self._fitted(fit, scale, self._touch(fit, scale, guess, is_first=True), schedule)
+        return self._fitted(fit, scale, self._closest(fit, scale, guess, is_first=True), schedule)
 
     def resume(self, registration: Registration, schedule: Schedule) -> Registration:
-        contact = self._touch(
+        pairs = self._closest(
             registration.fit, registration.scale, registration.partners, is_first=True
         )
-        return self._fitted(registration.fit, registration.scale, contact, schedule)
+        return self._fitted(registration.fit, registration.scale, pairs, schedule)
 
     def landed(self, partners: Ints, scale: float, weights: Floats | float = 1.0) -> Floats:
         """(m,) the area of the samples that have their `partners` on each node."""
@@ -104,30 +104,32 @@ class OneWayICP:
         return replace(self.pair.pins, source_points=self.pair.pins.source_points * scale)
 
     def _fitted(
-        self, fit: Fit, scale: float, contact: _Contact, schedule: Schedule
+        self, fit: Fit, scale: float, pairs: _Correspondences, schedule: Schedule
     ) -> Registration:
-        model, fitter = self.pair.model.descriptors, self.pair.graph_fitter
+        model, graph = self.pair.model.descriptors, self.pair.graph_icp
         for stage in schedule.stages():
-            gaps, details = self._residuals(contact, scale, schedule)
-            fit = fitter.step(fit, contact.jacobians, gaps, details, self._pins(scale), stage)
+            gaps, details = self._residuals(pairs, scale, schedule)
+            fit = graph.step(fit, pairs.jacobians, gaps, details, self._pins(scale), stage)
             # Nodes that have all drawn apart say that the scan is too large.
-            covered = np.minimum(self.landed(contact.partners, scale) / model.coarse.areas, 1)
-            swelling = float(np.clip(fitter.regularizer.swelling(fit, covered), *SWELLINGS))
+            covered = np.minimum(self.landed(pairs.partners, scale) / model.coarse.areas, 1)
+            swelling = float(np.clip(graph.regularizer.swelling(fit, covered), *SWELLINGS))
             fit, scale = replace(fit, points=fit.points / swelling), scale / swelling
-            contact = self._touch(fit, scale, contact.partners)
+            pairs = self._closest(fit, scale, pairs.partners)
 
-        gaps, details = self._residuals(contact, scale, schedule)
+        gaps, details = self._residuals(pairs, scale, schedule)
         mismatch = np.log1p((details.amounts / DETAIL_TOLERANCE) ** 2)
         errors = SampleErrors(
             gap=np.abs(gaps.amounts),
-            slip=length(contact.offsets),
-            facing=1 - dot(self.normals, contact.normals),
+            slip=length(pairs.offsets),
+            facing=1 - dot(self.normals, pairs.normals),
             detail=mismatch.reshape(len(self.points), -1).sum(axis=1),
-            strain=fitter.regularizer.strain(fit)[model.coarse.of_vertex[contact.partners]],
+            strain=graph.regularizer.strain(fit)[model.coarse.of_vertex[pairs.partners]],
         )
-        return Registration(fit, scale, contact.partners, errors)
+        return Registration(fit, scale, pairs.partners, errors)
 
-    def _touch(self, fit: Fit, scale: float, guess: Ints, *, is_first: bool = False) -> _Contact:
+    def _closest(
+        self, fit: Fit, scale: float, guess: Ints, *, is_first: bool = False
+    ) -> _Correspondences:
         model = self.pair.model.descriptors
         node, goals = model.coarse.of_vertex, self.points * scale
         jacobians = fit.jacobians(self._arms, node, model.limb_axes)
@@ -141,16 +143,16 @@ class OneWayICP:
             partners = nearest_across_joins(queries, sites, model.rings, guess)
         else:
             partners = nearest_by_descent(queries, sites, model.rings, guess, HOPS)
-        return _Contact(jacobians, partners, goals - points[partners], normals[partners])
+        return _Correspondences(jacobians, partners, goals - points[partners], normals[partners])
 
     def _residuals(
-        self, contact: _Contact, scale: float, schedule: Schedule
+        self, pairs: _Correspondences, scale: float, schedule: Schedule
     ) -> tuple[Residuals, Residuals]:
         """Point to plane, and toward where the scan is curved as each partner is."""
-        partners, offsets, kinds = contact.partners, contact.offsets, list(schedule.details)
+        partners, offsets, kinds = pairs.partners, pairs.offsets, list(schedule.details)
         weights = scale**2 * self.shares / (1 + dot(offsets, offsets) / schedule.reach**2)
-        weights /= 1 + ((1 - dot(self.normals, contact.normals)) / AVERTED) ** 2
-        between = normalized(self.normals + contact.normals)
+        weights /= 1 + ((1 - dot(self.normals, pairs.normals)) / AVERTED) ** 2
+        between = normalized(self.normals + pairs.normals)
         gradients = self._slopes[:, kinds] / scale
         lack = (self.pair.model.descriptors.details[partners] - self._details)[:, kinds]
         lack += dot(gradients, offsets[:, None])

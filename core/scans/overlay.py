@@ -6,10 +6,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, length, normalized
-from ..fitting.descent import SPACE, search_coordinates
-from ..fitting.fit import Fit
 from ..geometry.graphs import nearest_seed
 from ..geometry.rotations import transformed
+from ..registration.descent import SPACE, search_coordinates
+from ..registration.fit import Fit
 from ..shape.descriptors import Descriptors
 from .one_way_fit import OneWayFit
 from .one_way_icp import SAMPLES, nearest_across_joins

@@ -3,18 +3,18 @@
 import numpy as np
 
 from ..arrays import Floats, bell, group_means, length, normalized
-from ..fitting.deformation import Deformer
-from ..fitting.elastic import (
+from ..geometry.rotations import nearest_rotations, transformed
+from ..linear.dense import product, squared_distances
+from ..registration.arap import Deformer
+from ..registration.arap_icp import (
     COARSE_GRIP,
     COARSE_NORMAL_WEIGHT,
     PIN_MASS,
     SOLVES_PER_PAIRING,
     sliding_goals,
 )
-from ..fitting.fit import Fit
-from ..fitting.pairing import Pairing
-from ..geometry.rotations import nearest_rotations, transformed
-from ..linear.dense import product, squared_distances
+from ..registration.fit import Fit
+from ..registration.pairing import Pairing
 from .anchors import Anchors
 from .scan_pair import ScanPair
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..fitting.deformation_graph import GraphFitter
-from ..fitting.pins import Pins
-from ..fitting.shape_pair import ShapePair
+from ..registration.deformation_graph import GraphICP
+from ..registration.pins import Pins
+from ..registration.shape_pair import ShapePair
 from ..shape.descriptors import Descriptors
 from ..shape.limbs import Limb, find_limbs
 from ..shape.preparation import PreparedShape
@@ -23,13 +23,12 @@ class ScanPair:
     scan: PreparedShape
     pins: Pins
     scan_is_target: bool
-    least_scale: float = 0  # Of the scan on the model. A narrower search is quicker.
 
     @staticmethod
-    def of(pair: ShapePair, scan_is_target: bool, least_scale: float) -> "ScanPair":
+    def of(pair: ShapePair, scan_is_target: bool) -> "ScanPair":
         if scan_is_target:
-            return ScanPair(pair.source, pair.target, pair.pins.swapped(), True, least_scale)
-        return ScanPair(pair.target, pair.source, pair.pins, False, least_scale)
+            return ScanPair(pair.source, pair.target, pair.pins.swapped(), True)
+        return ScanPair(pair.target, pair.source, pair.pins, False)
 
     @property
     def descriptors(self) -> tuple[Descriptors, Descriptors]:
@@ -50,6 +49,6 @@ class ScanPair:
         return find_limbs(self.model.descriptors)
 
     @cached_property
-    def graph_fitter(self) -> GraphFitter:
+    def graph_icp(self) -> GraphICP:
         """Without the pins, whose goals move with the scale."""
-        return GraphFitter(self.scan.descriptors, self.model.descriptors, Pins.none())
+        return GraphICP(self.scan.descriptors, self.model.descriptors, Pins.none())

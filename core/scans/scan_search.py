@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ..fitting.deformation_graph import Schedule
-from ..fitting.regularizer import SUPPLE
 from ..parallel import in_parallel
 from ..progress import Progress
+from ..registration.deformation_graph import Schedule
+from ..registration.regularizer import SUPPLE
 from .anchors import Anchors
 from .consensus import find_anchors
 from .descriptor_matches import match_descriptors

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, group_totals
-from ..fitting.shape_pair import ShapePair
 from ..geometry.graphs import components
 from ..geometry.triangles import edge_lengths
-from ..shape.limbs import remoteness
+from ..registration.shape_pair import ShapePair
 from ..shape.preparation import PreparedShape
 
 # Of the area that borders could span: more than a wrist's in all, and more than a hole's in one.
@@ -29,18 +28,11 @@ def find_opening(pair: ShapePair) -> Opening | None:
     return Opening(more.max() - usual > WIDE_OPEN, sides) if more.sum() - usual > OPEN else None
 
 
-def side_joined_by_landmarks(pair: ShapePair) -> bool | None:
-    """Whether it is the target on which two landmarks touch, if they do so on one shape alone."""
-    if pair.pins.are_joined_on_target(*pair.descriptors):
-        return True
-    return False if pair.pins.swapped().are_joined_on_target(*pair.descriptors[::-1]) else None
-
-
-def is_target_fused(pair: ShapePair) -> bool:
-    """Rather than the source. A join can only shorten distances."""
-    source_span, target_span = (each.coarse.areas @ remoteness(each) for each in pair.descriptors)
-    joined = side_joined_by_landmarks(pair)
-    return bool(target_span < source_span) if joined is None else joined
+def sides_joined_at_landmarks(pair: ShapePair) -> list[bool]:
+    """For each shape on which alone two landmarks touch, whether it is the target."""
+    pins, shapes = pair.pins, pair.descriptors
+    on_source = pins.swapped().are_joined_on_target(*shapes[::-1])
+    return [True] * pins.are_joined_on_target(*shapes) + [False] * on_source
 
 
 def _openings(shape: PreparedShape) -> Floats:

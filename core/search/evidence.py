@@ -4,30 +4,25 @@ A fit lays a `moving` shape on a `fixed` one, which has `scale` times the size t
 area. In its pairing, the fixed shape is the source.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, bell, dot, group_means, group_totals, length
-from ..fitting.deformation_graph import DETAIL_TOLERANCE
-from ..fitting.descent import FIRST_HOPS, nearest_by_descent, search_coordinates
-from ..fitting.fit import Fit
-from ..fitting.pairing import Pairing
-from ..fitting.regularizer import Regularizer
-from ..fitting.tears import attached
 from ..geometry.graphs import components
 from ..geometry.rotations import transformed
+from ..registration.descent import FIRST_HOPS, nearest_by_descent, search_coordinates
+from ..registration.fit import Fit
+from ..registration.pairing import Pairing
+from ..registration.tears import attached
 from ..scans.damage import find_damage
-from ..shape.curvature import curvature_bands
 from ..shape.descriptors import Descriptors
 from ..shape.preparation import PreparedShape
-from ..spectral.laplacian import laplacian
 
 SAMPLES = slice(None, None, 3)  # Of the working vertices, which are sorted in space.
 OFF_SURFACE = 0.025  # A point is half covered at this distance from its partner.
+LEAST_AREA = 2e-4  # A tenth of a patch.
 RIM_SHARE = 0.3  # An uncovered region lies past a border if this much of its rim lands on one.
-SAME_SCALE = 0.85  # Curvature need not be measured again for a larger scale.
 
 
 class Side(NamedTuple):
@@ -39,8 +34,8 @@ class Side(NamedTuple):
     overlap: Bools  # False past a border of the other shape, where nothing is known.
     uncovered: Floats  # From 0 to 1.
     normal_error: Floats  # One less the cosine.
-    detail_error: Floats  # In `Descriptors.details`, by a Cauchy loss.
     curvature_error: Floats  # In `Descriptors.coarse_curvature`.
+    area_distortion: Floats  # The absolute log of how much area lands around its partner.
     round_trip: Floats  # The distance to its partner's partner.
     tear: Floats  # The farthest that it lands from a neighbor.
     is_detached: Bools  # From the largest piece that maps without a tear.
@@ -55,9 +50,7 @@ class Side(NamedTuple):
 class Evidence(NamedTuple):
     fixed: Side
     moving: Side
-    # For each patch of the moving shape:
-    strain: Floats
-    bending: Floats
+    bending: Floats  # For each patch of the moving shape, its mean turn against its neighbors.
 
 
 class _Surface(NamedTuple):
@@ -66,7 +59,6 @@ class _Surface(NamedTuple):
     prepared: PreparedShape
     sites: Floats
     normals: Floats
-    details: Floats
     scale: float
 
 
@@ -77,35 +69,18 @@ def gather_evidence(
     node = nodes.of_vertex
     arms = fit.jacobians(shape.fine.points - nodes.points[node], node, shape.limb_axes).arms
     normals = transformed(shape.fine.normals, fit.rotations[node])
-    moved = _Surface(
-        moving, search_coordinates(fit.points[node] + arms, normals), normals, shape.details, 1
+    moved = _Surface(moving, search_coordinates(fit.points[node] + arms, normals), normals, 1)
+    fine = fixed.descriptors.fine
+    goal = _Surface(
+        fixed, search_coordinates(fine.points * scale, fine.normals), fine.normals, scale
     )
-    still = fixed.memoized(_at_scale, 1 if scale > SAME_SCALE else round(scale, 1) or scale)
-    sites = search_coordinates(
-        fixed.descriptors.fine.points * scale, fixed.descriptors.fine.normals
-    )
-    goal = _Surface(fixed, sites, fixed.descriptors.fine.normals, still, scale)
     turns = length(np.diff(fit.rotations.reshape(-1, 9)[nodes.edges], axis=1)[:, 0])
     return Evidence(
         _side(goal, moved, fit.pairing.swapped()),
         _side(moved, goal, fit.pairing),
-        moving.memoized(_regularizer).strain(fit),
         np.bincount(nodes.edges.ravel(), turns.repeat(2), len(nodes))
         / np.bincount(nodes.edges.ravel(), minlength=len(nodes)).clip(1),
     )
-
-
-def _regularizer(shape: PreparedShape) -> Regularizer:
-    return Regularizer(shape.descriptors.coarse, shape.descriptors.limb_axes)
-
-
-def _at_scale(shape: PreparedShape, scale: float) -> Floats:
-    """Its `details`, as they are at that size."""
-    fine = shape.descriptors.fine
-    if scale == 1:
-        return shape.descriptors.details
-    small = replace(fine, points=fine.points * scale, areas=fine.areas * scale**2)
-    return curvature_bands(small, shape.surface, laplacian(fine.points, shape.surface.faces)[0])[1]
 
 
 def _side(own: _Surface, other: _Surface, pairing: Pairing) -> Side:
@@ -117,23 +92,24 @@ def _side(own: _Surface, other: _Surface, pairing: Pairing) -> Side:
     start = opposite.coarse.centers[partners[patch]]
     nearest = nearest_by_descent(own.sites[samples], other.sites, opposite.rings, start, FIRST_HOPS)
     is_near = bell(length(other.sites[nearest, :3] - own.sites[samples, :3]), OFF_SURFACE)
-    details = own.details[samples] - other.details[nearest]
-    # Each shape's are taken from its own mean.
-    details -= np.average(details, axis=0, weights=areas * (is_near + 1e-6))
     columns = (
         1 - is_near,
         1 - dot(own.normals[samples], other.normals[nearest]),
-        np.log1p((details / DETAIL_TOLERANCE) ** 2).sum(axis=1),
         _is_border(other.prepared)[nearest],
     )
     means = group_means(patch, np.column_stack(columns), areas, len(patches))
-    uncovered, normal_error, detail_error, on_border = means.T
+    uncovered, normal_error, on_border = means.T
     trips = own.scale * pairing.round_trips(shape)
     overlap = ~_past_border(shape, (uncovered > 0.5) | (trips > 4 * OFF_SURFACE), on_border > 0)
 
     edges = patches.edges[overlap[patches.edges].all(axis=1)]
     spans, tear = opposite.distances[tuple(partners[edges.T])], np.zeros(len(patches))
     np.maximum.at(tear, edges.ravel(), other.scale * spans.repeat(2))
+    mapped = np.bincount(partners, patches.areas * overlap * own.scale**2, len(opposite.coarse))
+    landed, offered = (
+        opposite.coarse.blurred(each, 2) + LEAST_AREA
+        for each in (mapped, opposite.coarse.areas * other.scale**2)
+    )
     return Side(
         shape,
         own.scale,
@@ -141,8 +117,8 @@ def _side(own: _Surface, other: _Surface, pairing: Pairing) -> Side:
         overlap,
         uncovered,
         normal_error,
-        detail_error,
         np.abs(shape.coarse_curvature - opposite.coarse_curvature[partners]).sum(axis=1),
+        np.abs(np.log(landed / offered))[partners],
         trips,
         tear,
         ~attached(shape, opposite, partners),

@@ -1,4 +1,4 @@
-"""The evidence on a fit as a few numbers, most of them logs of means.
+"""The evidence on a fit as a few numbers, each on a log scale.
 
 Each has a floor, below which it would measure only the meshing.
 """
@@ -10,32 +10,30 @@ import numpy as np
 from ..arrays import Floats
 from .evidence import Evidence, Side
 
+WORST = 4  # Under this power, the worst places dominate a mean.
+
 
 def features_of(evidence: Evidence, *, is_one_way: bool) -> dict[str, float]:
-    """A one-way fit says that the fixed shape is damaged, and is not charged for that.
-
-    So the fixed shape may tear at its joins, and the moving one need not map back where hidden.
-    """
-    fixed, moving = both = evidence.fixed, evidence.moving
-    seen, intact = ((fixed,), (moving,)) if is_one_way else (both, both)
+    """A one-way fit says that the fixed shape is damaged, so what that hides need not map back."""
+    both = evidence.fixed, evidence.moving
+    seen, moving = both[:1] if is_one_way else both, both[1:]
 
     def mean(sides: tuple[Side, ...], values: Callable[[Side], Floats], power: int = 1) -> float:
-        """Under a fourth `power`, the worst places dominate."""
-        return float(np.mean([each.weights @ values(each) ** power for each in sides])) ** (
-            1 / power
-        )
+        return np.mean([side.weights @ values(side) ** power for side in sides]) ** (1 / power)
 
-    # Where a hat has no counterpart, its normals say nothing.
-    normal_error = mean(both, lambda side: side.normal_error * (1 - side.uncovered))
-    normal_error /= 1.001 - mean(both, lambda side: side.uncovered)
+    def normal_error(side: Side, rings: int) -> Floats:
+        return side.shape.coarse.blurred(side.normal_error, rings)
+
+    bending = evidence.moving.shape.coarse.blurred(evidence.bending, 1)
     floored = {
-        "normal_error": normal_error + 0.01,
-        "detail_error": mean(both, lambda side: side.detail_error) + 0.15,
+        # A geometric mean: a hat that has no counterpart should not drown the rest.
+        "normal_error": np.exp(mean(both, lambda side: np.log(normal_error(side, 1) + 0.01))),
+        "worst_normal_error": mean(both, lambda side: normal_error(side, 2), WORST) + 0.01,
         "curvature_error": mean(both, lambda side: side.curvature_error) + 0.05,
-        "bending": moving.weights @ evidence.bending + 0.02,
-        "strain": moving.weights @ evidence.strain + 0.1,
+        "bending": mean(moving, lambda _: evidence.bending) + 0.02,
+        "worst_bending": mean(moving, lambda _: bending, WORST) + 0.02,
+        "area_distortion": mean(both, lambda side: side.area_distortion) + 0.05,
         "uncovered": mean(both, lambda side: side.uncovered) + 0.03,
-        "round_trip": max(mean(seen, lambda side: side.round_trip, 4), 0.02),
-        "tear": max(mean(intact, lambda side: side.tear, 4), 0.02),
+        "round_trip": mean(seen, lambda side: side.round_trip) + 0.01,
     }
     return {name: float(np.log(value)) for name, value in floored.items()}

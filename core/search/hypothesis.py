@@ -6,17 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats
-from ..fitting.fit import Fit
-from ..fitting.misfit import Misfit
-from ..fitting.pairing import Pairing
+from ..registration.fit import Fit
+from ..registration.misfit import Misfit
+from ..registration.pairing import Pairing
 from ..scans.one_way_fit import OneWayFit
 from ..shape.preparation import PreparedShape
 from .coefficients import ENERGY
 from .evidence import Evidence, Side, gather_evidence
 from .features import features_of
 from .priors import stance_prior
-
-SMALL_SCALE = 0.5  # The weights were fitted to no smaller part.
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +69,15 @@ class Hypothesis:
 
     @cached_property
     def features(self) -> dict[str, float]:
-        """Beside the evidence: how free the fit was, and how many long limbs crowd the spectra."""
-        sixth = [shape.spectrum.eigenvalues[5] for shape in (self.source, self.target)]
-        return features_of(self.evidence, is_one_way=bool(self.one_way)) | {
-            "one_way": float(bool(self.one_way)),
+        """Those of the evidence, and what kind of map it is."""
+        scan = self.one_way
+        # A small part may belong in a place that was never tried, unless a landmark says where.
+        scale = min(self.scale, 1) if scan and not scan.pair.pins else 1
+        return features_of(self.evidence, is_one_way=bool(scan)) | {
+            "one_way": float(bool(scan)),
             "mirrored": float(self.is_mirrored),
-            "scale": float(np.log(np.clip(self.scale, SMALL_SCALE, 1))),
-            "sixth_eigenvalue": float(np.log(sixth).mean()),
+            "scale": float(np.log(scale)),
+            "inlier_score": float(np.log(scan.inlier_score)) if scan else 0,
         }
 
     @cached_property

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from ..fitting.shape_pair import ShapePair
 from ..progress import Progress
+from ..registration.shape_pair import ShapePair
 from ..scans.scan_search import refined
 from .confidence import TRUSTED, confidence
-from .damage_signs import find_opening, side_joined_by_landmarks
+from .damage_signs import find_opening, sides_joined_at_landmarks
 from .generators.isometric import isometric
 from .generators.mirrored import mirrored
 from .generators.non_isometric import non_isometric
-from .generators.partial import as_hypothesis, closed_part, fused, open_part
+from .generators.partial import as_hypothesis, closed_scan, open_part
 from .generators.pinned import from_unpinned
 from .hypothesis import Hypothesis
 from .ranking import Ranking, ranked
@@ -21,17 +21,17 @@ Generator: TypeAlias = Callable[[ShapePair, Ranking, Progress], list[Hypothesis]
 
 
 class Tier(NamedTuple):
-    generators: tuple[Generator, ...]
-    enough: float  # With more confidence, it is skipped.
+    generate: Generator
+    enough: float  # With more confidence, it is skipped. At 1, the generator itself decides.
 
 
-# The cheap and likely ones first. Palm for back looks sure, so a mirror has no tier of its own.
+# The cheap and likely ones first.
 TIERS = (
-    Tier((isometric,), 0.97),
-    Tier((open_part,), 1),
-    Tier((non_isometric, mirrored), 0.97),
-    Tier((fused,), 0.96),
-    Tier((closed_part,), 0.85),
+    Tier(isometric, 0.97),
+    Tier(open_part, 1),
+    Tier(non_isometric, 0.98),
+    Tier(mirrored, 1),
+    Tier(closed_scan, 0.9),
 )
 
 
@@ -56,25 +56,24 @@ def _search(pair: ShapePair, may_mirror: bool, progress: Progress) -> Ranking:
         if ranking and _answers_landmarks(pair, ranking, earlier):
             return ranking
         ranking, progress = [], progress.between(0.55, 1)
-    for tier, share in zip(tiers_for(pair), progress.shares(len(TIERS)), strict=True):
-        if ranking and confidence(ranking[0], ranking) > tier.enough:
-            continue
-        for generate, own in zip(tier.generators, share.shares(len(tier.generators)), strict=True):
-            if may_mirror or generate is not mirrored:
-                ranking = ranked(ranking + generate(pair, ranking, own))
+    found: list[Hypothesis] = []  # With repeats, since each has a vote.
+    tiers = [tier for tier in tiers_for(pair) if may_mirror or tier.generate is not mirrored]
+    for (generate, enough), share in zip(tiers, progress.shares(len(tiers)), strict=True):
+        if not ranking or confidence(ranking[0], ranking) <= enough:
+            found += generate(pair, ranking, share)
+            ranking = ranked(found)
     return ranking
 
 
 def tiers_for(pair: ShapePair) -> list[Tier]:
     """A shape with a wide opening is most likely a part."""
     opening = find_opening(pair)
-    return sorted(
-        TIERS, key=lambda tier: not (opening and opening.is_wide and open_part in tier.generators)
-    )
+    first = open_part if opening and opening.is_wide else isometric
+    return sorted(TIERS, key=lambda tier: tier.generate is not first)
 
 
 def _answers_landmarks(pair: ShapePair, ranking: Ranking, earlier: Ranking) -> bool:
     """Where a clear map fits badly with them, they are at fault, unless they tell of a join."""
-    if side_joined_by_landmarks(pair) is not None and not ranking[0].one_way:
+    if sides_joined_at_landmarks(pair) and not ranking[0].one_way:
         return False
     return any(confidence(each[0], each) >= TRUSTED for each in (ranking, earlier))

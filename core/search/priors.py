@@ -3,16 +3,16 @@
 import numpy as np
 
 from ..arrays import Floats, bell
-from ..fitting.pairing import Pairing
-from ..fitting.shape_pair import ShapePair
 from ..geometry.rotations import nearest_rotation
+from ..registration.pairing import Pairing
+from ..registration.shape_pair import ShapePair
 
 # For each landmark's squared miss. A wrong limb misses by 0.6 or more. A right map between unlike
 # bodies may have slid by half of that, and that is just where users put landmarks.
 LANDMARK_PENALTY, LANDMARK_PENALTY_IF_UNLIKE = 40.0, 13.0
 DENIAL_PENALTY = 8.0  # For a one-way fit that puts the surroundings of all landmarks elsewhere.
-# Most characters stand upright, and most face one way. That settles a close call, and no other.
-UPRIGHT_BONUS, FACING_BONUS = 1.8, 1.0
+# Most characters stand upright, and nine in ten face one way. That settles only a close call.
+UPRIGHT_BONUS, FACING_BONUS = 1.8, 2.3
 STANCE_TOLERANCE = np.radians(30)
 # Two balls stand alike however they are turned. So if the rotations hardly spread, stance still
 # orders the maps, but is no reason to trust one.

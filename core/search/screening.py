@@ -3,10 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
-from ..fitting.pairing import distinct
-from ..fitting.refinement import register_once
-from ..fitting.shape_pair import ShapePair
 from ..parallel import in_parallel
+from ..registration.final_fit import register_once
+from ..registration.pairing import distinct
+from ..registration.shape_pair import ShapePair
 from .hypothesis import Hypothesis
 
 ENERGY_PER_SCORE = 27.0  # About how much more the energy changes than a generator's score does.

@@ -8,7 +8,7 @@ from ..geometry.closest import SurfaceLocator
 from ..geometry.graphs import components, symmetric_graph
 from ..geometry.sheets import other_sides
 from ..geometry.triangles import corner_matrix, vertex_areas
-from ..placing.wearing import THICKEST_CLOTH, slack
+from ..projection.wearing import THICKEST_CLOTH, slack
 from ..spectral.laplacian import laplacian
 from ..surface.welding import proper_faces
 from .filling import FAINT, HarmonicFill

@@ -12,7 +12,7 @@ from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import nearest_rotations, transformed
 from ..geometry.triangles import edge_lengths, interpolate, vertex_areas, vertex_normals
 from ..mesh import Mesh
-from ..placing.wearing import bind
+from ..projection.wearing import bind
 from .carrier import Carrier
 from .filling import SHORTEST_EDGE
 from .frames import local_similarities

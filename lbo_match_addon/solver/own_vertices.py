@@ -7,7 +7,7 @@ import numpy as np
 from ...core import Match
 from ...core.arrays import Bools, Floats, Ints
 from ...core.geometry.triangles import heaviest_corner, interpolate
-from ...core.placing.same_order import follows_vertex_order
+from ...core.projection.same_order import follows_vertex_order
 from .joined_surface import JoinedModifierMap
 
 

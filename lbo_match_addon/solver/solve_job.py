@@ -9,11 +9,11 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Ints
-from ...core.fitting.pins import checked_landmarks
 from ...core.matcher import Matcher, Options
 from ...core.matching import PREPARING_SHARE
 from ...core.parallel import in_parallel, without_threads
 from ...core.progress import Progress, ProgressCallback
+from ...core.registration.pins import checked_landmarks
 from ..user_error import UserError, check_vertices
 from . import shape_cache
 from .joined_surface import JoinedModifierMap, JoinedSurface

@@ -1,13 +1,13 @@
 """Fixtures for the core's tests."""
 
 import pytest
-from lbo_match.guessing.upsampling import Upsampler
+from lbo_match.initialization.upsampling import Upsampler
 from lbo_match.search.generators import isometric, non_isometric, partial
 
 STEPS = {
     "guess": (Upsampler, "refined"),
     "rigid": (isometric, "coarse_fit"),
-    "affine": (non_isometric, "whole_body_morpher"),
+    "affine": (non_isometric, "whole_body_icp"),
     "partial": (partial, "trial_fits"),
 }
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from lbo_match import Cancelled, LandmarkError, match
 from lbo_match.findings import Code
-from lbo_match.fitting.pins import checked_landmarks, pinned
 from lbo_match.geometry.triangles import edge_lengths, unique_edges
+from lbo_match.registration.pins import checked_landmarks, pinned
 from sample_shapes import (
     SOURCE,
     TARGET,

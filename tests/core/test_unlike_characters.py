@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from lbo_match import Mesh, match, prepare
 from lbo_match.findings import Code
-from lbo_match.fitting import misfit
 from lbo_match.matcher import Matcher, Options
 from lbo_match.progress import SILENT
+from lbo_match.registration import misfit
 from lbo_match.search import loop
 from sample_characters import (
     CLOTHES,

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ...arrays import dot, length
-from ...fitting.elastic import Fitter, coarse_fit
-from ...fitting.fit import Fit
-from ...fitting.pairing import SAME_BELOW, Pairing
-from ...fitting.shape_pair import ShapePair
 from ...geometry.rotations import transformed
-from ...guessing.sources import FIRST_SOURCES, guess_pairings
+from ...initialization.sources import FIRST_SOURCES, guess_pairings
 from ...progress import Progress
+from ...registration.arap_icp import ArapICP, coarse_fit
+from ...registration.fit import Fit
+from ...registration.pairing import SAME_BELOW, Pairing
+from ...registration.shape_pair import ShapePair
 from ..hypothesis import Hypothesis
 from ..priors import landmark_prior
 from ..ranking import Ranking
@@ -30,24 +30,22 @@ def spectral_starts(pair: ShapePair, progress: Progress) -> list[Pairing]:
 
 def rigidly_from(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Hypothesis]:
     source, target = pair.descriptors
-    fitter, found = Fitter(source.coarse, target.coarse, pair.pins), []
+    icp, found = ArapICP(source.coarse, target.coarse, pair.pins), []
     for index, start in enumerate(starts):
         progress("Fitting candidates", 0.65 * index / len(starts))
-        fit = coarse_fit(fitter, source, target, start)
+        fit = coarse_fit(icp, source, target, start)
         prior = landmark_prior(pair, start, is_rigid=True)
         found.append(
-            Hypothesis(
-                "isometric", pair.source, pair.target, fit, _coarse_score(fitter, fit), prior
-            )
+            Hypothesis("isometric", pair.source, pair.target, fit, _coarse_score(icp, fit), prior)
         )
     progress("Choosing a candidate", 0.65)
     return screened(pair, found, SAME_BELOW, CONTENDERS, CONTENTION)
 
 
-def _coarse_score(fitter: Fitter, fit: Fit) -> float:
+def _coarse_score(icp: ArapICP, fit: Fit) -> float:
     """Strain, bending and disagreement of normals. A body back to front strains little."""
-    source, target, pairing = fitter.source, fitter.target, fit.pairing
-    strain = target.areas @ fitter.deformer.strain(fit.points)
+    source, target, pairing = icp.source, icp.target, fit.pairing
+    strain = target.areas @ icp.deformer.strain(fit.points)
     bending = length(np.diff(fit.rotations.reshape(-1, 9)[target.edges], axis=1)).mean()
     normals = transformed(target.normals, fit.rotations)
     agreement = target.areas @ dot(normals, source.normals[pairing.to_source])

@@ -10,14 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats, dot, length
-from ...fitting.deflating import deflated
-from ...fitting.deformation import edge_weights
-from ...fitting.morphing import Morph, Morphs, whole_body_morpher
-from ...fitting.pairing import Pairing, distinct
-from ...fitting.shape_pair import ShapePair
 from ...geometry.rotations import transformed
-from ...guessing.sources import FURTHER_SOURCES, Source, guess_pairings
+from ...initialization.sources import FURTHER_SOURCES, Source, guess_pairings
 from ...progress import Progress
+from ...registration.affine_icp import Morph, Morphs, whole_body_icp
+from ...registration.arap import edge_weights
+from ...registration.deflating import deflated
+from ...registration.pairing import Pairing, distinct
+from ...registration.shape_pair import ShapePair
 from ...shape.descriptors import Descriptors
 from ...small_matrices import svd
 from ..hypothesis import Hypothesis
@@ -36,7 +36,7 @@ NOISE_FLOOR = 1e-3
 
 
 def non_isometric(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
-    starts = [each.pairing for each in known if not (each.one_way or each.is_mirrored)][:1]
+    starts = [each.pairing for each in known if each.is_registered and not each.one_way]
     starts += pair.memoized(spectral_starts, progress=progress.between(0, 0))
     starts += guess_pairings(pair, FURTHER_SOURCES, progress.between(0, 0.1))
     return affinely_from(pair, starts, progress.between(0.1, 1), FURTHER_SOURCES)
@@ -55,7 +55,7 @@ def affinely_from(
 
 def morphed(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Hypothesis]:
     source, target = pair.descriptors
-    morpher = whole_body_morpher(source, target, pair.pins)
+    icp = whole_body_icp(source, target, pair.pins)
 
     def scored(morphs: Morphs, penalty: float) -> Hypothesis:
         score = _morph_score(source, target, morphs)
@@ -67,12 +67,12 @@ def morphed(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[
     for index in distinct(starts, source, target, DISTINCT_BEYOND):
         progress("Morphing candidates", 0.6 * index / len(starts))
         penalty = landmark_prior(pair, starts[index], is_rigid=False)
-        begun.append((morpher.begin(starts[index]), penalty))
+        begun.append((icp.begin(starts[index]), penalty))
     looks = {scored(*entry): entry for entry in begun}
     kept = by_score(list(looks), DISTINCT_BEYOND)[:FINALISTS]
     progress("Morphing candidates", 0.6)
     return [
-        scored(morpher.finish(looks[each][0]), looks[each][1])
+        scored(icp.finish(looks[each][0]), looks[each][1])
         if screening_score(each) < screening_score(kept[0]) + HOPELESS
         else each
         for each in kept
@@ -91,9 +91,9 @@ def _morphed_without_lumps(
         replace(each, source=pair.source, target=pair.target)
         for each in morphed(lean, starts, progress.between(0.1, 1))
     ]
-    morpher = whole_body_morpher(source, target, pair.pins)
+    icp = whole_body_icp(source, target, pair.pins)
     return [
-        replace(each, fit=morpher.begin(each.pairing).as_fit(target))
+        replace(each, fit=icp.begin(each.pairing).as_fit(target))
         for each in by_score(found, DISTINCT_BEYOND)[:CONTENDERS]
     ]
 

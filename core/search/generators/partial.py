@@ -9,20 +9,20 @@ from functools import partial
 import numpy as np
 
 from ...arrays import group_argmin
-from ...fitting.descent import SPACE, search_coordinates
-from ...fitting.pairing import Pairing
-from ...fitting.shape_pair import ShapePair
-from ...fitting.tears import TORN_BEYOND
 from ...geometry.rotations import transformed
 from ...linear.dense import squared_distances
 from ...parallel import in_parallel
 from ...progress import Progress
+from ...registration.descent import SPACE, search_coordinates
+from ...registration.pairing import Pairing
+from ...registration.shape_pair import ShapePair
+from ...registration.tears import TORN_BEYOND
 from ...scans.one_way_fit import OneWayFit
 from ...scans.one_way_icp import SAMPLES
 from ...scans.scan_pair import ScanPair
 from ...scans.scan_search import refined, trial_fits
 from ..confidence import confidence
-from ..damage_signs import find_opening, is_target_fused
+from ..damage_signs import find_opening, sides_joined_at_landmarks
 from ..hypothesis import Hypothesis
 from ..priors import DENIAL_PENALTY
 from ..ranking import Ranking
@@ -30,7 +30,6 @@ from ..ranking import Ranking
 CONTENTION = 0.3  # A trial is rough, so all that are this near the best are registered.
 LEAST_INLIER_SCORE = 9.0  # Of anchors that are worth a fit. Unrelated shapes reach nearly this.
 SURELY_WHOLE = 0.97
-LEAST_FUSED_SCALE = 0.75  # What fused limbs hide leaves more.
 
 
 def open_part(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
@@ -38,7 +37,7 @@ def open_part(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypot
     opening = find_opening(pair)
     if opening is None or (known and _is_whole(known)):
         return []
-    return _one_way(pair, opening.sides, 0, 0 if opening.is_wide else LEAST_INLIER_SCORE, progress)
+    return _one_way(pair, opening.sides, 0 if opening.is_wide else LEAST_INLIER_SCORE, progress)
 
 
 def _is_whole(known: Ranking) -> bool:
@@ -46,24 +45,17 @@ def _is_whole(known: Ranking) -> bool:
     return not is_torn and confidence(known[0], known) > SURELY_WHOLE
 
 
-def fused(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesis]:
-    if find_opening(pair):
-        return []
-    return _one_way(pair, [is_target_fused(pair)], LEAST_FUSED_SCALE, LEAST_INLIER_SCORE, progress)
-
-
-def closed_part(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesis]:
-    """A bust, say. Either shape may be the part."""
-    return (
-        [] if find_opening(pair) else _one_way(pair, [True, False], 0, LEAST_INLIER_SCORE, progress)
-    )
+def closed_scan(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesis]:
+    """A bust, or a body whose limbs are fused. Either shape may be the scan."""
+    sides = sides_joined_at_landmarks(pair) or [True, False]
+    return [] if find_opening(pair) else _one_way(pair, sides, LEAST_INLIER_SCORE, progress)
 
 
 def _one_way(
-    pair: ShapePair, sides: list[bool], least_scale: float, least_score: float, progress: Progress
+    pair: ShapePair, sides: list[bool], least_score: float, progress: Progress
 ) -> list[Hypothesis]:
     """`sides` says for each way to try whether the target is the scan."""
-    pairs = [ScanPair.of(pair, scan_is_target, least_scale) for scan_is_target in sides]
+    pairs = [ScanPair.of(pair, scan_is_target) for scan_is_target in sides]
     trials = trial_fits(pairs, progress, least_score)
     close = [each for each in trials if each.adjusted_score < trials[0].adjusted_score + CONTENTION]
     finals = in_parallel([partial(refined, each) for each in close])

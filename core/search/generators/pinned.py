@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from ...fitting.pairing import ELSEWHERE
-from ...fitting.shape_pair import ShapePair
-from ...guessing.from_landmarks import landmark_guesses
-from ...guessing.sources import guess_pairings
+from ...initialization.from_landmarks import landmark_guesses
+from ...initialization.sources import guess_pairings
 from ...progress import Progress
+from ...registration.pairing import ELSEWHERE
+from ...registration.shape_pair import ShapePair
 from ...scans.one_way_fit import APART
 from ...scans.scan_search import final_fit
 from ..hypothesis import Hypothesis

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from lbo_match import prepare
-from lbo_match.fitting.pins import Pins
+from lbo_match.registration.pins import Pins
 from lbo_match.scans.consensus import find_anchors
 from lbo_match.scans.descriptor_matches import DescriptorMatches
 from lbo_match.scans.scan_pair import ScanPair

@@ -1,16 +1,16 @@
-"""Limbs that a first drape has left in the air."""
+"""Limbs that a first one-way fit has left in the air."""
 
 import numpy as np
 import pytest
 from lbo_match import Mesh, prepare
 from lbo_match.demo.biped_skeleton import PREFIX, SKELETON
 from lbo_match.demo.skeleton import skinned
-from lbo_match.fitting.deformation import Deformer
-from lbo_match.fitting.deformation_graph import Schedule
-from lbo_match.fitting.elastic import closest_pairing
-from lbo_match.fitting.fit import Fit
-from lbo_match.fitting.shape_pair import ShapePair
 from lbo_match.geometry.rotations import transformed
+from lbo_match.registration.arap import Deformer
+from lbo_match.registration.arap_icp import closest_pairing
+from lbo_match.registration.deformation_graph import Schedule
+from lbo_match.registration.fit import Fit
+from lbo_match.registration.shape_pair import ShapePair
 from lbo_match.scans.lost_limbs import with_limbs_found
 from lbo_match.scans.one_way_icp import SAMPLES, OneWayICP
 from lbo_match.scans.scan_pair import ScanPair
@@ -23,7 +23,7 @@ def posed(turns):
     return skinned(person().rest, person().weights, matrices)
 
 
-def draped_with_legs_raised(scan):
+def registered_with_legs_raised(scan):
     model = prepared_person()
     nodes, scale = model.descriptors.coarse, scan.unit / model.unit
     raised = posed({"LeftUpLeg": (-90, 0, 0), "RightUpLeg": (-90, 0, 0)})
@@ -31,7 +31,7 @@ def draped_with_legs_raised(scan):
     rotations = Deformer(nodes, nodes.areas).rotations(points, blur=1)
     normals = transformed(nodes.normals, rotations)
     pairing = closest_pairing(scan.descriptors.coarse, points, normals)
-    icp = OneWayICP(ScanPair.of(ShapePair(model, scan), True, 0), scale)
+    icp = OneWayICP(ScanPair.of(ShapePair(model, scan), True), scale)
     start = Fit(points * scale, rotations, pairing)
     return icp, icp.start(start, scale, Schedule(steps=1, reach=0.02))
 
@@ -42,7 +42,7 @@ def test_the_only_leg_of_a_scan_goes_to_the_leg_whose_root_it_has(name, side):
     crossed = Mesh(posed({name + "UpLeg": (0, side * 12, 0)}), person().faces)
     mesh, used = part_of(crossed, ((side * x > 0) | (z > 1)) & (z < 1.3))
     scan = prepare(mesh)
-    partners = with_limbs_found(*draped_with_legs_raised(scan)).partners
+    partners = with_limbs_found(*registered_with_legs_raised(scan)).partners
     truth = person().rest[used[scan.surface.input_vertex[SAMPLES]]]
     found = person().rest[prepared_person().surface.input_vertex[partners]]
     on_leg = truth[:, 2] < 0.6

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from lbo_match import Match, Mesh, match, prepare
 from lbo_match.findings import Code
-from lbo_match.fitting import misfit
-from lbo_match.fitting.pins import Pins
-from lbo_match.fitting.shape_pair import ShapePair
 from lbo_match.matcher import Matcher, Options
 from lbo_match.progress import SILENT
+from lbo_match.registration import misfit
+from lbo_match.registration.pins import Pins
+from lbo_match.registration.shape_pair import ShapePair
 from lbo_match.scans.close_up import close_up
 from lbo_match.scans.scan_pair import ScanPair
 from lbo_match.scans.scan_search import trial_fits
@@ -171,6 +171,6 @@ def test_a_close_up_numbers_the_landmarks_as_its_cut_out_does(scan_is_target):
     sides = {prepared_person(): on_model, prepare(turned(arm)): np.searchsorted(used, on_model)}
     order = slice(None, None, 1 if scan_is_target else -1)
     pair = ShapePair(*list(sides)[order]).with_landmarks(np.array([list(sides.values())[order]]))
-    near = close_up(trial_fits([ScanPair.of(pair, scan_is_target, 0)], SILENT, 0)[0])
+    near = close_up(trial_fits([ScanPair.of(pair, scan_is_target)], SILENT, 0)[0])
     assert len(near.vertices) < on_model
     assert near.vertices[near.candidate.pair.pins.target_inputs].tolist() == [on_model]

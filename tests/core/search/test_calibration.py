@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from benchmarks.measures import FAILED_ABOVE
+from benchmarks.pool.creatures import KINDS
 from benchmarks.pool.families import families
 from benchmarks.pool.running import matched
 from benchmarks.pool.tables import summary
@@ -18,6 +19,8 @@ def rows(*names):
     if len(names) > 1:
         return [row for name in names for row in rows(name)]
     pairs = families(None, "fit")[names[0]].pairs[-COUNTS[names[0]] :]
+    if names[0] in KINDS:  # So that no limbs grow together.
+        pairs = [tuple(f"{name}.calm" for name in pair) for pair in pairs]
     return [matched(None, pair) for pair in pairs]
 
 

@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 import pytest
 from lbo_match import prepare
-from lbo_match.fitting.shape_pair import ShapePair
 from lbo_match.progress import SILENT
+from lbo_match.registration.shape_pair import ShapePair
 from lbo_match.search import loop
-from lbo_match.search.confidence import confidence, lead
+from lbo_match.search.confidence import confidence, predictors
 from lbo_match.search.ranking import ranked
 from sample_shapes import TARGET, part_of, posed_mesh, prepared_source, prepared_target, rest_mesh
 from scipy.special import expit
@@ -38,8 +38,8 @@ def test_the_right_map_has_far_less_energy_and_is_trusted():
 def test_a_rival_takes_its_odds_out_of_the_confidence(lag, share):
     right, wrong = right_and_wrong()
     rival = with_energy(wrong, right.energy + lag)
-    assert expit(lead(right, [rival])) == pytest.approx(share, abs=0.02)
-    assert 0.8 * share < confidence(right, [rival]) < share
+    assert expit(predictors(right, [rival])["lead"]) == pytest.approx(share, abs=0.02)
+    assert 0.5 * share < confidence(right, [rival]) < share
 
 
 def test_the_same_map_is_listed_once_and_is_no_rival():
@@ -47,6 +47,15 @@ def test_the_same_map_is_listed_once_and_is_no_rival():
     twin = with_energy(right, right.energy + 0.01)
     assert ranked([twin, wrong, right]) == [right, wrong]
     assert confidence(right, [twin]) == pytest.approx(confidence(right, []), abs=0.01)
+
+
+def test_in_a_close_call_maps_that_agree_outvote_one_that_stands_alone():
+    right, wrong = right_and_wrong()
+    lone = with_energy(wrong, right.energy - 0.5)
+    assert ranked([right, lone]) == [lone, right]
+    assert ranked([right, with_energy(right, right.energy + 0.5), lone]) == [right, lone]
+    clear = with_energy(wrong, right.energy - 3)
+    assert ranked([right, with_energy(right, right.energy + 0.5), clear]) == [clear, right]
 
 
 def test_what_is_not_registered_comes_last_whatever_its_energy():

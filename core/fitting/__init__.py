@@ -1,1 +1,0 @@
-"""Laying the target onto the source, from a pairing of their patches."""

@@ -1,0 +1,45 @@
+"""Whether a shape has two like sides, in any pose: an intrinsic symmetry that exchanges limbs.
+
+A hand has none. Its best map onto its mirror image exchanges palm and back, and keeps the tips.
+"""
+
+import numpy as np
+
+from ..arrays import Ints
+from ..progress import SILENT
+from ..registration.pairing import Pairing
+from ..registration.shape_pair import ShapePair
+from ..shape.descriptors import Descriptors
+from ..shape.extremities import find_extremities
+from ..shape.preparation import PreparedShape
+from ..spectral.signatures import wave_kernel_signatures
+from .from_moments import moment_guesses
+from .upsampling import Upsampler
+
+OTHER_TIP = 0.2  # Two fingertips are farther apart along the surface.
+EXCHANGED_SHARE = 0.45  # Of the tips. Two fingers that have changed places are no symmetry.
+
+
+def side_difference(shape: PreparedShape) -> float:
+    """The mean change of the wave kernel signature under its best side swap; infinite if none.
+
+    That is about 0.05 for a body, and 0.15 for a hand.
+    """
+    pair, patches = ShapePair(shape, shape).in_mirror(), shape.descriptors.coarse
+    signatures = np.sqrt(wave_kernel_signatures(shape.spectrum, patches.centers))
+
+    def side_swaps(pairings: list[Pairing]) -> list[Pairing]:
+        own = np.arange(len(patches))
+        return [each for each in pairings if exchanges_tips(*pair.descriptors, own, each.to_source)]
+
+    guesses = side_swaps([guess.pairing for guess in moment_guesses(pair)])
+    swaps = side_swaps(Upsampler(pair).refined(guesses, SILENT))
+    changes = (patches.areas @ np.abs(signatures - signatures[each.to_source]) for each in swaps)
+    return min((float(each.mean()) for each in changes), default=np.inf)
+
+
+def exchanges_tips(source: Descriptors, target: Descriptors, one: Ints, other: Ints) -> bool:
+    """Whether two maps (m,) of the target's patches put about half of its tips on other limbs."""
+    found = target.memoized(find_extremities)
+    is_moved = source.distances[one[found.tips], other[found.tips]] > OTHER_TIP
+    return bool(found.weights @ is_moved > EXCHANGED_SHARE * found.weights.sum())

@@ -1,0 +1,67 @@
+"""From a choice of map to a point on the source for every vertex: one function for each route."""
+
+from ..judging.choice import AsWorn, InPlace, Route, Searched
+from ..judging.verdict import Verdict, at_vertices, judge_projection
+from ..judging.worn import judge_worn
+from ..progress import Progress
+from ..registration.final_fit import refine
+from ..registration.shape_pair import ShapePair
+from ..scans.close_up import close_up
+from ..scans.one_way_fit import OneWayFit
+from ..search.hypothesis import Hypothesis
+from .closest_points import as_placed, place_as_worn, place_by_projection
+from .coverage import within_borders
+from .from_one_way import place_one_way
+from .landing import place_by_fit
+from .placement import Outcome, Placement
+
+
+def follow(pair: ShapePair, route: Route, progress: Progress) -> Outcome:
+    match route:
+        case AsWorn():
+            progress("Finding closest points")
+            placement, grip, distances = place_as_worn(pair)
+            return Outcome(placement, judge_worn(grip, distances, route.is_guessed))
+        case InPlace():
+            progress("Finding closest points")
+            return _in_place(pair, route)
+        case Searched(seen, hypothesis, verdict):
+            verdict = at_vertices(pair.target, verdict)
+            if hypothesis.one_way:
+                return _one_way(hypothesis.one_way, verdict, progress)
+            return _two_way(seen, hypothesis, verdict, progress)
+
+
+def _in_place(pair: ShapePair, route: InPlace) -> Outcome:
+    source, target = pair.source, pair.target
+    placement, distances = place_by_projection(pair, as_placed(source, target))
+    larger = max(source, target, key=lambda shape: shape.unit)
+    source_points, target_points = (
+        larger.as_working(shape.as_input(shape.surface.vertices)) for shape in (source, target)
+    )
+    on_source = within_borders(source, source_points, target, target_points)
+    on_target = within_borders(target, target_points, source, source_points)
+    verdict = judge_projection(target.descriptors, route.gaps, distances, on_target)
+    return Outcome(placement, verdict, on_source, on_target)
+
+
+def _one_way(candidate: OneWayFit, verdict: Verdict, progress: Progress) -> Outcome:
+    progress("Fitting the surfaces")
+    outcome = place_one_way(candidate, verdict)
+    progress("Placing the vertices", 0.3)
+    if (near := close_up(candidate)) is None:
+        return outcome
+    triangle, barycentric = place_one_way(near.candidate, verdict).placement
+    if candidate.pair.scan_is_target:
+        return outcome._replace(placement=Placement(near.faces[triangle], barycentric))
+    outcome.placement.triangle[near.vertices] = triangle
+    outcome.placement.barycentric[near.vertices] = barycentric
+    return outcome
+
+
+def _two_way(pair: ShapePair, chosen: Hypothesis, verdict: Verdict, progress: Progress) -> Outcome:
+    source, fit = pair.source, refine(pair, chosen.fit, chosen.misfit, progress.between(0, 0.75))
+    progress("Placing the vertices", 0.75)
+    # The whole target has a best guess, but the source may have soles that it lacks.
+    on_source = within_borders(source, source.surface.vertices, pair.target, fit.vertices.points)
+    return Outcome(place_by_fit(pair, fit), verdict, on_source)

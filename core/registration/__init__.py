@@ -1,0 +1,1 @@
+"""Non-rigid ICP: laying the target onto the source, from a pairing of their patches."""

@@ -1,0 +1,91 @@
+"""Trying each limb at another roll.
+
+A limb is nearly a tube, so a fit can settle with a forearm rolled and the palm on the back of the
+hand. No small step leaves that state; a fresh start a third of a turn away does.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arrays import normalized
+from ..geometry.rotations import transformed
+from ..shape.descriptors import Descriptors
+from ..shape.limbs import Limb, cross_sections, find_limbs
+from .arap_icp import closest_pairing
+from .deformation_graph import GraphICP, Schedule
+from .fit import Fit
+from .misfit import Misfit
+from .pairing import Pairing
+from .shape_pair import ShapePair
+
+ROLLS = (2 * np.pi / 3, -2 * np.pi / 3)  # A fit recovers from a sixth of a turn by itself.
+HOPELESS = 0.5  # A roll whose score is this far behind after one step seldom catches up.
+RAMP = 0.55  # The share of a limb, from its root, over which a roll builds up.
+PARTNER_REACH = 0.2  # A rolled patch finds its new partner within this distance of the old one.
+
+
+def untwisted(pair: ShapePair, fit: Fit, misfit: Misfit, schedule: Schedule) -> Fit | None:
+    """With each limb at its best roll; None if all are. Even a rolled arm can fit well."""
+    source, target = pair.descriptors
+    if not (limbs := find_limbs(target)):
+        return None
+    best, scores = fit, {limb: misfit.score(limb.patches) for limb in limbs}
+    icp, one_step = _limb_icp(pair, limbs), replace(schedule, steps=1)
+    for angle in ROLLS:
+        trial, left = icp.fit(rolled(source, target, fit, limbs, angle), one_step)
+        hopeful = [limb for limb in limbs if left.score(limb.patches) < scores[limb] + HOPELESS]
+        if hopeful:
+            trial, left = _limb_icp(pair, hopeful).fit(trial, schedule)
+        for limb in hopeful:
+            if (score := left.score(limb.patches)) < scores[limb]:
+                best, scores[limb] = grafted(best, trial, limb), score
+    return None if best is fit else best
+
+
+def _limb_icp(pair: ShapePair, limbs: list[Limb]) -> GraphICP:
+    is_free = np.zeros(len(pair.target.descriptors.coarse), bool)
+    is_free[np.concatenate([limb.patches for limb in limbs])] = True
+    return GraphICP(*pair.descriptors, pair.pins, is_free)
+
+
+def rolled(
+    source: Descriptors, target: Descriptors, fit: Fit, limbs: list[Limb], angle: float
+) -> Fit:
+    """The fit with each of the target's `limbs` rolled about its center line."""
+    points, rotations = fit.points.copy(), fit.rotations.copy()
+    for limb in limbs:
+        own, along = limb.patches, limb.from_tip
+        nearby = cross_sections(along, along) * target.coarse.areas[own]
+        nearby /= nearby.sum(axis=1, keepdims=True)
+        centers = nearby @ points[own]
+        axes = normalized((nearby * (along - (nearby @ along)[:, None])) @ points[own])
+        share = np.clip((1 - along / limb.length) / RAMP, 0, 1)
+        rolls = Rotation.from_rotvec(axes * (angle * share)[:, None]).as_matrix()
+        points[own] = centers + transformed(points[own] - centers, rolls)
+        rotations[own] = rotations[own] @ rolls
+
+    normals = transformed(target.coarse.normals, rotations)
+    too_far = (source.distances[fit.pairing.to_source] > PARTNER_REACH).astype(np.float32)
+    return Fit(
+        points, rotations, closest_pairing(source.coarse, points, normals, too_far), fit.growth
+    )
+
+
+def grafted(fit: Fit, other: Fit, limb: Limb) -> Fit:
+    """`fit`, with one limb taken from `other`."""
+    taken = np.isin(np.arange(len(fit.points)), limb.patches)
+    growth = fit.growth
+    if growth is not None and other.growth is not None:
+        growth = np.where(taken[:, None], other.growth, growth)
+    kept, offered = fit.pairing, other.pairing
+    return Fit(
+        np.where(taken[:, None], other.points, fit.points),
+        np.where(taken[:, None, None], other.rotations, fit.rotations),
+        Pairing(
+            np.where(taken, offered.to_source, kept.to_source),
+            np.where(taken[offered.to_target], offered.to_target, kept.to_target),
+        ),
+        growth,
+    )
