@@ -39,7 +39,9 @@ def families(data: Path | None, part: str) -> dict[str, Family]:
     pairs = [pair[:: -1 if n % 3 == 0 else 1] for n, pair in enumerate(product(people, standing))]
     found["arms_fused"] = "scans", pairs
     for kind in creatures.KINDS:
-        found[kind] = "creatures", _orderings([f"{kind}/{seed}" for seed in range(side, 16, 2)])
+        names = [f"{kind}/{seed}" for seed in range(side, 16, 2)]
+        found[kind] = "creatures", _orderings(names)
+        found[f"calm_{kind}"] = "creatures", _orderings([f"{name}.calm" for name in names])
     wholes = found["makehuman"][1][::20]
     if data:
         found |= _public(data, side)

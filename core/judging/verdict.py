@@ -18,6 +18,7 @@ REGION = 0.08  # Evidence is averaged over this radius: a hand.
 ROUND_TRIP = 0.25  # A patch is in doubt if its partner's partner is this far away.
 OUTRANKED_BY = 0.75  # The probability of better rivals, beyond which it is no tie.
 RELATED = 0.2  # With less confidence, rivals aside, no one fault is to blame.
+SNUG = 0.06  # One less the cosine between the normals: 20 degrees.
 NOTABLE_FAULT = 0.05  # Of a surface: what is uncovered or torn off.
 OFF_SURFACE = 0.02  # For closest points, the distance to the source.
 NOTABLE_SHARE = 0.02  # Of a surface that is farther.
@@ -49,12 +50,20 @@ def judge(chosen: Hypothesis, ranking: Ranking, *, is_first: bool = True) -> Ver
         better = probabilities @ [rival.energy < chosen.energy for rival in rivals]
         if better > OUTRANKED_BY and not is_first:
             findings = [Finding(Code.OUTRANKED)]
+        elif _is_snug_part(chosen):
+            findings = [Finding(Code.AMBIGUOUS_PART)]
         elif unopposed < TRUSTED:
             findings = [_fault(source, target) if unopposed > RELATED else Finding(Code.UNLIKE)]
         else:
-            is_part = chosen.one_way and chosen.one_way.registration.is_partial
-            findings = [Finding(Code.AMBIGUOUS_PART if is_part else Code.TIED)]
+            findings = [Finding(Code.TIED)]
     return Verdict(overall, local, findings + [Finding(Code.MIRRORED)] * chosen.is_mirrored)
+
+
+def _is_snug_part(chosen: Hypothesis) -> bool:
+    """Then the doubt is where it belongs, and not whether."""
+    scan = chosen.evidence.fixed
+    is_part = chosen.one_way is not None and chosen.one_way.registration.is_partial
+    return is_part and bool(scan.weights @ scan.normal_error < SNUG)
 
 
 def _is_connected(side: Side) -> Floats:

@@ -5,6 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 from ..progress import Progress
 from ..registration.shape_pair import ShapePair
+from ..registration.tears import TORN_BEYOND
 from ..scans.scan_search import refined
 from .confidence import TRUSTED, confidence
 from .damage_signs import find_opening, sides_joined_at_landmarks
@@ -25,10 +26,11 @@ class Tier(NamedTuple):
     enough: float  # With more confidence, it is skipped. At 1, the generator itself decides.
 
 
+SURE_IF_TORN = 0.95
 # The cheap and likely ones first.
 TIERS = (
     Tier(isometric, 0.97),
-    Tier(open_part, 1),
+    Tier(open_part, 0.97),
     Tier(non_isometric, 0.98),
     Tier(mirrored, 1),
     Tier(closed_scan, 0.9),
@@ -59,10 +61,16 @@ def _search(pair: ShapePair, may_mirror: bool, progress: Progress) -> Ranking:
     found: list[Hypothesis] = []  # With repeats, since each has a vote.
     tiers = [tier for tier in tiers_for(pair) if may_mirror or tier.generate is not mirrored]
     for (generate, enough), share in zip(tiers, progress.shares(len(tiers)), strict=True):
-        if not ranking or confidence(ranking[0], ranking) <= enough:
+        if not (ranking and _is_settled(ranking, enough)):
             found += generate(pair, ranking, share)
             ranking = ranked(found)
     return ranking
+
+
+def _is_settled(ranking: Ranking, enough: float) -> bool:
+    """Two of a spider's legs can change places and fit very well, but not without a tear."""
+    is_torn = any(side.tear.max() > TORN_BEYOND for side in ranking[0].sides)
+    return min(confidence(ranking[0], ranking), SURE_IF_TORN if is_torn else 1) > enough
 
 
 def tiers_for(pair: ShapePair) -> list[Tier]:

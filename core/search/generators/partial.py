@@ -16,12 +16,10 @@ from ...progress import Progress
 from ...registration.descent import SPACE, search_coordinates
 from ...registration.pairing import Pairing
 from ...registration.shape_pair import ShapePair
-from ...registration.tears import TORN_BEYOND
 from ...scans.one_way_fit import OneWayFit
 from ...scans.one_way_icp import SAMPLES
 from ...scans.scan_pair import ScanPair
 from ...scans.scan_search import refined, trial_fits
-from ..confidence import confidence
 from ..damage_signs import find_opening, sides_joined_at_landmarks
 from ..hypothesis import Hypothesis
 from ..priors import DENIAL_PENALTY
@@ -29,20 +27,14 @@ from ..ranking import Ranking
 
 CONTENTION = 0.3  # A trial is rough, so all that are this near the best are registered.
 LEAST_INLIER_SCORE = 9.0  # Of anchors that are worth a fit. Unrelated shapes reach nearly this.
-SURELY_WHOLE = 0.97
 
 
-def open_part(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
-    """For a shape with more borders than the other. Small holes leave a whole map untorn."""
+def open_part(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesis]:
+    """For a shape with more borders than the other."""
     opening = find_opening(pair)
-    if opening is None or (known and _is_whole(known)):
+    if opening is None:
         return []
     return _one_way(pair, opening.sides, 0 if opening.is_wide else LEAST_INLIER_SCORE, progress)
-
-
-def _is_whole(known: Ranking) -> bool:
-    is_torn = any(side.tear.max() > TORN_BEYOND for side in known[0].sides)
-    return not is_torn and confidence(known[0], known) > SURELY_WHOLE
 
 
 def closed_scan(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesis]:

@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 
 from benchmarks.measures import FAILED_ABOVE
-from benchmarks.pool.creatures import KINDS
 from benchmarks.pool.families import families
 from benchmarks.pool.running import matched
 from benchmarks.pool.tables import summary
 
-COUNTS = {"makehuman": 12, "spiders": 3, "ants": 3, "birds": 3, "cut": 4, "unrelated": 5}
+CREATURES = "calm_spiders", "calm_ants", "calm_birds"
+COUNTS = {"makehuman": 12, "cut": 4, "unrelated": 5} | dict.fromkeys(CREATURES, 3)
 
 
 @cache
@@ -19,8 +19,6 @@ def rows(*names):
     if len(names) > 1:
         return [row for name in names for row in rows(name)]
     pairs = families(None, "fit")[names[0]].pairs[-COUNTS[names[0]] :]
-    if names[0] in KINDS:  # So that no limbs grow together.
-        pairs = [tuple(f"{name}.calm" for name in pair) for pair in pairs]
     return [matched(None, pair) for pair in pairs]
 
 
@@ -31,7 +29,7 @@ def test_people_of_any_build_and_pose_are_matched_and_trusted():
 
 
 def test_creatures_with_many_like_limbs_keep_them_in_order():
-    found = summary(rows("spiders", "ants", "birds"))
+    found = summary(rows(*CREATURES))
     assert found["error"] < 3
     assert found["failed"] == found["false alarms"] == 0
 
