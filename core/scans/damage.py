@@ -11,7 +11,7 @@ from ..arrays import Bools, Floats, Ints, dot, length
 from ..geometry.graphs import components
 from ..geometry.sampling import even_picks
 from ..geometry.triangles import used_vertices
-from ..shape.patches import Patches
+from ..linear.dense import product
 from ..shape.preparation import PreparedShape
 
 CREASE_ANGLE = 0.7  # By which the normals at the ends of an edge lean toward each other.
@@ -53,8 +53,7 @@ class Damage:
 
 def find_damage(shape: PreparedShape) -> Damage:
     fine = shape.descriptors.fine
-    is_cap, is_crease = _caps(fine), np.zeros(len(fine), bool)
-    is_border = is_cap | used_vertices(shape.surface.border, len(fine))
+    is_border, is_crease = find_borders(shape), np.zeros(len(fine), bool)
     along, turn = (np.diff(each[fine.edges], axis=1)[:, 0] for each in (fine.points, fine.normals))
     is_crease[fine.edges[dot(along, turn) < -CREASE_ANGLE * length(along)]] = True
     graph = fine.graph
@@ -62,15 +61,23 @@ def find_damage(shape: PreparedShape) -> Damage:
     if is_border.any():
         clearance = dijkstra(graph, indices=np.flatnonzero(is_border), min_only=True)
     region = components(fine.edges[~(is_border | is_crease)[fine.edges].any(axis=1)], len(fine))
-    return Damage(fine.points, is_border, is_cap, is_crease, region, clearance, graph)
+    return Damage(
+        fine.points, is_border, shape.memoized(_caps), is_crease, region, clearance, graph
+    )
 
 
-def _caps(fine: Patches) -> Bools:
+def find_borders(shape: PreparedShape) -> Bools:
+    """For each working vertex, whether it lies on a border or a cap."""
+    return shape.memoized(_caps) | used_vertices(shape.surface.border, len(shape.surface.vertices))
+
+
+def _caps(shape: PreparedShape) -> Bools:
     """Large planes with all of the shape behind them, unless it is built of such."""
+    fine = shape.descriptors.fine
     tried = even_picks(fine.areas, TRIED_PLANES)
     normals = fine.normals[tried]
-    heights = normals @ fine.points.T - dot(normals, fine.points[tried])[:, None]
-    planes = (np.abs(heights) < CAP_THICKNESS) & (normals @ fine.normals.T > CAP_COSINE)
+    heights = product(normals, fine.points.T) - dot(normals, fine.points[tried])[:, None]
+    planes = (np.abs(heights) < CAP_THICKNESS) & (product(normals, fine.normals.T) > CAP_COSINE)
     is_outermost = heights.max(axis=1) < 2 * CAP_THICKNESS
     is_cap = planes[is_outermost & (planes @ fine.areas > LEAST_CAP)].any(axis=0)
     return is_cap & (fine.areas @ is_cap < MOST_CAPS)

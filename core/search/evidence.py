@@ -15,7 +15,7 @@ from ..registration.descent import FIRST_HOPS, nearest_by_descent, search_coordi
 from ..registration.fit import Fit
 from ..registration.pairing import Pairing
 from ..registration.tears import attached
-from ..scans.damage import find_damage
+from ..scans.damage import find_borders
 from ..shape.descriptors import Descriptors
 from ..shape.preparation import PreparedShape
 
@@ -95,7 +95,7 @@ def _side(own: _Surface, other: _Surface, pairing: Pairing) -> Side:
     columns = (
         1 - is_near,
         1 - dot(own.normals[samples], other.normals[nearest]),
-        _is_border(other.prepared)[nearest],
+        find_borders(other.prepared)[nearest],
     )
     means = group_means(patch, np.column_stack(columns), areas, len(patches))
     uncovered, normal_error, on_border = means.T
@@ -123,10 +123,6 @@ def _side(own: _Surface, other: _Surface, pairing: Pairing) -> Side:
         tear,
         ~attached(shape, opposite, partners),
     )
-
-
-def _is_border(shape: PreparedShape) -> Bools:
-    return shape.memoized(find_damage).is_border
 
 
 def _past_border(shape: Descriptors, is_bare: Bools, is_at_border: Bools) -> Bools:

@@ -16,6 +16,8 @@ from .evidence import Evidence, Side, gather_evidence
 from .features import features_of
 from .priors import stance_prior
 
+UNCROWDED = 35.0  # The sixth eigenvalue of a person.
+
 
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
@@ -73,7 +75,10 @@ class Hypothesis:
         scan = self.one_way
         # A small part may belong in a place that was never tried, unless a landmark says where.
         scale = min(self.scale, 1) if scan and not scan.pair.pins else 1
+        # Each long limb has a low eigenvalue, so five or more like limbs crowd the spectrum.
+        sixth = [shape.spectrum.eigenvalues[5] for shape in (self.source, self.target)]
         return features_of(self.evidence, is_one_way=bool(scan)) | {
+            "sixth_eigenvalue": float(np.log(min(max(sixth), UNCROWDED))),
             "one_way": float(bool(scan)),
             "mirrored": float(self.is_mirrored),
             "scale": float(np.log(scale)),

@@ -26,12 +26,12 @@ class Tier(NamedTuple):
     enough: float  # With more confidence, it is skipped. At 1, the generator itself decides.
 
 
-SURE_IF_TORN = 0.95
+SURE_IF_TORN = 0.92  # At most, for the purpose of skipping a tier.
 # The cheap and likely ones first.
 TIERS = (
     Tier(isometric, 0.97),
     Tier(open_part, 0.97),
-    Tier(non_isometric, 0.98),
+    Tier(non_isometric, 0.93),
     Tier(mirrored, 1),
     Tier(closed_scan, 0.9),
 )
