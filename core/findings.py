@@ -21,6 +21,13 @@ class Code(StrEnum):
     APART = auto()
     MIRRORED = auto()
     PARTIAL = auto()
+    # Notes that the add-on words itself.
+    DROPPED_LANDMARKS = auto()
+    UNUSED_LANDMARKS = auto()
+    LINKED_MESH = auto()
+    SHARED_MESH = auto()
+    OWN_LAYERS = auto()
+    MODIFIER_COPY = auto()
     # What was done to a mesh as a matter of routine.
     ROUTINE = auto()
     DOUBLED_FACES = auto()
@@ -34,6 +41,8 @@ class Code(StrEnum):
     STRAY_VERTICES = auto()
     MANY_PARTS = auto()
     LOOSE_PARTS = auto()
+    HIDDEN_MESHES = auto()
+    MASKED = auto()
 
 
 _DOUBTS = {
@@ -75,6 +84,8 @@ _REPAIRS = {
     "they follow the nearest surface.",
     Code.MANY_PARTS: "is built of {value:,.0f} parts; they were matched as one body.",
     Code.LOOSE_PARTS: "has loose parts ({value:,.0f}); they follow the body.",
+    Code.HIDDEN_MESHES: "has hidden meshes that were left out.",
+    Code.MASKED: "has a Mask modifier.",
 }
 
 

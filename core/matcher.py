@@ -59,7 +59,7 @@ class Matcher:
             self._reported(landmarks, outcome, options, progress),
             method="in_place" if is_worn else "auto",
             candidate=choice.rank,
-            candidate_count=choice.count,
+            candidate_count=choice.offered,
             mirrored=is_mirrored,
         )
 

@@ -39,7 +39,7 @@ Route: TypeAlias = AsWorn | InPlace | Searched
 class MapChoice(NamedTuple):
     route: Route
     rank: int
-    count: int  # Of the maps on offer.
+    offered: int  # How many maps there are to choose from.
 
 
 def choose_map(pair: ShapePair, rank: int, progress: Progress) -> MapChoice:

@@ -40,7 +40,7 @@ def retarget(fit: RigFit, bases: Floats, *, is_free: bool) -> Floats:
     _shift(
         target, result, tree.members[ancestry.sum(axis=1) == 1].tolist(), np.outer(lift, (0, 0, 1))
     )
-    after = skinning_matrices(target, result)[:, tree.members]
+    after: Floats = skinning_matrices(target, result)[:, tree.members]
     for leg in legs(tree, stance.is_foot):
         _pose(target, result, tree.members[leg], planted(tree, stance, leg, before, after))
     return result

@@ -105,7 +105,7 @@ def _side(own: _Surface, other: _Surface, pairing: Pairing) -> Side:
     edges = patches.edges[overlap[patches.edges].all(axis=1)]
     spans, tear = opposite.distances[tuple(partners[edges.T])], np.zeros(len(patches))
     np.maximum.at(tear, edges.ravel(), other.scale * spans.repeat(2))
-    mapped = np.bincount(partners, patches.areas * overlap * own.scale**2, len(opposite.coarse))
+    mapped = group_totals(partners, patches.areas * overlap * own.scale**2, len(opposite.coarse))
     landed, offered = (
         opposite.coarse.blurred(each, 2) + LEAST_AREA
         for each in (mapped, opposite.coarse.areas * other.scale**2)

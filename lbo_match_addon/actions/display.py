@@ -9,6 +9,7 @@ from bpy.types import Context, Object
 from ...core import Match
 from ...core.arrays import Bools, Floats
 from ...core.colors import color_limit, confidence_colors, diverging_colors, grayed, pattern_colors
+from ...core.findings import Code, Finding
 from ..scene import color_layers, viewport
 from ..scene.character import Character, spot_pairs
 from ..scene.choosing import matched_targets
@@ -44,20 +45,20 @@ def reveal(context: Context, method: str) -> None:
 
 def color_warnings(source: Character, target: Character, match: Match) -> list[str]:
     """Why some of the colors cannot be shown."""
-    warnings = []
+    found: list[tuple[Code, str]] = []
     for obj in *source.members, *target.members:
         taken = [name for name in _color_names(match) if color_layers.is_taken(obj, name)]
         if not color_layers.can_color(obj.data):
-            warnings.append(f'The mesh of "{obj.name}" is linked, so it shows no colors.')
+            text = f'The mesh of "{obj.name}" is linked, so it shows no colors.'
+            found.append((Code.LINKED_MESH, text))
         elif taken:
-            warnings.append(
-                f'"{obj.name}" has layers of its own named {", ".join(taken)}, which were kept. '
-                "Rename them to see those colors."
-            )
+            text = f'"{obj.name}" has layers of its own named {", ".join(taken)}, which were kept.'
+            found.append((Code.OWN_LAYERS, f"{text} Rename them to see those colors."))
     meshes = [obj.data for obj in (*source.members, *target.members)]
     if len(set(meshes)) < len(meshes):
-        warnings.append("Some objects share one mesh, and so its colors. Judge by the markers.")
-    return warnings
+        text = "Some objects share one mesh, and so its colors. Judge by the markers."
+        found.append((Code.SHARED_MESH, text))
+    return [Finding(code).sentence(text) for code, text in found]
 
 
 def refresh_colors(context: Context) -> None:

@@ -92,12 +92,14 @@ def _settle_landmarks(source: Character, target: Character) -> list[str]:
     if used == listed:
         return []
     write_landmarks(source, target, used + [pair for pair in kept if pair not in used])
-    warnings = []
+    warnings: list[str] = []
     if len(kept) < len(listed):
         which = "Some" if kept else "The"
-        warnings.append(f"{which} landmarks were removed, because the topology has changed.")
+        text = f"{which} landmarks were removed, because the topology has changed."
+        warnings.append(Finding(Code.DROPPED_LANDMARKS).sentence(text))
     if len(used) < len(kept):
-        warnings.append("Some landmarks were not used, because their meshes are left out.")
+        text = "Some landmarks were not used, because their meshes are left out."
+        warnings.append(Finding(Code.UNUSED_LANDMARKS).sentence(text))
     return warnings
 
 
@@ -107,13 +109,13 @@ def _hidden_warnings(source: Character, target: Character) -> list[str]:
         hidden = [mesh for mesh in missing_meshes(character, partner) if not mesh.visible_get()]
         if hidden:
             text = f"The {role} has hidden meshes that were left out: {quoted(hidden)}."
-            warnings.append(Finding(Code.ROUTINE, role).sentence(text))
+            warnings.append(Finding(Code.HIDDEN_MESHES, role).sentence(text))
     return warnings
 
 
 def _mask_notes(source: Character, target: Character) -> list[str]:
     return [
-        Finding(Code.ROUTINE, role).sentence(
+        Finding(Code.MASKED, role).sentence(
             f"The {role} has a Mask modifier on {quoted(masked)}. The skin that it hides was "
             "matched, and loose parts that it hides whole were left out."
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core import Match
 from ...core.arrays import Bools, Floats, Ints
+from ...core.findings import Code, Finding
 from ...core.geometry.triangles import heaviest_corner, interpolate
 from ...core.projection.same_order import follows_vertex_order
 from .joined_surface import JoinedModifierMap
@@ -104,7 +105,8 @@ def _copy_warning(match: Match, source: JoinedModifierMap) -> list[str]:
     on_stored_side = match.nearest_vertex[~source.is_mirror_image()[match.triangle]]
     if len(on_stored_side) == 0 or not source.is_partly_copied(on_stored_side):
         return []
-    return [
+    text = (
         "Part of the source is made by a modifier, such as Array, and gives the data of the part "
         "it copies. Apply the modifier if the two should differ."
-    ]
+    )
+    return [Finding(Code.MODIFIER_COPY, "source").sentence(text)]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Ints
+from ...core.findings import Code, Finding
 from ...core.matcher import Matcher, Options
 from ...core.matching import PREPARING_SHARE
 from ...core.parallel import in_parallel, without_threads
@@ -78,8 +79,8 @@ class _Pair:
             find = matcher.match_in_place if method == "IN_PLACE" else matcher.match
             return find(self.shown_landmarks, Options(**options), progress)
         match = core.match_by_paper(matcher.source, matcher.target, progress=progress, **options)
-        ignored = ["The Paper method ignores landmarks."] if len(self.landmarks) else []
-        return replace(match, warnings=match.warnings + ignored)
+        ignored = Finding(Code.UNUSED_LANDMARKS).sentence("The Paper method ignores landmarks.")
+        return replace(match, warnings=[*match.warnings, ignored]) if len(self.landmarks) else match
 
 
 def _matchers(source: JoinedSurface, targets: list[JoinedSurface]) -> list[Matcher]:

@@ -94,6 +94,11 @@ def stored(target):
     return load_match(target).match
 
 
+def warned(target, code):
+    """The sentences of the stored match's warnings that have this code."""
+    return [note.name for note in target.lbo_match.warnings if note.code == code]
+
+
 def landmarks(source, target):
     return read_landmarks(*find_pair(source, target))
 

@@ -44,7 +44,7 @@ def test_a_garment_gets_the_weights_and_keys_of_the_masked_skin_under_it(method)
     scenes.match(method=method)
     bpy.ops.lbo_match.transfer(target="Target", shape_keys=True)
     assert cloth.lbo_match.method == "IN_PLACE"
-    assert any("Mask modifier" in warning.name for warning in cloth.lbo_match.warnings)
+    assert scenes.warned(cloth, "masked")
     assert np.abs(weights(cloth, "front") - front(model(*TARGET).rest[used])).max() < 0.03
     assert np.allclose(key_offsets(cloth, "Up"), [0, 0, 0.1], atol=1e-5)
 

@@ -124,7 +124,7 @@ def test_clear_removes_what_the_add_on_made_and_nothing_else(pair):
     names = {"source": "Source", "target": "Target"}
     bpy.ops.lbo_match.add_landmark(**names, source_vertex=1, target_vertex=2)
     scenes.match(method="PAPER", count=3)
-    assert sum("layers of its own" in warning for warning in stored(target).warnings) == 2
+    assert len(scenes.warned(target, "own_layers")) == 2
     assert np.array_equal(colors(target, "LBO_01"), own)
 
     bpy.ops.lbo_match.clear()

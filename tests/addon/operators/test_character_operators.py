@@ -174,7 +174,7 @@ def test_what_was_left_out_is_said_and_unused_landmarks_come_last(matched):
     hat.hide_set(True)
     scenes.match(method="PAPER", count=3)
     assert 'The target has hidden meshes that were left out: "Hat".' in repairs(target.lbo_match)
-    assert any("landmarks were not used" in warning for warning in stored(target).warnings)
+    assert scenes.warned(target, "unused_landmarks")
     assert [pair.source_vertex for pair in target.lbo_match_landmarks.pairs] == [3, 1]
 
 

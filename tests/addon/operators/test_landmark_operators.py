@@ -57,7 +57,7 @@ def test_landmarks_are_dropped_with_a_warning_when_the_topology_changes(pair):
     add(1, 2)
     scenes.add_vertex(pair[0])
     scenes.match(method="PAPER", count=3)
-    assert any("landmarks were removed" in warning for warning in stored(pair[1]).warnings)
+    assert scenes.warned(pair[1], "dropped_landmarks")
     assert not markers(pair[1], landmarks=True)
 
 

@@ -111,8 +111,8 @@ def test_a_linked_target(pair, tmp_path):
 def test_linked_data_that_is_only_read_works(pair, tmp_path, kind, name):
     linked = link(tmp_path, kind, name)
     scenes.match(**QUICK)
-    warnings = scenes.stored(bpy.data.objects["Target"]).warnings
-    assert any(f'"{name}" is linked' in warning for warning in warnings)
+    (warning,) = scenes.warned(bpy.data.objects["Target"], "linked_mesh")
+    assert f'"{name}"' in warning
     assert not linked.data.color_attributes
 
 
@@ -120,7 +120,7 @@ def test_objects_that_share_a_mesh_get_a_warning(pair):
     source, target = pair
     target.data = source.data
     scenes.match(**QUICK)
-    assert any("share one mesh" in warning for warning in scenes.stored(target).warnings)
+    assert scenes.warned(target, "shared_mesh")
 
 
 @pytest.mark.parametrize("name", ["swap_sides", "next_candidate", "export_map"])

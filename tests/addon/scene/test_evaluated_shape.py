@@ -86,7 +86,7 @@ def test_skin_that_a_mask_hides_is_matched(pair):
     match()
     assert map_error(target) < GOOD_ERROR
     assert stored(target).vertex_confidence[length > 1.5].min() > 0.5
-    assert any("target has a Mask modifier" in warning for warning in stored(target).warnings)
+    assert ("masked", "target") in [(note.code, note.side) for note in target.lbo_match.warnings]
 
 
 def test_quads_and_ngons(pair):

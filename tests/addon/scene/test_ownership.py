@@ -128,7 +128,7 @@ def test_colors_that_the_user_has_painted_on_stay_and_the_others_go(is_subdivide
         subdivide(target)
     else:
         scenes.match()
-        assert any("LBO_Map, which were kept" in each.name for each in target.lbo_match.warnings)
+        assert any("LBO_Map" in each for each in scenes.warned(target, "own_layers"))
     bpy.ops.lbo_match.clear()
     assert scenes.colors(target, "LBO_Map")[5].tolist() == [1, 0, 0]
     left = [[name for name in obj.data.attributes.keys() if "LBO" in name] for obj in matched]  # noqa: SIM118
