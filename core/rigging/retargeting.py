@@ -34,13 +34,13 @@ def retarget(fit: RigFit, bases: Floats, *, is_free: bool) -> Floats:
             found = _gap(own, other, stance.pose.heads[bone])
             _shift(target, result, [tree.members[bone]], wanted - found)
 
-    after = stance.unposing @ skinning_matrices(target, result)[:, tree.members]
+    after: Floats = stance.unposing @ skinning_matrices(target, result)[:, tree.members]
     wanted = stance.scale * stance.source_feet.lowest(before) + stance.ground[3, 2]
     lift = wanted - stance.target_feet.lowest(after)
     _shift(
         target, result, tree.members[ancestry.sum(axis=1) == 1].tolist(), np.outer(lift, (0, 0, 1))
     )
-    after: Floats = skinning_matrices(target, result)[:, tree.members]
+    after = skinning_matrices(target, result)[:, tree.members]
     for leg in legs(tree, stance.is_foot):
         _pose(target, result, tree.members[leg], planted(tree, stance, leg, before, after))
     return result
