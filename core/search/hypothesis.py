@@ -9,6 +9,7 @@ from ..arrays import Floats
 from ..registration.fit import Fit
 from ..registration.misfit import Misfit
 from ..registration.pairing import Pairing
+from ..registration.tears import TORN_BEYOND
 from ..scans.one_way_fit import OneWayFit
 from ..shape.preparation import PreparedShape
 from .coefficients import ENERGY
@@ -16,6 +17,7 @@ from .evidence import Evidence, Side, gather_evidence
 from .features import features_of
 from .priors import stance_prior
 
+SAME_SPECTRUM = 0.06  # The mean log ratio of eigenvalues. A pose changes them by less.
 UNCROWDED = 35.0  # The sixth eigenvalue of a person.
 
 
@@ -44,6 +46,13 @@ class Hypothesis:
         return self.fit.growth is not None and not self.one_way
 
     @property
+    def is_isometry(self) -> bool:
+        """Whether rigid nodes fit closely, and the spectra agree: one body in two poses."""
+        source, target = (shape.spectrum.eigenvalues[:10] for shape in (self.source, self.target))
+        is_close = self.fit.growth is None and self.misfit is not None and self.misfit.is_close
+        return is_close and bool(np.abs(np.log(source / target)).mean() < SAME_SPECTRUM)
+
+    @property
     def scale(self) -> float:
         return self.one_way.registration.scale if self.one_way else 1
 
@@ -68,6 +77,10 @@ class Hypothesis:
         """The evidence on the source, and on the target."""
         fixed, moving = self.evidence.fixed, self.evidence.moving
         return (moving, fixed) if self.moves_source else (fixed, moving)
+
+    @property
+    def is_torn(self) -> bool:
+        return any(side.tear.max() > TORN_BEYOND for side in self.sides)
 
     @cached_property
     def features(self) -> dict[str, float]:

@@ -1,11 +1,11 @@
 """The search: ask one generator after another, until the best hypothesis settles the matter."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from ..progress import Progress
 from ..registration.shape_pair import ShapePair
-from ..registration.tears import TORN_BEYOND
 from ..scans.scan_search import refined
 from .confidence import TRUSTED, confidence
 from .damage_signs import find_opening, sides_joined_at_landmarks
@@ -23,17 +23,40 @@ Generator: TypeAlias = Callable[[ShapePair, Ranking, Progress], list[Hypothesis]
 
 class Tier(NamedTuple):
     generate: Generator
-    enough: float  # With more confidence, it is skipped. At 1, the generator itself decides.
+    is_needless: Callable[[Ranking], bool]
 
 
-SURE_IF_TORN = 0.92  # At most, for the purpose of skipping a tier.
+def _is_sure(ranking: Ranking, enough: float) -> bool:
+    return confidence(ranking[0], ranking) > enough
+
+
+def _is_complete(ranking: Ranking) -> bool:
+    """Small holes leave a whole map untorn."""
+    return _is_sure(ranking, 0.97) and not ranking[0].is_torn
+
+
+def _is_one_body(ranking: Ranking) -> bool:
+    """Otherwise a map may look sure only because its rival has not been proposed yet.
+
+    Two legs of a spider can change places and still fit closely, but not without a tear.
+    """
+    best = ranking[0]
+    is_rigid = best.is_isometry and not best.is_torn
+    return (is_rigid or best.one_way is not None) and _is_sure(ranking, 0.93)
+
+
+def _has_handedness(ranking: Ranking) -> bool:
+    """Confidence cannot tell, since palm for back looks sure."""
+    return ranking[0].is_isometry or all(each.one_way for each in ranking)
+
+
 # The cheap and likely ones first.
 TIERS = (
-    Tier(isometric, 0.97),
-    Tier(open_part, 0.97),
-    Tier(non_isometric, 0.93),
-    Tier(mirrored, 1),
-    Tier(closed_scan, 0.9),
+    Tier(isometric, _is_complete),
+    Tier(open_part, _is_complete),
+    Tier(non_isometric, _is_one_body),
+    Tier(mirrored, _has_handedness),
+    Tier(closed_scan, partial(_is_sure, enough=0.9)),
 )
 
 
@@ -60,17 +83,11 @@ def _search(pair: ShapePair, may_mirror: bool, progress: Progress) -> Ranking:
         ranking, progress = [], progress.between(0.55, 1)
     found: list[Hypothesis] = []  # With repeats, since each has a vote.
     tiers = [tier for tier in tiers_for(pair) if may_mirror or tier.generate is not mirrored]
-    for (generate, enough), share in zip(tiers, progress.shares(len(tiers)), strict=True):
-        if not (ranking and _is_settled(ranking, enough)):
+    for (generate, is_needless), share in zip(tiers, progress.shares(len(tiers)), strict=True):
+        if not (ranking and is_needless(ranking)):
             found += generate(pair, ranking, share)
             ranking = ranked(found)
     return ranking
-
-
-def _is_settled(ranking: Ranking, enough: float) -> bool:
-    """Two of a spider's legs can change places and fit very well, but not without a tear."""
-    is_torn = any(side.tear.max() > TORN_BEYOND for side in ranking[0].sides)
-    return min(confidence(ranking[0], ranking), SURE_IF_TORN if is_torn else 1) > enough
 
 
 def tiers_for(pair: ShapePair) -> list[Tier]:

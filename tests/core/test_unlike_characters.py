@@ -118,7 +118,9 @@ def test_a_palm_lands_on_a_palm_of_either_hand_until_the_sides_are_swapped(side)
 
 def test_a_mirrored_pose_does_not_swap_the_sides(monkeypatch, steps):
     """The mirror image fits better here, so it must not win even if the search gets that far."""
-    monkeypatch.setattr(loop, "TIERS", [tier._replace(enough=1) for tier in loop.TIERS])
+    monkeypatch.setattr(
+        loop, "TIERS", [tier._replace(is_needless=lambda _: False) for tier in loop.TIERS]
+    )
     stride = mesh_of(person(seed=1), "stride")
     other_foot_first = Mesh(stride.vertices * [-1, 1, 1], stride.faces[:, ::-1])
     found = match(mesh_of(person(), "stride"), turned(other_foot_first))

@@ -8,10 +8,10 @@ from ...initialization.sources import guess_pairings
 from ...progress import Progress
 from ...registration.shape_pair import ShapePair
 from ..hypothesis import Hypothesis
-from ..ranking import Ranking, ranked
+from ..ranking import Ranking
 from ..screening import screened
 from .isometric import spectral_starts
-from .non_isometric import CONTENDERS, CONTENTION, DISTINCT_BEYOND, morphed, non_isometric
+from .non_isometric import CONTENDERS, CONTENTION, DISTINCT_BEYOND, morphed
 
 # A body with two like sides never needs a mirror, yet fits better in one if its poses are mirrored.
 # Between these values of `side_difference`, the penalty for that fades out.
@@ -20,25 +20,20 @@ EXCHANGE_PENALTY = 2.5  # For what may be a side swap of the best plain map.
 
 
 def mirrored(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
-    """Palm for back looks sure, so only a close rigid fit or a symmetry rules this out."""
-    best, shapes = known[0], (pair.source, pair.target)
-    is_one_body = not best.grows and best.misfit is not None and best.misfit.is_close
-    if is_one_body or any(shape.memoized(side_difference) < LIKE_SIDES for shape in shapes):
+    shapes = pair.source, pair.target
+    if any(shape.memoized(side_difference) < LIKE_SIDES for shape in shapes):
         return []
     least = min(shape.memoized(side_difference) for shape in shapes)
     penalty = SYMMETRY_PENALTY * max(UNLIKE_SIDES - least, 0) / (UNLIKE_SIDES - LIKE_SIDES)
-    # The plain maps must have had the same freedom.
-    has_grown = any(each.grows for each in known)
-    plain = [] if has_grown else non_isometric(pair, known, progress.between(0, 0.5))
-    partners, seen = ranked(known + plain)[0].pairing.to_source, pair.in_mirror()
+    partners, seen = known[0].pairing.to_source, pair.in_mirror()
 
     def in_mirror(each: Hypothesis) -> Hypothesis:
         swaps = exchanges_tips(*pair.descriptors, each.pairing.to_source, partners)
         total = each.penalty + penalty + EXCHANGE_PENALTY * swaps
         return replace(each, generator="mirrored", is_mirrored=True, penalty=total)
 
-    starts = seen.memoized(spectral_starts, progress=progress.between(0.5, 0.6))
-    starts = starts + guess_pairings(seen, [limb_guesses], progress.between(0.6, 0.7))
-    found = morphed(seen, starts, progress.between(0.7, 1))
+    starts = seen.memoized(spectral_starts, progress=progress.between(0, 0.3))
+    starts = starts + guess_pairings(seen, [limb_guesses], progress.between(0.3, 0.4))
+    found = morphed(seen, starts, progress.between(0.4, 1))
     found = screened(seen, found, DISTINCT_BEYOND, CONTENDERS, CONTENTION)
-    return plain + [in_mirror(each) for each in found]
+    return [in_mirror(each) for each in found]

@@ -65,7 +65,9 @@ def test_what_is_not_registered_comes_last_whatever_its_energy():
 
 
 def test_partial_and_whole_maps_compete_in_one_list(monkeypatch):
-    monkeypatch.setattr(loop, "TIERS", [tier._replace(enough=1) for tier in loop.TIERS])
+    monkeypatch.setattr(
+        loop, "TIERS", [tier._replace(is_needless=lambda _: False) for tier in loop.TIERS]
+    )
     front = prepare(part_of(posed_mesh(), rest_mesh(TARGET).vertices[:, 1] < -0.1)[0])
     ranking = loop.search(ShapePair(prepared_source(), front), SILENT)
     assert ranking[0].generator == "partial"
