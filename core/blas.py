@@ -7,12 +7,12 @@ that spin while they wait, and on a busy machine that makes a match several time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from threading import Lock
 from typing import Any
 
 import scipy.linalg  # noqa: F401  A library's threads are found only once it is loaded.
 
-_lock = Lock()
+from .parallel import in_turn
+
 _limits: list[Any] = []  # For each call in progress, the one limit that they share.
 
 
@@ -22,17 +22,25 @@ def one_thread() -> Iterator[None]:
     if (pools := _thread_pools()) is None:
         yield
         return
-    with _lock:
-        _limits.append(_limits[0] if _limits else pools.limit(limits=1))
-        _hand_over(pools)
+    _enter(pools)
     try:
         yield
     finally:
-        with _lock:
-            limit = _limits.pop()
-            if not _limits:
-                limit.restore_original_limits()
-                _hand_over(pools)
+        _leave(pools)
+
+
+@in_turn
+def _enter(pools: Any) -> None:
+    _limits.append(_limits[0] if _limits else pools.limit(limits=1))
+    _hand_over(pools)
+
+
+@in_turn
+def _leave(pools: Any) -> None:
+    limit = _limits.pop()
+    if not _limits:
+        limit.restore_original_limits()
+        _hand_over(pools)
 
 
 def _hand_over(pools: Any) -> None:

@@ -17,7 +17,8 @@ from .evidence import Evidence, Side, gather_evidence
 from .features import features_of
 from .priors import stance_prior
 
-SAME_SPECTRUM = 0.06  # The mean log ratio of eigenvalues. A pose changes them by less.
+RIGID_MISFIT = -1.9  # A person back to front leaves -1.7.
+SAME_SPECTRUM = 0.05  # The mean log ratio of eigenvalues. A pose changes them by less.
 UNCROWDED = 35.0  # The sixth eigenvalue of a person.
 
 
@@ -49,8 +50,8 @@ class Hypothesis:
     def is_isometry(self) -> bool:
         """Whether rigid nodes fit closely, and the spectra agree: one body in two poses."""
         source, target = (shape.spectrum.eigenvalues[:10] for shape in (self.source, self.target))
-        is_close = self.fit.growth is None and self.misfit is not None and self.misfit.is_close
-        return is_close and bool(np.abs(np.log(source / target)).mean() < SAME_SPECTRUM)
+        score = self.misfit.score() if self.misfit and self.fit.growth is None else np.inf
+        return score < RIGID_MISFIT and bool(np.abs(np.log(source / target)).mean() < SAME_SPECTRUM)
 
     @property
     def scale(self) -> float:
