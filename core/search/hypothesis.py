@@ -18,7 +18,7 @@ from .features import features_of
 from .priors import stance_prior
 
 RIGID_MISFIT = -1.9  # A person back to front leaves -1.7.
-SAME_SPECTRUM = 0.05  # The mean log ratio of eigenvalues. A pose changes them by less.
+SAME_SPECTRUM = 0.045  # The mean log ratio of eigenvalues. A pose changes them by less.
 UNCROWDED = 35.0  # The sixth eigenvalue of a person.
 
 
@@ -49,7 +49,7 @@ class Hypothesis:
     @property
     def is_isometry(self) -> bool:
         """Whether rigid nodes fit closely, and the spectra agree: one body in two poses."""
-        source, target = (shape.spectrum.eigenvalues[:10] for shape in (self.source, self.target))
+        source, target = (shape.spectrum.eigenvalues[:30] for shape in (self.source, self.target))
         score = self.misfit.score() if self.misfit and self.fit.growth is None else np.inf
         return score < RIGID_MISFIT and bool(np.abs(np.log(source / target)).mean() < SAME_SPECTRUM)
 
