@@ -42,11 +42,6 @@ class Hypothesis:
         return self.one_way is not None and self.one_way.pair.scan_is_target
 
     @property
-    def grows(self) -> bool:
-        """Whether it is a two-way fit that may change proportions."""
-        return self.fit.growth is not None and not self.one_way
-
-    @property
     def is_isometry(self) -> bool:
         """Whether rigid nodes fit closely, and the spectra agree: one body in two poses."""
         source, target = (shape.spectrum.eigenvalues[:30] for shape in (self.source, self.target))

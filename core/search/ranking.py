@@ -9,12 +9,11 @@ from ..arrays import Floats
 from ..registration.pairing import ELSEWHERE
 from .hypothesis import Hypothesis
 
-Ranking: TypeAlias = list[
-    Hypothesis
-]  # Distinct maps: the safest, then by energy, then unregistered.
+# Distinct maps: the safest, then the other registered ones by energy, then the rest.
+Ranking: TypeAlias = list[Hypothesis]
 
 SMALL_SCALE = 0.5  # A smaller part has evidence on so few patches that its energies say less.
-VOTING_TEMPERATURE = 1.5
+VOTING_TEMPERATURE = 1.5  # In energy. Above 1, maps a little behind the best still have a vote.
 SAME_MAP = 0.04  # The separation of maps that differ by a slide at most.
 
 
