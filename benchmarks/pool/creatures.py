@@ -1,4 +1,4 @@
-"""Ants, spiders, birds and fish of random build and pose, as unions of tapered capsules."""
+"""Ants, spiders, birds, fish and toy bears of random build and pose, made of tapered capsules."""
 
 from collections.abc import Callable
 from importlib import import_module
@@ -110,9 +110,36 @@ def _fish(vary: Variation) -> tuple[list[Chain], Floats]:
     return [trunk, *fins], np.array([vary.factor(0.55, 0.9), 1, 1])
 
 
+def _bear(vary: Variation) -> tuple[list[Chain], Floats]:
+    """On its back, and nearly the same from behind. Its limbs point forward or back."""
+    trunk = _trunk(vary, (-0.68, 0, 0.36), (-0.3, 0, 0.2), (0.05, 0, 0.36), (0.35, 0, 0.42))
+    head, chest, belly = trunk[0], trunk[2], trunk[3]
+
+    def bump(ball: Floats, way: tuple[float, float, float], radius: float) -> Chain:
+        start = ball[:3] + (ball[3] - radius) * np.array(way) / np.linalg.norm(way)
+        end = start + radius * vary.factor(0.4, 1.6) * np.array(way) / np.linalg.norm(way)
+        return np.array([[*start, radius], [*end, 0.9 * radius]])
+
+    chains = [trunk, bump(head, (0, 0.25, 1), 0.14 * vary.factor(0.6, 1.4))]
+    chains += [bump(belly, (0, 0.5, -1), 0.1 * vary.factor(0.3, 1.5))]
+    ear, lean, girth = 0.13 * vary.factor(0.7, 1.4), vary.offset(-0.3, 0.3), vary.factor(0.8, 1.25)
+    chains += [bump(head, (side, -1, lean), ear) for side in (0.85, -0.85)]
+    for ball, root, way in (
+        (chest, (0.22, -0.12, 0), (0.9, 0.3)),
+        (belly, (0.2, 0.2, 0), (0.4, 0.9)),
+    ):
+        rise, reach = vary.offset(-0.7, 1.3), 0.55 * vary.factor(0.8, 1.25)
+        for side in (1, 1, 1), (-1, 1, 1):
+            step = np.array([*way, rise]) + vary.random.normal(0, 0.25 * vary.amount, 3)
+            joints = root + np.outer([0, 0.5, 1], reach * step / np.linalg.norm(step))
+            chains.append(np.column_stack([ball[:3] + joints * side, np.full(3, 0.15 * girth)]))
+    return chains, np.array([1, 1, vary.factor(0.8, 1)])
+
+
 KINDS: dict[str, Callable[[Variation], tuple[list[Chain], Floats]]] = {
     "ants": _ant,
     "spiders": _spider,
     "birds": _bird,
     "fish": _fish,
+    "bears": _bear,
 }

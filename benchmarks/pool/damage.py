@@ -73,7 +73,10 @@ def webbed(whole: Specimen, random: Generator) -> Specimen:
 
 def capped(whole: Specimen, random: Generator) -> Specimen:
     """A part whose cuts are closed by flat caps, as under a bust."""
-    part = cut(whole, random)
+    return closed(cut(whole, random))
+
+
+def closed(part: Specimen) -> Specimen:
     sides = part.faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
     _, first, uses = np.unique(np.sort(sides), axis=0, return_index=True, return_counts=True)
     rim, count = sides[first[uses == 1]], len(part.vertices)

@@ -15,7 +15,7 @@ import numpy as np
 from buildtools import ROOT
 
 from .. import meshes
-from . import creatures, makehuman
+from . import creatures, gestures, makehuman
 from .damage import DAMAGE
 from .specimens import Specimen, seeded
 
@@ -42,6 +42,7 @@ def families(data: Path | None, part: str) -> dict[str, Family]:
         names = [f"{kind}/{seed}" for seed in range(side, 16, 2)]
         found[kind] = "creatures", _orderings(names)
         found[f"calm_{kind}"] = "creatures", _orderings([f"{name}.calm" for name in names])
+    found["gestures"] = "creatures", _orderings([f"gestures/{n}" for n in range(side, 40, 2)])
     wholes = found["makehuman"][1][::20]
     if data:
         found |= _public(data, side)
@@ -78,6 +79,8 @@ def _whole(data: Path | None, folder: str, stem: str) -> Specimen:
         build, _, pose = stem.partition(".")
         ranges = makehuman.ARMS_AT_THE_SIDES if pose == "standing" else makehuman.RANGES
         return makehuman.body(seeded("build", build), seeded("pose", stem), ranges)
+    if folder == "gestures":
+        return gestures.hand(seeded(folder, stem))
     if folder in creatures.KINDS:
         seed, _, calm = stem.partition(".")
         variation = creatures.Variation(seeded(folder, seed), 0.5 if calm else 1)
