@@ -10,7 +10,8 @@ import bpy  # isort: skip  # It provides mathutils.
 import numpy as np
 from mathutils import Matrix, Quaternion, Vector
 
-from .character_parts import finger, joints, limb_bones, part
+from .character_parts import finger, joints, limb_bones, part, skull
+from .hand_variations import with_hands
 from .rig_cases import frozen
 
 Weights = dict[str, np.ndarray]
@@ -28,18 +29,27 @@ class CharacterCase:
     size: float  # The target's longest side.
     true_parts: Weights
     true_fingers: Weights
+    true_skull: Weights
     true_joints: dict[str, Vector]
 
 
 def stage(
-    folder: Path, names: list[str], *, arms_down: bool, turn: bool, template: str | None = None
+    folder: Path,
+    names: list[str],
+    *,
+    arms_down: bool,
+    turn: bool,
+    template: str | None = None,
+    hands: str | None = None,
 ) -> CharacterCase:
     """Replace the scene. The source is at rest, and the target stands to one side."""
     bpy.ops.wm.read_homefile(use_empty=True)
     original, skinned = load(folder / f"{names[1]}.glb")
+    if hands:
+        skinned = with_hands(hands, original, skinned)
     if arms_down:
         _lower_arms(original)
-    parts, fingers = (labeled_weights(skinned, original, label) for label in (part, finger))
+    truth = [labeled_weights(skinned, original, label) for label in (part, finger, skull)]
     targets, places = [frozen(obj, "Part") for obj in skinned], joints(original)
     size = np.ptp(points(targets), axis=0).max()
     root = bpy.data.objects.new("Target", None)
@@ -58,7 +68,7 @@ def stage(
     bpy.context.view_layer.update()
     places = {label: root.matrix_world @ place for label, place in places.items()}
     areas = _area_shares(targets)
-    return CharacterCase(armature, sources, root, targets, areas, size, parts, fingers, places)
+    return CharacterCase(armature, sources, root, targets, areas, size, *truth, places)
 
 
 def load(path: Path) -> tuple[Any, list[Any]]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .character_cases import CharacterCase, Weights, labeled_weights
 from .character_methods import Weighted
-from .character_parts import FINGERS, finger, joints, part
+from .character_parts import FINGERS, finger, joints, part, skull
 
 Row = dict[str, float]
 
@@ -25,6 +25,9 @@ def measure(case: CharacterCase, result: Weighted) -> Row:
         found = _strongest(labeled_weights(result.meshes, armature, finger), len(areas))
         true = _strongest(case.true_fingers, len(areas))
         row["fingers_right"] = np.average(found == true, weights=areas * (true != ""))
+    if (is_skull := case.true_skull.get("skull", 0 * areas) > 0.95).any():
+        found = labeled_weights(result.meshes, armature, skull).get("skull", 0 * areas)
+        row["head_rigid"] = np.average(found > 0.9, weights=areas * is_skull)
     if result.armature:
         at = joints(result.armature)
         misses = [(at[name] - true).length for name, true in case.true_joints.items() if name in at]
@@ -42,7 +45,7 @@ def summarize(rows: list[Row]) -> Row:
     summary = {"pairs": len(rows), "failed": failed.mean(), "seconds": seconds}
     if "match_seconds" in rows[0]:
         summary["match_seconds"] = np.median([row["match_seconds"] for row in rows])
-    for key in "misplaced", "fingers_right", "joint_error":
+    for key in "misplaced", "fingers_right", "head_rigid", "joint_error":
         if values := [row[key] for row in rows if key in row]:
             summary[key] = np.mean(values)
     if "confidence" in rows[0]:

@@ -37,6 +37,12 @@ def finger(bone: Any) -> str:
     return next((_side(name) + each for each in FINGERS if each in name), "")
 
 
+def skull(bone: Any) -> str:
+    """ "skull" for the head's bone and those that hang from it, or nothing."""
+    chain = [bone, *bone.parent_recursive]
+    return "skull" if any("head" in _plain(each.name) for each in chain) else ""
+
+
 def limb_bones(armature: Any) -> dict[str, Any]:
     """The pose bone at which each part of a limb starts. Control bones do not count."""
     found: dict[str, Any] = {}

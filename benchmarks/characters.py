@@ -55,6 +55,7 @@ def _score_pair(
         arms_down=arguments.arms_down,
         turn=arguments.turn,
         template=arguments.template,
+        hands=arguments.hands,
     )
     start = time.perf_counter()
     result = METHODS[method](case)
@@ -83,6 +84,8 @@ def _parse() -> argparse.Namespace:
     parser.add_argument("--half", choices=HALVES, help="score only these lines of each set")
     parser.add_argument("--limit", type=int, help="score only the first pairs of each set")
     parser.add_argument("--arms-down", action="store_true", help="put the target in an A pose")
+    hands = ["cuffs", "gloves", "closed", "fists"]
+    parser.add_argument("--hands", choices=hands, help="give the target such hands")
     parser.add_argument("--turn", action="store_true", help="turn the target at random")
     parser.add_argument(
         "--template",

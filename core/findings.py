@@ -21,6 +21,9 @@ class Code(StrEnum):
     APART = auto()
     MIRRORED = auto()
     PARTIAL = auto()
+    FACE = auto()
+    LEFT_HAND = auto()
+    RIGHT_HAND = auto()
     # Notes that the add-on words itself.
     DROPPED_LANDMARKS = auto()
     UNUSED_LANDMARKS = auto()
@@ -67,7 +70,11 @@ _DOUBTS = {
     Code.MIRRORED: "One mesh was matched as the other's mirror image. "
     "They differ as a left hand does from a right one.",
     Code.PARTIAL: "Only {value:.0%} of the {side} has a counterpart on the {other}.",
+    Code.FACE: "The face is doubtful. Check it close up, and add landmarks on lids and lips.",
+    Code.LEFT_HAND: "The left hand is doubtful. Check it, and add a landmark on each fingertip.",
+    Code.RIGHT_HAND: "The right hand is doubtful. Check it, and add a landmark on each fingertip.",
 }
+PART_CODES = {"face": Code.FACE, "left hand": Code.LEFT_HAND, "right hand": Code.RIGHT_HAND}
 # Each follows "The source" or "The target".
 _REPAIRS = {
     Code.ROUTINE: "was repaired.",

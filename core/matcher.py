@@ -6,12 +6,13 @@ import numpy as np
 
 from .arrays import Ints
 from .blas import one_thread
-from .judging.choice import AsWorn, choose_map, choose_other_side
+from .judging.choice import AsWorn, Searched, choose_map, choose_other_side
 from .paper.parameters import Settings, require_integer
 from .progress import Progress
 from .projection.placement import Outcome, meet_exactly
 from .projection.routes import follow
 from .projection.same_order import keep_vertex_order
+from .regions.face_pairing import are_on_faces
 from .registration.shape_pair import ShapePair
 from .reporting.assembly import assemble_match
 from .reporting.readout import read_eigenfunctions
@@ -46,14 +47,15 @@ class Matcher:
 
     @one_thread()
     def match(self, landmarks: Ints, options: Options, progress: Progress) -> Match:
-        pair, is_mirrored = self.pair(landmarks), bool(options.mirrored)
+        is_mirrored = bool(options.mirrored)
+        on_faces = are_on_faces(self.source, self.target, landmarks) & (not is_mirrored)
+        pair = self.pair(landmarks[~on_faces])
         choose = choose_other_side if is_mirrored else choose_map
         choice = choose(pair, options.candidate, progress.between(0, 0.5))
-        outcome, is_worn = (
-            follow(pair, choice.route, progress.between(0.5, 0.95)),
-            isinstance(choice.route, AsWorn),
-        )
-        if not is_worn:
+        if not isinstance(choice.route, Searched):
+            pair = self.pair(landmarks)
+        outcome = follow(pair, choice.route, landmarks[on_faces], progress.between(0.5, 0.95))
+        if not (is_worn := isinstance(choice.route, AsWorn)):
             keep_vertex_order(self.source, self.target, landmarks, outcome.placement)
         return replace(
             self._reported(landmarks, outcome, options, progress),
@@ -65,7 +67,7 @@ class Matcher:
 
     @one_thread()
     def match_in_place(self, landmarks: Ints, options: Options, progress: Progress) -> Match:
-        outcome = follow(self.pair(landmarks), AsWorn(), progress.between(0.5, 0.95))
+        outcome = follow(self.pair(landmarks), AsWorn(), landmarks[:0], progress.between(0.5, 0.95))
         return replace(self._reported(landmarks, outcome, options, progress), method="in_place")
 
     def pair(self, landmarks: Ints) -> ShapePair:

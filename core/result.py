@@ -1,6 +1,6 @@
 """What matching returns."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -62,6 +62,9 @@ class Match:
     # (n_target,) and (n_source,): whether the other mesh has this part at all. None if it has all.
     target_has_counterpart: Bools | None = None
     source_has_counterpart: Bools | None = None
+    # The confidence of the target's "face", "left hand" and "right hand", if matched by themselves.
+    parts: dict[str, float] = field(default_factory=dict)
+    vertex_part: Ints | None = None  # (n_target,) the position of each one's in `parts`, or -1
 
     @property
     def nearest_vertex(self) -> Ints:
@@ -116,6 +119,8 @@ def match_to_arrays(match: Match) -> dict[str, NDArray[Any]]:
         "warning_codes": np.array([each.code.value for each in findings], str),
         "warning_sides": np.array([each.side for each in findings], str),
         "warning_values": np.array([each.value for each in findings], float),
+        "part_names": np.array(list(match.parts), str),
+        "part_confidence": np.array(list(match.parts.values()), float),
         "costs": np.array(astuple(match.eigenfunctions.costs), float),
     }
 
@@ -132,5 +137,7 @@ def match_from_arrays(arrays: archive.Arrays, name: str = "The match") -> Match:
     coded = [arrays[key].tolist() for key in archive.FINDING_ARRAYS if key in arrays]
     rows = zip(fields["warnings"], *coded * (len(coded) == 3), strict=True)
     fields["warnings"] = [stored_finding(*row).sentence(row[0]) if row[0] else "" for row in rows]
+    parts = [arrays[key].tolist() for key in archive.PART_ARRAYS if key in arrays]
+    fields["parts"] = dict(zip(*parts, strict=True)) if len(parts) == 2 else {}
     costs = Costs(*arrays["costs"].tolist())
     return Match(eigenfunctions=EigenfunctionMatch(costs=costs, **functions), **fields)

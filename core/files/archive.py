@@ -52,7 +52,9 @@ OPTIONAL_ARRAYS: Layout = {
     "on_mirror_image": ("b", ("t", "mirrors")),
     "target_has_counterpart": ("b", ("t",)),
     "source_has_counterpart": ("b", ("s",)),
+    "vertex_part": ("i", ("t",)),
 }
+PART_ARRAYS: Layout = {"part_names": ("U", ("p",)), "part_confidence": ("f", ("p",))}
 # Optional too: the `Finding` of each warning.
 FINDING_ARRAYS: Layout = {
     "warning_codes": ("U", ("w",)),
@@ -60,7 +62,7 @@ FINDING_ARRAYS: Layout = {
     "warning_values": ("f", ("w",)),
 }
 _REQUIRED: Layout = MATCH_ARRAYS | EIGENFUNCTION_ARRAYS | {"costs": ("f", (5,))}
-_ALL_ARRAYS = _REQUIRED | OPTIONAL_ARRAYS | FINDING_ARRAYS
+_ALL_ARRAYS = _REQUIRED | OPTIONAL_ARRAYS | PART_ARRAYS | FINDING_ARRAYS
 _LABELS = ("format", "version")
 
 # The most that an array may take: its header, each vertex's row, and one that has no such rows.

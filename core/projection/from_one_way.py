@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import shortened
+from ..arrays import Ints, shortened
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import transformed
 from ..geometry.triangles import heaviest_corner, interpolate
@@ -13,12 +13,11 @@ from ..scans.overlay import FARTHEST_FROM_SCAN, Overlay, overlay
 from ..small_matrices import pinv
 from .coverage import despeckled, regions_with
 from .detail_transfer import FARTHEST_DETAIL, Carried, carry_detail
-from .fingers import with_fingers_paired
 from .landing import land
 from .placement import Outcome
 
 
-def place_one_way(candidate: OneWayFit, verdict: Verdict) -> Outcome:
+def place_one_way(candidate: OneWayFit, verdict: Verdict, face_marks: Ints) -> Outcome:
     laid, scans = overlay(candidate), candidate.pair
     model, scan = scans.descriptors
     on_model = despeckled(model.fine, laid.is_model_covered)
@@ -36,8 +35,8 @@ def place_one_way(candidate: OneWayFit, verdict: Verdict) -> Outcome:
         # What a join hides, such as an armpit, is better guessed from its rim than left bare.
         is_cut_off = ~on_model & (scans.damage.clearance[laid.on_scan] < FARTHEST_FROM_SCAN)
         covered = on_scan, ~regions_with(model.fine, ~on_model, is_cut_off)
-    placement = land(pair.source, pair.target, with_fingers_paired(pair, partners, carried))
-    return Outcome(placement, verdict, *covered)
+    placement, regions = land(pair, partners, carried, face_marks)
+    return Outcome(placement, verdict, *covered, regions)
 
 
 def _carried_to_scan(laid: Overlay) -> Carried:

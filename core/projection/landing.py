@@ -1,6 +1,7 @@
 """From a fit to a point on the source's own faces for every input vertex."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -10,15 +11,16 @@ from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import best_similarity
 from ..geometry.triangles import chunks
 from ..parallel import in_parallel, without_threads
+from ..regions.region_fit import RegionFit
+from ..regions.second_level import fit_regions
 from ..registration.final_fit import FinalFit
+from ..registration.misfit import Misfit
 from ..registration.shape_pair import ShapePair
 from ..shape.layers import BASE, BETWEEN, GARMENT, INNERMOST, OUTERMOST
 from ..shape.preparation import PreparedShape
 from .closest_points import as_copy, place_by_projection
 from .counterparts import find_counterparts
-from .crevices import register_crevices
 from .detail_transfer import Carried, carry_detail
-from .fingers import with_fingers_paired
 from .placement import Placement
 
 SHEET_WEIGHT = 0.01  # Normals, as a length, keep a point on its own side where limbs touch.
@@ -27,26 +29,56 @@ MANY_VERTICES = 15_000  # With fewer, threads would only wait for the interprete
 FOOT_SAMPLES, FOOT_HEIGHT = 2000, 0.15
 
 
-def place_by_fit(pair: ShapePair, fit: FinalFit) -> Placement:
+class Landing(NamedTuple):
+    placement: Placement
+    regions: list[RegionFit]
+
+
+def place_by_fit(pair: ShapePair, fit: FinalFit, face_marks: Ints) -> Landing:
     source, target = pair.source, pair.target
     copied = as_copy(source, target, fit.nodes)
     if copied is not None:
-        return place_by_projection(pair, copied)[0]
+        return Landing(place_by_projection(pair, copied)[0], [])
     moved, shape = fit.vertices, target.descriptors
     frames = fit.nodes.stretches(shape.limb_axes)[shape.coarse.of_vertex] @ moved.rotations
     carried = carry_detail(source, target, moved.pairing.to_source, moved.points, frames)
     with without_threads(unless=len(carried.points) > MANY_VERTICES):
-        carried = with_fingers_paired(pair, fit.nodes.pairing.to_source, carried, fit.misfit)
-        return land(source, target, carried)
+        return land(pair, fit.nodes.pairing.to_source, carried, face_marks, fit.misfit)
 
 
-def land(source: PreparedShape, target: PreparedShape, carried: Carried) -> Placement:
-    """The closest points, each on its piece's counterpart or else in its own layer."""
-    face, weights = _closest(source, target, carried)
-    register_crevices(source, target, carried, face, weights)
-    triangle, weights = source.clean.on_input(face, weights)
+def land(
+    pair: ShapePair,
+    partners: Ints,
+    carried: Carried,
+    face_marks: Ints,
+    misfit: Misfit | None = None,
+) -> Landing:
+    """The closest points, each on its piece's counterpart or else in its own layer.
+
+    Heads and hands are first fitted again. `partners` has a coarse patch of the source for each of
+    the target's.
+    """
+    source, target = pair.source, pair.target
+    regions = fit_regions(pair, partners, carried.points, face_marks, misfit)
+    triangle, weights = source.clean.on_input(*_closest(source, target, _moved(carried, regions)))
     inputs = target.clean.vertex_of_input
-    return Placement(triangle[inputs], weights.take(inputs, axis=0))
+    placement = Placement(triangle[inputs], weights.take(inputs, axis=0))
+    for vertices, *exact in filter(None, (region.exact for region in regions)):
+        placement.triangle[vertices], placement.barycentric[vertices] = exact
+    return Landing(placement, regions)
+
+
+def _moved(carried: Carried, regions: list[RegionFit]) -> Carried:
+    if not regions:
+        return carried
+    points, overhang, normals, frames = (each.copy() for each in vars(carried).values())
+    for region in regions:
+        rows, share = region.vertices, region.share[:, None]
+        points[rows] = region.points
+        normals[rows] += share * (region.normals - normals[rows])
+        overhang[rows] *= 1 - share
+        frames[rows] += share[..., None] * (region.turn - frames[rows])
+    return Carried(points, overhang, normals, frames)
 
 
 def _closest(source: PreparedShape, target: PreparedShape, carried: Carried) -> tuple[Ints, Floats]:

@@ -1,11 +1,13 @@
 """A point on the source for every input vertex of the target."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..judging.verdict import Verdict
+from ..regions.region_fit import RegionFit
 from ..shape.preparation import PreparedShape
 
 
@@ -20,6 +22,7 @@ class Outcome(NamedTuple):
     # For the working vertices, whether each has a counterpart; None if all have.
     is_source_covered: Bools | None = None
     is_target_covered: Bools | None = None
+    regions: Sequence[RegionFit] = ()
 
 
 def meet_exactly(

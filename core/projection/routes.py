@@ -1,9 +1,11 @@
 """From a choice of map to a point on the source for every vertex: one function for each route."""
 
+from ..arrays import Ints
 from ..judging.choice import AsWorn, InPlace, Route, Searched
 from ..judging.verdict import Verdict, at_vertices, judge_projection
 from ..judging.worn import judge_worn
 from ..progress import Progress
+from ..regions.region_fit import FACE
 from ..registration.final_fit import refine
 from ..registration.shape_pair import ShapePair
 from ..scans.close_up import close_up
@@ -16,7 +18,8 @@ from .landing import place_by_fit
 from .placement import Outcome, Placement
 
 
-def follow(pair: ShapePair, route: Route, progress: Progress) -> Outcome:
+def follow(pair: ShapePair, route: Route, face_marks: Ints, progress: Progress) -> Outcome:
+    """`face_marks` (k, 2) are the landmarks that the search has not seen."""
     match route:
         case AsWorn():
             progress("Finding closest points")
@@ -28,8 +31,12 @@ def follow(pair: ShapePair, route: Route, progress: Progress) -> Outcome:
         case Searched(seen, hypothesis, verdict):
             verdict = at_vertices(pair.target, verdict)
             if hypothesis.one_way:
-                return _one_way(hypothesis.one_way, verdict, progress)
-            return _two_way(seen, hypothesis, verdict, progress)
+                outcome = _one_way(hypothesis.one_way, verdict, face_marks, progress)
+            else:
+                outcome = _two_way(seen, hypothesis, verdict, face_marks, progress)
+            if seen.target is pair.target:
+                return outcome
+            return outcome._replace(regions=[each.in_mirror() for each in outcome.regions])
 
 
 def _in_place(pair: ShapePair, route: InPlace) -> Outcome:
@@ -45,13 +52,16 @@ def _in_place(pair: ShapePair, route: InPlace) -> Outcome:
     return Outcome(placement, verdict, on_source, on_target)
 
 
-def _one_way(candidate: OneWayFit, verdict: Verdict, progress: Progress) -> Outcome:
+def _one_way(
+    candidate: OneWayFit, verdict: Verdict, face_marks: Ints, progress: Progress
+) -> Outcome:
     progress("Fitting the surfaces")
-    outcome = place_one_way(candidate, verdict)
+    outcome = place_one_way(candidate, verdict, face_marks)
     progress("Placing the vertices", 0.3)
-    if (near := close_up(candidate)) is None:
+    is_head = any(region.name == FACE for region in outcome.regions)
+    if is_head or (near := close_up(candidate)) is None:
         return outcome
-    triangle, barycentric = place_one_way(near.candidate, verdict).placement
+    triangle, barycentric = place_one_way(near.candidate, verdict, face_marks).placement
     if candidate.pair.scan_is_target:
         return outcome._replace(placement=Placement(near.faces[triangle], barycentric))
     outcome.placement.triangle[near.vertices] = triangle
@@ -59,9 +69,12 @@ def _one_way(candidate: OneWayFit, verdict: Verdict, progress: Progress) -> Outc
     return outcome
 
 
-def _two_way(pair: ShapePair, chosen: Hypothesis, verdict: Verdict, progress: Progress) -> Outcome:
+def _two_way(
+    pair: ShapePair, chosen: Hypothesis, verdict: Verdict, face_marks: Ints, progress: Progress
+) -> Outcome:
     source, fit = pair.source, refine(pair, chosen.fit, chosen.misfit, progress.between(0, 0.75))
     progress("Placing the vertices", 0.75)
     # The whole target has a best guess, but the source may have soles that it lacks.
     on_source = within_borders(source, source.surface.vertices, pair.target, fit.vertices.points)
-    return Outcome(place_by_fit(pair, fit), verdict, on_source)
+    placement, regions = place_by_fit(pair, fit, face_marks)
+    return Outcome(placement, verdict, on_source, regions=regions)

@@ -10,6 +10,7 @@ from ..projection.placement import Outcome
 from ..result import EigenfunctionMatch, Match
 from ..shape.preparation import PreparedShape
 from .feature_points import feature_points
+from .part_verdicts import judge_parts, with_parts
 
 NEARLY_ALL = 0.97  # Of a surface. A smaller gap is not worth a note.
 
@@ -21,9 +22,12 @@ def assemble_match(
     functions: EigenfunctionMatch,
     landmarks: Ints,
 ) -> Match:
-    placement, verdict = outcome.placement, outcome.verdict
+    placement, parts = outcome.placement, judge_parts(target, outcome.regions)
+    verdict = with_parts(outcome.verdict, parts, source, target)
     on_source = at_inputs(source, outcome.is_source_covered, target)
     on_target = at_inputs(target, outcome.is_target_covered, source)
+    if on_target is not None:
+        on_target |= parts.of_vertex >= 0
     corners, features = source.mesh.faces[placement.triangle], feature_points(target)
     if on_target is not None and on_target[features].any():
         features = features[on_target[features]]
@@ -44,6 +48,8 @@ def assemble_match(
         landmarks=landmarks,
         target_has_counterpart=on_target,
         source_has_counterpart=on_source,
+        parts=parts.confidences,
+        vertex_part=parts.of_vertex if parts.confidences else None,
     )
 
 

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from ..anatomy.head import Head, find_head
 from ..arrays import Floats
 from ..blas import one_thread
 from ..errors import MeshError
@@ -20,6 +21,7 @@ from ..spectral.laplacian import laplacian
 from ..spectral.spectrum import Spectrum, solve_spectrum
 from ..surface.body import find_roles
 from ..surface.cleaning import CleanMesh, clean
+from ..surface.unpinching import as_modeled
 from ..surface.working import WorkingSurface, working_surface
 from .descriptors import PRECISE_FUNCTIONS, ROUGH_FUNCTIONS, Descriptors, describe, outline
 from .layers import Layers, find_layers
@@ -50,6 +52,15 @@ class PreparedShape(Memoizing):
     def unit(self) -> float:
         """A working length of 1, in the input's units."""
         return self.clean.size / self.surface.scale
+
+    @property
+    def modeled(self) -> CleanMesh:
+        return self.memoized(_modeled)
+
+    @property
+    def head(self) -> Head | None:
+        """If it has a face whose eyes can be told from its shape alone."""
+        return self.memoized(_head)
 
     def as_input(self, points: Floats) -> Floats:
         """`points` (k, 3) from the working surface's coordinates to the input's."""
@@ -130,6 +141,14 @@ def _surface_and_layers(mesh: CleanMesh, name: str) -> tuple[WorkingSurface, Lay
         surface = working_surface(mesh, roles._replace(body=bare), name)
         layers = find_layers(mesh, surface)
     return surface, layers
+
+
+def _modeled(shape: PreparedShape) -> CleanMesh:
+    return as_modeled(shape.mesh, shape.clean)
+
+
+def _head(shape: PreparedShape) -> Head | None:
+    return find_head(shape.modeled)
 
 
 def _moments(shape: PreparedShape, settings: Settings) -> Moments:

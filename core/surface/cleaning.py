@@ -72,13 +72,13 @@ class CleanMesh:
         return self.input_face[face], weights
 
 
-def clean(mesh: Mesh, name: str) -> CleanMesh:
+def clean(mesh: Mesh, name: str, *, bridge_gaps: bool = True) -> CleanMesh:
     """Repair a checked mesh; `name` is what an error calls it."""
     vertices, areas, center, size = _normalized(mesh, name)
     repairs = _Repairs(vertices, mesh.faces, areas)
     vertices, areas = repairs.vertices, repairs.areas  # Frees the unsorted ones.
     repairs.drop_doubled_faces()
-    repairs.close_seams_and_gaps()
+    repairs.close_seams_and_gaps(bridge_gaps)
     if len(repairs.faces) == 0:
         raise _no_area(name)
     is_ground = repairs.cut_off_ground()
@@ -153,7 +153,7 @@ class _Repairs:
         self._note(proper - len(self.faces), Code.DOUBLED_FACES)
         self._note(flat, Code.FLAT_FACES)
 
-    def close_seams_and_gaps(self) -> None:
+    def close_seams_and_gaps(self, bridge_gaps: bool) -> None:
         border = self._survey_edges()
         used = used_vertices(self.faces, len(self.vertices))
         if self._merge(seam_pairs(self.vertices, self.faces, border, WELD_DISTANCE)):
@@ -162,7 +162,7 @@ class _Repairs:
             self._keep(distinct_faces(self.vertices, self.faces))
             border = self._survey_edges()
         self.part = face_components(self.faces, len(self.vertices))
-        if len(border):
+        if bridge_gaps and len(border):
             part_areas = group_totals(self.part[self.faces[:, 0]], self.areas)
             border = border[part_areas[self.part[border[:, 0]]] >= SMALL_PIECE * part_areas.max()]
             pairs = gap_pairs(self.vertices, border, self.part, GAP_DISTANCE)

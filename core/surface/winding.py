@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
-from ..arrays import Bools, Floats, Ints, dot, group_means, group_sums, length
+from ..arrays import Bools, Floats, Ints, dot, group_means, group_sums, length, pair_keys
 from ..geometry.graphs import components, symmetric_graph
 from ..geometry.triangles import area_vectors, edge_uses, face_centers
 
@@ -33,7 +33,8 @@ def _against_neighbors(faces: Ints, part: Ints) -> tuple[Bools, Ints]:
 
     Agreement spreads along a spanning tree, so a surface with one side only gets a single seam.
     """
-    neighbors, disagree = _face_pairs(faces, len(part))
+    sides = shared_sides(faces, len(part))
+    neighbors, disagree = sides // 3, np.equal(*faces.ravel()[sides].T)
     in_one_part = np.equal(*part[faces[neighbors, 0]].T)
     neighbors, disagree = neighbors[in_one_part], disagree[in_one_part]
     patch = components(neighbors, len(faces))
@@ -50,15 +51,14 @@ def _against_neighbors(faces: Ints, part: Ints) -> tuple[Bools, Ints]:
     return reverse[:root], patch
 
 
-def _face_pairs(faces: Ints, vertex_count: int) -> tuple[Ints, Bools]:
-    """(p, 2) faces that are alone on an edge, and whether both run along it the same way."""
+def shared_sides(faces: Ints, vertex_count: int) -> Ints:
+    """(p, 2) for each edge that has two faces, the corner of each at which that side starts."""
     tails, heads = faces.ravel(), faces[:, [1, 2, 0]].ravel()
-    keys = np.minimum(tails, heads) * vertex_count + np.maximum(tails, heads)
+    keys = pair_keys(np.minimum(tails, heads), np.maximum(tails, heads), vertex_count)
     order = np.argsort(keys)
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     starts = starts[np.diff(starts, append=len(keys)) == 2]
-    first, second = order[starts], order[starts + 1]
-    return np.column_stack([first, second]) // 3, tails[first] == tails[second]
+    return np.column_stack([order[starts], order[starts + 1]])
 
 
 def _inside_out(centers: Floats, vectors: Floats, areas: Floats, patch: Ints) -> Bools:

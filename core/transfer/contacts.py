@@ -4,7 +4,6 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, dot, group_argmin, length, normalized
-from ..geometry.graphs import components
 from ..geometry.rotations import transformed
 from .filling import HarmonicFill
 from .polygons import PolygonMesh
@@ -39,7 +38,7 @@ def keep_contacts(
 
     opening = mesh.vertices[second] - mesh.vertices[first]
     expected = transformed(before, similarities[first])
-    piece = components(mesh.edges, len(points))[mesh.welded]  # A lid slides over the eye.
+    piece = mesh.pieces  # A lid slides over the eye.
     counts = dot(normalized(opening), normalized(expected)) > SAME_OPENING
     counts &= (length(opening) < WIDEST * length(expected)) & (piece[first] == piece[second])
     best = group_argmin(first[counts], length(after[counts]), len(points))

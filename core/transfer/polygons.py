@@ -5,10 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, group_argmin
+from ..arrays import Floats, Ints, group_argmin, group_totals
 from ..geometry.closest import SurfaceLocator
-from ..geometry.triangles import face_areas, unique_edges
+from ..geometry.graphs import components
+from ..geometry.triangles import face_areas, unique_edges, vertex_areas
+from ..mesh import Mesh
+from ..surface.cleaning import CleanMesh, clean
+from ..surface.unpinching import as_modeled
 from ..surface.welding import proper_faces, weld
+from .relaxing import Relaxer
 
 MAX_WALKS = 40  # One walk takes a dozen steps, and a coarse face may cover hundreds of fine ones.
 
@@ -52,6 +57,28 @@ class PolygonMesh:
         """(e, 2) edges of the welded triangles."""
         triangles = self.welded[self.triangles]
         return unique_edges(triangles[proper_faces(triangles)])
+
+    @cached_property
+    def pieces(self) -> Ints:
+        """(n,) labels from 0 of the welded pieces."""
+        return np.unique(
+            components(self.edges, len(self.vertices))[self.welded], return_inverse=True
+        )[1]
+
+    @cached_property
+    def piece_areas(self) -> Floats:
+        """(n,) of the piece that each vertex is on."""
+        return group_totals(self.pieces, vertex_areas(self.vertices, self.triangles))[self.pieces]
+
+    @cached_property
+    def modeled(self) -> CleanMesh:
+        mesh = Mesh(self.vertices, self.triangles)
+        return as_modeled(mesh, clean(mesh, "mesh", bridge_gaps=False))
+
+    @cached_property
+    def relaxer(self) -> Relaxer:
+        """For the welded vertices."""
+        return Relaxer(self.vertices, self.welded[self.triangles])
 
     @cached_property
     def size(self) -> float:

@@ -117,9 +117,8 @@ class UnfoldingCarrier(Carrier):
         """The unfolded vertices have these `rows` of the table: by default their originals'."""
         return super().weights(table[self.unfolded.vertices if rows is None else rows])
 
-    def offsets(self, offsets: Floats) -> Floats:
-        whole = transformed(offsets[self.unfolded.vertices], self.unfolded.reflections)
-        return super().offsets(whole)
+    def _whole(self, offsets: Floats) -> Floats:
+        return transformed(offsets[self.unfolded.vertices], self.unfolded.reflections)
 
     def face_values(self, values: np.ndarray) -> np.ndarray:
         return super().face_values(values[self.unfolded.faces])

@@ -37,6 +37,7 @@ def on_own_vertices(match: Match, source: JoinedModifierMap, target: JoinedModif
             target_functions=target.to_own(functions.target_functions),
         ),
         warnings=[*match.warnings, *_copy_warning(match, source)],
+        vertex_part=_own_parts(match.vertex_part, target),
         target_has_counterpart=_own_flags(match.target_has_counterpart, target),
         source_has_counterpart=_own_flags(match.source_has_counterpart, source),
     )
@@ -55,6 +56,10 @@ def on_own_vertices(match: Match, source: JoinedModifierMap, target: JoinedModif
 
 def _own_flags(flags: Bools | None, side: JoinedModifierMap) -> Bools | None:
     return None if flags is None else side.to_own(flags.astype(float)) > 0.5
+
+
+def _own_parts(parts: Ints | None, target: JoinedModifierMap) -> Ints | None:
+    return None if parts is None else parts[heaviest_corner(*target.placement())]
 
 
 def _on_any_image(flags: Bools | None, source: JoinedModifierMap) -> Bools | None:

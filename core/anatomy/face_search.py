@@ -1,0 +1,165 @@
+"""Finding a face, in whatever direction it looks and whatever hangs in front of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Floats, Ints, bell, group_totals, length, normalized
+from ..geometry.rotations import best_similarity
+from ..geometry.triangles import vertex_areas, without_unused
+from ..small_matrices import inv, svd
+from ..surface.cleaning import CleanMesh
+from .eye_sites import EyePair, Sites, eye_pairs, find_balls
+from .front_view import HALF_HEIGHT, HALF_WIDTH, PIXEL, FrontView, front_view, photograph
+from .openings import Opening, trace_eye, trace_mouth
+
+# In head coordinates.
+SKULL, HEAD_RADIUS = np.array([0, -0.2, -1.1]), 3.2
+EYES = np.array([[0.5, 0, 0], [-0.5, 0, 0]])
+EYE_WIDTHS, MOUTH_WIDTHS = (0.2, 0.9), (0.15, 1.7)
+LOPSIDED = 0.04  # The mean distance between one eye's rim and the other's mirror image.
+SKEW = 0.05  # The same for the heights of the skin.
+LEAST_NOSE = 0.05  # How much more the midline stands out below the eyes than above them.
+BROW, JAW, CHEEK = (0.2, 0.5), (-1.1, -0.7), 0.25  # Heights, and a column beside the nose.
+MOST_PITCH = 0.5
+MOST_TRIED = 8
+FIT_WITHIN, LEAST_SPREAD = 0.4, 0.1
+
+
+class FaceSite(NamedTuple):
+    """Head coordinates are `(clean vertices - origin) @ matrix`."""
+
+    origin: Floats
+    matrix: Floats
+    vertices: Ints  # With `faces`, those of the mesh that the `view` has: the skin of the head.
+    faces: Ints
+    view: FrontView
+    eyes: tuple[Opening, Opening] | None  # The left one first.
+    mouth: Opening | None
+
+
+def find_face(mesh: CleanMesh) -> FaceSite | None:
+    """Two like eyes and a mouth, or else two eyeballs behind their lids."""
+    balls, without_mouth = find_balls(mesh), None
+    for pair in eye_pairs(mesh, balls)[:MOST_TRIED]:
+        site = _tried(mesh, balls, pair)
+        if site and site.mouth:
+            return site
+        if site and pair.are_balls and _are_sunken(site):
+            without_mouth = without_mouth or site
+    return without_mouth
+
+
+def face_at(mesh: CleanMesh, vertices: Ints, places: Floats) -> FaceSite | None:
+    """With whichever openings it has, where a map puts `vertices` (k,) at `places` (k, 3).
+
+    Those are in the head coordinates of another face.
+    """
+    points = mesh.vertices[vertices]
+    if len(points) < 3 or min(_spread(points), _spread(places)) < LEAST_SPREAD:
+        return None
+    weights = vertex_areas(mesh.vertices, mesh.faces)[vertices] + 1e-12
+    matrix, shift = best_similarity(points, places, weights)
+    for _ in range(2):  # Hair that hangs before the face lands on it too.
+        trust = bell(length(points @ matrix + shift - places), FIT_WITHIN)
+        matrix, shift = best_similarity(points, places, weights * trust)
+    skin = int(group_totals(mesh.piece[vertices].clip(0), weights * trust).argmax())
+    if np.average(trust, weights=weights) < 0.5:
+        return None
+    origin = -shift @ inv(matrix)
+    vertices, faces, view = _viewed(mesh, find_balls(mesh), origin, matrix, skin)
+    if not view.is_skin[HALF_WIDTH, HALF_HEIGHT]:
+        return None
+    return FaceSite(origin, matrix, vertices, faces, view, _eyes(view, EYE_WIDTHS[0]), _mouth(view))
+
+
+def nose_relief(view: FrontView) -> float:
+    """Positive if it is below the eyes: there the midline stands out most from the cheeks."""
+    heights = _around_the_eyes(view, 0.3, 0.8)
+    relief = heights[len(heights) // 2] - np.maximum(heights[0], heights[-1])
+    below, _, above = np.array_split(relief, [len(relief) * 3 // 8, len(relief) * 5 // 8])
+    return float(np.quantile(below, 0.8) - np.quantile(above, 0.8))
+
+
+def _spread(points: Floats) -> float:
+    """Across their longest axis, over that along it."""
+    scales = svd(points - points.mean(axis=0), compute_uv=False)
+    return float(scales[1] / (scales[0] + 1e-30))
+
+
+def _tried(mesh: CleanMesh, balls: Sites, pair: EyePair) -> FaceSite | None:
+    across, span = normalized(pair.centers[0] - pair.centers[1]), length(np.diff(pair.centers.T).T)
+    matrix = np.column_stack([across, np.cross(pair.forward, across), pair.forward]) / span
+    origin, radius = pair.centers.mean(axis=0), pair.radius / float(span[0])
+    vertices, faces, view = _viewed(mesh, balls, origin, matrix, pair.skin)
+    if not _is_symmetric(view):
+        return None
+    if nose_relief(view) < 0:
+        view, matrix = view.upside_down(), matrix * (-1, -1, 1)
+    if _eyes(view, radius) is None:
+        return None
+    matrix = matrix @ _leveling(view)
+    vertices, faces, view = _viewed(mesh, balls, origin, matrix, pair.skin)
+    eyes = _eyes(view, radius)
+    return FaceSite(origin, matrix, vertices, faces, view, eyes, _mouth(view)) if eyes else None
+
+
+def _viewed(
+    mesh: CleanMesh, balls: Sites, origin: Floats, matrix: Floats, skin: int
+) -> tuple[Ints, Ints, FrontView]:
+    points = (mesh.vertices - origin) @ matrix
+    near = np.flatnonzero((length(points - SKULL) < HEAD_RADIUS)[mesh.faces].any(axis=1))
+    faces = mesh.faces[near]
+    piece = mesh.piece[faces[:, 0]]
+    gaps = length(((balls.centers - origin) @ matrix)[:, None] - EYES).min(axis=1)
+    is_eyeball = np.isin(piece, balls.piece[gaps < EYE_WIDTHS[0]]) & (piece != skin)
+    eyeballs = photograph(points, faces[is_eyeball]).height if is_eyeball.any() else None
+    vertices, faces = without_unused(faces[piece == skin], len(points))
+    return vertices, near[piece == skin], front_view(points[vertices], faces, eyeballs)
+
+
+def _leveling(view: FrontView) -> Floats:
+    """The turn about X that sets the brow above the jaw, so that all faces are seen alike."""
+    heights = view.positions[HALF_WIDTH + round(CHEEK / PIXEL), :, 2]
+    brow, jaw = (
+        heights[HALF_HEIGHT + np.arange(*np.divide(each, PIXEL), dtype=int)] for each in (BROW, JAW)
+    )
+    slope = (np.median(brow) - np.median(jaw)) / (np.mean(BROW) - np.mean(JAW))
+    return Rotation.from_euler("x", np.arctan(slope).clip(-MOST_PITCH, MOST_PITCH)).as_matrix()
+
+
+def _around_the_eyes(view: FrontView, half_width: float, half_height: float) -> Floats:
+    columns, rows = round(half_width / PIXEL), round(half_height / PIXEL)
+    heights = view.positions[HALF_WIDTH - columns : HALF_WIDTH + columns + 1, :, 2]
+    return heights[:, HALF_HEIGHT - rows : HALF_HEIGHT + rows + 1]
+
+
+def _is_symmetric(view: FrontView) -> bool:
+    heights = _around_the_eyes(view, 0.7, 0.7)
+    has_bridge = view.is_skin[HALF_WIDTH, HALF_HEIGHT]
+    return bool(has_bridge and np.median(np.abs(heights - heights[::-1])) < SKEW)
+
+
+def _eyes(view: FrontView, radius: float) -> tuple[Opening, Opening] | None:
+    left, right = (trace_eye(view, center, radius) for center in EYES)
+    if not (left and right and _is_within(view, left, EYE_WIDTHS)):
+        return None
+    image = right.rims(view.points)[:, ::-1] * (-1, 1, 1)
+    return (left, right) if length(left.rims(view.points) - image).mean() < 2 * LOPSIDED else None
+
+
+def _mouth(view: FrontView) -> Opening | None:
+    mouth = trace_mouth(view)
+    return mouth if mouth and _is_within(view, mouth, MOUTH_WIDTHS) else None
+
+
+def _is_within(view: FrontView, opening: Opening, widths: tuple[float, float]) -> bool:
+    return bool(widths[0] < np.ptp(opening.upper.of(view.points)[:, 0]) < widths[1])
+
+
+def _are_sunken(site: FaceSite) -> bool:
+    """Whether the eyes lie mostly behind the skin, beside a nose. Buttons and studs do not."""
+    assert site.eyes
+    middles = site.eyes[0].rims(site.view.points)[:, :, 2].mean()
+    return bool(middles > EYE_WIDTHS[0] / 4 and nose_relief(site.view) > LEAST_NOSE)

@@ -1,0 +1,101 @@
+"""The rims of lids and lips, traced column by column in the front view.
+
+Two pixels that are neighbors in the picture and far apart on the skin have an opening between them,
+however tightly it is shut.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import grey_closing
+
+from ..arrays import Bools, Floats, Ints, length
+from .front_view import HALF_HEIGHT, HALF_WIDTH, PIXEL, FrontView, SkinPoints, pixels_of
+
+RIM_POINTS = 15
+# In head coordinates. A greater jump counts as no greater, so that a crease beside a rim is left out.
+LEAST_JUMP, FULL_JUMP, JUMP_SHARE = 0.04, 0.25, 0.5
+DRIFT = 3  # In rows: how far a rim may stray outward from one column to the next.
+MOUTH_FROM, MOUTH_TO, WIDEST_GAPE = 0.4, 2.0, 0.7  # Below the eyes; and between the lips.
+INSIDE_DEPTH = 0.2  # What lies this far behind its surroundings is seen through the lips.
+DETOUR = 1.2  # The least way around from lip to lip, over the way across.
+
+
+class Opening(NamedTuple):
+    """Each rim has RIM_POINTS, at even steps from the character's right to its left."""
+
+    upper: SkinPoints
+    lower: SkinPoints
+    pixels: Bools  # (w, h) what is seen through it
+
+    def rims(self, values: Floats) -> Floats:
+        """(2, RIM_POINTS, ...) per-vertex `values` along the upper rim and the lower."""
+        return np.stack([self.upper.of(values), self.lower.of(values)])
+
+
+def trace_eye(view: FrontView, center: Floats, radius: float) -> Opening | None:
+    column, row = map(int, pixels_of(center))
+    reach = round(radius / PIXEL)
+    eye = _traced(view, column, row - reach, row + reach)
+    if eye is None or eye.pixels[column].sum() * PIXEL > LEAST_JUMP:
+        return eye
+    # Shut lids have an eye behind them. The brow of a statue only overhangs one.
+    jumps = np.abs(np.diff(view.geodesics[column, max(row - reach, 0) : row + reach]))
+    return eye if jumps.max(initial=0) > FULL_JUMP else None
+
+
+def trace_mouth(view: FrontView) -> Opening | None:
+    """From the place on the midline where the skin makes the greatest detour."""
+    rows = np.arange(HALF_HEIGHT - round(MOUTH_TO / PIXEL), HALF_HEIGHT - round(MOUTH_FROM / PIXEL))
+    points, along = view.positions[HALF_WIDTH, rows], view.geodesics[HALF_WIDTH, rows]
+    envelope = grey_closing(points[:, 2], round(WIDEST_GAPE / PIXEL))
+    outer = np.flatnonzero(
+        view.is_skin[HALF_WIDTH, rows] & (points[:, 2] > envelope - INSIDE_DEPTH)
+    )
+    across = length(np.diff(points[outer], axis=0))
+    detours = -np.diff(along[outer]) / (across + 0.1) * (across < WIDEST_GAPE)
+    if detours.max(initial=0) < DETOUR:
+        return None
+    lower, upper = rows[outer[detours.argmax() :][:2]]
+    return _traced(view, HALF_WIDTH, lower, upper)
+
+
+def _traced(view: FrontView, column: int, lower: int, upper: int) -> Opening | None:
+    """From a column that crosses it between two rows."""
+    if (start := _crossing(view, column, lower, upper)) is None:
+        return None
+    rims = {}
+    for step in -1, 1:
+        at, rim = column, start
+        while 0 < at < 2 * HALF_WIDTH:
+            rims[at], at = rim, at + step
+            if (found := _crossing(view, at, rim[0] - DRIFT, rim[1] + DRIFT)) is None:
+                break
+            rim = found
+    columns = np.array(sorted(rims))
+    lowers, uppers = np.array([rims[at] for at in columns]).T
+    pixels, rows = np.zeros(view.is_skin.shape, bool), np.arange(view.is_skin.shape[1])
+    pixels[columns] = (rows > lowers[:, None]) & (rows < uppers[:, None])
+    few = np.rint(np.linspace(0, len(columns) - 1, RIM_POINTS)).astype(np.int64)
+    return Opening(view.at(columns[few], uppers[few]), view.at(columns[few], lowers[few]), pixels)
+
+
+def _crossing(view: FrontView, column: int, lower: int, upper: int) -> tuple[int, int] | None:
+    """The rows of the skin below and above the opening, within these.
+
+    Going up, the skin drops away at the lower rim and comes back at the upper. A shut opening has
+    one jump only.
+    """
+    rows = slice(max(lower, 0), upper + 1)
+    rises = np.diff(view.positions[column, rows, 2])
+    jumps = np.maximum(np.abs(rises), np.abs(np.diff(view.geodesics[column, rows])))
+    drops, returns = (_marked(jumps * is_own) for is_own in (rises < 0, rises >= 0))
+    if len(both := rows.start + np.concatenate([drops[:1], returns[-1:]])) == 0:
+        return None
+    lower, upper = int(both.min()), int(both.max()) + 1
+    return (lower, upper) if view.is_skin[column, lower] & view.is_skin[column, upper] else None
+
+
+def _marked(jumps: Floats) -> Ints:
+    greatest = min(jumps.max(initial=0), FULL_JUMP)
+    return np.flatnonzero(jumps > max(LEAST_JUMP, JUMP_SHARE * greatest))

@@ -1,0 +1,83 @@
+"""Two hands: each finger to its own."""
+
+import numpy as np
+
+from ..arrays import Floats, bell
+from ..geometry.rotations import nearest_rotation
+from ..geometry.triangles import interpolate, positions_in
+from ..registration.shape_pair import ShapePair
+from .hands import Hand
+from .kernel_icp import Anchors, register
+from .limb_ends import RADIUS, LimbEnd
+from .region_fit import LEFT_HAND, RIGHT_HAND, RegionFit
+
+ANCHOR_WEIGHT, LANDMARK_WEIGHT = 0.5, 10.0
+HANDOVER = 0.3  # In hand lengths: the least forearm over which the body's map gives way.
+ELBOW = 0.42  # From the tip, at unit area.
+SURE, GUESSED, UNPAIRED = 0.99, 0.7, 0.3  # With as many digits, with another number, and unfitted.
+UNLIKE_FIT = 0.45  # A misfit at which a hand is as likely wrong.
+
+
+def fit_hands(pair: ShapePair, other: Hand, hand: Hand, body_points: Floats) -> RegionFit:
+    """The source's is the `other`. The body's map has the target's clean vertices at `body_points`."""
+    source, target, end, fixed = pair.source, pair.target, hand.end, other.region
+    fit = register(fixed, hand.region, _anchors(pair, other, hand))
+    vertices, stand_in = end.clean_vertices, hand.under[end.stand_in]
+    own, marks = target.clean.vertices[vertices] * target.surface.scale, hand.region.marks[stand_in]
+    own = np.where((stand_in == end.stand_in)[:, None], own, end.points[stand_in])
+    face, weights = fixed.closest(fit.warp(own * hand.scale, marks), fit.normals[stand_in], marks)
+    table = np.hstack([fixed.points / (source.surface.scale * other.scale), fixed.normals])
+    landed, normals = np.hsplit(interpolate(table, fixed.faces[face], weights), 2)
+
+    # Where the body's map had slid along the arm, the forearm comes back with the wrist.
+    reach, start = hand.reach[stand_in], max(np.median(h.reach[h.end.rim]) for h in (hand, other))
+    share = np.interp(reach, (start, max(start + HANDOVER, 0)), (0, 1))
+    is_wrist = (stand_in == end.stand_in) * bell(reach - 0.05, 0.1) + 1e-12
+    slide = np.average(landed - body_points[vertices], axis=0, weights=is_wrist)
+    arm = np.union1d(np.flatnonzero(end.from_tip < ELBOW), vertices)
+    points = body_points[arm] + np.outer(
+        np.interp(end.from_tip[arm], (RADIUS, ELBOW), (1, 0)), slide
+    )
+    rows, spread = np.searchsorted(arm, vertices), np.zeros((len(arm), 5))
+    points[rows] += share[:, None] * (landed - points[rows])
+    spread[rows] = np.column_stack([normals, share, reach > 0])
+    confidence = bell(fit.misfit, UNLIKE_FIT) * (
+        SURE if hand.digit_count == other.digit_count else GUESSED
+    )
+    normals, share, is_part = spread[:, :3], spread[:, 3], spread[:, 4] > 0
+    name, turn = _name(hand.leftness + other.leftness), nearest_rotation(fit.warp.matrix)
+    return RegionFit(name, float(confidence), arm, points, normals, turn, share, is_part)
+
+
+def unpaired(hand: Hand, end: LimbEnd, body_points: Floats) -> RegionFit:
+    """One limb has a `hand`, and the other digits that make none. The target's is the `end`."""
+    vertices = end.clean_vertices[end.from_tip[end.clean_vertices] < RADIUS / 2]
+    points, nothing = body_points[vertices], np.zeros(len(vertices))
+    name = _name(hand.leftness)
+    return RegionFit(name, UNPAIRED, vertices, points, 0 * points, np.eye(3), nothing, nothing == 0)
+
+
+def _name(leftness: float) -> str:
+    return LEFT_HAND if leftness > 0 else RIGHT_HAND
+
+
+def _anchors(pair: ShapePair, other: Hand, hand: Hand) -> Anchors:
+    """Around the wrist and each digit that both have, and at the landmarks."""
+    source, target, inputs = pair.source.clean, pair.target.clean, pair.pins.inputs
+    marked = positions_in(hand.end.clean_vertices, len(target.vertices))[
+        target.vertex_of_input[inputs[:, 1]]
+    ]
+    is_on_hand = (marked >= 0) & (hand.reach[hand.end.stand_in[marked]] > 0)
+    marked, goals = (
+        hand.end.stand_in[marked[is_on_hand]],
+        source.vertex_of_input[inputs[is_on_hand, 0]],
+    )
+    goals = source.vertices[goals] * pair.source.surface.scale * other.scale
+    shared = [name for name in hand.anchors if name in other.anchors]
+    own, theirs = (np.vstack([each.anchors[name] for name in shared]) for each in (hand, other))
+    return Anchors(
+        np.vstack([own[:, :3], hand.region.points[marked]]),
+        np.vstack([own[:, 3:], hand.region.marks[marked]]),
+        np.vstack([theirs[:, :3], goals]),
+        np.repeat([ANCHOR_WEIGHT, LANDMARK_WEIGHT], [len(own), len(marked)]),
+    )

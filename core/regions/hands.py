@@ -1,0 +1,153 @@
+"""A hand as a thumb and four fingers, with coordinates that no pose changes."""
+
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+from scipy.special import softmax
+
+from ..arrays import Bools, Floats, Ints, bell, dot, length, normalized
+from ..geometry.triangles import vertex_areas
+from ..small_matrices import eigh
+from .digits import Digits
+from .limb_ends import LimbEnd
+from .region import Region
+
+HAND_LENGTH = 2.2  # From the wrist to the farthest tip, in the region's units.
+WRIST = 0.35  # The hand goes on behind the thumb's fork, by this share of what is in front.
+THUMB_LAG = 0.15  # How far its middle lies behind the fingers', in hand lengths. A toe's does not.
+SHORTEST_FINGER = 0.22  # The longest one, in hand lengths.
+CROOKED = 1.5  # The way along a row of knuckles, over the distance between its ends.
+WIDE = 1.7  # A digit that is this much wider than thick is several fingers.
+# For one, two, three or four fingers that are not wide: which each stands for, the index being 1.
+FINGERS = {1: [2], 2: [1, 3], 3: [1, 2, 4], 4: [1, 2, 3, 4]}
+DETOUR = 0.3  # In hand lengths, off the ways from the cut to the tips.
+THUMB = -0.5
+BEYOND_ROOT = 1.7  # In digit lengths. Farther from its tip, a digit says nothing of a point.
+FINGER_WEIGHT, ALONG_WEIGHT = 0.2, 0.15  # Of the marks.
+FOREARM_IMPORTANCE = 0.1
+STATIONS = np.linspace(0.95, 0.15, 6)  # Along a digit, from its root to near its tip.
+
+
+class Hand(NamedTuple):
+    end: LimbEnd
+    region: Region  # With the `end`'s vertices, times `scale`.
+    scale: float
+    reach: Floats  # (n,) 0 at the wrist, 1 at the farthest tip, and negative on the forearm
+    under: Ints  # (n,) for a point of a cuff, one of the arm that it hangs from; otherwise itself
+    # For "wrist", THUMB and each finger, (k, 3 + marks): points around its center line.
+    anchors: dict[str | float, Floats]
+    digit_count: int
+    leftness: float  # Positive for a left hand, by the side to which its thumb leans.
+
+
+def find_hand(end: LimbEnd, digits: Digits) -> Hand | None:
+    """If the limb ends in a thumb and fingers."""
+    if not 2 <= len(digits.lengths) <= 5:
+        return None
+    thumb, *fingers = order = _order(digits)
+    heights, middles = digits.heights, digits.root_heights + digits.lengths / 2
+    wrist = digits.root_heights[thumb] - WRIST * (heights.max() - digits.root_heights[thumb])
+    span = heights.max() - max(wrist, 0)
+    roots = digits.roots[fingers]
+    way, ends = length(np.diff(roots, axis=0)).sum(), length(roots[-1] - roots[0])
+    if digits.lengths[fingers].max() < SHORTEST_FINGER * span:
+        return None
+    if middles[fingers].mean() - middles[thumb] < THUMB_LAG * span or way > CROOKED * ends:
+        return None
+    # Counted back from the tips, a cuff lies behind the wrist, however far it hangs over the hand.
+    tip_heights = (digits.root_heights + digits.lengths)[:, None]
+    backward = (tip_heights - digits.along * digits.lengths[:, None]).max(axis=0)
+    reach, is_cuff = 1 - (heights.max() - backward) / span, heights - backward > DETOUR * span
+    is_cuff &= digits.along.min(axis=0) > BEYOND_ROOT
+    return _described(end, digits.along[order], reach, is_cuff, HAND_LENGTH / span)
+
+
+def _order(digits: Digits) -> list[int]:
+    """The thumb, whose middle is lowest, and then the shortest way through the roots."""
+    thumb = int((digits.root_heights + digits.lengths / 2).argmin())
+    others = [each for each in range(len(digits.lengths)) if each != thumb]
+    orders = np.array([[thumb, *rest] for rest in permutations(others)])
+    steps = cdist(digits.roots, digits.roots)[orders[:, :-1], orders[:, 1:]]
+    return list(orders[steps.sum(axis=1).argmin()])
+
+
+def _described(end: LimbEnd, along: Floats, reach: Floats, is_cuff: Bools, scale: float) -> Hand:
+    points = end.points * scale
+    areas = vertex_areas(points, end.faces) * ~is_cuff
+    wrist, knuckles = (
+        np.average(points, axis=0, weights=areas * weights + 1e-12)
+        for weights in (bell(reach - 0.1, 0.05), bell(along[1:] - 1, 0.1).max(axis=0))
+    )
+    ahead = normalized(knuckles - wrist)
+    across = _across(points, areas * bell(along - 0.9, 0.15), ahead)
+    numbers = _finger_numbers(points, areas, along, across)
+    progress = (1 - along.min(axis=0) / BEYOND_ROOT).clip(0)
+    marks = np.column_stack(
+        [FINGER_WEIGHT * (numbers - 2) * np.minimum(3 * progress, 1), ALONG_WEIGHT * 2 * progress]
+    )
+    table, digit = np.hstack([points, marks]), along.argmin(axis=0)
+    anchors: dict[str | float, Floats] = {}
+    anchors["wrist"] = _crosses(table, areas * bell(reach - [[0.1], [0.3]], 0.05), ahead, across)
+    for number in THUMB, *FINGERS[4]:
+        is_own = (np.abs(numbers - number) < 0.5) & (along.min(axis=0) < 1)
+        if areas[is_own].sum() > 0.02:
+            own = np.bincount(digit[is_own]).argmax()
+            rings = areas * is_own * bell(along[own] - STATIONS[:, None], 0.07)
+            anchors[number] = _crosses(table, rings, ahead, across)
+    bent = np.average(points - knuckles, axis=0, weights=areas * bell(along[0], 0.5))
+    importance = ~is_cuff * np.where(reach > 0, 0.5 + progress, FOREARM_IMPORTANCE)
+    region = Region(points, end.faces[~is_cuff[end.faces].all(axis=1)], marks, importance)
+    keys, own = np.column_stack([points, 3 * HAND_LENGTH * reach]), np.flatnonzero(~is_cuff)
+    under = np.arange(len(points))
+    under[is_cuff] = own[KDTree(keys[own]).query(keys[is_cuff])[1]]
+    return Hand(
+        end, region, scale, reach, under, anchors, len(along), float(bent @ np.cross(across, ahead))
+    )
+
+
+def _across(points: Floats, rings: Floats, ahead: Floats) -> Floats:
+    """From the index to the little finger, by the weights (k, n) of the `rings` at the roots."""
+    roots = rings @ points / rings.sum(axis=1)[:, None]
+    weights = rings[1:].sum(axis=0)
+    offsets = points - weights @ points / weights.sum()
+    offsets -= np.outer(offsets @ ahead, ahead)
+    widest = eigh((offsets.T * weights) @ offsets)[1][:, 2]
+    return widest * np.sign(widest @ (roots[-1] - roots[0 if len(roots) == 2 else 1]))
+
+
+def _finger_numbers(points: Floats, areas: Floats, along: Floats, across: Floats) -> Floats:
+    """(n,) from THUMB to 4. Fingers that are modeled as one block share it by their places."""
+    weights = areas * bell(along[1:] - 0.7, 0.15) + 1e-12
+    sideways = points @ across
+    middles = weights @ sideways / weights.sum(axis=1)
+    widths = np.sqrt(dot(weights, (sideways - middles[:, None]) ** 2) / weights.sum(axis=1))
+    numbers = np.array(FINGERS[len(widths)], float)[:, None] + 0 * sideways
+    if len(widths) < 4 and (len(widths) == 1 or widths.max() > WIDE * widths.min()):
+        counts = np.ones(len(widths))
+        for _ in range(4 - len(widths)):
+            counts[(widths / counts).argmax()] += 1
+        halves = (counts[:, None] - 1) / 2
+        places = (sideways - middles[:, None]) / widths[:, None] * counts[:, None] / 3.2
+        numbers = np.cumsum(counts)[:, None] - halves + places.clip(-halves, halves)
+    return dot(softmax(-along / 0.05, axis=0).T, np.vstack([0 * sideways + THUMB, numbers]).T)
+
+
+def _crosses(table: Floats, rings: Floats, ahead: Floats, across: Floats) -> Floats:
+    """(4 s, ...) four rows of the `table` around each of the `rings` (s, n), from the root on.
+
+    Each cross is turned no more than the center line bends, so all hands have theirs alike.
+    """
+    rings = rings / rings.sum(axis=1, keepdims=True)
+    centers, rows = rings @ table, []
+    tangents = normalized(np.gradient(centers[:, :3], axis=0))
+    for ring, center, tangent in zip(rings, centers, tangents, strict=True):
+        halfway = normalized(ahead + tangent)
+        ahead, across = tangent, normalized(across - 2 * (across @ halfway) * halfway)
+        for axis in across, np.cross(ahead, across):
+            radius = np.sqrt(2 * ring @ ((table[:, :3] - center[:3]) @ axis) ** 2)
+            arm = np.append(radius * axis, 0 * center[3:])
+            rows += [center + arm, center - arm]
+    return np.array(rows)

@@ -1,0 +1,125 @@
+"""Two heads: lids to lids, lips to lips, and each loose part to its own kind."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..anatomy.head import FACE, FACE_RADIUS, Head
+from ..anatomy.roles import EYEBALLS, IN_THE_MOUTH, Role
+from ..arrays import Floats, Ints, bell, length
+from ..geometry.closest import SurfaceLocator
+from ..geometry.triangles import heaviest_corner, interpolate, positions_in, without_unused
+from .kernel_icp import Anchors, Registration, register
+from .region import Region
+
+# In head coordinates.
+MARK_WEIGHTS = np.array([0.15, 0.15])  # Of the side and of the depth inside an opening.
+SKULL_IMPORTANCE = 0.08
+PROFILE_WEIGHT, LANDMARK_WEIGHT = 0.1, 10.0
+OVERRULED = 0.08
+RIDER_REACH = 0.12
+
+
+class HeadMap(NamedTuple):
+    """For some vertices of the target's mesh, a point on a face of the source's."""
+
+    vertices: Ints  # (v,)
+    face: Ints  # (v,)
+    weights: Floats  # (v, 3)
+    gaps: Floats  # (v,) from there to where the fit had put it
+    registration: Registration
+
+
+def map_heads(source: Head, target: Head, marked: Ints, goals: Floats) -> HeadMap:
+    """The skin vertices `marked` (k,) belong at `goals` (k, 3), in the source's head coordinates."""
+    shared = [name for name in target.openings if name in source.openings]
+    fixed, moving = (_region(head, shared) for head in (source, target))
+    fit = register(fixed, moving, _anchors(source, target, shared, moving, marked, goals))
+    count = len(target.points)
+    face, weights, gaps = np.full(count, -1), np.zeros((count, 3)), np.zeros(count)
+
+    skin, (found, shares) = (
+        target.site.vertices,
+        fixed.closest(fit.points, fit.normals, moving.marks),
+    )
+    face[skin], weights[skin] = source.site.faces[found], shares
+    gaps[skin] = length(interpolate(fixed.points, fixed.faces[found], shares) - fit.points)
+
+    # Whatever has no counterpart goes with the skin that it grows from, or that lies before it.
+    for role in Role.RIDER, *EYEBALLS, *IN_THE_MOUTH:
+        own = np.flatnonzero(target.roles == role)
+        offered = np.flatnonzero(source.roles[source.mesh.faces[:, 0]] == _stand_in(source, role))
+        if len(own) == 0:
+            continue
+        root = positions_in(skin, count)[_roots(target, role, own)]
+        face[own], weights[own] = face[skin[root]], weights[skin[root]]
+        if len(offered) == 0:
+            continue
+        used, faces = without_unused(source.mesh.faces[offered], len(source.points))
+        if role == Role.RIDER:
+            points = fit.warp(target.points[own], moving.marks[root])
+        else:
+            points = _boxed(target.points[own] @ fit.warp.matrix, source.points[used], role)
+        found, shares = SurfaceLocator(source.points[used], faces).closest(points)
+        if role == Role.RIDER:
+            misses = length(interpolate(source.points[used], faces[found], shares) - points)
+            piece = target.mesh.piece[own]
+            is_near = (np.bincount(piece, misses - RIDER_REACH) < 0)[piece]
+            own, found, shares = own[is_near], found[is_near], shares[is_near]
+        face[own], weights[own] = offered[found], shares
+    placed = np.flatnonzero(face >= 0)
+    return HeadMap(placed, face[placed], weights[placed], gaps[placed], fit)
+
+
+def _region(head: Head, openings: list[str]) -> Region:
+    view = head.site.view
+    marks = sum((head.marks[name] for name in openings), np.zeros((len(view.points), 2)))
+    importance = bell(length(view.points - FACE), FACE_RADIUS) + SKULL_IMPORTANCE
+    importance *= head.inside < 0.2  # Sockets differ too much to pull.
+    return Region(view.points, view.faces, marks * MARK_WEIGHTS, importance)
+
+
+def _anchors(
+    source: Head, target: Head, openings: list[str], moving: Region, marked: Ints, goals: Floats
+) -> Anchors:
+    table, theirs = np.hstack([moving.points, moving.marks]), source.site.view.points
+    rows = [(table[marked], goals, LANDMARK_WEIGHT)]
+    rows.append((target.profile.of(table), source.profile.of(theirs), PROFILE_WEIGHT))
+    for name in openings:
+        own, other = target.openings[name].rims(table), source.openings[name].rims(theirs)
+        # A landmark overrules the rim beside it, which may have been traced along a crease.
+        gaps = cdist(np.vstack(own)[:, :3], table[marked, :3]).min(axis=1, initial=1)
+        rows.append((np.vstack(own), np.vstack(other), 1.001 - bell(gaps, OVERRULED)))
+    points, found = (np.vstack([row[column] for row in rows]) for column in (0, 1))
+    weights = np.concatenate([np.full(len(row[0]), row[2]) for row in rows])
+    return Anchors(points[:, :3], points[:, 3:], found, weights)
+
+
+def _stand_in(source: Head, role: Role) -> Role:
+    has_none = role == Role.TONGUE and not (source.roles == role).any()
+    return Role.LOWER_TEETH if has_none else role
+
+
+def _roots(head: Head, role: Role, vertices: Ints) -> Ints:
+    """Vertices of the skin. An eye stays with the bridge of the nose, and each row with its jaw."""
+    if role == Role.RIDER:
+        return head.roots[vertices]
+    nose, chin = head.site.vertices[heaviest_corner(*head.profile)]
+    return np.full(len(vertices), chin if role in (Role.LOWER_TEETH, Role.TONGUE) else head.bridge)
+
+
+def _boxed(points: Floats, others: Floats, role: Role) -> Floats:
+    """The `points` at the size of the `others`, and with their fronts together.
+
+    Only fronts can be compared: an eye may be half a ball, and a jaw may go on as a throat.
+    """
+
+    def front(each: Floats) -> tuple[Floats, float]:
+        width = np.ptp(each[:, 0]) + 1e-9
+        near = each[each[:, 2] > each[:, 2].max() - width / (2 if role in EYEBALLS else 4)]
+        middle = (near.min(axis=0) + near.max(axis=0)) / 2
+        return np.append(middle[:2], each[:, 2].max()), width
+
+    (start, width), (goal, other_width) = front(points), front(others)
+    return goal + (points - start) * other_width / width

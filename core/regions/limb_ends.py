@@ -1,0 +1,104 @@
+"""The end of a limb on the mesh's own faces, since the working surface is too coarse for fingers."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
+from scipy.spatial import KDTree
+
+from ..arrays import Floats, Ints, distinct_rows, dot, group_sums, pair_keys
+from ..geometry.graphs import components
+from ..geometry.triangles import (
+    positions_in,
+    unique_edges,
+    vertex_normals,
+    without_unused,
+)
+from ..shape.preparation import PreparedShape
+from ..small_matrices import eigvalsh
+from ..surface.fusing import nearest_contacts
+from ..surface.resampling import coarsen, coarsen_roughly, split_long_edges
+
+RADIUS = 0.25  # From the tip: a large hand and some of its forearm.
+RIM = 0.03
+LARGEST_HAND = 0.11  # The share of the area within that radius. A head with spiky hair has more.
+FARTHEST_PIECE = 0.04  # From the working surface. A finger may have been too thin for the skin.
+LONGEST_EDGE, FINE_WITHIN = 0.007, 0.08  # Farther from the tip, edges may grow in proportion.
+MOST_ADDED = 10_000  # Vertices. A limb of a few long faces has no fingers to resolve.
+MAX_VERTICES, REDUCED_VERTICES = 5000, 3000
+ROUGH_ABOVE, ROUGH_VERTICES = 40_000, 15_000
+TOUCHING, ALIGNED = 0.004, 0.5  # Pieces continue each other where they are this near, and parallel.
+
+
+class LimbEnd(NamedTuple):
+    points: Floats  # (n, 3) at the working surface's scale
+    faces: Ints
+    edges: Ints  # Those of the faces, and links between pieces.
+    rim: Ints  # Where it was cut off.
+    clean_vertices: Ints  # (c,) those that were cut out
+    stand_in: Ints  # (c,) the point for each
+    from_tip: Floats  # (m,) for all clean vertices, up to twice the RADIUS
+
+
+def cut_out(shape: PreparedShape, tip: int) -> LimbEnd | None:
+    """The faces around `tip`, at a resolution that suits fingers; None if it is no thin limb."""
+    mesh, surface, fine = shape.clean, shape.surface, shape.descriptors.fine
+    start = shape.descriptors.coarse.centers[tip]
+    from_tip = dijkstra(fine.graph, indices=start, limit=2 * RADIUS)
+    if fine.areas @ (from_tip < RADIUS) > LARGEST_HAND:
+        return None
+    depths = from_tip[surface.anchor_corners[:, 0]]
+    is_near = (depths < RADIUS) & ~surface.is_prop[mesh.piece]
+    vertices, faces = without_unused(mesh.faces[is_near[mesh.faces].any(axis=1)], len(is_near))
+    longest = LONGEST_EDGE * depths[vertices].clip(FINE_WITHIN, RADIUS) / FINE_WITHIN
+    points = mesh.vertices[vertices] * surface.scale
+    points, faces = split_long_edges(points, faces, longest, MOST_ADDED)
+    stand_in: Ints = np.arange(len(points))
+    if len(points) > ROUGH_ABOVE:
+        points, faces, stand_in = coarsen_roughly(points, faces, ROUGH_VERTICES)
+    if len(points) > MAX_VERTICES:
+        points, faces, step = coarsen(points, faces, REDUCED_VERTICES, relaxations=1)
+        stand_in = step[stand_in]
+    around = np.flatnonzero(np.isfinite(from_tip))
+    _, nearest = KDTree(fine.points[around]).query(
+        points, eps=0.5, distance_upper_bound=FARTHEST_PIECE
+    )
+    depth = np.append(from_tip[around], np.inf)[nearest]
+    used, faces = without_unused(faces[(depth < RADIUS)[faces].all(axis=1)], len(points))
+    rim = np.flatnonzero(depth[used] > RADIUS - RIM)
+    stand_in = positions_in(used, len(points))[stand_in[: len(vertices)]]
+    kept = stand_in >= 0
+    if len(rim) == 0:
+        return None
+    edges = _linked_edges(points[used], faces)
+    return LimbEnd(points[used], faces, edges, rim, vertices[kept], stand_in[kept], depths)
+
+
+def _linked_edges(points: Floats, faces: Ints) -> Ints:
+    """Edges that make one surface of gloves, rings and a robot's finger joints.
+
+    The pieces are linked as a tree, by their best contacts, so fingers that touch stay apart.
+    """
+    edges = unique_edges(faces)
+    if (piece := components(edges, len(points))).max() == 0:
+        return edges
+    normals, count = vertex_normals(points, faces), piece.max() + 1
+    near = KDTree(points).query_pairs(TOUCHING, output_type="ndarray")
+    near = near[(piece[near[:, 0]] != piece[near[:, 1]]) & (dot(*normals[near.T]) > ALIGNED)]
+    if len(near):
+        joins, join = np.unique(
+            pair_keys(*np.sort(piece[near], axis=1).T, count), return_inverse=True
+        )
+        # Around a joint the normals make a ring. Along two fingers, they point up or down.
+        facing = normals[near[:, 0]]
+        spreads = group_sums(
+            join, (facing[:, :, None] * facing[:, None]).reshape(-1, 9), len(joins)
+        )
+        strengths = eigvalsh(spreads.reshape(-1, 3, 3))[:, 1] + 1e-3
+        ends = tuple(each.astype(np.int32) for each in np.divmod(joins, count))
+        tree = minimum_spanning_tree(sparse.csr_array((1 / strengths, ends), (count, count)))
+        edges = np.vstack([edges, near[(tree.toarray()[ends] > 0)[join]]])
+    while (piece := components(edges, len(points))).max() > 0:
+        edges = np.vstack([edges, nearest_contacts(points, piece, TOUCHING / 2)])
+    return edges[distinct_rows(np.sort(edges, axis=1))[0]]

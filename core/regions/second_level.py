@@ -1,0 +1,70 @@
+"""Which parts of the target are fitted again, and to which of the source's."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..parallel import in_parallel
+from ..registration.misfit import Misfit
+from ..registration.shape_pair import ShapePair
+from ..shape.limbs import tips
+from ..shape.preparation import PreparedShape
+from .digits import find_digits
+from .face_pairing import fit_faces
+from .hand_pairing import fit_hands, unpaired
+from .hands import Hand, find_hand
+from .limb_ends import LimbEnd, cut_out
+from .region_fit import RegionFit
+
+SAME_LIMB = 0.25  # A tip lands this near the source's tip.
+LIMB_END, CLOSE_FIT = 0.12, -2.7  # From the tip; and a `Misfit.score` that no stray finger allows.
+
+
+class _Examined(NamedTuple):
+    end: LimbEnd
+    digit_count: int
+    hand: Hand | None
+
+
+def fit_regions(
+    pair: ShapePair, partners: Ints, points: Floats, face_marks: Ints, misfit: Misfit | None
+) -> list[RegionFit]:
+    """The body's map has the target's coarse patches at `partners`, and its clean vertices at `points`.
+
+    A limb whose end has next to no `misfit` is left as it is.
+    """
+    source, target = pair.descriptors
+    landmarks = np.vstack([pair.pins.inputs, face_marks])
+    steps, source_tips = (
+        [partial(fit_faces, pair.source, pair.target, landmarks, points)],
+        tips(source),
+    )
+    for tip in tips(target):
+        gaps = source.distances[source_tips, partners[tip]]
+        end = np.flatnonzero(target.distances[tip] < LIMB_END)
+        if gaps.min() < SAME_LIMB and (misfit is None or misfit.score(end) > CLOSE_FIT):
+            steps.append(partial(_limb_end, pair, source_tips[gaps.argmin()], tip, points))
+    return list(filter(None, in_parallel(steps)))
+
+
+def _limb_end(pair: ShapePair, source_tip: int, tip: int, points: Floats) -> RegionFit | None:
+    own = pair.target.memoized(_examined, tip)
+    theirs = own and pair.source.memoized(_examined, source_tip)
+    if not (own and theirs):
+        return None
+    if own.hand and theirs.hand:
+        return fit_hands(pair, theirs.hand, own.hand, points)
+    hand = own.hand or theirs.hand
+    is_lost = hand and hand.digit_count == 5 and min(own.digit_count, theirs.digit_count) >= 3
+    return unpaired(hand, own.end, points) if hand and is_lost else None
+
+
+def _examined(shape: PreparedShape, tip: int) -> _Examined | None:
+    """None for a limb without digits."""
+    if (end := cut_out(shape, tip)) is None:
+        return None
+    digits = find_digits(end)
+    count = len(digits.lengths)
+    return _Examined(end, count, find_hand(end, digits)) if count > 1 else None
