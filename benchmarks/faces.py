@@ -46,7 +46,7 @@ def dressed(avatar: Avatar, *seed: object) -> Avatar:
 
 
 def generated(number: int) -> tuple[Avatar, Avatar]:
-    """The target's vertices are shuffled, lest their order give the map away. Every third is a bust."""
+    """Every third target is a bust. Its vertices are shuffled, lest they give the map away."""
     source, target = (random_avatar(seeded("face", number, side)) for side in (0, 1))
     below = target.center[2] - target.vertices[:, 2]
     target = target.only(below < (2.2 * target.eye_span if number % 3 == 2 else np.inf))

@@ -1,6 +1,7 @@
 """Cuffs, gloves, closed fingers and fists for a rigged character, made from its own rig."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import bpy  # isort: skip  # It provides bmesh and mathutils.
@@ -85,7 +86,7 @@ def cuffs(hand: _Hand, meshes: list[Any]) -> Iterator[Any]:
         turns = (Matrix.Rotation(6.283 * n / CUFF_SIDES, 3, hand.along) for n in range(CUFF_SIDES))
         center, out = hand.wrist + along * hand.along, radius * hand.along.length * hand.palm
         rings.append([mesh.verts.new(center + turn @ out) for turn in turns])
-    for ring, following in zip(rings, rings[1:], strict=False):
+    for ring, following in pairwise(rings):
         for n in range(CUFF_SIDES):
             mesh.faces.new([ring[n - 1], ring[n], following[n], following[n - 1]])
     for vertex in mesh.verts:

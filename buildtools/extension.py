@@ -40,8 +40,9 @@ def stage(folder: Path) -> Path:
         shutil.copytree(
             ROOT / package, staged / package, ignore=shutil.ignore_patterns("__pycache__")
         )
-    for name in (MANIFEST, "LICENSE"):
+    for name in (MANIFEST, "LICENSE", "CREDITS.md"):
         shutil.copy(ROOT / name, staged)
+    shutil.copy(_face_template(), staged)
     (staged / "__init__.py").write_text(ENTRY_POINT, encoding="utf-8")
     return staged
 
@@ -57,6 +58,18 @@ def build(platform_name: str) -> Path:
         _extension_tool("build", "--source-dir", staged, "--output-filepath", archive)
     _extension_tool("validate", archive)
     return archive
+
+
+def _face_template() -> Path:
+    """Made again whenever the scripts that make it have changed."""
+    path = ROOT / "build" / "face_template.npz"
+    scripts = [ROOT / "buildtools" / f"{name}.py" for name in ("face_template", "makehuman")]
+    if not path.exists() or path.stat().st_mtime < max(each.stat().st_mtime for each in scripts):
+        path.parent.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            default_blender().run("-m", "buildtools.face_template", Path(folder, path.name))
+            Path(folder, path.name).replace(path)
+    return path
 
 
 def _bundle(staged: Path, platform_name: str) -> None:

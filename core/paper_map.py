@@ -56,7 +56,7 @@ def match_by_paper(
     best, patches = ranking[0], target.descriptors.coarse
     verdict = judge_against(source.descriptors.coarse.of_vertex[partner[patches.centers]], ranking)
     report("Placing the vertices", 0.9)
-    turns = best.rotations[patches.of_vertex]  # For loose parts to carried on.
+    turns = best.rotations[patches.of_vertex]  # For loose parts to be carried on.
     carried = carry_detail(source, target, partner, source.surface.vertices[partner], turns)
     placement = land(source, target, carried)
     outcome = Outcome(placement, at_vertices(target, verdict))

@@ -150,7 +150,7 @@ def with_glasses(avatar: Avatar, random: Generator) -> Avatar:
         )
         lens = [center + share * ring + (0, 0.03 * size * share**2, 0) for share in (0.01, 0.5, 1)]
         hinge = lens[-1][0] + (0.2 * sign * size, 0.05 * size, 0)
-        temple = np.array([lens[-1][0], hinge, hinge + (0.05 * sign * size, size, 0)])
+        temple = np.array([lens[-1][0], hinge, np.add(hinge, (0.05 * sign * size, size, 0))])
         for piece in _grid(np.array(lens)), _wire(lens[-1], size), _wire(temple, size):
             avatar = avatar.with_piece(*piece)
         ends.append(lens[-1][11])

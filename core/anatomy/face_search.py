@@ -22,7 +22,7 @@ LOPSIDED = 0.04  # The mean distance between one eye's rim and the other's mirro
 SKEW = 0.05  # The same for the heights of the skin.
 LEAST_NOSE = 0.05  # How much more the midline stands out below the eyes than above them.
 BROW, JAW, CHEEK = (0.2, 0.5), (-1.1, -0.7), 0.25  # Heights, and a column beside the nose.
-MOST_PITCH = 0.5
+LEAN, MOST_PITCH = 0.12, 0.5  # The slope by which a level face's jaw stands out.
 MOST_TRIED = 8
 FIT_WITHIN, LEAST_SPREAD = 0.4, 0.1
 
@@ -95,12 +95,15 @@ def _tried(mesh: CleanMesh, balls: Sites, pair: EyePair) -> FaceSite | None:
     vertices, faces, view = _viewed(mesh, balls, origin, matrix, pair.skin)
     if not _is_symmetric(view):
         return None
-    if nose_relief(view) < 0:
-        view, matrix = view.upside_down(), matrix * (-1, -1, 1)
-    if _eyes(view, radius) is None:
-        return None
-    matrix = matrix @ _leveling(view)
-    vertices, faces, view = _viewed(mesh, balls, origin, matrix, pair.skin)
+    for _ in range(2):  # Seen from below, a heavy brow passes for a nose.
+        if nose_relief(view) < 0:
+            view, matrix = view.upside_down(), matrix * (-1, -1, 1)
+        if not all(trace_eye(view, center, radius) for center in EYES):
+            return None
+        matrix = matrix @ _leveling(view)
+        vertices, faces, view = _viewed(mesh, balls, origin, matrix, pair.skin)
+        if nose_relief(view) > 0:
+            break
     eyes = _eyes(view, radius)
     return FaceSite(origin, matrix, vertices, faces, view, eyes, _mouth(view)) if eyes else None
 
@@ -126,7 +129,9 @@ def _leveling(view: FrontView) -> Floats:
         heights[HALF_HEIGHT + np.arange(*np.divide(each, PIXEL), dtype=int)] for each in (BROW, JAW)
     )
     slope = (np.median(brow) - np.median(jaw)) / (np.mean(BROW) - np.mean(JAW))
-    return Rotation.from_euler("x", np.arctan(slope).clip(-MOST_PITCH, MOST_PITCH)).as_matrix()
+    return Rotation.from_euler(
+        "x", np.arctan(slope + LEAN).clip(-MOST_PITCH, MOST_PITCH)
+    ).as_matrix()
 
 
 def _around_the_eyes(view: FrontView, half_width: float, half_height: float) -> Floats:

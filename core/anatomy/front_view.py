@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial.distance import cdist
 
-from ..arrays import Bools, Floats, Ints, length
+from ..arrays import Bools, Floats, Ints
 from ..geometry.graphs import length_graph
 from ..geometry.raster import Raster, rasterize
 from ..geometry.triangles import interpolate, unique_edges
@@ -22,6 +23,7 @@ HALF_WIDTH, HALF_HEIGHT = (
     88,
     176,
 )  # In pixels. The view is as tall above, since up is not yet known.
+BROW_ROW, BROW_WIDTH = HALF_HEIGHT + 40, 48
 DEEPEST = -1.0  # What lies farther back, the view sees as a hole.
 
 
@@ -55,9 +57,10 @@ class FrontView:
 
     @cached_property
     def geodesics(self) -> Floats:
-        """(w, h) the distance along the skin from between the eyes. It jumps across an opening."""
-        start = length(self.points - self.positions[HALF_WIDTH, HALF_HEIGHT]).argmin()
-        distances = np.minimum(dijkstra(self.graph, indices=start), 1e3)
+        """(w, h) the distance along the skin from the forehead. It jumps across an opening."""
+        brow = self.positions[HALF_WIDTH - BROW_WIDTH : HALF_WIDTH + BROW_WIDTH + 1 : 8, BROW_ROW]
+        starts = np.unique(cdist(brow, self.points).argmin(axis=1))
+        distances = np.minimum(dijkstra(self.graph, indices=starts, min_only=True), 1e3)
         corners = distances[self.faces][self.raster.face]
         return np.where(self.is_skin, np.einsum("whk,whk->wh", corners, self.raster.weights), 1e3)
 

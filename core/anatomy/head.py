@@ -35,6 +35,16 @@ class Head:
         """(m, 3) all the mesh's vertices, in head coordinates."""
         return (self.mesh.vertices - self.site.origin) @ self.site.matrix
 
+    @cached_property
+    def from_face(self) -> Floats:
+        """(m,) the distance of each from the middle of the face."""
+        return length(self.points - FACE)
+
+    @property
+    def is_body(self) -> Bools:
+        """(m,) whether each is on the piece that has the face."""
+        return self.mesh.piece == self.mesh.piece[self.site.vertices[0]]
+
     def located(self, points: Floats) -> Floats:
         """From the input's coordinates."""
         return (self.mesh.to_clean(points) - self.site.origin) @ self.site.matrix
@@ -110,6 +120,12 @@ class Head:
             side *= np.where(is_inside, 1, bell(nearer, SIDE_REACH))
             found[name] = np.column_stack([side, is_inside * depths / (depths + LID_DEPTH)])
         return found
+
+    @cached_property
+    def lid_marks(self) -> Floats:
+        """(s, 2) those of both eyes together."""
+        own = (marks for name, marks in self.marks.items() if name != "mouth")
+        return sum(own, np.zeros((len(self.site.vertices), 2)))
 
     @cached_property
     def inside(self) -> Floats:

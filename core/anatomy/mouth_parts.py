@@ -9,40 +9,53 @@ from ..geometry.sampling import surface_samples
 from ..geometry.triangles import unique_edges
 
 UPPER, LOWER, TONGUE = range(3)
-SAMPLES = 3000
+SAMPLES = 1500
 COLUMN = 0.1  # In head coordinates: the radius within which one row is compared with the other.
 FRONT_SHARE = 0.45  # Of the depth. Jaws that are one piece meet farther back.
 # How far inside the arch, as a share of its half width: teeth are at most, and a tongue at least.
-TEETH_WITHIN, TONGUE_BEYOND = 0.15, 0.65
+TEETH_WITHIN, TONGUE_BEYOND = 0.07, 0.6
 ARCH, ARCH_SHARE = 0.25, 0.2  # A piece with less of itself that far out is a tongue alone.
+WIDER_THAN_A_TOOTH = 0.3
+SCRAP = 0.15  # Of its piece's largest strip: what is smaller goes with its surroundings.
 DIRECTIONS = np.linspace(0, np.pi, 9)  # Around the sides and the front.
 
 
 def mouth_parts(points: Floats, faces: Ints) -> Ints:
     """(n,) UPPER, LOWER or TONGUE, for `points` in head coordinates from between the lips."""
     edges, count = unique_edges(faces), len(points)
-    piece, depth = components(edges, count), points[:, 2]
-    is_front = depth > depth.max() - FRONT_SHARE * np.ptp(depth)
-    # A molar is all behind that, and is judged as a whole.
-    is_judged = is_front | (group_ranges(piece, is_front * 1.0)[1] == 0)
-    strip = components(edges[is_judged[edges].all(axis=1)], count)
-
+    piece, graph = components(edges, count), length_graph(points, edges)
     samples, face = surface_samples(points, faces, SAMPLES)
     corner = faces[face, 0]
-    votes = group_totals(strip[corner], _heights(samples) * is_judged[corner], count)
-    graph, seeds = length_graph(points, edges), np.flatnonzero(is_judged & (votes[strip] != 0))
-    is_upper = np.append(votes[strip[seeds]] > 0, False)[nearest_seed(graph, seeds)[0]]
+    in_arch = _inside_arch(points, np.ones(count, bool))[corner, None] < ARCH
+    is_tongue = group_means(piece[corner], in_arch, np.ones(SAMPLES), count)[piece, 0] < ARCH_SHARE
+    low, high = group_ranges(piece, points[:, 0])
+    is_tongue &= high - low > WIDER_THAN_A_TOOTH * np.ptp(points[:, 0])
 
-    # The tongue is what fills the arch, unless that is the palate, which lies above it.
-    inside = _inside_arch(points, np.ones(count, bool))
-    in_arch = group_means(piece[corner], inside[corner, None] < ARCH, np.ones(SAMPLES), count)
-    has_teeth = in_arch[piece, 0] > ARCH_SHARE
-    is_upper &= has_teeth
+    # In front, two jaws are apart even if they are one piece.
+    is_front = points[:, 2] > points[:, 2].max() - FRONT_SHARE * np.ptp(points[:, 2])
+    strip = components(edges[is_front[edges].all(axis=1)], count)
+    sizes = group_totals(strip[corner], is_front[corner] * 1.0, count)[strip]
+    votes = group_totals(strip[corner], _heights(samples), count)[strip]
+    seeds = np.flatnonzero(is_front & ~is_tongue & (sizes > SCRAP * group_ranges(piece, sizes)[1]))
+    seed = nearest_seed(graph, seeds)[0]
+    is_upper, is_known = np.append(votes[seeds] > 0, False)[seed], seed >= 0
+    if (
+        (is_known & ~is_upper).any()
+        and is_upper.any()
+        and (is_molar := ~is_known & ~is_tongue).any()
+    ):
+        above, below = (KDTree(points[is_known & (is_upper == row)]) for row in (True, False))
+        nearer = below.query(points[is_molar])[0] - above.query(points[is_molar])[0]
+        is_upper[is_molar] = group_totals(piece[is_molar], nearer)[piece[is_molar]] > 0
     if is_upper.all():
         return np.full(count, UPPER)
-    inside = np.where(has_teeth, _inside_arch(points, ~is_upper), 1)
-    seeds = np.flatnonzero(~is_upper & ((inside < TEETH_WITHIN) | (inside > TONGUE_BEYOND)))
-    is_tongue = np.append(inside[seeds] > TONGUE_BEYOND, False)[nearest_seed(graph, seeds)[0]]
+
+    # A tongue that is part of the jaw spreads from the top of what fills the arch.
+    inside = _inside_arch(points, ~is_upper)
+    is_top = ~is_upper & (inside > TONGUE_BEYOND)
+    is_top &= points[:, 1] > np.median(np.append(points[is_top, 1], 0))
+    seeds = np.flatnonzero(is_top | ~is_upper & (inside < TEETH_WITHIN))
+    is_tongue |= np.append(is_top[seeds], False)[nearest_seed(graph, seeds)[0]]
     return np.where(is_upper, UPPER, np.where(is_tongue, TONGUE, LOWER))
 
 

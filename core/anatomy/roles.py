@@ -37,6 +37,7 @@ MOUTH_BOX, MOUTH_DEPTH = np.array([0.6, 0.55, 0.7]), 0.7  # Half its sides, and 
 EYE_DEPTH, CORNER_SHARE = 0.6, 0.12  # What lies in the outer shares of an eye's width is a duct.
 HIDDEN_SHARE = 0.8
 TOUCHING = 0.06
+AROUND_THE_EYE = 0.03  # What reaches this far beyond it on all sides is a lens or its frame.
 HAIRLINE, EARS = 0.8, -0.75  # What reaches higher, or farther back, is hair or glasses.
 NOSE_BRIDGE = np.array([0.22, 0.4])  # Half its width and height. Only glasses rest there.
 
@@ -57,7 +58,10 @@ def find_roles(mesh: CleanMesh, site: FaceSite, points: Floats) -> tuple[Ints, I
     is_hidden = group_means(piece, is_behind[:, None], areas, count)[piece, 0] > HIDDEN_SHARE
 
     for role, eye in zip(EYEBALLS, site.eyes or (), strict=False):
-        roles[is_free & is_hidden & _is_in_eye(eye.rims(site.view.points), centers)] = role
+        rims = np.vstack(eye.rims(site.view.points))
+        roles[is_free & is_hidden & _is_in_eye(rims, centers)] = role
+        margins = np.hstack([rims.min(axis=0) - low, high - rims.max(axis=0)])[:, [0, 1, 3, 4]]
+        is_free &= margins.min(axis=1) < AROUND_THE_EYE
     if site.mouth:
         lips = site.mouth.rims(site.view.points)
         middle = lips[:, lips.shape[1] // 2].mean(axis=0)
@@ -85,8 +89,8 @@ def _cover(site: FaceSite) -> Floats:
 
 
 def _is_in_eye(rims: Floats, centers: Floats) -> Bools:
-    low, high = rims.min(axis=(0, 1)), rims.max(axis=(0, 1))
-    margin = np.array([-CORNER_SHARE * (high[0] - low[0]), TOUCHING, 0])
+    low, high = rims.min(axis=0), rims.max(axis=0)
+    margin = np.array([-CORNER_SHARE * (high[0] - low[0]), 2 * TOUCHING, 0])
     return ((centers > low - margin - (0, 0, EYE_DEPTH)) & (centers < high + margin)).all(axis=1)
 
 

@@ -43,29 +43,30 @@ def place_by_fit(pair: ShapePair, fit: FinalFit, face_marks: Ints) -> Landing:
     frames = fit.nodes.stretches(shape.limb_axes)[shape.coarse.of_vertex] @ moved.rotations
     carried = carry_detail(source, target, moved.pairing.to_source, moved.points, frames)
     with without_threads(unless=len(carried.points) > MANY_VERTICES):
-        return land(pair, fit.nodes.pairing.to_source, carried, face_marks, fit.misfit)
+        return land_with_regions(pair, fit.nodes.pairing.to_source, carried, face_marks, fit.misfit)
 
 
-def land(
+def land_with_regions(
     pair: ShapePair,
     partners: Ints,
     carried: Carried,
     face_marks: Ints,
     misfit: Misfit | None = None,
 ) -> Landing:
-    """The closest points, each on its piece's counterpart or else in its own layer.
-
-    Heads and hands are first fitted again. `partners` has a coarse patch of the source for each of
-    the target's.
-    """
+    """With heads and hands fitted again. `partners` has a source patch for each coarse patch."""
     source, target = pair.source, pair.target
     regions = fit_regions(pair, partners, carried.points, face_marks, misfit)
-    triangle, weights = source.clean.on_input(*_closest(source, target, _moved(carried, regions)))
-    inputs = target.clean.vertex_of_input
-    placement = Placement(triangle[inputs], weights.take(inputs, axis=0))
+    placement = land(source, target, _moved(carried, regions))
     for vertices, *exact in filter(None, (region.exact for region in regions)):
         placement.triangle[vertices], placement.barycentric[vertices] = exact
     return Landing(placement, regions)
+
+
+def land(source: PreparedShape, target: PreparedShape, carried: Carried) -> Placement:
+    """The closest points, each on its piece's counterpart or else in its own layer."""
+    triangle, weights = source.clean.on_input(*_closest(source, target, carried))
+    inputs = target.clean.vertex_of_input
+    return Placement(triangle[inputs], weights.take(inputs, axis=0))
 
 
 def _moved(carried: Carried, regions: list[RegionFit]) -> Carried:

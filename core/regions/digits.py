@@ -7,14 +7,14 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, bell, dot, length
 from ..geometry.graphs import length_graph, prominences
-from ..geometry.triangles import vertex_areas, vertex_normals
+from ..geometry.triangles import border_edges, vertex_areas, vertex_normals
 from .limb_ends import LimbEnd
 
 SHORTEST_DIGIT = 0.012
 LOWEST_TIP = 0.45  # A thumb reaches this share of the way from the rim to the farthest tip.
 LEAST_FULLNESS = 0.22  # Of the volume that its skin could hold. The rim of a cuff holds none.
 LAG = 1.0  # What forks off this many finger lengths before the longest finger is on the sleeve.
-MOST_PEAKS = 16
+MOST_PEAKS, MOST_DIGITS = 16, 5
 
 
 class Digits(NamedTuple):
@@ -30,6 +30,7 @@ def find_digits(end: LimbEnd) -> Digits:
     heights = dijkstra(graph, indices=end.rim, min_only=True)
     areas, normals = vertex_areas(end.points, end.faces), vertex_normals(end.points, end.faces)
     standing = prominences(heights, end.edges) * (heights > LOWEST_TIP * heights.max())
+    standing[border_edges(end.faces)] = 0  # A digit is closed, unlike the cuff of a glove.
     tips = np.argsort(-standing, kind="stable")[
         : min(MOST_PEAKS, np.sum(standing > SHORTEST_DIGIT))
     ]
@@ -44,7 +45,7 @@ def find_digits(end: LimbEnd) -> Digits:
             break
         bases, farthest = heights[tips] - lengths, heights[tips].argmax()
         fullness[bases < bases[farthest] - LAG * lengths[farthest]] = 0
-        if fullness.min() > LEAST_FULLNESS:
+        if fullness.min() > LEAST_FULLNESS and len(tips) <= MOST_DIGITS:
             break
         # One at a time, since a false digit cuts its neighbor short.
         tips, distances = (np.delete(each, fullness.argmin(), axis=0) for each in (tips, distances))

@@ -12,6 +12,7 @@ from ..geometry.triangles import interpolate, positions_in, vertex_normals
 from ..shape.preparation import PreparedShape
 from . import region_fit
 from .heads import HeadMap, map_heads
+from .kernel_icp import Registration
 from .region_fit import Placed, RegionFit
 
 # In head coordinates.
@@ -57,7 +58,7 @@ def fit_faces(
         moving,
         found,
         points,
-        _confidence(found, int(is_used.sum())) if shared else None,
+        face_confidence(found.registration, int(is_used.sum())) if shared else None,
     )
 
 
@@ -89,9 +90,9 @@ def _heads(
     return (fixed, moving) if fixed and moving else None
 
 
-def _confidence(found: HeadMap, landmark_count: int) -> float:
+def face_confidence(fit: Registration, landmark_count: int) -> float:
     """A layout that is unlike the source's may have been misread, unless the user has marked it."""
-    fit, unmarked = found.registration, bell(landmark_count, ENOUGH_LANDMARKS)
+    unmarked = bell(landmark_count, ENOUGH_LANDMARKS)
     return float(0.99 * bell(fit.misfit, UNLIKE_FIT) * bell(fit.strain * unmarked, UNLIKE_LAYOUT))
 
 

@@ -1,12 +1,13 @@
 """Two hands: each finger to its own."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..arrays import Floats, bell
 from ..geometry.rotations import nearest_rotation
 from ..geometry.triangles import interpolate, positions_in
 from ..registration.shape_pair import ShapePair
-from .hands import Hand
+from .hands import FINGER_WEIGHT, Hand
 from .kernel_icp import Anchors, register
 from .limb_ends import RADIUS, LimbEnd
 from .region_fit import LEFT_HAND, RIGHT_HAND, RegionFit
@@ -19,7 +20,7 @@ UNLIKE_FIT = 0.45  # A misfit at which a hand is as likely wrong.
 
 
 def fit_hands(pair: ShapePair, other: Hand, hand: Hand, body_points: Floats) -> RegionFit:
-    """The source's is the `other`. The body's map has the target's clean vertices at `body_points`."""
+    """The `other` is the source's. `body_points` are the body's map of the clean vertices."""
     source, target, end, fixed = pair.source, pair.target, hand.end, other.region
     fit = register(fixed, hand.region, _anchors(pair, other, hand))
     vertices, stand_in = end.clean_vertices, hand.under[end.stand_in]
@@ -28,6 +29,12 @@ def fit_hands(pair: ShapePair, other: Hand, hand: Hand, body_points: Floats) -> 
     face, weights = fixed.closest(fit.warp(own * hand.scale, marks), fit.normals[stand_in], marks)
     table = np.hstack([fixed.points / (source.surface.scale * other.scale), fixed.normals])
     landed, normals = np.hsplit(interpolate(table, fixed.faces[face], weights), 2)
+
+    if hand.digit_count != other.digit_count:  # Then it may be the digits that were misread.
+        is_tip, scale = marks[:, 1] > marks[:, 1].max() / 2, source.surface.scale * other.scale
+        before = KDTree(fixed.points).query(body_points[vertices[is_tip]] * scale)[1]
+        if np.mean(np.abs(fixed.marks[before, 0] - marks[is_tip, 0]) < 1.5 * FINGER_WEIGHT) < 0.5:
+            return unpaired(hand, end, body_points)
 
     # Where the body's map had slid along the arm, the forearm comes back with the wrist.
     reach, start = hand.reach[stand_in], max(np.median(h.reach[h.end.rim]) for h in (hand, other))

@@ -8,7 +8,8 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
-from ..arrays import Bools, Floats, Ints, bell, dot, length, normalized
+from ..arrays import Bools, Floats, Ints, bell, dot, group_ranges, length, normalized
+from ..geometry.graphs import face_components
 from ..geometry.triangles import vertex_areas
 from ..small_matrices import eigh
 from .digits import Digits
@@ -17,13 +18,16 @@ from .region import Region
 
 HAND_LENGTH = 2.2  # From the wrist to the farthest tip, in the region's units.
 WRIST = 0.35  # The hand goes on behind the thumb's fork, by this share of what is in front.
-THUMB_LAG = 0.15  # How far its middle lies behind the fingers', in hand lengths. A toe's does not.
-SHORTEST_FINGER = 0.22  # The longest one, in hand lengths.
+# In lengths of the longest finger: how far the thumb's middle lies behind the fingers' at least,
+# the shortest finger, and how much the knuckles' heights differ at most.
+THUMB_LAG, LIKE_LENGTH, LEVEL = 0.3, 0.45, 0.55
+SLENDER = 0.75  # The longest finger, over the row of knuckles.
 CROOKED = 1.5  # The way along a row of knuckles, over the distance between its ends.
 WIDE = 1.7  # A digit that is this much wider than thick is several fingers.
 # For one, two, three or four fingers that are not wide: which each stands for, the index being 1.
 FINGERS = {1: [2], 2: [1, 3], 3: [1, 2, 4], 4: [1, 2, 3, 4]}
 DETOUR = 0.3  # In hand lengths, off the ways from the cut to the tips.
+CUFF, SLEEVE_END = -0.15, 0.45  # In `reach`: just behind the wrist, and short of the knuckles.
 THUMB = -0.5
 BEYOND_ROOT = 1.7  # In digit lengths. Farther from its tip, a digit says nothing of a point.
 FINGER_WEIGHT, ALONG_WEIGHT = 0.2, 0.15  # Of the marks.
@@ -45,24 +49,42 @@ class Hand(NamedTuple):
 
 def find_hand(end: LimbEnd, digits: Digits) -> Hand | None:
     """If the limb ends in a thumb and fingers."""
-    if not 2 <= len(digits.lengths) <= 5:
+    if len(digits.lengths) < 2:
         return None
-    thumb, *fingers = order = _order(digits)
-    heights, middles = digits.heights, digits.root_heights + digits.lengths / 2
-    wrist = digits.root_heights[thumb] - WRIST * (heights.max() - digits.root_heights[thumb])
-    span = heights.max() - max(wrist, 0)
-    roots = digits.roots[fingers]
-    way, ends = length(np.diff(roots, axis=0)).sum(), length(roots[-1] - roots[0])
-    if digits.lengths[fingers].max() < SHORTEST_FINGER * span:
+    if not _is_hand(digits, order := _order(digits)):
         return None
-    if middles[fingers].mean() - middles[thumb] < THUMB_LAG * span or way > CROOKED * ends:
-        return None
+    heights, fork = digits.heights, digits.root_heights[order[0]]
+    span = heights.max() - max(fork - WRIST * (heights.max() - fork), 0)
     # Counted back from the tips, a cuff lies behind the wrist, however far it hangs over the hand.
     tip_heights = (digits.root_heights + digits.lengths)[:, None]
     backward = (tip_heights - digits.along * digits.lengths[:, None]).max(axis=0)
     reach, is_cuff = 1 - (heights.max() - backward) / span, heights - backward > DETOUR * span
     is_cuff &= digits.along.min(axis=0) > BEYOND_ROOT
+    # So does a sleeve of its own, even where it cuts into the thumb.
+    lowest, highest = group_ranges(face_components(end.faces, len(reach)), reach)
+    is_sleeve = (lowest < CUFF) & (highest < SLEEVE_END)
+    is_cuff |= is_sleeve & (reach > CUFF)
+    reach[is_sleeve] = reach[is_sleeve].clip(max=CUFF)
     return _described(end, digits.along[order], reach, is_cuff, HAND_LENGTH / span)
+
+
+def _is_hand(digits: Digits, order: list[int]) -> bool:
+    """Long, like fingers on a straight row of knuckles, and a thumb behind.
+
+    A little toe lies behind too, but then the last digit is the longest.
+    """
+    thumb, *fingers = order
+    lengths, roots = digits.lengths[fingers], digits.roots[fingers]
+    middles = digits.root_heights + digits.lengths / 2
+    width = length(roots[-1] - roots[0])
+    return bool(
+        middles[fingers].mean() - middles[thumb] > THUMB_LAG * lengths.max()
+        and length(np.diff(roots, axis=0)).sum() <= CROOKED * width
+        and lengths.max() > SLENDER * width
+        and (len(fingers) < 3 or lengths.argmax() < len(fingers) - 1)
+        and lengths.min() > LIKE_LENGTH * lengths.max()
+        and np.ptp(digits.root_heights[fingers]) < LEVEL * lengths.max()
+    )
 
 
 def _order(digits: Digits) -> list[int]:

@@ -32,7 +32,7 @@ class HeadMap(NamedTuple):
 
 
 def map_heads(source: Head, target: Head, marked: Ints, goals: Floats) -> HeadMap:
-    """The skin vertices `marked` (k,) belong at `goals` (k, 3), in the source's head coordinates."""
+    """The skin vertices `marked` (k,) belong at `goals` (k, 3), in the source's coordinates."""
     shared = [name for name in target.openings if name in source.openings]
     fixed, moving = (_region(head, shared) for head in (source, target))
     fit = register(fixed, moving, _anchors(source, target, shared, moving, marked, goals))
@@ -105,7 +105,7 @@ def _roots(head: Head, role: Role, vertices: Ints) -> Ints:
     """Vertices of the skin. An eye stays with the bridge of the nose, and each row with its jaw."""
     if role == Role.RIDER:
         return head.roots[vertices]
-    nose, chin = head.site.vertices[heaviest_corner(*head.profile)]
+    chin = head.site.vertices[heaviest_corner(*head.profile)[1]]
     return np.full(len(vertices), chin if role in (Role.LOWER_TEETH, Role.TONGUE) else head.bridge)
 
 

@@ -1,7 +1,7 @@
 """Non-rigid ICP of one region to another, by a field of radial basis functions.
 
 The kernel measures distance in space and in the marks together. So two lips or two fingers that
-touch can go separate ways, while the field stays smooth along the skin and needs no mesh of its own.
+touch can go separate ways, while the field stays smooth along the skin.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The end of a limb on the mesh's own faces, since the working surface is too coarse for fingers."""
+"""The end of a limb on the mesh's own faces, as the working surface is too coarse for fingers."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints, distinct_rows, dot, group_sums, pair_keys
+from ..arrays import Floats, Ints, distinct_rows, dot, group_ranges, group_sums, length, normalized
 from ..geometry.graphs import components
 from ..geometry.triangles import (
     positions_in,
@@ -17,7 +17,6 @@ from ..geometry.triangles import (
 )
 from ..shape.preparation import PreparedShape
 from ..small_matrices import eigvalsh
-from ..surface.fusing import nearest_contacts
 from ..surface.resampling import coarsen, coarsen_roughly, split_long_edges
 
 RADIUS = 0.25  # From the tip: a large hand and some of its forearm.
@@ -29,6 +28,8 @@ MOST_ADDED = 10_000  # Vertices. A limb of a few long faces has no fingers to re
 MAX_VERTICES, REDUCED_VERTICES = 5000, 3000
 ROUGH_ABOVE, ROUGH_VERTICES = 40_000, 15_000
 TOUCHING, ALIGNED = 0.004, 0.5  # Pieces continue each other where they are this near, and parallel.
+TOWARD_ARM = 0.5  # A chain is held by its base, though its side may touch the next.
+RING = 0.05  # The second spread of the normals there, over the first.
 
 
 class LimbEnd(NamedTuple):
@@ -71,34 +72,46 @@ def cut_out(shape: PreparedShape, tip: int) -> LimbEnd | None:
     kept = stand_in >= 0
     if len(rim) == 0:
         return None
-    edges = _linked_edges(points[used], faces)
+    edges = _linked_edges(points[used], faces, rim)
     return LimbEnd(points[used], faces, edges, rim, vertices[kept], stand_in[kept], depths)
 
 
-def _linked_edges(points: Floats, faces: Ints) -> Ints:
+def _linked_edges(points: Floats, faces: Ints, rim: Ints) -> Ints:
     """Edges that make one surface of gloves, rings and a robot's finger joints.
 
-    The pieces are linked as a tree, by their best contacts, so fingers that touch stay apart.
+    Pieces that continue each other are linked first, and then each such chain to the arm. So
+    fingers that touch stay apart.
     """
     edges = unique_edges(faces)
     if (piece := components(edges, len(points))).max() == 0:
         return edges
-    normals, count = vertex_normals(points, faces), piece.max() + 1
+    heights = length(points - points[rim].mean(axis=0))
+    edges = np.vstack([edges, _joints(points, vertex_normals(points, faces), piece)])
+    while (piece := components(edges, len(points))).max() > 0:
+        is_held = piece == np.bincount(piece[rim]).argmax()
+        held, loose = np.flatnonzero(is_held), np.flatnonzero(~is_held)
+        gaps, nearest = KDTree(points[held]).query(points[loose])
+        costs = gaps + TOWARD_ARM * heights[loose]
+        is_contact = costs < group_ranges(piece[loose], costs)[0] + TOUCHING / 2
+        is_contact &= group_ranges(piece[loose], gaps)[0] < gaps.min() + 2 * TOUCHING
+        edges = np.vstack([edges, np.column_stack([loose, held[nearest]])[is_contact]])
+    return edges[distinct_rows(np.sort(edges, axis=1))[0]]
+
+
+def _joints(points: Floats, normals: Floats, piece: Ints) -> Ints:
+    """(k, 2) near points where two pieces meet in a ring. Along two fingers, they make a line.
+
+    Of the joints that would close a loop, the weakest is left out.
+    """
     near = KDTree(points).query_pairs(TOUCHING, output_type="ndarray")
     near = near[(piece[near[:, 0]] != piece[near[:, 1]]) & (dot(*normals[near.T]) > ALIGNED)]
-    if len(near):
-        joins, join = np.unique(
-            pair_keys(*np.sort(piece[near], axis=1).T, count), return_inverse=True
-        )
-        # Around a joint the normals make a ring. Along two fingers, they point up or down.
-        facing = normals[near[:, 0]]
-        spreads = group_sums(
-            join, (facing[:, :, None] * facing[:, None]).reshape(-1, 9), len(joins)
-        )
-        strengths = eigvalsh(spreads.reshape(-1, 3, 3))[:, 1] + 1e-3
-        ends = tuple(each.astype(np.int32) for each in np.divmod(joins, count))
-        tree = minimum_spanning_tree(sparse.csr_array((1 / strengths, ends), (count, count)))
-        edges = np.vstack([edges, near[(tree.toarray()[ends] > 0)[join]]])
-    while (piece := components(edges, len(points))).max() > 0:
-        edges = np.vstack([edges, nearest_contacts(points, piece, TOUCHING / 2)])
-    return edges[distinct_rows(np.sort(edges, axis=1))[0]]
+    if len(near) == 0:
+        return near
+    first, joint = distinct_rows(ends := np.sort(piece[near], axis=1).astype(np.int32))
+    facing = normalized(normals[near].sum(axis=1))
+    products = (facing[:, :, None] * facing[:, None]).reshape(-1, 9)
+    spreads = eigvalsh(group_sums(joint, products, len(first)).reshape(-1, 3, 3))
+    is_ring, count = spreads[:, 1] > RING * spreads[:, 2], piece.max() + 1
+    rings = tuple(ends[first[is_ring]].T)
+    graph = sparse.csr_array((1 / spreads[is_ring, 1], rings), (count, count))
+    return near[minimum_spanning_tree(graph).toarray()[tuple(ends.T)] > 0]

@@ -46,7 +46,7 @@ class Region:
         return SurfaceLocator(self.points, self.faces, _features(self.normals, self.marks))
 
     def closest(self, points: Floats, normals: Floats, marks: Floats) -> tuple[Ints, Floats]:
-        """Faces (m,) and barycentric weights (m, 3), on the sheet that has such normals and marks."""
+        """Faces (m,) and weights (m, 3), on the sheet that has such normals and marks."""
         return self._locator.closest(points, _features(normals, marks), quick=True)
 
 

@@ -18,7 +18,7 @@ from .hands import Hand, find_hand
 from .limb_ends import LimbEnd, cut_out
 from .region_fit import RegionFit
 
-SAME_LIMB = 0.25  # A tip lands this near the source's tip.
+MOST, SAME_LIMB = 0.8, 0.3  # This share of a limb's end lands this near the source's tip.
 LIMB_END, CLOSE_FIT = 0.12, -2.7  # From the tip; and a `Misfit.score` that no stray finger allows.
 
 
@@ -31,7 +31,7 @@ class _Examined(NamedTuple):
 def fit_regions(
     pair: ShapePair, partners: Ints, points: Floats, face_marks: Ints, misfit: Misfit | None
 ) -> list[RegionFit]:
-    """The body's map has the target's coarse patches at `partners`, and its clean vertices at `points`.
+    """The body's map has the coarse patches at `partners`, and the clean vertices at `points`.
 
     A limb whose end has next to no `misfit` is left as it is.
     """
@@ -42,8 +42,9 @@ def fit_regions(
         tips(source),
     )
     for tip in tips(target):
-        gaps = source.distances[source_tips, partners[tip]]
         end = np.flatnonzero(target.distances[tip] < LIMB_END)
+        # Two hands that are fused have one tip, and half of it belongs elsewhere.
+        gaps = np.quantile(source.distances[np.ix_(source_tips, partners[end])], MOST, axis=1)
         if gaps.min() < SAME_LIMB and (misfit is None or misfit.score(end) > CLOSE_FIT):
             steps.append(partial(_limb_end, pair, source_tips[gaps.argmin()], tip, points))
     return list(filter(None, in_parallel(steps)))

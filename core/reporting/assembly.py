@@ -27,7 +27,7 @@ def assemble_match(
     on_source = at_inputs(source, outcome.is_source_covered, target)
     on_target = at_inputs(target, outcome.is_target_covered, source)
     if on_target is not None:
-        on_target |= parts.of_vertex >= 0
+        on_target |= parts.is_placed
     corners, features = source.mesh.faces[placement.triangle], feature_points(target)
     if on_target is not None and on_target[features].any():
         features = features[on_target[features]]

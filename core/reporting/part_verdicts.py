@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, length
+from ..arrays import Bools, Ints, length
 from ..findings import PART_CODES, Code, Finding
 from ..judging.verdict import Verdict
 from ..regions.region_fit import FACE, RegionFit
@@ -19,6 +19,7 @@ SETTLED_BY_FACE = (Code.UNLIKE, Code.TIED, Code.AMBIGUOUS_PART, Code.UNMATCHED, 
 class Parts(NamedTuple):
     confidences: dict[str, float]
     of_vertex: Ints  # (n,) for each input vertex, the position of its part in those, or -1
+    is_placed: Bools  # (n,) whether the second level has had more say than the body
 
 
 def judge_parts(target: PreparedShape, regions: Sequence[RegionFit]) -> Parts:
@@ -28,7 +29,10 @@ def judge_parts(target: PreparedShape, regions: Sequence[RegionFit]) -> Parts:
             if region.name == name and region.confidence is not None:
                 confidences[name] = min(confidences.get(name, 1), region.confidence)
                 of_vertex[region.vertices[region.is_part]] = len(confidences) - 1
-    return Parts(confidences, of_vertex[target.clean.vertex_of_input])
+    is_placed, inputs = np.zeros(len(of_vertex), bool), target.clean.vertex_of_input
+    for region in regions:
+        is_placed[region.vertices[region.share > 0.5]] = True
+    return Parts(confidences, of_vertex[inputs], is_placed[inputs])
 
 
 def _is_bust(shape: PreparedShape) -> bool:

@@ -13,20 +13,23 @@ from ..geometry.triangles import (
     face_centers,
     heaviest_corner,
     interpolate,
+    used_vertices,
     vertex_areas,
 )
 from .contacts import keep_contacts
-from .expressions import ExpressionCarrier, is_expression, worked_openings
+from .expressions import ExpressionCarrier, is_expression, lacked_features
 from .filling import HarmonicFill
 from .frames import local_similarities, median_scale
 from .garments import GarmentFill
 from .polygons import PolygonMesh, walk_far
+from .relaxing import Distortion
 from .rigid_parts import RigidParts
 from .seams import CutSurface
 
 SAME_PLACE = 1e-6  # As a share of the mesh's size: the rounding error of float32.
 STILL_WORN = 0.1  # A garment this close to the body, as a share of its size, has not been moved.
 SAME_FACE = 1.0  # In head coordinates: how near the map puts one face to the other.
+SOUND = 0.5  # Of an edge: the most by which the map may miss it.
 LONGEST = 1.25  # An offset, beside the source's longest at the scale that most of the key has.
 
 
@@ -102,8 +105,8 @@ class Carrier:
         if self._is_in_place:  # A brow moves just as the skin does, whatever its own shape.
             carried = self._carried(offsets)
             return self._rigid_parts.moved(carried, self._filled(carried))
-        if self._head_moved_by(offsets) and self._face:
-            return self._face.offsets(offsets)
+        if self._head_moved_by(offsets) and self.face:
+            return self.face.offsets(offsets)
         carried = self._carried(offsets)
         turned = self._filled(
             _capped(transformed(carried, self.similarities), carried, self._areas)
@@ -117,11 +120,15 @@ class Carrier:
 
     def lacks(self, offsets: Floats) -> list[str]:
         """Which of "eyes" and "mouth" a key opens or shuts, and the target does not have."""
-        if (head := self._head_moved_by(offsets := self._whole(offsets))) is None:
-            return []
-        own = self._face.target.openings if self._face else {}
-        lacking = [name for name in worked_openings(head, offsets) if name not in own]
-        return sorted({name if name == "mouth" else "eyes" for name in lacking})
+        head = self._head_moved_by(offsets := self._whole(offsets))
+        return lacked_features(head, self.face and self.face.target, offsets) if head else []
+
+    def reached(self, offsets: Floats) -> Bools:
+        """(n_t,) the vertices that a key may move."""
+        is_moved = (offsets := self._whole(offsets)).any(axis=1)[self.corners].any(axis=1)
+        return is_moved & (
+            self.face.is_movable if self._head_moved_by(offsets) and self.face else True
+        )
 
     def face_values(self, values: np.ndarray) -> np.ndarray:
         """(f_s, ...) to (f_t, ...), from the face that also gives the corners their island."""
@@ -149,7 +156,7 @@ class Carrier:
         return find_head(self.source.modeled)
 
     @cached_property
-    def _face(self) -> ExpressionCarrier | None:
+    def face(self) -> ExpressionCarrier | None:
         """None unless the source has a face, and the map puts some of the target on it."""
         if (source := self._source_head) is None:
             return None
@@ -173,9 +180,21 @@ class Carrier:
         return interpolate(values, self.corners, self.barycentric)
 
     def _relaxed(self, given: Floats, offsets: Floats) -> Floats:
-        allowed = self.source.relaxer.distortion(given).at(self.source.welded[self.corners])
+        strain, is_turned = self.source.relaxer.distortion(given).at(
+            self.source.welded[self.corners]
+        )
+        allowed = Distortion(np.where(self._is_sound, np.inf, strain), is_turned | self._is_sound)
         welded, relaxed = self.target.welded, self.target.relaxer.relaxed(offsets, allowed)
         return offsets + (relaxed - offsets)[welded]
+
+    @cached_property
+    def _is_sound(self) -> Bools:
+        """(n_t,) where the map is nearly a similarity, and so distorts a key as the source does."""
+        (tails, heads), vertices = self.target.edges.T, self.target.vertices
+        sides = vertices[heads] - vertices[tails]
+        mapped = transformed(self.points[heads] - self.points[tails], self.similarities[tails])
+        is_off = length(mapped - sides) > SOUND * length(sides)
+        return ~used_vertices(self.target.edges[is_off], len(vertices))
 
     @cached_property
     def _rigid_parts(self) -> RigidParts:

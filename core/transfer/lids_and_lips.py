@@ -1,4 +1,4 @@
-"""Shutting an opening as far as the source's key shuts it, and keeping eyes and teeth inside."""
+"""Shutting an opening as far as the source's key shuts it, with the lids outside the eyeballs."""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -29,7 +29,7 @@ def shut_shares(rims: Floats, moves: Floats) -> Floats:
 def shut(head: Head, name: str, offsets: Floats, shares: Floats) -> Floats:
     """The skin's `offsets` (s, 3), corrected to close these `shares` (k,) of one opening.
 
-    Skin takes the correction as far as it shares the rim's motion, so a blink leaves the brow alone.
+    Skin takes the correction as far as it shares the rim's motion, so a blink spares the brow.
     """
     opening, points, side = head.openings[name], head.site.view.points, head.marks[name][:, 0]
     rims, offsets = opening.rims(points), offsets.copy()
@@ -62,8 +62,7 @@ class Eyeballs:
     def __init__(self, head: Head) -> None:
         faces = head.mesh.faces[np.isin(head.roles[head.mesh.faces[:, 0]], EYEBALLS)]
         self._heights, view = photograph(head.points, faces).height, head.site.view
-        lids = [marks for name, marks in head.marks.items() if name != "mouth"]
-        side, inside = sum(lids, np.zeros((len(view.points), 2))).T
+        side, inside = head.lid_marks.T
         self._lids = np.flatnonzero((np.abs(side) > 0.02) & (inside < 0.5))
         self._points, self._neighbors = (
             view.points[self._lids],
@@ -83,14 +82,3 @@ class Eyeballs:
 
     def _clearances(self, points: Floats) -> Floats:
         return np.minimum(points[:, 2] - self._heights[pixels_of(points)], 1)
-
-
-def protrusion(head: Head, skin_offsets: Floats, teeth: Floats) -> float:
-    """How far these points stand out through the outer skin, once that has moved."""
-    view = head.site.view
-    is_outer = (head.inside < 0.05) & (view.points[:, 2] > teeth[:, 2].max() - 0.5)
-    heights = photograph(
-        view.points + skin_offsets, view.faces[is_outer[view.faces].all(axis=1)]
-    ).height
-    beyond = teeth[:, 2] + CLEARANCE - heights[pixels_of(teeth)]
-    return float(beyond[beyond < 0.25].max(initial=0))

@@ -50,13 +50,16 @@ class Relaxer:
         return Distortion(worst, used_vertices(faces[is_turned], self._count))
 
     def relaxed(self, offsets: Floats, allowed: Distortion) -> Floats:
-        """The `offsets` (n, 3), unchanged where they strain and turn no more than is `allowed`."""
+        """The `offsets` (n, 3), unchanged where they strain and turn no more than is `allowed`.
+
+        A vertex that is allowed any strain keeps its own.
+        """
         offsets, is_changed = offsets.copy(), _is_moved(offsets)
         for _ in range(ROUNDS):
             rows, changes, strains, is_turned = self._measured(offsets, is_changed)
-            limit = allowed.at(self._faces[rows])
-            excess = strains / (STRAIN_RATIO * limit.strain + STRAIN_MARGIN)
-            is_turned &= ~limit.is_turned
+            limits = allowed.strain[self._faces[rows]].max(axis=1)
+            excess = strains / (STRAIN_RATIO * limits + STRAIN_MARGIN)
+            is_turned &= ~allowed.is_turned[self._faces[rows]].all(axis=1)
             is_bad = is_turned | (excess > SLACK).any(axis=0)
             if not is_bad.any():
                 break
@@ -67,13 +70,14 @@ class Relaxer:
             near = np.unique(corners)
             for _ in range(RINGS):
                 near = np.unique(self._system[near].indices)
+            near = near[np.isfinite(allowed.strain[near])]
             start = np.zeros((len(near), 3))
             offsets[near] += conjugate_gradients(self._system[near][:, near], forces[near], start)
             is_changed = used_vertices(near, self._count)
         return offsets
 
     def _measured(self, offsets: Floats, is_wanted: Bools) -> tuple[Ints, Floats, Floats, Bools]:
-        """The faces at wanted vertices; their sides' changes and strains; whether each is turned."""
+        """The faces at wanted vertices; their sides' changes and strains; which are turned."""
         rows = np.flatnonzero(is_wanted[self._faces.T].any(axis=0))
         changes = _sides(offsets, self._faces[rows])
         first, second = self._sides[:2, rows] + changes[:2]

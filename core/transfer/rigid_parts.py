@@ -8,13 +8,12 @@ from ..geometry.rotations import best_similarity
 from ..geometry.triangles import vertex_areas
 from .polygons import PolygonMesh
 
-RIGID = 0.3  # A part that misses one motion by less than this share of its travel makes just that.
-SMALL = 0.01  # Of the area of the source's piece, which is then no counterpart but a skin.
+SMALL = 0.03  # Of the area of the source's piece, which is then no counterpart but a skin.
 MOST_PIECES = 500
 
 
 class RigidParts:
-    """The target's vertices lie at `points` (n, 3), on pieces of the source of the areas `under`."""
+    """The target's vertices lie at `points` (n, 3), on source pieces of the areas `under`."""
 
     def __init__(
         self, mesh: PolygonMesh, points: Floats, under: Floats, *, is_in_place: bool

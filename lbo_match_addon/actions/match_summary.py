@@ -11,7 +11,7 @@ from ..user_error import UserError
 if TYPE_CHECKING:
     from ...core.findings import Finding
 
-HIGH_CONFIDENCE = 0.75
+HIGH_CONFIDENCE = 0.745  # What the panel shows as 75%.
 NOTABLE_SHARE = 0.05  # Of the target's vertices, that are doubtful.
 
 
@@ -32,9 +32,26 @@ def verdict(record: MatchRecord) -> Verdict:
     advice = ""
     if record.doubtful_share >= NOTABLE_SHARE:
         advice = f"Check {record.doubtful_share:.0%} of the target: set Colors to Confidence."
-    if record.confidence < HIGH_CONFIDENCE:
+    is_good = record.confidence >= HIGH_CONFIDENCE
+    if doubtful_parts(record):
+        return Verdict("Body good" if is_good else "Body likely", "INFO", advice)
+    if not is_good:
         return Verdict("Likely match", "INFO", advice or "Check that the colors agree.")
     return Verdict("Good match", "CHECKMARK", advice)
+
+
+def doubtful_parts(record: MatchRecord) -> list[str]:
+    return [part.name for part in record.parts if part.value < LOW_CONFIDENCE]
+
+
+def part_summary(record: MatchRecord) -> str:
+    """Such as "Body good, face doubtful, left hand good"."""
+    confidences = {"body": record.confidence} | {part.name: part.value for part in record.parts}
+    grades = {"good": HIGH_CONFIDENCE, "likely": LOW_CONFIDENCE, "doubtful": 0}
+    return ", ".join(
+        f"{name} {next(grade for grade, least in grades.items() if value >= least)}"
+        for name, value in confidences.items()
+    ).capitalize()
 
 
 def is_correctable(record: MatchRecord) -> bool:
@@ -65,9 +82,12 @@ def doubts(record: MatchRecord) -> list[str]:
 
 def main_advice(record: MatchRecord) -> str:
     """The one thing to say under the verdict. A disputed landmark comes before all else."""
-    from ...core.findings import Code
+    from ...core.findings import PART_CODES, Code
 
-    found = doubts(record)
+    own_rows = PART_CODES.values()
+    found = [
+        text for text, each in _notes(record) if not (each.is_routine or each.code in own_rows)
+    ]
     numbers = [
         f"{each.value:.0f}" for _, each in _notes(record) if each.code == Code.STRAY_LANDMARK
     ]

@@ -53,7 +53,10 @@ def _job(root: Object, options: Options) -> TransferJob:
     doubtful, is_worn = match.vertex_confidence < LOW_CONFIDENCE, match.method == "in_place"
     carrier = make_carrier(source, rest, match, doubtful if options.fill or is_worn else None)
     is_beyond = np.zeros_like(doubtful) if options.fill else _beyond(match, carrier, doubtful)
-    job = TransferJob(source, target, options, carrier, mask * ~is_beyond, ~is_beyond, Report())
+    is_doubted = match.parts.get("face", 1) < LOW_CONFIDENCE
+    job = TransferJob(
+        source, target, options, carrier, mask * ~is_beyond, ~is_beyond, Report(), is_doubted
+    )
     if not job.receivers and mask.any():
         raise UserError(f'The source does not reach the masked part of "{target.name}"')
     if not job.receivers:

@@ -1,5 +1,6 @@
 """The command line. Scripts depend on every flag here."""
 
+import math
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -20,8 +21,12 @@ RIGGED_FORMATS = ("blend", "glb", "fbx")
 
 
 def parse(argv: list[str]) -> Namespace:
-    parser = _parser(has_list=any(word.startswith("--target-list") for word in argv))
+    flags = {word.partition("=")[0] for word in argv}
+    needs_source = "--face-shapes" not in flags or bool(flags & {"--transfer", "--rig"})
+    parser = _parser(has_list="--target-list" in flags, needs_source=needs_source)
     arguments = parser.parse_intermixed_args(argv)
+    if not needs_source and (arguments.landmarks or arguments.source_object):
+        parser.error("--face-shapes alone takes no source, and so no landmarks")
     _find_inputs(parser, arguments)
     if len(arguments.landmarks) not in (0, 1, len(arguments.targets)):
         parser.error(
@@ -38,7 +43,13 @@ def parse(argv: list[str]) -> Namespace:
         )
     if not arguments.rig and (arguments.rest != "target" or arguments.replace_rig):
         parser.error("--rest and --replace-rig need --rig")
-    arguments.characters |= arguments.rig
+    if arguments.face_shapes and "shape_keys" not in FORMATS[arguments.format]:
+        parser.error(f"--format {arguments.format} cannot hold shape keys. Use --format blend")
+    if arguments.replace_keys and not arguments.face_shapes:
+        parser.error("--replace-keys needs --face-shapes")
+    if not 0 < arguments.key_strength < math.inf:
+        parser.error("--key-strength must be above 0")
+    arguments.characters |= arguments.rig or arguments.face_shapes
 
     named = {
         kind.strip().replace("-", "_") for kinds in arguments.transfer for kind in kinds.split(",")
@@ -62,7 +73,7 @@ def _find_inputs(parser: ArgumentParser, arguments: Namespace) -> None:
         parser.error(str(error))
 
 
-def _parser(has_list: bool = False) -> ArgumentParser:
+def _parser(has_list: bool = False, needs_source: bool = True) -> ArgumentParser:
     parser = ArgumentParser(
         prog="blender -c lbo_match",
         description="Match a source mesh to each target, and carry its data across. "
@@ -72,7 +83,10 @@ def _parser(has_list: bool = False) -> ArgumentParser:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("source", type=Path, metavar="SOURCE", help="the mesh that has the data")
+    if needs_source:
+        add("source", type=Path, metavar="SOURCE", help="the mesh that has the data")
+    else:
+        parser.set_defaults(source=None)
     add(
         "targets",
         type=Path,
@@ -134,6 +148,15 @@ def _parser(has_list: bool = False) -> ArgumentParser:
         help="clear the bones that the source has no group for",
     )
     add("--fill", action="store_true", help="fill low-confidence areas from their surroundings")
+    add("--keys", default="", metavar="NAMES", help="only these shape keys, as in 'eye*,jawOpen'")
+    add("--key-strength", type=float, default=1.0, metavar="X", help="scale the shape keys by X")
+    add(
+        "--face-shapes",
+        action="store_true",
+        help="add ARKit's 52 keys; implies --characters. Without --transfer or --rig, there is no "
+        "SOURCE, and every file is a target",
+    )
+    add("--replace-keys", action="store_true", help="overwrite the ARKit keys that a target has")
     add(
         "--rig",
         action="store_true",

@@ -24,11 +24,16 @@ DECISIVE = (
 def describe_request(arguments: Namespace, target: Path, landmarks: Path | None) -> dict[str, Any]:
     paths = {"source": arguments.source, "target": target, "landmarks": landmarks}
     request: dict[str, Any] = {role: _stamp(path) for role, path in paths.items()}
-    request["buffers"] = list(map(_stamp, [*gltf_buffers(arguments.source), *gltf_buffers(target)]))
+    files = filter(None, (arguments.source, target))
+    request["buffers"] = [_stamp(buffer) for file in files for buffer in gltf_buffers(file)]
     if arguments.characters:  # Only then, so that earlier results still count as done.
         request["characters"] = True
     if arguments.clear_others:
         request["clear_others"] = True
+    if arguments.keys or arguments.key_strength != 1:
+        request["keys"] = [arguments.keys, arguments.key_strength]
+    if arguments.face_shapes:
+        request["face_shapes"] = [arguments.replace_keys]
     if arguments.rig:
         request["rig"] = [arguments.rest, arguments.replace_rig]
     return request | {option: getattr(arguments, option) for option in DECISIVE}

@@ -21,7 +21,8 @@ def find_inputs(arguments: Namespace) -> None:
         return files
 
     listed = [path for file in arguments.target_list for path in _read_list(file)]
-    arguments.source, *arguments.targets = expanded([arguments.source, *arguments.targets, *listed])
+    arguments.targets = expanded([*filter(None, [arguments.source]), *arguments.targets, *listed])
+    arguments.source = arguments.source and arguments.targets.pop(0)
     arguments.landmarks = expanded(arguments.landmarks)
     if not arguments.targets:
         raise UserError("there is no target. Give one on each line of the --target-list")

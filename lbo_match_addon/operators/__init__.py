@@ -3,6 +3,7 @@
 import bpy
 
 from . import (
+    face_operators,
     landmark_operators,
     map_file_operators,
     match_operators,
@@ -28,6 +29,8 @@ register, unregister = bpy.utils.register_classes_factory(
         rig_operators.LBO_MATCH_OT_rig,
         rig_operators.LBO_MATCH_OT_update_weights,
         rig_operators.LBO_MATCH_OT_add_template,
+        face_operators.LBO_MATCH_OT_add_face_shapes,
+        face_operators.LBO_MATCH_OT_frame_part,
         scene_operators.LBO_MATCH_OT_add_demo_pair,
         scene_operators.LBO_MATCH_OT_clear,
     )

@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.props import IntProperty, StringProperty
+from bpy.props import EnumProperty, IntProperty, StringProperty
 from bpy.types import Context, Event, RegionView3D
 from mathutils import Matrix, Vector
 
@@ -12,6 +12,7 @@ from ..scene.character import Character, Spot
 from ..scene.choosing import find_object
 from ..scene.records import all_markers, landmark_record
 from ..user_error import UserError, check_vertices
+from .face_operators import PARTS, part_name
 from .operator_bases import ObjectNames, ReportingOperator
 
 
@@ -39,6 +40,14 @@ class LBO_MATCH_OT_add_landmark(ObjectNames, ReportingOperator):
         options={"SKIP_SAVE"},
     )
 
+    part: EnumProperty(
+        name="Part",
+        description="Where to pick. The view goes to this part of each side in turn",
+        items=(("ANY", "Anywhere", "Leave the view as it is", 3), *PARTS),
+        default="ANY",
+        options={"SKIP_SAVE", "HIDDEN"},
+    )
+
     def run(self, context: Context) -> None:
         from ..scene.stored_landmarks import add_landmarks
 
@@ -51,10 +60,16 @@ class LBO_MATCH_OT_add_landmark(ObjectNames, ReportingOperator):
     def invoke(self, context: Context, event: Event) -> set[Any]:
         if bpy.app.background or self.properties.is_property_set("source_vertex"):
             return self.execute(context)
+        from ..actions.part_views import part_views
         from .landmark_picker import Picker
 
         try:
-            self._picker = Picker(context, *self.pair(context))
+            if self.part == "ANY":
+                self._picker = Picker(context, *self.pair(context), {})
+            else:
+                views = part_views(self.matched_target(context), part_name(self.part))
+                source, target = views
+                self._picker = Picker(context, source, target, views)
         except UserError as error:
             return self.refuse(error)
         context.window_manager.modal_handler_add(self)

@@ -6,6 +6,7 @@ from bpy.types import Area, Context, Event, Object, Region
 from bpy_extras import view3d_utils
 from mathutils import Vector
 
+from ..actions.part_views import PartView
 from ..actions.resting_worker import foresee_landmarks
 from ..scene import points_in_view
 from ..scene.character import Character, Spot
@@ -21,7 +22,14 @@ NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NUMPAD_", "NDOF_", "MOUSE", "
 
 
 class Picker:
-    def __init__(self, context: Context, source: Character, target: Character) -> None:
+    def __init__(
+        self,
+        context: Context,
+        source: Character,
+        target: Character,
+        views: dict[Character, PartView],
+    ) -> None:
+        """With `views`, the viewport goes to whichever side needs the next click."""
         if context.area is None or context.area.type != "VIEW_3D":
             raise UserError("Pick landmarks in a 3D Viewport")
         self.area: Area = context.area
@@ -29,7 +37,8 @@ class Picker:
         self.first: tuple[Character, Spot] | None = None
         self.grabbed: Object | None = None
         self.pressed_at: Vector | None = None
-        self.has_changed = False
+        self.has_changed, self._views = False, views
+        self._look_at(target)
         context.window.cursor_modal_set("EYEDROPPER")
         self._prompt(context)
 
@@ -98,11 +107,17 @@ class Picker:
         if self.first is None or side == picked:
             self.first = side, spot
             points_in_view.pending = hits[side].point, "New"
+            self._look_at(self.target if side == self.source else self.source)
             return
         spots = dict([self.first, (side, spot)])
         add_landmarks(self.source, self.target, [(spots[self.source], spots[self.target])])
         self.first = points_in_view.pending = None
+        self._look_at(self.target)
         self._note_change()
+
+    def _look_at(self, side: Character) -> None:
+        if side in self._views:
+            self._views[side].show(self.area.spaces.active)
 
     def _note_change(self) -> None:
         self.has_changed = True

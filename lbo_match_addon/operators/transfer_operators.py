@@ -1,7 +1,7 @@
 """Transfer, Fit Source to Target, and Refit Garments."""
 
 from bpy.props import BoolProperty, EnumProperty, StringProperty
-from bpy.types import Collection, Context, Object
+from bpy.types import Collection, Context, Object, Operator
 
 from ..scene.choosing import find_object, matched_targets
 from ..scene.hierarchy import is_mesh
@@ -51,23 +51,23 @@ class LBO_MATCH_OT_transfer(TransferProperties, PanelOptions, AcrossMatchOperato
         reports = zip(targets, transfer(targets, options), strict=True)
         # The most doubtful comes last, and so stays in the status bar.
         for target, report in sorted(reports, key=lambda each: -each[0].lbo_match.confidence):
-            self._tell(target, report)
+            tell(self, report, f'Transferred {report.summary()} to "{target.name}"')
         if {"materials", "colors"} & set(options.kinds):
             hide_colors(context)
 
-    def _tell(self, target: Object, report: Report) -> None:
-        """The Info editor keeps every line. The status bar shows only the last."""
-        for kind, names in report.written.items():
-            self.report({"INFO"}, f"Wrote {label(kind)}: {', '.join(names)}")
-        notes = report.warnings + [f"Skipped {what}" for what in report.skipped]
-        for note in notes:
-            self.report({"WARNING"}, note)
-        summary = f'Transferred {report.summary()} to "{target.name}"'
-        if notes:
-            more = f" (and {len(notes) - 1} more in the Info editor)" if len(notes) > 1 else ""
-            self.report({"WARNING"}, f"{summary}. {notes[0]}{more}")
-        else:
-            self.report({"INFO"}, summary)
+
+def tell(operator: Operator, report: Report, summary: str) -> None:
+    """The Info editor keeps every line. The status bar shows only the last."""
+    for kind, names in report.written.items():
+        operator.report({"INFO"}, f"Wrote {label(kind)}: {', '.join(names)}")
+    notes = report.warnings + [f"Skipped {what}" for what in report.skipped]
+    for note in notes:
+        operator.report({"WARNING"}, note)
+    if notes:
+        more = f" (and {len(notes) - 1} more in the Info editor)" if len(notes) > 1 else ""
+        operator.report({"WARNING"}, f"{summary}. {notes[0]}{more}")
+    else:
+        operator.report({"INFO"}, summary)
 
 
 class LBO_MATCH_OT_fit(AcrossMatchOperator):

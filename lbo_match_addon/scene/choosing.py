@@ -68,6 +68,19 @@ def current_objects(
     return source, targets
 
 
+def lone_target(context: Context, target_name: str = "") -> Object:
+    """For work that needs no source: as named, else as picked, else the active character."""
+    settings, active = context.scene.lbo_match, context.view_layer.objects.active
+    root = find_object(target_name) if target_name else settings.target
+    if root is None and is_matchable(active) and active.select_get():
+        root = Hierarchy().root_of(active) if settings.whole_target else active
+    if root is None:
+        raise UserError("Select a character, or pick it as the target")
+    if not is_matchable(root):
+        raise UserError(f'"{root.name}" is not a mesh, an armature or an empty. Choose one')
+    return root
+
+
 def matched_targets(
     context: Context, target_name: str = "", *, interactive: bool = True
 ) -> list[Object]:

@@ -78,6 +78,7 @@ class MatchRecord(PairFields, PropertyGroup):
     candidate_count: IntProperty()
     mirrored: BoolProperty()
     warnings: CollectionProperty(type=Note)
+    parts: CollectionProperty(type=Number)  # The confidence of the face and of each hand.
     functions: CollectionProperty(type=FunctionRow)
     costs: CollectionProperty(type=Number)
 

@@ -70,6 +70,9 @@ def _summarize(record: MatchRecord, match: Match) -> None:
     for warning in match.warnings:
         note = record.warnings.add()
         note.name, (note.code, note.side, note.value) = warning, finding_of(warning)
+    for name, confidence in match.parts.items():
+        part = record.parts.add()
+        part.name, part.value = name, confidence
 
     functions = match.eigenfunctions
     for index, target_function in enumerate(functions.permutation):

@@ -34,6 +34,14 @@ def draw_options(layout: UILayout, settings: TransferProperties, target: Object 
     weights.prop(settings, "limit")
     weights.prop(settings, "normalize")
 
+    keys = layout.column()
+    keys.active = "shape_keys" in settings.as_options().kinds
+    keys.label(text="Shape Keys")
+    keys.prop(
+        settings, "key_names", text="", icon="SHAPEKEY_DATA", placeholder="All, or eye*, jaw*"
+    )
+    keys.prop(settings, "key_strength")
+
 
 def _draw_group(
     layout: UILayout, settings: TransferProperties, name: str, meshes: list[Object]

@@ -93,6 +93,18 @@ class TransferProperties(KindSwitches):
         description="Blend in the values from around, where the match is doubtful or gray",
     )
     clear_others: _clear_others(default=False)
+    key_names: StringProperty(
+        name="Keys",
+        description="Which shape keys to transfer: names between commas, where * stands for "
+        "anything, as in eye*, jawOpen. If empty, all",
+    )
+    key_strength: FloatProperty(
+        name="Strength",
+        description="How far the transferred keys move the target, beside the source",
+        default=Options.key_strength,
+        min=0,
+        soft_max=2,
+    )
 
     def as_options(self) -> Options:
         kinds = tuple(name for name in KINDS if getattr(self, name))

@@ -37,6 +37,7 @@ class TransferJob:
     mask: Floats
     is_reached: Bools
     report: Report
+    is_face_doubtful: bool = False
 
     @cached_property
     def receivers(self) -> list["Receiver"]:

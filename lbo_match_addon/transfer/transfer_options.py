@@ -22,6 +22,8 @@ class Options:
     mask_group: str = ""
     fill: bool = False
     clear_others: bool = False
+    key_names: str = ""
+    key_strength: float = 1.0
 
 
 @dataclass

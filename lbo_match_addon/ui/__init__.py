@@ -5,6 +5,7 @@ import bpy
 from . import (
     character_panels,
     detail_panels,
+    face_panel,
     main_panel,
     marker_overlay,
     object_menu,
@@ -25,6 +26,7 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         transfer_panels.LBO_MATCH_PT_transfer,
         transfer_panels.LBO_MATCH_PT_transfer_options,
         rig_panel.LBO_MATCH_PT_rig,
+        face_panel.LBO_MATCH_PT_face,
         object_menu.LBO_MATCH_MT_object,
     )
 )

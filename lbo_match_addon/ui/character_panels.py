@@ -2,7 +2,7 @@
 
 from bpy.types import Context, Object, UILayout
 
-from ..actions.match_summary import doubts, repairs, verdict, why_unusable
+from ..actions.match_summary import doubts, part_summary, repairs, verdict, why_unusable
 from ..scene.choosing import current_objects, matched_targets
 from ..scene.hierarchy import Hierarchy, is_group
 from ..scene.membership import character_of, meshes_of
@@ -56,6 +56,8 @@ class LBO_MATCH_PT_notes(SubPanel):
             title, icon, advice = verdict(record)
             if len(targets) > 1:
                 self.layout.label(text=f"{target.name}: {title}", icon=icon, translate=False)
+            if record.parts:
+                paragraph(self.layout, context, f"{part_summary(record)}.")
             notes = list(filter(None, [why_unusable(target), *doubts(record), advice]))
             for note in notes or ["There is nothing to check."]:
                 paragraph(self.layout, context, note)

@@ -3,7 +3,14 @@
 from bpy.types import Context, Object, Panel, UILayout
 
 from ..actions import background_match
-from ..actions.match_summary import has_rivals, is_partial, main_advice, verdict, why_unusable
+from ..actions.match_summary import (
+    doubtful_parts,
+    has_rivals,
+    is_partial,
+    main_advice,
+    verdict,
+    why_unusable,
+)
 from ..scene.choosing import current_objects, matched_targets
 from ..scene.hierarchy import is_group, is_matchable
 from ..scene.membership import character_of, find_characters
@@ -97,6 +104,8 @@ def _draw_verdicts(box: UILayout, context: Context, targets: list[Object], are_n
         row = box.row()
         row.label(text=f"{target.name}: {title}" if are_named else title, icon=icon)
         row.operator("lbo_match.clear", text="", icon="X", emboss=False).target = target.name
+        if not problems[target]:
+            _draw_doubtful_parts(box, target)
         if target == ranked[0] and (advice := problems[target] or main_advice(target.lbo_match)):
             paragraph(box, context, advice, MOST_ADVICE_LINES)
     if not are_named and not problems[targets[0]] and has_rivals(record := targets[0].lbo_match):
@@ -104,6 +113,15 @@ def _draw_verdicts(box: UILayout, context: Context, targets: list[Object], are_n
         box.operator("lbo_match.next_candidate", text=text, icon="LOOP_FORWARDS")
     if len(ranked) > MOST_VERDICTS:
         box.label(text=f"{len(ranked) - MOST_VERDICTS} more in Notes")
+
+
+def _draw_doubtful_parts(box: UILayout, target: Object) -> None:
+    for name in doubtful_parts(target.lbo_match):
+        row = box.row(align=True)
+        row.label(text=f"{name.capitalize()} doubtful", icon="ERROR")
+        for operator, icon in ("frame_part", "ZOOM_SELECTED"), ("add_landmark", "EYEDROPPER"):
+            button = row.operator(f"lbo_match.{operator}", text="", icon=icon)
+            button.target, button.part = target.name, name.upper().replace(" ", "_")
 
 
 def _draw_display(layout: UILayout, context: Context, has_gray: bool) -> None:

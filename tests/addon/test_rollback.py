@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 import pytest
 
-from . import planted, scenes
+from . import avatars, planted, scenes
 from .rigging import rigged_scenes
 from .whole_file import differences, whole_file
 
@@ -61,6 +61,10 @@ def joint_moved():
     )
 
 
+def head_added():
+    planted.add_key(avatars.add_avatar("Head", avatars.bust(0)).children[0], "jawOpen", 0.01)
+
+
 def marker_moved():
     scenes.markers(bpy.data.objects["Target"])[0].location.z = 0.1
 
@@ -86,6 +90,7 @@ CASES = {
     "rig again": ("rig", {**TARGET, "actions": True, "limit": 2}, rigged),
     "rig a copy again": ("rig", {**TARGET, "rest": "SOURCE"}, copy_rigged),
     "update weights": ("update_weights", {}, joint_moved),
+    "face shapes": ("add_face_shapes", {"target": "Head", "replace": True}, head_added),
     "template": ("add_template", {"kind": "QUADRUPED"}, None),
     "demo pair": ("add_demo_pair", {}, None),
     "clear": ("clear", {}, None),
@@ -141,7 +146,8 @@ def folder(tmp_path_factory):
 
 
 def test_every_operator_has_a_case():
-    assert {case[0] for case in CASES.values()} == set(dir(bpy.ops.lbo_match))
+    """Frame Part moves only the view, and needs a window."""
+    assert {case[0] for case in CASES.values()} == set(dir(bpy.ops.lbo_match)) - {"frame_part"}
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -10,7 +10,8 @@ import pytest
 SCRIPTS = Path(__file__).with_name("in_window")
 SCENARIOS = [
     node.name
-    for node in ast.parse((SCRIPTS / "scenarios.py").read_text(encoding="utf-8")).body
+    for script in ("scenarios.py", "face_scenarios.py")
+    for node in ast.parse((SCRIPTS / script).read_text(encoding="utf-8")).body
     if isinstance(node, ast.FunctionDef)
 ]
 

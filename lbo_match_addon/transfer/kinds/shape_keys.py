@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 from bpy.types import Object, ShapeKey
 
-from ....core.arrays import Bools, Floats, length
+from ....core.arrays import Bools, Floats
 from ....core.transfer.masks import mixed
 from ...scene.mesh_arrays import world_axes
+from ..key_choice import chosen_keys
 from ..key_drivers import copy_drivers, has_keyframes
 from ..key_offsets import base_of, basis_of, find_key, key_chain, key_names, read_offsets
 from ..rest_geometry import read_basis, read_key, write_key
@@ -26,7 +27,11 @@ def plan(job: TransferJob) -> list[Step]:
         job.report.skip("shape keys", "the source has none")
         return []
     names = list(dict.fromkeys(name for member in keyed for name in key_names(member)))
-    moved = {} if job.copies_unused else {name: _moved_vertices(job, name) for name in names}
+    names, moved = chosen_keys(names, job.options.key_names), {}
+    for name in names:
+        offsets = read_offsets(job.source, name, base_of)
+        moved[name] = job.carrier.reached(offsets) | job.copies_unused
+        _warn_about_face(job, offsets)
     plans = {}
     for receiver in job.receivers:
         models = _models(receiver, moved)
@@ -41,8 +46,17 @@ def add_key(obj: Object, name: str) -> ShapeKey:
     return key
 
 
+def _warn_about_face(job: TransferJob, offsets: Floats) -> None:
+    if job.is_face_doubtful and job.carrier.is_expression(offsets):
+        job.report.warn("The keys move a face whose match is doubtful. Add landmarks on it")
+    for feature in job.carrier.lacks(offsets):
+        job.report.warn(
+            f"The target's face has no {feature} that can open or shut, so keys only stretch it"
+        )
+
+
 def _models(receiver: Receiver, moved: dict[str, Bools]) -> Models:
-    """The keys of its donors, but for new ones that `moved` shows to leave the mesh still."""
+    """Its donors' keys among those of `moved` (n,), but for new ones that leave the mesh still."""
     donors = [donor for donor in receiver.donors if key_names(donor)]
     models: Models = {}
     for donor in donors:
@@ -50,9 +64,9 @@ def _models(receiver: Receiver, moved: dict[str, Bools]) -> Models:
         if is_relative != (receiver.obj.data.shape_keys or donors[0].data.shape_keys).use_relative:
             receiver.skip("shape keys", "one mesh has relative keys, and the other absolute ones")
             continue
-        needed = set(key_names(receiver.obj))
-        for name in key_names(donor):
-            if not (moved and is_relative) or moved[name][receiver.source_vertices].any():
+        needed, is_written = moved.keys() & key_names(receiver.obj), receiver.mask > 0
+        for name in moved.keys() & key_names(donor):
+            if not is_relative or moved[name][receiver.spans["POINT"]][is_written].any():
                 needed.update(key.name for key in key_chain(find_key(donor, name)))
         models |= {name: donor for name in key_names(donor) if name in needed - models.keys()}
     return models
@@ -146,10 +160,7 @@ def _copy_settings(receiver: Receiver, source: ShapeKey, target: ShapeKey) -> No
         )
 
 
-def _moved_vertices(job: TransferJob, name: str) -> Bools:
-    return length(read_offsets(job.source, name, base_of)) > 0
-
-
 def _own_part(receiver: Receiver, offsets: Floats) -> Floats:
-    """Its rows of the whole target's offsets, in its own space."""
-    return offsets[receiver.spans["POINT"]] @ np.linalg.pinv(world_axes(receiver.obj))
+    """Its rows of the whole target's offsets, in its own space and at the chosen strength."""
+    own = offsets[receiver.spans["POINT"]] * receiver.job.options.key_strength
+    return own @ np.linalg.pinv(world_axes(receiver.obj))

@@ -19,6 +19,8 @@ TRANSFER = {
     **dict.fromkeys(("uv_maps", "seams", "sharp_edges", "materials", "shape_keys"), True),
     **dict.fromkeys(("colors", "attributes", "normalize", "fill"), True),
     "limit": 2,
+    "key_names": "*",
+    "key_strength": 0.5,
     "clear_others": False,
     "group": "neck",
     "groups": "ONE",

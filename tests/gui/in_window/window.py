@@ -4,7 +4,9 @@ import time
 
 import bmesh
 import bpy
+import numpy as np
 from bl_ext.user_default.lbo_match.lbo_match_addon.actions import background_match
+from bl_ext.user_default.lbo_match.lbo_match_addon.actions.add_face_shapes import TEMPLATE
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 
 TICK_SECONDS = 0.05
@@ -217,3 +219,21 @@ def assert_ends_without_result(worker):
     assert not any(obj.is_property_set("lbo_match") for obj in bpy.data.objects)
     assert not any(mesh.color_attributes for mesh in bpy.data.meshes)
     assert "LBO Markers" not in bpy.data.collections
+
+
+def add_head(name, x):
+    """The head that Add Face Shapes takes its keys from, without them."""
+    with np.load(TEMPLATE) as saved:
+        mesh = bpy.data.meshes.new(name)
+        mesh.from_pydata(saved["vertices"].tolist(), [], saved["faces"].tolist())
+    obj = bpy.data.objects.new(name, mesh)
+    bpy.context.scene.collection.objects.link(obj)
+    obj.location = x, 10, 0
+    return obj
+
+
+def select(*objects):
+    """The last one is active."""
+    for obj in bpy.context.view_layer.objects:
+        obj.select_set(obj in objects)
+    bpy.context.view_layer.objects.active = objects[-1]

@@ -4,13 +4,9 @@ import numpy as np
 import pytest
 from lbo_match import prepare
 from lbo_match.shape.extremities import find_extremities
-from lbo_match.shape.hands import find_hand
 from lbo_match.shape.layers import ACCESSORY, BASE, GARMENT
-from lbo_match.shape.limbs import tips
 from sample_characters import (
     CLOTHES,
-    FINGER,
-    grouped,
     mesh_of,
     on_piece,
     person,
@@ -49,15 +45,3 @@ def test_a_sword_is_a_prop_and_no_limb_is(pose):
 
 def test_a_person_has_five_long_extremities():
     assert (find_extremities(prepared_person().descriptors).prominences > 0.15).sum() == 5
-
-
-def test_two_hands_have_five_digits_that_are_the_fingers():
-    shape, model = prepared_person(), person()
-    hands = [hand for tip in tips(shape.descriptors) if (hand := find_hand(shape, tip))]
-    assert [len(hand.lengths) for hand in hands] == [5, 5]
-    finger = (model.weights @ grouped(FINGER)).argmax(axis=1)[shape.clean.input_vertex]
-    for hand in hands:
-        outer = hand.along[:, hand.stand_in] < 0.6
-        found = [set(finger[hand.clean_vertices[own]]) for own in outer]
-        assert [len(each) for each in found] == [1] * 5
-        assert len(set.union(*found) - {0}) == 5

@@ -1,0 +1,88 @@
+"""Eyes, lips and loose parts, from shape alone."""
+
+import numpy as np
+import pytest
+from lbo_match.anatomy.roles import Role
+from lbo_match.geometry.raster import rasterize
+from sample_characters import person
+from sample_faces import bust, expressing, head_of
+from sample_shapes import rest_mesh
+from scipy.spatial.transform import Rotation
+
+from benchmarks.faces import dressed
+
+ROLES = {
+    "upper teeth": Role.UPPER_TEETH,
+    "lower teeth": Role.LOWER_TEETH,
+    "mouth": Role.TONGUE,
+    "worn": Role.APART,
+}
+
+
+def corner_misses(face, turn=None):
+    """In distances between the eyes, as seen from the front."""
+    vertices = face.vertices if turn is None else turn.apply(face.vertices)
+    head = head_of(vertices, face.faces)
+    rims = {
+        name: each.rims(head.site.view.points).mean(axis=0) for name, each in head.openings.items()
+    }
+    found = {
+        "left eye outer": rims["left eye"][-1],
+        "left eye inner": rims["left eye"][0],
+        "right eye outer": rims["right eye"][0],
+        "left mouth corner": rims["mouth"][-1],
+    }
+    true = head.located(vertices[[face.landmarks[name] for name in found]])
+    return np.linalg.norm((np.array(list(found.values())) - true)[:, :2], axis=1)
+
+
+def test_a_raster_holds_the_nearer_triangle_and_its_weights():
+    points = np.array([[0, 0, 0], [4, 0, 4], [0, 4, 0], [0, 0, 0.5], [2, 0, 0.5], [0, 2, 0.5]])
+    raster = rasterize(points - (0.01, 0.01, 0), np.array([[0, 1, 2], [3, 4, 5]]), 4, 4)
+    assert raster.face[[0, 2, 3], [1, 1, 3]].tolist() == [1, 0, -1]
+    assert raster.weights[2, 1] == pytest.approx([0.25, 0.5, 0.25], abs=0.01)
+    assert raster.height[2, 1] == pytest.approx(2, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_corners_are_found_however_the_head_is_turned(seed):
+    assert corner_misses(bust(seed), Rotation.random(random_state=seed)).max() < 0.12
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{"jawOpen": 0.7}, {"eyeBlinkLeft": 0.6, "eyeBlinkRight": 0.6}, {"mouthSmileLeft": 1}],
+    ids=str,
+)
+def test_the_corners_are_found_under_an_expression(keys):
+    assert corner_misses(expressing(bust(0), **keys)).max() < 0.13
+
+
+def test_empty_sockets_are_eyes_too():
+    assert corner_misses(bust(1).only(bust(1).has("skin"))).max() < 0.12
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_each_piece_gets_its_role_under_hair_and_glasses(seed):
+    face = dressed(bust(seed), seed)
+    head = head_of(face.vertices, face.faces)
+    roles = head.roles[head.mesh.vertex_of_input]
+    for label, role in ROLES.items():
+        assert set(roles[face.has(label)]) == {role}
+    is_left = face.vertices[:, 0] > 0
+    assert set(roles[face.has("eye") & is_left]) == {Role.LEFT_EYE}
+    assert set(roles[face.has("eye") & ~is_left]) == {Role.RIGHT_EYE}
+
+
+def test_an_eyeball_that_was_merged_with_its_lid_is_still_an_eyeball():
+    face = bust(0)
+    eye, lid = np.flatnonzero(face.has("eye")), face.landmarks["left lower lid"]
+    pinched = eye[np.linalg.norm(face.vertices[eye] - face.vertices[lid], axis=1).argmin()]
+    head = head_of(face.vertices, np.where(face.faces == pinched, lid, face.faces))
+    roles = head.roles[head.mesh.vertex_of_input]
+    assert set(roles[eye[eye != pinched]]) == {Role.LEFT_EYE, Role.RIGHT_EYE}
+
+
+def test_bodies_without_openings_have_no_face():
+    assert head_of(person().rest, person().faces) is None
+    assert head_of(rest_mesh().vertices, rest_mesh().faces) is None
