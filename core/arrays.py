@@ -96,3 +96,9 @@ def bell(values: Floats | float, half: float) -> Floats:
 def shortened(vectors: Floats, limit: float) -> Floats:
     """The vectors along the last axis, with none longer than `limit`."""
     return vectors * (limit / np.maximum(length(vectors), limit))[..., None]
+
+
+def weighted_median(values: Floats, weights: Floats) -> float:
+    order = np.argsort(values)
+    totals = np.cumsum(weights[order])
+    return float(values[order[np.searchsorted(totals, totals[-1] / 2)]])

@@ -49,7 +49,7 @@ def fit_template(template: FaceTemplate, target: PolygonMesh) -> FaceShapes:
 
 
 def _directly(source: Head, target: Head) -> tuple[ExpressionCarrier, float]:
-    found = map_heads(source, target, np.empty(0, np.int64), np.empty((0, 3)))
+    found = map_heads(source, target)
     corners = np.full((len(target.points), 3), source.bridge)
     weights = np.full(corners.shape, 1 / 3)
     corners[found.vertices], weights[found.vertices] = source.mesh.faces[found.face], found.weights

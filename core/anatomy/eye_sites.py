@@ -91,7 +91,7 @@ def _pockets(mesh: CleanMesh, edges: Ints, normals: Floats, areas: Floats) -> Si
     """Connected regions that are concave in every direction."""
     count, (tails, heads) = len(areas), edges.T
     bends = dot(normals[heads] - normals[tails], mesh.vertices[heads] - mesh.vertices[tails])
-    is_concave = group_totals(edges.ravel(), (bends > 0).repeat(2), count) <= 1
+    is_concave = group_totals(edges.ravel(), 1.0 * (bends > 0).repeat(2), count) <= 1
     label = components(edges[is_concave[tails] & is_concave[heads]], count)
     turns = 1 - length(group_means(label, normals, areas, int(label.max()) + 1))
     return _gathered(mesh, label, areas * (is_concave & (turns[label] > LEAST_TURN)))

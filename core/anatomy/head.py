@@ -80,7 +80,7 @@ class Head:
         found = {"left eye": left, "right eye": right, "mouth": self.site.mouth}
         return {name: opening for name, opening in found.items() if opening}
 
-    @property
+    @cached_property
     def bridge(self) -> int:
         """The vertex between the eyes, which no expression moves far."""
         view = self.site.view

@@ -27,7 +27,9 @@ def mouth_parts(points: Floats, faces: Ints) -> Ints:
     samples, face = surface_samples(points, faces, SAMPLES)
     corner = faces[face, 0]
     in_arch = _inside_arch(points, np.ones(count, bool))[corner, None] < ARCH
-    is_tongue = group_means(piece[corner], in_arch, np.ones(SAMPLES), count)[piece, 0] < ARCH_SHARE
+    is_tongue = (
+        group_means(piece[corner], 1.0 * in_arch, np.ones(SAMPLES), count)[piece, 0] < ARCH_SHARE
+    )
     low, high = group_ranges(piece, points[:, 0])
     is_tongue &= high - low > WIDER_THAN_A_TOOTH * np.ptp(points[:, 0])
 

@@ -6,14 +6,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, group_means, group_ranges, length
-from ..geometry.triangles import vertex_areas, without_unused
-from ..mesh import Mesh
+from ..geometry.graphs import length_graph, nearest_seed
+from ..geometry.triangles import heaviest_corner, unique_edges, vertex_areas, without_unused
 from ..surface.cleaning import CleanMesh
 from .face_search import FaceSite
 from .front_view import pixels_of
-from .lashes import lash_roots
 from .mouth_parts import mouth_parts
-from .openings import Opening
 
 
 class Role(IntEnum):
@@ -31,7 +29,6 @@ EYEBALLS = (Role.LEFT_EYE, Role.RIGHT_EYE)
 IN_THE_MOUTH = (Role.UPPER_TEETH, Role.LOWER_TEETH, Role.TONGUE)
 
 # In head coordinates.
-BODY_SIZE = 21.0  # The square root of a person's area.
 LARGEST_PART = 2.0  # Across an eye, a jaw with its throat, or a pair of brows.
 MOUTH_BOX, MOUTH_DEPTH = np.array([0.6, 0.55, 0.7]), 0.7  # Half its sides, and to its middle.
 EYE_DEPTH, CORNER_SHARE = 0.6, 0.12  # What lies in the outer shares of an eye's width is a duct.
@@ -55,10 +52,10 @@ def find_roles(mesh: CleanMesh, site: FaceSite, points: Floats) -> tuple[Ints, I
     is_free &= (length(centers) < 2 * LARGEST_PART) & (piece != piece[site.vertices[0]])
     columns, rows = pixels_of(points)
     is_behind = points[:, 2] < _cover(site)[columns, rows]
-    is_hidden = group_means(piece, is_behind[:, None], areas, count)[piece, 0] > HIDDEN_SHARE
+    is_hidden = group_means(piece, 1.0 * is_behind[:, None], areas, count)[piece, 0] > HIDDEN_SHARE
 
     for role, eye in zip(EYEBALLS, site.eyes or (), strict=False):
-        rims = np.vstack(eye.rims(site.view.points))
+        rims = eye.rims(site.view.points).reshape(-1, 3)
         roles[is_free & is_hidden & _is_in_eye(rims, centers)] = role
         margins = np.hstack([rims.min(axis=0) - low, high - rims.max(axis=0)])[:, [0, 1, 3, 4]]
         is_free &= margins.min(axis=1) < AROUND_THE_EYE
@@ -82,7 +79,6 @@ def find_roles(mesh: CleanMesh, site: FaceSite, points: Floats) -> tuple[Ints, I
 def _cover(site: FaceSite) -> Floats:
     """(w, h) the height of the skin, with each opening filled to its farther-out rim."""
     cover, openings = site.view.positions[..., 2].copy(), [*(site.eyes or ()), site.mouth]
-    opening: Opening
     for opening in filter(None, openings):
         cover[opening.pixels] = opening.rims(site.view.points)[..., 2].max() + TOUCHING
     return cover
@@ -106,10 +102,27 @@ def _riders(mesh: CleanMesh, site: FaceSite, points: Floats, is_free: Bools) -> 
     is_contact = gaps < nearest + TOUCHING / 2
     on_bridge = (np.abs(tree.data[pixel, :2] + (0, NOSE_BRIDGE[1] / 2)) < NOSE_BRIDGE).all(axis=1)
     is_astray = on_bridge | (tree.data[pixel, 2] < EARS)
-    stray = group_means(piece, is_astray[:, None], is_contact * 1.0, int(piece.max()) + 1)[piece, 0]
+    stray = group_means(piece, 1.0 * is_astray[:, None], is_contact * 1.0, int(piece.max()) + 1)[
+        piece, 0
+    ]
     rides = (nearest < TOUCHING) & (stray < 0.5)
 
-    root = lash_roots(Mesh(own / BODY_SIZE, faces), piece, gaps / BODY_SIZE)
-    pixel = np.where(root >= 0, pixel[root], pixel)
-    under = seen.corners[pixel, seen.weights[pixel].argmax(axis=1)]
-    return vertices[rides], site.vertices[under[rides]]
+    roots = heaviest_corner(*seen)[pixel]
+    if site.eyes:
+        lashes, roots[lashes] = _lashes(site, own, faces, piece)
+        rides[lashes] = True
+    return vertices[rides], site.vertices[roots[rides]]
+
+
+def _lashes(site: FaceSite, points: Floats, faces: Ints, piece: Ints) -> tuple[Ints, Ints]:
+    """The vertices of pieces that touch a lid's rim, and the skin's vertices there.
+
+    A lash goes with its foot, whatever skin lies behind its tip.
+    """
+    rims = [rim for eye in site.eyes or () for rim in (eye.upper, eye.lower)]
+    on_rims = np.concatenate([heaviest_corner(*rim) for rim in rims])
+    gaps, nearest = KDTree(np.vstack([rim.of(site.view.points) for rim in rims])).query(points)
+    least = group_ranges(piece, gaps)[0]
+    feet = np.flatnonzero((least < TOUCHING) & (gaps < least + TOUCHING))
+    foot = nearest_seed(length_graph(points, unique_edges(faces)), feet)[0]
+    return np.flatnonzero(foot >= 0), on_rims[nearest[feet[foot[foot >= 0]]]]

@@ -11,7 +11,6 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ..anatomy.lashes import lash_roots
 from ..arrays import (
     Bools,
     Floats,
@@ -42,6 +41,7 @@ from ..geometry.triangles import (
 )
 from ..mesh import Mesh
 from ..spectral.laplacian import laplacian
+from .lashes import lash_roots
 from .sleeves import is_beside_a_limb, is_geodesically_inconsistent
 
 AGREEING = 0.5  # The cosine between cloth and skin. The ribs face a sleeve, and fall far below.

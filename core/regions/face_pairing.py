@@ -5,21 +5,22 @@ from scipy.spatial import KDTree
 
 from ..anatomy.face_search import nose_relief
 from ..anatomy.head import FACE, FACE_RADIUS, Head, head_at
-from ..anatomy.roles import Role
 from ..arrays import Bools, Floats, Ints, bell, length
-from ..geometry.rotations import nearest_rotation
-from ..geometry.triangles import interpolate, positions_in, vertex_normals
+from ..geometry.sampling import even_seeds
+from ..geometry.triangles import positions_in, vertex_areas
 from ..shape.preparation import PreparedShape
-from . import region_fit
-from .heads import HeadMap, map_heads
-from .kernel_icp import Registration
-from .region_fit import Placed, RegionFit
+from .heads import Guides, map_heads
+from .kernel_icp import LANDMARK_WEIGHT, Registration
+from .neck_blend import blended_with_body
+from .region_fit import RegionFit
 
 # In head coordinates.
 ON_FACE, SAME_SPOT = 1.7, 0.6  # A landmark is this near the face's middle, and its two ends.
-DOWN_THE_NECK, NECK_FROM, NECK_TO = np.array([0, -0.94, -0.34]), 1.4, 2.2  # From the face.
-OFF_SOURCE = 0.3  # Skin that the fit leaves this far off has no counterpart in the source's head.
 REAL_NOSE = 0.1
+# The body's map guides the skull if it misses lids and lips by less than the one, and keeps the
+# skull to itself if by less than the other.
+USABLE, CLOSE = 0.25, 0.06
+GUIDES, GUIDE_WEIGHT = 80, 0.05
 ENOUGH_LANDMARKS = 5
 UNLIKE_FIT, UNLIKE_LAYOUT = 0.13, 0.45  # A misfit and a strain at which a face is as likely wrong.
 
@@ -36,58 +37,33 @@ def fit_faces(
     source: PreparedShape, target: PreparedShape, landmarks: Ints, points: Floats
 ) -> RegionFit | None:
     """`points` (m, 3) are where the body's map puts the target's clean vertices."""
-    if (heads := _heads(source, target, landmarks, points)) is None:
+    on_source = (points * source.clean.size + source.clean.center)[target.clean.vertex_of_input]
+    if (heads := _heads(source, target, landmarks, on_source)) is None:
         return None
     fixed, moving = heads
     goals, own = _ends(fixed, moving, landmarks)
-    is_on_face = length(own - FACE) < ON_FACE
-    if (length(own - goals)[is_on_face] > 2 * SAME_SPOT).any():
+    is_near = length(own - goals) < 2 * SAME_SPOT
+    if (~is_near & (length(own - FACE) < ON_FACE)).any():
         return None  # The user wants this face elsewhere.
     skin = positions_in(moving.site.vertices, len(moving.points))
     marked = skin[moving.mesh.vertex_of_input[landmarks[:, 1]]]
-    is_used = (marked >= 0) & (length(own - goals) < 2 * SAME_SPOT)
-    shared = fixed.openings.keys() & moving.openings.keys()
+    marked, goals = marked[is_used := is_near & (marked >= 0)], goals[is_used]
+    shared = sorted(fixed.openings.keys() & moving.openings.keys())
     has_noses = min(nose_relief(head.site.view) for head in heads) > REAL_NOSE
-    if not (shared or has_noses or is_used.sum() >= 3):
+    if not (shared or has_noses or len(marked) >= 3):
         return None
-    found = map_heads(fixed, moving, marked[is_used], goals[is_used])
-    return _as_fit(
-        source,
-        target,
-        fixed,
-        moving,
-        found,
-        points,
-        face_confidence(found.registration, int(is_used.sum())) if shared else None,
+
+    places = fixed.located(on_source[moving.mesh.input_vertex[moving.site.vertices]])
+    miss, skull = _miss(fixed, moving, shared, places), _skull_samples(moving)
+    weights = np.repeat(
+        [LANDMARK_WEIGHT, GUIDE_WEIGHT * bell(miss, USABLE)], [len(marked), len(skull)]
     )
-
-
-def _ends(source: Head, target: Head, landmarks: Ints) -> list[Floats]:
-    heads = zip((source, target), landmarks.T, strict=True)
-    return [head.points[head.mesh.vertex_of_input[inputs]] for head, inputs in heads]
-
-
-def _heads(
-    source: PreparedShape, target: PreparedShape, landmarks: Ints, points: Floats
-) -> tuple[Head, Head] | None:
-    """A face that was not found by itself is looked for where the other one maps."""
-    fixed, moving = source.head, target.head
-    if fixed and not moving:
-        inputs = target.clean.input_vertex
-        places = fixed.located(points * source.clean.size + source.clean.center)
-        marks = fixed.located(source.mesh.vertices[landmarks[:, 0]])
-        mesh = target.modeled
-        moving = head_at(mesh, mesh.vertex_of_input[landmarks[:, 1]], marks)
-        moving = moving or head_at(mesh, mesh.vertex_of_input[inputs], places)
-    elif moving and not fixed:
-        places = moving.located(target.mesh.vertices[target.clean.input_vertex])
-        near = np.flatnonzero(length(places - FACE) < FACE_RADIUS)
-        inputs = source.clean.input_vertex[KDTree(source.clean.vertices).query(points[near])[1]]
-        marks = moving.located(target.mesh.vertices[landmarks[:, 1]])
-        mesh = source.modeled
-        fixed = head_at(mesh, mesh.vertex_of_input[landmarks[:, 0]], marks)
-        fixed = fixed or head_at(mesh, mesh.vertex_of_input[inputs], places[near])
-    return (fixed, moving) if fixed and moving else None
+    guides = Guides(np.append(marked, skull), np.vstack([goals, places[skull]]), weights)
+    found = map_heads(fixed, moving, guides)
+    fit = blended_with_body(source, target, heads, found, points, float(bell(miss, CLOSE)))
+    return fit._replace(
+        confidence=face_confidence(found.registration, len(marked)) if shared else None
+    )
 
 
 def face_confidence(fit: Registration, landmark_count: int) -> float:
@@ -96,43 +72,46 @@ def face_confidence(fit: Registration, landmark_count: int) -> float:
     return float(0.99 * bell(fit.misfit, UNLIKE_FIT) * bell(fit.strain * unmarked, UNLIKE_LAYOUT))
 
 
-def _as_fit(
-    source: PreparedShape,
-    target: PreparedShape,
-    fixed: Head,
-    moving: Head,
-    found: HeadMap,
-    body_points: Floats,
-    confidence: float | None,
-) -> RegionFit:
-    row_of = positions_in(found.vertices, len(moving.points))[moving.mesh.vertex_of_input]
-    own, corners = moving.points[found.vertices], fixed.mesh.faces[found.face]
-    share = np.interp((own - FACE) @ DOWN_THE_NECK, (NECK_FROM, NECK_TO), (1, 0))
-    share *= bell(found.gaps, OFF_SOURCE)
-    is_part = (length(own - FACE) < FACE_RADIUS) | (moving.roles[found.vertices] != Role.SKIN)
-    is_part |= np.isin(found.vertices, moving.site.vertices[moving.inside > 0])
-    share[is_part | (share > 0.95)] = 1
+def _ends(source: Head, target: Head, landmarks: Ints) -> list[Floats]:
+    heads = zip((source, target), landmarks.T, strict=True)
+    return [head.points[head.mesh.vertex_of_input[inputs]] for head, inputs in heads]
 
-    inputs = np.flatnonzero((row_of >= 0) & (share[row_of] == 1))
-    exact = fixed.mesh.on_input(found.face[row_of[inputs]], found.weights[row_of[inputs]])
-    vertices = np.flatnonzero(row_of[target.clean.input_vertex] >= 0)
-    rows = row_of[target.clean.input_vertex[vertices]]
-    table = np.hstack([fixed.points, vertex_normals(fixed.mesh.vertices, fixed.mesh.faces)])
-    points, normals = np.hsplit(interpolate(table, corners[rows], found.weights[rows]), 2)
-    points = source.clean.to_clean(fixed.placed(points)) - body_points[vertices]
-    points = body_points[vertices] + share[rows, None] * points
-    placed = Placed(inputs, *exact)
-    turn = nearest_rotation(
-        moving.site.matrix @ found.registration.warp.matrix @ fixed.site.matrix.T
-    )
-    return RegionFit(
-        region_fit.FACE,
-        confidence,
-        vertices,
-        points,
-        normals,
-        turn,
-        share[rows],
-        is_part[rows],
-        placed,
-    )
+
+def _heads(
+    source: PreparedShape, target: PreparedShape, landmarks: Ints, on_source: Floats
+) -> tuple[Head, Head] | None:
+    """A face that was not found by itself is looked for where the other one maps."""
+    fixed, moving = source.head, target.head
+    if fixed and not moving:
+        marks = landmarks[:, 1], fixed.located(source.mesh.vertices[landmarks[:, 0]])
+        moving = _first_head(target, marks, (np.arange(len(on_source)), fixed.located(on_source)))
+    elif moving and not fixed:
+        places = moving.located(target.mesh.vertices)
+        near = np.flatnonzero(length(places - FACE) < FACE_RADIUS)
+        partners = KDTree(source.mesh.vertices, balanced_tree=False).query(on_source[near])[1]
+        fixed = _first_head(
+            source, (landmarks[:, 0], places[landmarks[:, 1]]), (partners, places[near])
+        )
+    return (fixed, moving) if fixed and moving else None
+
+
+def _first_head(shape: PreparedShape, *clues: tuple[Ints, Floats]) -> Head | None:
+    """Each clue has input vertices, and their places in head coordinates."""
+    mesh = shape.modeled
+    found = (head_at(mesh, mesh.vertex_of_input[inputs], places) for inputs, places in clues)
+    return next(filter(None, found), None)
+
+
+def _miss(fixed: Head, moving: Head, openings: list[str], places: Floats) -> float:
+    """How far from the source's rims a map puts the target's, whose skin it has at `places`."""
+    theirs = fixed.site.view.points
+    misses = [
+        moving.openings[name].rims(places) - fixed.openings[name].rims(theirs) for name in openings
+    ]
+    return float(length(np.array(misses)).mean()) if openings else CLOSE
+
+
+def _skull_samples(head: Head) -> Ints:
+    view, is_beyond = head.site.view, head.from_face[head.site.vertices] > FACE_RADIUS
+    areas = vertex_areas(view.points, view.faces) * is_beyond * (head.inside == 0)
+    return even_seeds(view.points, areas, GUIDES) if areas.any() else np.empty(0, np.int64)

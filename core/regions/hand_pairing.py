@@ -8,11 +8,11 @@ from ..geometry.rotations import nearest_rotation
 from ..geometry.triangles import interpolate, positions_in
 from ..registration.shape_pair import ShapePair
 from .hands import FINGER_WEIGHT, Hand
-from .kernel_icp import Anchors, register
+from .kernel_icp import LANDMARK_WEIGHT, Anchors, register
 from .limb_ends import RADIUS, LimbEnd
 from .region_fit import LEFT_HAND, RIGHT_HAND, RegionFit
 
-ANCHOR_WEIGHT, LANDMARK_WEIGHT = 0.5, 10.0
+ANCHOR_WEIGHT = 0.5
 HANDOVER = 0.3  # In hand lengths: the least forearm over which the body's map gives way.
 ELBOW = 0.42  # From the tip, at unit area.
 SURE, GUESSED, UNPAIRED = 0.99, 0.7, 0.3  # With as many digits, with another number, and unfitted.
@@ -37,7 +37,10 @@ def fit_hands(pair: ShapePair, other: Hand, hand: Hand, body_points: Floats) -> 
             return unpaired(hand, end, body_points)
 
     # Where the body's map had slid along the arm, the forearm comes back with the wrist.
-    reach, start = hand.reach[stand_in], max(np.median(h.reach[h.end.rim]) for h in (hand, other))
+    reach, start = (
+        hand.reach[stand_in],
+        max(float(np.median(h.reach[h.end.rim])) for h in (hand, other)),
+    )
     share = np.interp(reach, (start, max(start + HANDOVER, 0)), (0, 1))
     is_wrist = (stand_in == end.stand_in) * bell(reach - 0.05, 0.1) + 1e-12
     slide = np.average(landed - body_points[vertices], axis=0, weights=is_wrist)

@@ -116,8 +116,8 @@ def _described(end: LimbEnd, along: Floats, reach: Floats, is_cuff: Bools, scale
     for number in THUMB, *FINGERS[4]:
         is_own = (np.abs(numbers - number) < 0.5) & (along.min(axis=0) < 1)
         if areas[is_own].sum() > 0.02:
-            own = np.bincount(digit[is_own]).argmax()
-            rings = areas * is_own * bell(along[own] - STATIONS[:, None], 0.07)
+            main = np.bincount(digit[is_own]).argmax()
+            rings = areas * is_own * bell(along[main] - STATIONS[:, None], 0.07)
             anchors[number] = _crosses(table, rings, ahead, across)
     bent = np.average(points - knuckles, axis=0, weights=areas * bell(along[0], 0.5))
     importance = ~is_cuff * np.where(reach > 0, 0.5 + progress, FOREARM_IMPORTANCE)

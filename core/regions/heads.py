@@ -10,13 +10,13 @@ from ..anatomy.roles import EYEBALLS, IN_THE_MOUTH, Role
 from ..arrays import Floats, Ints, bell, length
 from ..geometry.closest import SurfaceLocator
 from ..geometry.triangles import heaviest_corner, interpolate, positions_in, without_unused
-from .kernel_icp import Anchors, Registration, register
+from .kernel_icp import LANDMARK_WEIGHT, Anchors, Registration, register
 from .region import Region
 
 # In head coordinates.
 MARK_WEIGHTS = np.array([0.15, 0.15])  # Of the side and of the depth inside an opening.
 SKULL_IMPORTANCE = 0.08
-PROFILE_WEIGHT, LANDMARK_WEIGHT = 0.1, 10.0
+PROFILE_WEIGHT = 0.1
 OVERRULED = 0.08
 RIDER_REACH = 0.12
 
@@ -31,11 +31,19 @@ class HeadMap(NamedTuple):
     registration: Registration
 
 
-def map_heads(source: Head, target: Head, marked: Ints, goals: Floats) -> HeadMap:
-    """The skin vertices `marked` (k,) belong at `goals` (k, 3), in the source's coordinates."""
+class Guides(NamedTuple):
+    """Where landmarks, or the body's map, put some of the target's skin."""
+
+    vertices: Ints  # (k,) of its front view
+    goals: Floats  # (k, 3) in the source's head coordinates
+    weights: Floats  # (k,) as for `Anchors`
+
+
+def map_heads(source: Head, target: Head, guides: Guides | None = None) -> HeadMap:
+    guides = guides or Guides(np.empty(0, np.int64), np.empty((0, 3)), np.empty(0))
     shared = [name for name in target.openings if name in source.openings]
     fixed, moving = (_region(head, shared) for head in (source, target))
-    fit = register(fixed, moving, _anchors(source, target, shared, moving, marked, goals))
+    fit = register(fixed, moving, _anchors(source, target, shared, moving, guides))
     count = len(target.points)
     face, weights, gaps = np.full(count, -1), np.zeros((count, 3)), np.zeros(count)
 
@@ -81,18 +89,19 @@ def _region(head: Head, openings: list[str]) -> Region:
 
 
 def _anchors(
-    source: Head, target: Head, openings: list[str], moving: Region, marked: Ints, goals: Floats
+    source: Head, target: Head, openings: list[str], moving: Region, guides: Guides
 ) -> Anchors:
     table, theirs = np.hstack([moving.points, moving.marks]), source.site.view.points
-    rows = [(table[marked], goals, LANDMARK_WEIGHT)]
-    rows.append((target.profile.of(table), source.profile.of(theirs), PROFILE_WEIGHT))
+    rows = [(table[guides.vertices], guides.goals, guides.weights + 1e-6)]
+    marked = guides.vertices[guides.weights >= LANDMARK_WEIGHT]
+    rows.append((target.profile.of(table), source.profile.of(theirs), np.full(2, PROFILE_WEIGHT)))
     for name in openings:
         own, other = target.openings[name].rims(table), source.openings[name].rims(theirs)
-        # A landmark overrules the rim beside it, which may have been traced along a crease.
-        gaps = cdist(np.vstack(own)[:, :3], table[marked, :3]).min(axis=1, initial=1)
-        rows.append((np.vstack(own), np.vstack(other), 1.001 - bell(gaps, OVERRULED)))
-    points, found = (np.vstack([row[column] for row in rows]) for column in (0, 1))
-    weights = np.concatenate([np.full(len(row[0]), row[2]) for row in rows])
+        for rim, goal in zip(own, other, strict=True):
+            # A landmark overrules the rim beside it, which may have been traced along a crease.
+            gaps = cdist(rim[:, :3], table[marked, :3]).min(axis=1, initial=1)
+            rows.append((rim, goal, 1.001 - bell(gaps, OVERRULED)))
+    points, found, weights = map(np.concatenate, zip(*rows, strict=True))
     return Anchors(points[:, :3], points[:, 3:], found, weights)
 
 
@@ -116,7 +125,7 @@ def _boxed(points: Floats, others: Floats, role: Role) -> Floats:
     """
 
     def front(each: Floats) -> tuple[Floats, float]:
-        width = np.ptp(each[:, 0]) + 1e-9
+        width = float(np.ptp(each[:, 0])) + 1e-9
         near = each[each[:, 2] > each[:, 2].max() - width / (2 if role in EYEBALLS else 4)]
         middle = (near.min(axis=0) + near.max(axis=0)) / 2
         return np.append(middle[:2], each[:, 2].max()), width

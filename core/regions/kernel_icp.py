@@ -20,6 +20,7 @@ ROUNDING, FAR = 0.1, 20.0  # The kernel is FAR less the distance, with its tip r
 MARK_WEIGHT = 2.0
 # Ridges, as lengths of the kernel: a smaller one is met more exactly.
 ANCHOR_RIDGE, RIDGES = 0.01, (1.0, 0.3, 0.1, 0.03)
+LANDMARK_WEIGHT = 10.0  # As an anchor.
 OUTLIER, OUTLIER_PER_RIDGE = 0.1, 0.5  # A sample that is this far off has half its pull.
 
 
@@ -75,18 +76,18 @@ def register(source: Region, target: Region, anchors: Anchors) -> Registration:
     warp, table = fitted(known), np.column_stack([source.points, source.normals, source.is_border])
     for ridge in RIDGES:
         a, b, c = np.split(warp(around, marks_around), 3)
-        moved, normals = (a + b + c) / 3, normalized(np.cross(b - a, c - a))
-        face, weights = source.closest(moved, normals, marks)
+        middles, normals = (a + b + c) / 3, normalized(np.cross(b - a, c - a))
+        face, weights = source.closest(middles, normals, marks)
         found = interpolate(table, source.faces[face], weights)
         cosines = dot(normals, normalized(found[:, 3:6]))
-        trust = bell(length(found[:, :3] - moved), OUTLIER + OUTLIER_PER_RIDGE * ridge)
+        trust = bell(length(found[:, :3] - middles), OUTLIER + OUTLIER_PER_RIDGE * ridge)
         trust *= cosines.clip(0) * (is_inner := found[:, 6] < 0.99)
         shifts[known:], pulls[known:] = found[:, :3] - starts[known:], trust / ridge + 1e-6
         warp = fitted(len(centers))
     moved = warp(target.points, target.marks)
     misfit = float(np.average(1 - cosines, weights=is_inner + 1e-9))
-    spread = length(anchors.goals - anchors.goals.mean(axis=0)).mean()
-    strain = float(length(shifts[:known]).mean() / spread)
+    offsets = anchors.goals - np.average(anchors.goals, axis=0, weights=anchors.weights)
+    strain = float(anchors.weights @ length(shifts[:known]) / (anchors.weights @ length(offsets)))
     return Registration(warp, moved, vertex_normals(moved, target.faces), misfit, strain)
 
 

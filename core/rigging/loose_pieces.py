@@ -29,6 +29,7 @@ UNDERLAYERS = 12  # Only the largest pieces can be under others.
 LAYERS = 3
 PARALLEL = 0.8  # The least cosine between the normals of two layers.
 ONE_BONE = 0.8  # A piece with this share of its weight on one bone is meant to ride on that.
+SHELL = 0.7  # The same for a closed piece on the last bone of a limb.
 ROD = 0.25  # A rod's width, as a share of its length.
 
 
@@ -127,8 +128,13 @@ def with_rigid_props(
         else:
             is_compact = extents[2] < SMALL * pieces.size or means[piece].max() > ONE_BONE
             is_rigid[piece] = is_compact and not is_inside.any()
-        if is_rigid[piece] and means[piece].max() > ONE_BONE:
-            means[piece] = np.arange(len(tree)) == means[piece].argmax()
+        # A helmet holds the joints of head and neck, and yet has no seam that could open.
+        bone = means[piece].argmax()
+        is_shell = not is_open[piece] and bone not in tree.parents and means[piece, bone] > SHELL
+        is_shell &= np.isin(np.flatnonzero(is_inside), (bone, tree.parents[bone])).all()
+        is_rigid[piece] |= is_shell and not is_foreign[piece]
+        if is_rigid[piece] and (is_shell or means[piece, bone] > ONE_BONE):
+            means[piece] = np.arange(len(tree)) == bone
         elif is_rigid[piece] and is_foreign[piece]:  # What several fingers touch, the hand holds.
             holder = np.flatnonzero(means[piece] @ tree.lineage > 2 / 3)[-1]
             means[piece] = np.arange(len(tree)) == holder

@@ -15,7 +15,7 @@ from ..shape.preparation import PreparedShape
 from .coefficients import ENERGY
 from .evidence import Evidence, Side, gather_evidence
 from .features import features_of
-from .priors import stance_prior
+from .priors import face_prior, stance_prior
 
 RIGID_MISFIT = -1.9  # A person back to front leaves -1.7.
 SAME_SPECTRUM = 0.045  # The mean log ratio of eigenvalues. A pose changes them by less.
@@ -96,7 +96,8 @@ class Hypothesis:
 
     @cached_property
     def prior(self) -> float:
-        return self.penalty + stance_prior(self.target.descriptors.coarse.areas, self.rotations)
+        stance = stance_prior(self.target.descriptors.coarse.areas, self.rotations)
+        return self.penalty + stance + face_prior(self.source, self.target, self.pairing)
 
     @cached_property
     def energy(self) -> float:

@@ -1,16 +1,19 @@
-"""What the user has said, and how the objects stand. Both add to the energy."""
+"""What the user has said, where the faces are, and how the objects stand. All add to the energy."""
 
 import numpy as np
 
-from ..arrays import Floats, bell
+from ..anatomy.head import Head
+from ..arrays import Floats, bell, length
 from ..geometry.rotations import nearest_rotation
 from ..registration.pairing import Pairing
 from ..registration.shape_pair import ShapePair
+from ..shape.preparation import PreparedShape
 
 # For each landmark's squared miss. A wrong limb misses by 0.6 or more. A right map between unlike
 # bodies may have slid by half of that, and that is just where users put landmarks.
 LANDMARK_PENALTY, LANDMARK_PENALTY_IF_UNLIKE = 40.0, 13.0
 DENIAL_PENALTY = 8.0  # For a one-way fit that puts the surroundings of all landmarks elsewhere.
+FACE_PENALTY, FACE_SLIDE = 8.0, 3.0  # The back of a head is five eye distances from its face.
 # Most characters stand upright, and nine in ten face one way. That settles only a close call.
 UPRIGHT_BONUS, FACING_BONUS = 1.8, 2.3
 STANCE_TOLERANCE = np.radians(30)
@@ -23,6 +26,28 @@ def landmark_prior(pair: ShapePair, start: Pairing, *, is_rigid: bool) -> float:
     """For a map that begins at `start`; 0 without landmarks."""
     misses = pair.pins.misses(*pair.descriptors, start)
     return (LANDMARK_PENALTY if is_rigid else LANDMARK_PENALTY_IF_UNLIKE) * float(misses @ misses)
+
+
+def face_prior(source: PreparedShape, target: PreparedShape, pairing: Pairing) -> float:
+    """0 unless both have a face, and the map takes neither to the other."""
+    if not (source.head and target.head):
+        return 0
+    (on_source, source_unit), (on_target, unit) = (
+        _face(source, source.head),
+        _face(target, target.head),
+    )
+    misses = (
+        source.descriptors.distances[on_source, pairing.to_source[on_target]] / source_unit,
+        target.descriptors.distances[on_target, pairing.to_target[on_source]] / unit,
+    )
+    return FACE_PENALTY * float(1 - bell(min(misses), FACE_SLIDE))
+
+
+def _face(shape: PreparedShape, head: Head) -> tuple[int, float]:
+    """The coarse patch between its eyes, and their distance on the working surface."""
+    bridge = shape.clean.vertex_of_input[head.mesh.input_vertex[[head.bridge]]]
+    patch = shape.descriptors.coarse.of_vertex[shape.surface.nearest_vertex(bridge)[0]]
+    return int(patch), float(length(head.to_input(np.eye(3)[0]))) / shape.unit
 
 
 def stance_prior(areas: Floats, rotations: Floats) -> float:

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..anatomy.head import find_head
 from ..mesh import Mesh
+from ..surface.cleaning import CleanMesh
 from .descriptors import Descriptors
 from .patches import Patches
 from .preparation import PreparedShape
@@ -17,12 +19,8 @@ def mirror_image(shape: PreparedShape) -> PreparedShape:
     return replace(
         shape,
         mesh=Mesh(mesh.vertices * MIRROR, mesh.faces[:, ::-1]),
-        clean=replace(
-            clean,
-            vertices=clean.vertices * MIRROR,
-            faces=clean.faces[:, ::-1].copy(),
-            center=clean.center * MIRROR,
-        ),
+        clean=_reflected(clean),
+        head=shape.head and find_head(_reflected(shape.head.mesh)),
         surface=replace(
             surface, vertices=surface.vertices * MIRROR, faces=surface.faces[:, ::-1].copy()
         ),
@@ -31,6 +29,11 @@ def mirror_image(shape: PreparedShape) -> PreparedShape:
         ),
         descriptors=mirrored_descriptors(shape.descriptors),
     )
+
+
+def _reflected(mesh: CleanMesh) -> CleanMesh:
+    faces = mesh.faces[:, ::-1].copy()
+    return replace(mesh, vertices=mesh.vertices * MIRROR, faces=faces, center=mesh.center * MIRROR)
 
 
 def mirrored_descriptors(shape: Descriptors) -> Descriptors:

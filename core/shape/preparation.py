@@ -39,6 +39,7 @@ class PreparedShape(Memoizing):
     spectrum: Spectrum
     moments: Moments  # With the default settings.
     descriptors: Descriptors
+    head: Head | None  # If it has a face whose eyes can be told from its shape alone.
 
     def at_input_vertices(self, values: Floats) -> Floats:
         """`values` (w, ...) on the working surface, carried to the input's vertices (n, ...)."""
@@ -56,11 +57,6 @@ class PreparedShape(Memoizing):
     @property
     def modeled(self) -> CleanMesh:
         return self.memoized(_modeled)
-
-    @property
-    def head(self) -> Head | None:
-        """If it has a face whose eyes can be told from its shape alone."""
-        return self.memoized(_head)
 
     def as_input(self, points: Floats) -> Floats:
         """`points` (k, 3) from the working surface's coordinates to the input's."""
@@ -103,7 +99,9 @@ def prepared(mesh: Mesh | PreparedShape, name: str, progress: Progress = SILENT)
     mesh = checked(mesh, name)
     cleaned = clean(mesh, name)
     progress(f"Resampling the {name}", 0.2)
-    surface, layers = _surface_and_layers(cleaned, name)
+    (surface, layers), head = both(
+        partial(_surface_and_layers, cleaned, name), lambda: find_head(as_modeled(mesh, cleaned))
+    )
     progress(f"Analyzing the {name}", 0.5)
     stiffness, areas = laplacian(surface.vertices, surface.faces)
     spectrum, known = both(
@@ -113,7 +111,7 @@ def prepared(mesh: Mesh | PreparedShape, name: str, progress: Progress = SILENT)
     progress(f"Measuring the {name}", 0.75)
     moments = standard_moments(surface.faces, spectrum, Settings())
     descriptors = describe(known, surface.faces, stiffness, spectrum)
-    return PreparedShape(mesh, cleaned, surface, layers, spectrum, moments, descriptors)
+    return PreparedShape(mesh, cleaned, surface, layers, spectrum, moments, descriptors, head)
 
 
 def prepared_pair(
@@ -145,10 +143,6 @@ def _surface_and_layers(mesh: CleanMesh, name: str) -> tuple[WorkingSurface, Lay
 
 def _modeled(shape: PreparedShape) -> CleanMesh:
     return as_modeled(shape.mesh, shape.clean)
-
-
-def _head(shape: PreparedShape) -> Head | None:
-    return find_head(shape.modeled)
 
 
 def _moments(shape: PreparedShape, settings: Settings) -> Moments:

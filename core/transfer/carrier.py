@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..anatomy.head import Head, find_head, head_at
-from ..arrays import Bools, Floats, Ints, length, shortened
+from ..arrays import Bools, Floats, Ints, length, shortened, weighted_median
 from ..geometry.rotations import transformed
 from ..geometry.triangles import (
     corner_matrix,
@@ -19,7 +19,7 @@ from ..geometry.triangles import (
 from .contacts import keep_contacts
 from .expressions import ExpressionCarrier, is_expression, lacked_features
 from .filling import HarmonicFill
-from .frames import local_similarities, median_scale
+from .frames import local_similarities
 from .garments import GarmentFill
 from .polygons import PolygonMesh, walk_far
 from .relaxing import Distortion
@@ -121,14 +121,16 @@ class Carrier:
     def lacks(self, offsets: Floats) -> list[str]:
         """Which of "eyes" and "mouth" a key opens or shuts, and the target does not have."""
         head = self._head_moved_by(offsets := self._whole(offsets))
-        return lacked_features(head, self.face and self.face.target, offsets) if head else []
+        return (
+            lacked_features(head, self.face.target if self.face else None, offsets) if head else []
+        )
 
     def reached(self, offsets: Floats) -> Bools:
         """(n_t,) the vertices that a key may move."""
-        is_moved = (offsets := self._whole(offsets)).any(axis=1)[self.corners].any(axis=1)
-        return is_moved & (
-            self.face.is_movable if self._head_moved_by(offsets) and self.face else True
-        )
+        offsets = self._whole(offsets)
+        is_moved = (length(offsets) > 0)[self.corners].max(axis=1)
+        face = self.face if self._head_moved_by(offsets) else None
+        return is_moved & face.is_movable if face else is_moved
 
     def face_values(self, values: np.ndarray) -> np.ndarray:
         """(f_s, ...) to (f_t, ...), from the face that also gives the corners their island."""
@@ -165,7 +167,7 @@ class Carrier:
         target = find_head(mesh)
         if target is None or length(places[target.bridge]) > SAME_FACE:
             target = head_at(mesh, np.arange(len(places)), places)
-        return target and ExpressionCarrier(source, target, self.corners, self.barycentric)
+        return ExpressionCarrier(source, target, self.corners, self.barycentric) if target else None
 
     def _whole(self, offsets: Floats) -> Floats:
         """For the vertices of `source`, from those of the source's data."""
@@ -263,5 +265,5 @@ def _capped(turned: Floats, carried: Floats, areas: Floats) -> Floats:
     travel = length(carried)
     if not (travel * areas).any():
         return turned
-    scale = median_scale(length(turned) / np.maximum(travel, 1e-300), areas * travel**2)
+    scale = weighted_median(length(turned) / np.maximum(travel, 1e-300), areas * travel**2)
     return shortened(turned, LONGEST * scale * travel.max() + 1e-300)

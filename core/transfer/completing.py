@@ -8,12 +8,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, weighted_median
 from ..geometry.graphs import components
 from ..geometry.rotations import nearest_rotations, transformed
 from ..spectral.laplacian import laplacian
 from ..surface.welding import proper_faces
-from .frames import median_scale
 from .garments import WEAKEST_PULL
 from .polygons import PolygonMesh
 from .shared_part import depths
@@ -60,7 +59,7 @@ def completed(
         return np.sign(scale) * nearest_rotations(np.sign(scale) * matrices)
 
     scales = np.cbrt(np.linalg.det(similarities))  # Negative for a mirror image.
-    scale = median_scale(scales[is_laid], areas[is_laid])
+    scale = weighted_median(scales[is_laid], areas[is_laid])
     # Far from the rim the turns even out to its mean, so a body hangs rigidly from a bust.
     turns = rotations(continued(similarities.reshape(-1, 9), 0).reshape(-1, 3, 3))
     edges = abs(scale) * (differences @ mesh.vertices)

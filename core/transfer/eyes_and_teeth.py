@@ -1,5 +1,6 @@
 """Eyeballs and jaws under an expression: each makes one motion, about its own pivot."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +44,9 @@ class EyesAndTeeth:
             if len(own := np.flatnonzero(np.isin(target.roles, roles))) == 0:
                 continue
             points, frame = target.points[own], turn * scales[own].mean()
-            is_near = bell(points[:, 2].max() - points[:, 2], np.ptp(points[:, 0]) / 2 + 1e-9)
+            is_near = bell(
+                points[:, 2].max() - points[:, 2], float(np.ptp(points[:, 0])) / 2 + 1e-9
+            )
             weights = is_near * ((target.roles[own] == roles[0]) + 1e-6)
             pivot, theirs = (np.average(p, axis=0, weights=weights) for p in (points, places[own]))
             if (role := np.bincount(under[own]).argmax()) in EYEBALLS:
@@ -53,6 +56,13 @@ class EyesAndTeeth:
                 )
             placed = theirs + (points - pivot) @ inv(frame) if role > Role.RIDER else None
             self._parts.append(_Part(roles[0], own, is_near, weights, placed, frame))
+
+    @cached_property
+    def _before_teeth(self) -> Ints:
+        """The skin of the lower lip and the chin."""
+        site = self._target.site
+        lip = site.mouth.lower.corners.ravel() if site.mouth else []
+        return site.vertices[np.append(self._target.profile.corners[1], lip).astype(np.int64)]
 
     def move(self, carried: Floats, found: Floats) -> None:
         """Set their rows of the offsets `found` (m, 3), given the source's at their places."""
@@ -88,9 +98,9 @@ class EyesAndTeeth:
 
     def _protrusion(self, part: _Part, moves: Floats, found: Floats) -> float:
         """How far it would stand out through a chin that is thinner than the source's."""
-        if length(moves[part.weights.argmax()]) < SLIGHT:
-            return 0
         head, view = self._target, self._target.site.view
+        if length(found[self._before_teeth] - moves[part.weights.argmax()]).max() < SLIGHT:
+            return 0
         teeth = (head.points[part.vertices] + moves)[head.roles[part.vertices] == part.role]
         is_outer = (head.inside < 0.05) & (view.points[:, 2] > teeth[:, 2].max(initial=-1) - 0.5)
         faces = view.faces[is_outer[view.faces].all(axis=1)]

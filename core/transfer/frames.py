@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, dot, group_sums
+from ..arrays import Floats, dot, group_sums, weighted_median
 from ..geometry.graphs import symmetric_graph
 from .polygons import PolygonMesh
 
@@ -37,16 +37,10 @@ def local_similarities(before: Floats, mesh: PolygonMesh) -> Floats:
 
     # The noise is in `before`, so regress it on the mesh and invert, or scales come out too small.
     scale = spread / np.maximum(singular.sum(axis=1), 1e-100)
-    overall = median_scale(scale, ~is_collapsed * singular[:, 1] / np.maximum(scale, 1e-100))
+    # By the area before, so that a body that maps to the rim of a head has no say.
+    overall = weighted_median(scale, ~is_collapsed * singular[:, 1] / np.maximum(scale, 1e-100))
     scale = np.clip(scale, overall / SCALE_RANGE, overall * SCALE_RANGE)
     return scale[:, None, None] * (left @ right).transpose(0, 2, 1)
-
-
-def median_scale(scales: Floats, areas: Floats) -> float:
-    """By the area before, so that a body that maps to the rim of a head has no say."""
-    order = np.argsort(scales)
-    totals = np.cumsum(areas[order])
-    return float(scales[order[np.searchsorted(totals, totals[-1] / 2)]])
 
 
 def _local_sums(edge_values: Floats, mesh: PolygonMesh) -> Floats:

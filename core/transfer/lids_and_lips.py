@@ -11,6 +11,7 @@ from ..arrays import Floats, bell, length
 # In head coordinates.
 SHUT = 0.02  # Rims that are this near have nothing to close.
 ROUNDS = 3
+STILL, BOTH_LIDS = 0.002, 0.5
 SMOOTHING = 1.5  # In points of a rim, each of which is traced to the nearest pixel only.
 OVERLAP = 0.01  # Lids that only met would show a line of the eye from above or below.
 CLEARANCE = 0.02
@@ -34,7 +35,7 @@ def shut(head: Head, name: str, offsets: Floats, shares: Floats) -> Floats:
     opening, points, side = head.openings[name], head.site.view.points, head.marks[name][:, 0]
     rims, offsets = opening.rims(points), offsets.copy()
     across = np.maximum.accumulate(rims[..., 0].mean(axis=0))
-    travel = _smooth(length(opening.rims(offsets))) + 1e-9
+    travel = _smooth(length(opening.rims(offsets))) + STILL
     near = np.flatnonzero(np.abs(side) > 1e-3)
     x, rim = points[near, 0], (side[near] < 0).astype(np.int64)
 
@@ -42,13 +43,18 @@ def shut(head: Head, name: str, offsets: Floats, shares: Floats) -> Floats:
         """From (2, k) on the rims."""
         return np.choose(rim, [np.interp(x, across, each) for each in values])
 
-    follows = np.minimum(length(offsets[near]) / along(travel), 1) * np.tanh(3 * side[near])
+    follows = np.minimum((length(offsets[near]) + STILL) / along(travel), 1) * np.tanh(
+        3 * side[near]
+    )
     follows *= bell(np.maximum(across[0] - x, x - across[-1]).clip(0), 0.1)
     excess = shares * (rims[0, :, 1] - rims[1, :, 1]) + OVERLAP * shares**4
+    parts = travel / travel.sum(axis=0)
+    if name != "mouth":  # An eye that is larger than the source's is closed from both sides.
+        parts += BOTH_LIDS * (0.5 - parts)
     for _ in range(ROUNDS):
         upper, lower = opening.rims(offsets)[..., 1]
         errors = _smooth((lower - upper - excess) * np.minimum(2 * shares, 1))
-        offsets[near, 1] += follows * along(errors * travel / travel.sum(axis=0))
+        offsets[near, 1] += follows * along(errors * parts)
     return offsets
 
 

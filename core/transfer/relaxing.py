@@ -31,7 +31,7 @@ class Distortion(NamedTuple):
 
     def at(self, corners: Ints) -> "Distortion":
         """The worst of each row of `corners` (m, 3)."""
-        return Distortion(self.strain[corners].max(axis=1), self.is_turned[corners].any(axis=1))
+        return Distortion(self.strain[corners].max(axis=1), self.is_turned[corners].max(axis=1))
 
 
 class Relaxer:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..anatomy.eye_sites import LEAST_ROUNDNESS
-from ..arrays import Floats, bell, group_totals, group_variances, length
+from ..arrays import Floats, bell, group_totals, group_variances, length, weighted_median
 from ..geometry.rotations import best_similarity
 from ..geometry.triangles import vertex_areas
 from .polygons import PolygonMesh
@@ -43,8 +43,13 @@ class RigidParts:
 def robust_similarity(points: Floats, goals: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """That of most of the points: an eyeball does not go with the lid that slides over it."""
     matrix, shift = best_similarity(points, goals, weights)
+    still = length(points - goals)
     for _ in range(3):
-        misses = length(points @ matrix + shift - goals)
-        trust = bell(misses, 1.5 * np.average(misses, weights=weights) + 1e-12)
+        misses = min(
+            length(points @ matrix + shift - goals),
+            still,
+            key=lambda each: weighted_median(each, weights),
+        )
+        trust = bell(misses, 2 * weighted_median(misses, weights) + 1e-12)
         matrix, shift = best_similarity(points, goals, weights * trust)
     return matrix, shift

@@ -1,9 +1,9 @@
 """Looking closely at the face or a hand, on either side of a match."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
-from bpy.types import Object, SpaceView3D
+from bpy.types import Area, Object, SpaceView3D
 from mathutils import Vector
 
 from ...core.arrays import Ints, length
@@ -23,7 +23,8 @@ class PartView(NamedTuple):
     radius: float
     front: Vector | None
 
-    def show(self, space: SpaceView3D) -> None:
+    def show(self, area: Area) -> None:
+        space = cast(SpaceView3D, area.spaces.active)
         view = space.region_3d
         if view.view_perspective == "CAMERA":
             view.view_perspective = "PERSP"

@@ -53,4 +53,4 @@ class LBO_MATCH_OT_frame_part(TargetName, ReportingOperator):
         _, view = part_views(self.matched_target(context), part_name(self.part)).values()
         if context.area is None or context.area.type != "VIEW_3D":
             raise UserError("Frame a part in a 3D Viewport")
-        view.show(context.area.spaces.active)
+        view.show(context.area)

@@ -117,7 +117,7 @@ class Picker:
 
     def _look_at(self, side: Character) -> None:
         if side in self._views:
-            self._views[side].show(self.area.spaces.active)
+            self._views[side].show(self.area)
 
     def _note_change(self) -> None:
         self.has_changed = True

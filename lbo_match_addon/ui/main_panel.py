@@ -119,8 +119,9 @@ def _draw_doubtful_parts(box: UILayout, target: Object) -> None:
     for name in doubtful_parts(target.lbo_match):
         row = box.row(align=True)
         row.label(text=f"{name.capitalize()} doubtful", icon="ERROR")
-        for operator, icon in ("frame_part", "ZOOM_SELECTED"), ("add_landmark", "EYEDROPPER"):
-            button = row.operator(f"lbo_match.{operator}", text="", icon=icon)
+        frame = row.operator("lbo_match.frame_part", text="", icon="ZOOM_SELECTED")
+        pick = row.operator("lbo_match.add_landmark", text="", icon="EYEDROPPER")
+        for button in frame, pick:
             button.target, button.part = target.name, name.upper().replace(" ", "_")
 
 
