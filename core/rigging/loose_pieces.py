@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints, dot, group_totals, length
+from ..arrays import Bools, Floats, Ints, dot, group_means, group_totals, length
 from ..geometry.graphs import components
 from ..geometry.sampling import even_picks
 from ..geometry.triangles import (
@@ -65,7 +65,7 @@ class Pieces:
         return face_points(self.faces[picks], len(self.labels)), picks
 
 
-def layered(pieces: Pieces, weights: sparse.csr_array) -> sparse.csr_array:
+def layered(pieces: Pieces, weights: sparse.csr_array, joints: Floats) -> sparse.csr_array:
     """Give each vertex the weights of the nearest layer that lies under it."""
     vertices, labels, reach = pieces.mesh.vertices, pieces.labels, CLOTH_REACH * pieces.size
     normals = vertex_normals(vertices, pieces.faces)[pieces.mesh.welded]
@@ -86,12 +86,20 @@ def layered(pieces: Pieces, weights: sparse.csr_array) -> sparse.csr_array:
         gaps[rows], barycentric[rows] = length(way[better]), shares[better]
         corners[rows] = pieces.faces[triangle[better]]
 
-    strength = np.clip(2 - 2 * gaps / reach, 0, 1)
+    strength = np.clip(2 - 2 * gaps / reach, 0, 1) * ~_are_segments(pieces, joints)[labels]
     under = corner_matrix(corners, barycentric * strength[:, None], len(vertices))
     kept = sparse.csr_array(weights * (1 - strength)[:, None])
     for _ in range(LAYERS):
         weights = kept + under @ weights
     return weights
+
+
+def _are_segments(pieces: Pieces, joints: Floats) -> Bools:
+    """For each piece, whether it is small and at a joint, as a robot's knuckle is and no button."""
+    vertices, count = pieces.mesh.vertices, len(pieces.areas)
+    centers = group_means(pieces.labels, vertices, pieces.skin.areas, count)
+    radii = np.sqrt(pieces.areas / np.pi)
+    return (radii < SMALL * pieces.size / 2) & (KDTree(joints).query(centers)[0] < radii)
 
 
 def with_rigid_props(

@@ -126,7 +126,8 @@ def fit_rig(
     is_ground = ground_of(target, is_extra)
     weights = held_at_rims(tree, target, weights, is_extra, is_ground, skin.size)
     if len(pieces.areas) > 1:
-        weights = with_rigid_props(pieces, layered(pieces, weights), is_astray, tree, pose.heads)
+        weights = layered(pieces, weights, pose.heads)
+        weights = with_rigid_props(pieces, weights, is_astray, tree, pose.heads)
     weights = on_trunk(binding.smoothed(target, weights, motions), is_ground)
     weights = binding.rounded(binding.limited(weights, limit))
 
