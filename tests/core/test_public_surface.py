@@ -43,7 +43,7 @@ CALLS = {
 ATTRIBUTES = {
     "Mesh": "vertices faces",
     "PreparedShape": "mesh",
-    "Match": "nearest_vertex",
+    "Match": "nearest_vertex parts vertex_part",
     "EigenfunctionMatch": "unmatched_target_functions",
     "Costs": "total",
 }
