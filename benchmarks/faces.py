@@ -30,7 +30,7 @@ def scored(source: Avatar, target: Avatar, *, with_landmarks: bool = False) -> d
     carrier = Carrier(*(from_triangles(*each) for each in meshes), *place)
     keys = {name: carrier.offsets(offsets) for name, offsets in source.keys.items()}
     row = measure(source, target, keys, found.transfer(source.vertices))
-    lacks = any(map(carrier.lacks, source.keys.values()))
+    lacks = any(map(carrier.keys.lacks, source.keys.values()))
     face = found.parts.get("face", 0)
     is_doubted = min(found.confidence, face) < 0.5 or lacks
     return row | {

@@ -63,7 +63,7 @@ def _by_matching(source: PolygonMesh, target: PolygonMesh) -> tuple[ExpressionCa
         np.abs(target.vertices).max() + source.size
     )  # Lest it seem worn.
     found = match(Mesh(aside, source.triangles), Mesh(target.vertices, target.triangles))
-    carrier = Carrier(source, target, found.triangle, found.corners, found.barycentric).face
+    carrier = Carrier(source, target, found.triangle, found.corners, found.barycentric).keys.face
     if carrier is None or found.confidence < TRUSTED:
         raise MeshError(
             "No face was found. Give it eyeballs or open lids, or match it to a head that has "

@@ -54,11 +54,14 @@ def triangles(*groups: str) -> Ints:
 
 
 def random_turns(random: Generator, ranges: dict[str, tuple]) -> dict[str, Rotation]:
-    turns = {}
-    for name in bones():
-        angles = random.uniform(*ranges.get(name.replace("Right", "Left"), np.zeros((2, 3))))
-        angles *= (1, -1, -1) if "Right" in name else 1
-        turns[name] = Rotation.from_euler("xyz", angles, degrees=True)
+    """Drawn from each bone that has skin toward the root."""
+    turns: dict[str, Rotation] = {}
+    for name in (name for name, bone in bones().items() if len(bone.members)):
+        while name and name not in turns:
+            angles = random.uniform(*ranges.get(name.replace("Right", "Left"), np.zeros((2, 3))))
+            angles *= (1, -1, -1) if "Right" in name else 1
+            turns[name] = Rotation.from_euler("xyz", angles, degrees=True)
+            name = bones()[name].parent
     return turns
 
 

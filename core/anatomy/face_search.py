@@ -18,7 +18,7 @@ from .openings import Opening, trace_eye, trace_mouth
 SKULL, HEAD_RADIUS = np.array([0, -0.2, -1.1]), 3.2
 EYES = np.array([[0.5, 0, 0], [-0.5, 0, 0]])
 EYE_WIDTHS, MOUTH_WIDTHS = (0.2, 0.9), (0.15, 1.7)
-LOPSIDED = 0.04  # The mean distance between one eye's rim and the other's mirror image.
+LOPSIDED = 0.08  # The mean distance between one eye's rim and the other's mirror image.
 SKEW = 0.05  # The same for the heights of the skin.
 LEAST_NOSE = 0.05  # How much more the midline stands out below the eyes than above them.
 BROW, JAW, CHEEK = (0.2, 0.5), (-1.1, -0.7), 0.25  # Heights, and a column beside the nose.
@@ -89,9 +89,10 @@ def _spread(points: Floats) -> float:
 
 
 def _tried(mesh: CleanMesh, balls: Sites, pair: EyePair) -> FaceSite | None:
-    across, span = normalized(pair.centers[0] - pair.centers[1]), length(np.diff(pair.centers.T).T)
+    apart = pair.centers[0] - pair.centers[1]
+    across, span = normalized(apart), float(length(apart))
     matrix = np.column_stack([across, np.cross(pair.forward, across), pair.forward]) / span
-    origin, radius = pair.centers.mean(axis=0), pair.radius / float(span[0])
+    origin, radius = pair.centers.mean(axis=0), pair.radius / span
     vertices, faces, view = _viewed(mesh, balls, origin, matrix, pair.skin)
     if not _is_symmetric(view):
         return None
@@ -129,9 +130,8 @@ def _leveling(view: FrontView) -> Floats:
         heights[HALF_HEIGHT + np.arange(*np.divide(each, PIXEL), dtype=int)] for each in (BROW, JAW)
     )
     slope = (np.median(brow) - np.median(jaw)) / (np.mean(BROW) - np.mean(JAW))
-    return Rotation.from_euler(
-        "x", np.arctan(slope + LEAN).clip(-MOST_PITCH, MOST_PITCH)
-    ).as_matrix()
+    pitch = np.arctan(slope + LEAN).clip(-MOST_PITCH, MOST_PITCH)
+    return Rotation.from_rotvec([pitch, 0, 0]).as_matrix()
 
 
 def _around_the_eyes(view: FrontView, half_width: float, half_height: float) -> Floats:
@@ -151,7 +151,7 @@ def _eyes(view: FrontView, radius: float) -> tuple[Opening, Opening] | None:
     if not (left and right and _is_within(view, left, EYE_WIDTHS)):
         return None
     image = right.rims(view.points)[:, ::-1] * (-1, 1, 1)
-    return (left, right) if length(left.rims(view.points) - image).mean() < 2 * LOPSIDED else None
+    return (left, right) if length(left.rims(view.points) - image).mean() < LOPSIDED else None
 
 
 def _mouth(view: FrontView) -> Opening | None:

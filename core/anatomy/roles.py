@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Bools, Floats, Ints, group_means, group_ranges, length
+from ..arrays import Bools, Floats, Ints, group_means, group_ranges, group_totals, length
 from ..geometry.graphs import length_graph, nearest_seed
 from ..geometry.triangles import heaviest_corner, unique_edges, vertex_areas, without_unused
 from ..surface.cleaning import CleanMesh
@@ -29,7 +29,7 @@ EYEBALLS = (Role.LEFT_EYE, Role.RIGHT_EYE)
 IN_THE_MOUTH = (Role.UPPER_TEETH, Role.LOWER_TEETH, Role.TONGUE)
 
 # In head coordinates.
-LARGEST_PART = 2.0  # Across an eye, a jaw with its throat, or a pair of brows.
+LARGEST_PART, FARTHEST_PART = 3.0, 4.0  # A beard, or a jaw with its throat.
 MOUTH_BOX, MOUTH_DEPTH = np.array([0.6, 0.55, 0.7]), 0.7  # Half its sides, and to its middle.
 EYE_DEPTH, CORNER_SHARE = 0.6, 0.12  # What lies in the outer shares of an eye's width is a duct.
 HIDDEN_SHARE = 0.8
@@ -48,8 +48,8 @@ def find_roles(mesh: CleanMesh, site: FaceSite, points: Floats) -> tuple[Ints, I
     areas, count = vertex_areas(points, mesh.faces) + 1e-12, int(piece.max()) + 1
     low, high = np.transpose([group_ranges(piece, axis) for axis in points.T], (1, 2, 0))
     centers = group_means(piece, points, areas, count)[piece]
-    is_free = ((high - low).max(axis=1) < LARGEST_PART * 1.5) & (piece > 0)
-    is_free &= (length(centers) < 2 * LARGEST_PART) & (piece != piece[site.vertices[0]])
+    is_free = ((high - low).max(axis=1) < LARGEST_PART) & (piece > 0)
+    is_free &= (length(centers) < FARTHEST_PART) & (piece != piece[site.vertices[0]])
     columns, rows = pixels_of(points)
     is_behind = points[:, 2] < _cover(site)[columns, rows]
     is_hidden = group_means(piece, 1.0 * is_behind[:, None], areas, count)[piece, 0] > HIDDEN_SHARE
@@ -102,10 +102,7 @@ def _riders(mesh: CleanMesh, site: FaceSite, points: Floats, is_free: Bools) -> 
     is_contact = gaps < nearest + TOUCHING / 2
     on_bridge = (np.abs(tree.data[pixel, :2] + (0, NOSE_BRIDGE[1] / 2)) < NOSE_BRIDGE).all(axis=1)
     is_astray = on_bridge | (tree.data[pixel, 2] < EARS)
-    stray = group_means(piece, 1.0 * is_astray[:, None], is_contact * 1.0, int(piece.max()) + 1)[
-        piece, 0
-    ]
-    rides = (nearest < TOUCHING) & (stray < 0.5)
+    rides = (nearest < TOUCHING) & (group_totals(piece, is_contact * (0.5 - is_astray)) > 0)[piece]
 
     roots = heaviest_corner(*seen)[pixel]
     if site.eyes:

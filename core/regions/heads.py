@@ -47,37 +47,39 @@ def map_heads(source: Head, target: Head, guides: Guides | None = None) -> HeadM
     count = len(target.points)
     face, weights, gaps = np.full(count, -1), np.zeros((count, 3)), np.zeros(count)
 
-    skin, (found, shares) = (
-        target.site.vertices,
-        fixed.closest(fit.points, fit.normals, moving.marks),
-    )
+    skin = target.site.vertices
+    found, shares = fixed.closest(fit.points, fit.normals, moving.marks)
     face[skin], weights[skin] = source.site.faces[found], shares
     gaps[skin] = length(interpolate(fixed.points, fixed.faces[found], shares) - fit.points)
-
-    # Whatever has no counterpart goes with the skin that it grows from, or that lies before it.
     for role in Role.RIDER, *EYEBALLS, *IN_THE_MOUTH:
-        own = np.flatnonzero(target.roles == role)
-        offered = np.flatnonzero(source.roles[source.mesh.faces[:, 0]] == _stand_in(source, role))
-        if len(own) == 0:
-            continue
-        root = positions_in(skin, count)[_roots(target, role, own)]
-        face[own], weights[own] = face[skin[root]], weights[skin[root]]
-        if len(offered) == 0:
-            continue
-        used, faces = without_unused(source.mesh.faces[offered], len(source.points))
-        if role == Role.RIDER:
-            points = fit.warp(target.points[own], moving.marks[root])
-        else:
-            points = _boxed(target.points[own] @ fit.warp.matrix, source.points[used], role)
-        found, shares = SurfaceLocator(source.points[used], faces).closest(points)
-        if role == Role.RIDER:
-            misses = length(interpolate(source.points[used], faces[found], shares) - points)
-            piece = target.mesh.piece[own]
-            is_near = (np.bincount(piece, misses - RIDER_REACH) < 0)[piece]
-            own, found, shares = own[is_near], found[is_near], shares[is_near]
-        face[own], weights[own] = offered[found], shares
+        if len(own := np.flatnonzero(target.roles == role)):
+            roots = _roots(target, role, own)  # For whatever has no counterpart.
+            face[own], weights[own] = face[roots], weights[roots]
+            points, marks = target.points[own], moving.marks[positions_in(skin, count)[roots]]
+            points = fit.warp(points, marks) if role == Role.RIDER else points @ fit.warp.matrix
+            rows, found, shares = _on_own_kind(source, role, points, target.mesh.piece[own])
+            face[own[rows]], weights[own[rows]] = found, shares
     placed = np.flatnonzero(face >= 0)
     return HeadMap(placed, face[placed], weights[placed], gaps[placed], fit)
+
+
+def _on_own_kind(
+    source: Head, role: Role, points: Floats, piece: Ints
+) -> tuple[Ints, Ints, Floats]:
+    """Those of the `points` (k, 3) that have a counterpart, with their faces and weights."""
+    if role == Role.TONGUE and not (source.roles == role).any():
+        role = Role.LOWER_TEETH
+    offered = np.flatnonzero(source.roles[source.mesh.faces[:, 0]] == role)
+    if len(offered) == 0:
+        return offered, offered, np.empty((0, 3))
+    used, faces = without_unused(source.mesh.faces[offered], len(source.points))
+    theirs, rows = source.points[used], np.arange(len(points))
+    points = points if role == Role.RIDER else _boxed(points, theirs, role)
+    found, shares = SurfaceLocator(theirs, faces).closest(points)
+    if role == Role.RIDER:  # A beard is no counterpart for a brow.
+        misses = length(interpolate(theirs, faces[found], shares) - points)
+        rows = np.flatnonzero((np.bincount(piece, misses - RIDER_REACH) < 0)[piece])
+    return rows, offered[found[rows]], shares[rows]
 
 
 def _region(head: Head, openings: list[str]) -> Region:
@@ -103,11 +105,6 @@ def _anchors(
             rows.append((rim, goal, 1.001 - bell(gaps, OVERRULED)))
     points, found, weights = map(np.concatenate, zip(*rows, strict=True))
     return Anchors(points[:, :3], points[:, 3:], found, weights)
-
-
-def _stand_in(source: Head, role: Role) -> Role:
-    has_none = role == Role.TONGUE and not (source.roles == role).any()
-    return Role.LOWER_TEETH if has_none else role
 
 
 def _roots(head: Head, role: Role, vertices: Ints) -> Ints:

@@ -36,8 +36,6 @@ class Descriptors(Memoizing):
     functions: Floats  # (m, k) eigenfunctions at the coarse patches
     slopes: Floats  # (2, m, k) their derivatives along two tangents, a right-handed pair
     coarse_curvature: Floats  # (m, 2) bands of mean curvature, standardized
-    relief: Floats  # (m,) the log of how uneven the finest curvature is: high on a face or a sole
-    constriction: Floats  # (m,) the last of the `details`, which marks necks and wrists
     details: Floats  # (w, 3) curvature at the finest scales that remeshing keeps
     detail_gradients: Floats  # (w, 3, 3)
     limb_axes: Floats  # (m, 3) the direction in which the surface around each patch is a tube
@@ -92,8 +90,6 @@ def describe(
         distances=known.distances,
         functions=functions[coarse.centers],
         slopes=_slopes(fine, around[coarse.centers], coarse.centers, functions),
-        relief=_relief(fine, coarse, known.details[:, 0]),
-        constriction=group_means(coarse.of_vertex, known.details[:, 2:], areas, len(coarse))[:, 0],
         details=known.details,
         detail_gradients=known.detail_gradients,
         limb_axes=_limb_axes(coarse),
@@ -109,12 +105,6 @@ def _standardized(values: Floats, areas: Floats) -> Floats:
     """Zero mean and unit variance; a band that is constant, as on a sphere, becomes zero."""
     centered = values - areas @ values
     return centered / np.sqrt(areas @ centered**2 + 1e-4)
-
-
-def _relief(fine: Patches, coarse: Patches, curvature: Floats) -> Floats:
-    squares = np.square(curvature - fine.blurred(curvature, 3))[:, None]
-    variances = group_means(coarse.of_vertex, squares, fine.areas, len(coarse))[:, 0]
-    return np.log(np.sqrt(coarse.blurred(variances, 1)) + 0.03)
 
 
 def _slopes(fine: Patches, around: Ints, centers: Ints, functions: Floats) -> Floats:

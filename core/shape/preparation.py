@@ -99,9 +99,10 @@ def prepared(mesh: Mesh | PreparedShape, name: str, progress: Progress = SILENT)
     mesh = checked(mesh, name)
     cleaned = clean(mesh, name)
     progress(f"Resampling the {name}", 0.2)
-    (surface, layers), head = both(
+    resampled, head = both(
         partial(_surface_and_layers, cleaned, name), lambda: find_head(as_modeled(mesh, cleaned))
     )
+    surface, layers = resampled
     progress(f"Analyzing the {name}", 0.5)
     stiffness, areas = laplacian(surface.vertices, surface.faces)
     spectrum, known = both(

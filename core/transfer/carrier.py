@@ -5,32 +5,16 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..anatomy.head import Head, find_head, head_at
-from ..arrays import Bools, Floats, Ints, length, shortened, weighted_median
-from ..geometry.rotations import transformed
-from ..geometry.triangles import (
-    corner_matrix,
-    face_centers,
-    heaviest_corner,
-    interpolate,
-    used_vertices,
-    vertex_areas,
-)
-from .contacts import keep_contacts
-from .expressions import ExpressionCarrier, is_expression, lacked_features
+from ..arrays import Bools, Floats, Ints, length
+from ..geometry.triangles import corner_matrix, face_centers, heaviest_corner, interpolate
 from .filling import HarmonicFill
-from .frames import local_similarities
 from .garments import GarmentFill
+from .key_carrier import KeyCarrier
 from .polygons import PolygonMesh, walk_far
-from .relaxing import Distortion
-from .rigid_parts import RigidParts
 from .seams import CutSurface
 
 SAME_PLACE = 1e-6  # As a share of the mesh's size: the rounding error of float32.
 STILL_WORN = 0.1  # A garment this close to the body, as a share of its size, has not been moved.
-SAME_FACE = 1.0  # In head coordinates: how near the map puts one face to the other.
-SOUND = 0.5  # Of an edge: the most by which the map may miss it.
-LONGEST = 1.25  # An offset, beside the source's longest at the scale that most of the key has.
 
 
 class Carrier:
@@ -101,36 +85,16 @@ class Carrier:
 
     def offsets(self, offsets: Floats) -> Floats:
         """(n_s, 3) displacements to (n_t, 3), turned and scaled as the surface is."""
-        offsets = self._whole(offsets)
-        if self._is_in_place:  # A brow moves just as the skin does, whatever its own shape.
-            carried = self._carried(offsets)
-            return self._rigid_parts.moved(carried, self._filled(carried))
-        if self._head_moved_by(offsets) and self.face:
-            return self.face.offsets(offsets)
-        carried = self._carried(offsets)
-        turned = self._filled(
-            _capped(transformed(carried, self.similarities), carried, self._areas)
-        )
-        if not self.is_copy:
-            turned = self._rigid_parts.moved(carried, self._relaxed(offsets, turned))
-        return keep_contacts(self.target, self.points, carried, self.similarities, turned)
+        return self.keys.offsets(self.on_source(offsets))
 
-    def is_expression(self, offsets: Floats) -> bool:
-        return self._head_moved_by(self._whole(offsets)) is not None
+    def on_source(self, offsets: Floats) -> Floats:
+        """The source's offsets as `keys` takes them, for all vertices of `source`."""
+        return offsets
 
-    def lacks(self, offsets: Floats) -> list[str]:
-        """Which of "eyes" and "mouth" a key opens or shuts, and the target does not have."""
-        head = self._head_moved_by(offsets := self._whole(offsets))
-        return (
-            lacked_features(head, self.face.target if self.face else None, offsets) if head else []
-        )
-
-    def reached(self, offsets: Floats) -> Bools:
-        """(n_t,) the vertices that a key may move."""
-        offsets = self._whole(offsets)
-        is_moved = (length(offsets) > 0)[self.corners].max(axis=1)
-        face = self.face if self._head_moved_by(offsets) else None
-        return is_moved & face.is_movable if face else is_moved
+    @cached_property
+    def keys(self) -> KeyCarrier:
+        place = self.corners, self.barycentric, self.fill
+        return KeyCarrier(self.source, self.target, *place, self.is_copy, self._is_in_place)
 
     def face_values(self, values: np.ndarray) -> np.ndarray:
         """(f_s, ...) to (f_t, ...), from the face that also gives the corners their island."""
@@ -152,61 +116,6 @@ class Carrier:
         if blend:
             return interpolate(values, corners, barycentric)
         return values[heaviest_corner(corners, barycentric)]
-
-    @cached_property
-    def _source_head(self) -> Head | None:
-        return find_head(self.source.modeled)
-
-    @cached_property
-    def face(self) -> ExpressionCarrier | None:
-        """None unless the source has a face, and the map puts some of the target on it."""
-        if (source := self._source_head) is None:
-            return None
-        mesh = self.target.modeled
-        places = source.located(self.points[mesh.input_vertex])
-        target = find_head(mesh)
-        if target is None or length(places[target.bridge]) > SAME_FACE:
-            target = head_at(mesh, np.arange(len(places)), places)
-        return ExpressionCarrier(source, target, self.corners, self.barycentric) if target else None
-
-    def _whole(self, offsets: Floats) -> Floats:
-        """For the vertices of `source`, from those of the source's data."""
-        return offsets
-
-    def _head_moved_by(self, offsets: Floats) -> Head | None:
-        """The source's, if these move its face and nothing else. A copy needs no such care."""
-        head = None if self.is_copy or self._is_in_place else self._source_head
-        return head if head and is_expression(head, offsets) else None
-
-    def _carried(self, values: Floats) -> Floats:
-        return interpolate(values, self.corners, self.barycentric)
-
-    def _relaxed(self, given: Floats, offsets: Floats) -> Floats:
-        strain, is_turned = self.source.relaxer.distortion(given).at(
-            self.source.welded[self.corners]
-        )
-        allowed = Distortion(np.where(self._is_sound, np.inf, strain), is_turned | self._is_sound)
-        welded, relaxed = self.target.welded, self.target.relaxer.relaxed(offsets, allowed)
-        return offsets + (relaxed - offsets)[welded]
-
-    @cached_property
-    def _is_sound(self) -> Bools:
-        """(n_t,) where the map is nearly a similarity, and so distorts a key as the source does."""
-        (tails, heads), vertices = self.target.edges.T, self.target.vertices
-        sides = vertices[heads] - vertices[tails]
-        mapped = transformed(self.points[heads] - self.points[tails], self.similarities[tails])
-        is_off = length(mapped - sides) > SOUND * length(sides)
-        return ~used_vertices(self.target.edges[is_off], len(vertices))
-
-    @cached_property
-    def _rigid_parts(self) -> RigidParts:
-        under = self.source.piece_areas[self.corners[:, 0]]
-        return RigidParts(self.target, self.points, under, is_in_place=self._is_in_place)
-
-    @cached_property
-    def _areas(self) -> Floats:
-        """(n_t,) of the source, that each vertex stands for."""
-        return vertex_areas(self.points, self.target.triangles)
 
     def _filled(self, values: Floats) -> Floats:
         return self.fill(values) if self.fill else values
@@ -253,17 +162,3 @@ class Carrier:
         best = np.repeat(np.maximum.reduceat(score.data, firsts), np.diff(score.indptr))
         winners = np.flatnonzero(score.data == best)
         return score.indices[winners[np.searchsorted(winners, firsts)]]
-
-    @cached_property
-    def similarities(self) -> Floats:
-        """(n_t, 3, 3) how the source's surface is turned and scaled to become the target's."""
-        return local_similarities(self.points, self.target)
-
-
-def _capped(turned: Floats, carried: Floats, areas: Floats) -> Floats:
-    """Where a map crowds many vertices into one spot, the scale would make a spike of them."""
-    travel = length(carried)
-    if not (travel * areas).any():
-        return turned
-    scale = weighted_median(length(turned) / np.maximum(travel, 1e-300), areas * travel**2)
-    return shortened(turned, LONGEST * scale * travel.max() + 1e-300)

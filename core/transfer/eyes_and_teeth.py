@@ -61,8 +61,8 @@ class EyesAndTeeth:
     def _before_teeth(self) -> Ints:
         """The skin of the lower lip and the chin."""
         site = self._target.site
-        lip = site.mouth.lower.corners.ravel() if site.mouth else []
-        return site.vertices[np.append(self._target.profile.corners[1], lip).astype(np.int64)]
+        chin = self._target.profile.corners[1]
+        return site.vertices[np.append(chin, site.mouth.lower.corners if site.mouth else chin)]
 
     def move(self, carried: Floats, found: Floats) -> None:
         """Set their rows of the offsets `found` (m, 3), given the source's at their places."""

@@ -40,7 +40,7 @@ def fit_source(
         return target.vertices
     triangle, barycentric = preimages(carrier)
     corners = target.triangles[triangle]
-    similarities = interpolate(carrier.similarities, corners, barycentric)
+    similarities = interpolate(carrier.keys.similarities, corners, barycentric)
     # Where the map falls short of a vertex, as at a fingertip, carry the rest of the way over.
     missed = source.vertices - interpolate(carrier.points, corners, barycentric)
     free = interpolate(target.vertices, corners, barycentric) + transformed(missed, similarities)

@@ -9,6 +9,7 @@ from ..geometry.triangles import vertex_areas
 from .polygons import PolygonMesh
 
 SMALL = 0.03  # Of the area of the source's piece, which is then no counterpart but a skin.
+SLIDING = 0.3  # Of the motion around it: what no motion of its own explains.
 MOST_PIECES = 500
 
 
@@ -32,24 +33,23 @@ class RigidParts:
         offsets = offsets.copy()
         for rows in (rows for rows in self._pieces if carried[rows].any()):
             own, points, areas = self._vertices[rows], self._points[rows], self._areas[rows]
-            if self._is_in_place and np.ptp(points, axis=0).max() > np.ptp(own, axis=0).max() / 4:
-                matrix, shift = robust_similarity(points, points + carried[rows], areas)
-            else:
-                matrix, shift = robust_similarity(own, own + offsets[rows], areas)
-            offsets[rows] = own @ matrix + shift - own
+            is_in_socket = (
+                self._is_in_place and np.ptp(points, axis=0).max() > np.ptp(own, axis=0).max() / 4
+            )
+            starts, moves = (points, carried[rows]) if is_in_socket else (own, offsets[rows])
+            matrix, shift = robust_similarity(starts, starts + moves, areas)
+            # An eyeball does not go with the lid that slides over it.
+            missed = areas @ length(starts @ matrix + shift - starts - moves)
+            is_left = is_in_socket and missed > SLIDING * (areas @ length(moves))
+            offsets[rows] = 0 if is_left else own @ matrix + shift - own
         return offsets
 
 
 def robust_similarity(points: Floats, goals: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """That of most of the points: an eyeball does not go with the lid that slides over it."""
+    """The scaled rotation and the shift that most of the points agree on."""
     matrix, shift = best_similarity(points, goals, weights)
-    still = length(points - goals)
     for _ in range(3):
-        misses = min(
-            length(points @ matrix + shift - goals),
-            still,
-            key=lambda each: weighted_median(each, weights),
-        )
+        misses = length(points @ matrix + shift - goals)
         trust = bell(misses, 2 * weighted_median(misses, weights) + 1e-12)
         matrix, shift = best_similarity(points, goals, weights * trust)
     return matrix, shift

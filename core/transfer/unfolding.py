@@ -117,7 +117,7 @@ class UnfoldingCarrier(Carrier):
         """The unfolded vertices have these `rows` of the table: by default their originals'."""
         return super().weights(table[self.unfolded.vertices if rows is None else rows])
 
-    def _whole(self, offsets: Floats) -> Floats:
+    def on_source(self, offsets: Floats) -> Floats:
         return transformed(offsets[self.unfolded.vertices], self.unfolded.reflections)
 
     def face_values(self, values: np.ndarray) -> np.ndarray:

@@ -29,8 +29,8 @@ def plan(job: TransferJob) -> list[Step]:
     names = list(dict.fromkeys(name for member in keyed for name in key_names(member)))
     names, moved = chosen_keys(names, job.options.key_names), {}
     for name in names:
-        offsets = read_offsets(job.source, name, base_of)
-        moved[name] = job.carrier.reached(offsets) | job.copies_unused
+        offsets = job.carrier.on_source(read_offsets(job.source, name, base_of))
+        moved[name] = job.carrier.keys.reached(offsets) | job.copies_unused
         _warn_about_face(job, offsets)
     plans = {}
     for receiver in job.receivers:
@@ -47,9 +47,9 @@ def add_key(obj: Object, name: str) -> ShapeKey:
 
 
 def _warn_about_face(job: TransferJob, offsets: Floats) -> None:
-    if job.is_face_doubtful and job.carrier.is_expression(offsets):
+    if job.is_face_doubtful and job.carrier.keys.is_expression(offsets):
         job.report.warn("The keys move a face whose match is doubtful. Add landmarks on it")
-    for feature in job.carrier.lacks(offsets):
+    for feature in job.carrier.keys.lacks(offsets):
         job.report.warn(
             f"The target's face has no {feature} that can open or shut, so keys only stretch it"
         )

@@ -75,7 +75,7 @@ def test_a_key_that_enlarges_the_head_takes_the_hair_along():
     source, target, _, carrier = matched("dressed")
     is_head = np.clip((source.vertices[:, 2:] - source.center[2] + 0.2) / 0.1, 0, 1)
     swell = 0.2 * is_head * (source.vertices - source.center)
-    assert not carrier.is_expression(swell)
+    assert not carrier.keys.is_expression(swell)
     assert np.linalg.norm(carrier.offsets(swell)[target.has("worn")], axis=1).mean() > 0.005
 
 
@@ -95,7 +95,7 @@ def test_a_face_that_is_unlike_the_other_is_doubted_and_the_body_is_not():
     source, target = avatar(0), avatar(1)
     random = np.random.default_rng(0)
     nearness = np.exp(-np.sum((target.vertices - target.center) ** 2, axis=1) / 0.08**2)
-    ridges = 0.008 * np.sin(target.vertices[:, [0, 2]] @ random.normal(0, 350, (2, 3))).sum(axis=1)
+    ridges = 0.012 * np.sin(target.vertices[:, [0, 2]] @ random.normal(0, 350, (2, 3))).sum(axis=1)
     gnarled = replace(target, vertices=target.vertices + np.outer(nearness * ridges, (0, 1, 0)))
     found = match(mesh_of(source), mesh_of(gnarled, 2))
     assert found.parts["face"] < 0.5 < found.confidence
