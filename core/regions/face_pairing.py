@@ -21,7 +21,7 @@ REAL_NOSE = 0.1
 # skull to itself if by less than the other.
 USABLE, CLOSE = 0.25, 0.06
 GUIDES, GUIDE_WEIGHT = 80, 0.05
-ENOUGH_LANDMARKS = 5
+ENOUGH_LANDMARKS, HOPELESS = 5, 0.2
 UNLIKE_FIT, UNLIKE_LAYOUT = 0.13, 0.45  # A misfit and a strain at which a face is as likely wrong.
 
 
@@ -60,10 +60,11 @@ def fit_faces(
     )
     guides = Guides(np.append(marked, skull), np.vstack([goals, places[skull]]), weights)
     found = map_heads(fixed, moving, guides)
+    confidence = face_confidence(found.registration, len(marked))
+    if confidence < HOPELESS and not (source.head and target.head):
+        return None  # One of the two is most likely no face.
     fit = blended_with_body(source, target, heads, found, points, float(bell(miss, CLOSE)))
-    return fit._replace(
-        confidence=face_confidence(found.registration, len(marked)) if shared else None
-    )
+    return fit._replace(confidence=confidence if shared else None)
 
 
 def face_confidence(fit: Registration, landmark_count: int) -> float:

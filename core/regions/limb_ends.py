@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints, distinct_rows, dot, group_ranges, group_sums, length, normalized
+from ..arrays import Floats, Ints, distinct_rows, dot, group_ranges, group_sums, normalized
 from ..geometry.graphs import components
 from ..geometry.triangles import (
     positions_in,
@@ -27,8 +27,7 @@ LONGEST_EDGE, FINE_WITHIN = 0.007, 0.08  # Farther from the tip, edges may grow 
 MOST_ADDED = 10_000  # Vertices. A limb of a few long faces has no fingers to resolve.
 MAX_VERTICES, REDUCED_VERTICES = 5000, 3000
 ROUGH_ABOVE, ROUGH_VERTICES = 40_000, 15_000
-TOUCHING, ALIGNED = 0.004, 0.5  # Pieces continue each other where they are this near, and parallel.
-TOWARD_ARM = 0.5  # A chain is held by its base, though its side may touch the next.
+TOUCHING, ALIGNED = 0.005, 0.2  # Pieces continue each other where they are this near, and parallel.
 RING = 0.05  # The second spread of the normals there, over the first.
 
 
@@ -85,15 +84,13 @@ def _linked_edges(points: Floats, faces: Ints, rim: Ints) -> Ints:
     edges = unique_edges(faces)
     if (piece := components(edges, len(points))).max() == 0:
         return edges
-    heights = length(points - points[rim].mean(axis=0))
     edges = np.vstack([edges, _joints(points, vertex_normals(points, faces), piece)])
     while (piece := components(edges, len(points))).max() > 0:
         is_held = piece == np.bincount(piece[rim]).argmax()
         held, loose = np.flatnonzero(is_held), np.flatnonzero(~is_held)
         gaps, nearest = KDTree(points[held]).query(points[loose])
-        costs = gaps + TOWARD_ARM * heights[loose]
-        is_contact = costs < group_ranges(piece[loose], costs)[0] + TOUCHING / 2
-        is_contact &= group_ranges(piece[loose], gaps)[0] < gaps.min() + 2 * TOUCHING
+        narrowest = group_ranges(piece[loose], gaps)[0]
+        is_contact = (gaps < narrowest + TOUCHING / 2) & (narrowest < gaps.min() + 2 * TOUCHING)
         edges = np.vstack([edges, np.column_stack([loose, held[nearest]])[is_contact]])
     return edges[distinct_rows(np.sort(edges, axis=1))[0]]
 

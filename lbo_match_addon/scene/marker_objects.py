@@ -18,6 +18,7 @@ from .mesh_arrays import DEFORMING_MODIFIERS, read_positions, to_world
 from .records import all_markers
 
 RADIUS = 0.011  # As a share of the character's size: on a person, the size of a walnut.
+LANDMARK_SHARE = 0.25  # Of that, lest one on the corner of an eye hide the lids.
 STRAY_RADII = 3  # A marker farther than this from its point has lost its vertex.
 
 
@@ -47,14 +48,14 @@ def set_markers(
         for number, (pair, color) in enumerate(zip(pairs, colors, strict=True), start=1):
             parent, vertex = pair[side]
             marker = _new_marker(parent, number, color, are_landmarks)
-            marker.scale = [radius] * 3
+            marker.scale = [radius * (LANDMARK_SHARE if are_landmarks else 1)] * 3
             record = marker.lbo_match_marker
             record.target, record.number, record.vertex = target.root, number, vertex
             record.is_on_source, record.is_landmark = side == 0, are_landmarks
             record.name = marker.name
             by_parent[parent].append(marker)
         for parent, markers in by_parent.items():
-            _attach(markers, parent)
+            _attach(markers, parent, radius)
 
 
 def _is_orphan(marker: Object) -> bool:
@@ -72,16 +73,16 @@ def _new_marker(parent: Object, number: int, color: Sequence[float], is_landmark
     return marker
 
 
-def _attach(markers: Sequence[Object], parent: Object) -> None:
+def _attach(markers: Sequence[Object], parent: Object, radius: float) -> None:
     """Parent markers so that each is on its point while its location is zero."""
     for marker in markers:
         marker.parent, marker.parent_type = parent, "VERTEX"
         marker.parent_vertices[0] = marker.lbo_match_marker.vertex
     if any(modifier.type not in DEFORMING_MODIFIERS for modifier in parent.modifiers):
-        _rescue_strays(markers, parent)
+        _rescue_strays(markers, parent, radius)
 
 
-def _rescue_strays(markers: Sequence[Object], parent: Object) -> None:
+def _rescue_strays(markers: Sequence[Object], parent: Object, radius: float) -> None:
     """A vertex parent fails if a modifier removes or copies the vertex: follow the object then."""
     modifier_map = ModifierMap(read_surface(parent))
     shown = modifier_map.shown_vertex(
@@ -92,7 +93,7 @@ def _rescue_strays(markers: Sequence[Object], parent: Object) -> None:
     for marker, point in zip(
         markers, map(Vector, modifier_map.surface.shown.vertices[shown]), strict=True
     ):
-        if (marker.matrix_world.translation - point).length > STRAY_RADII * marker.scale.x:
+        if (marker.matrix_world.translation - point).length > STRAY_RADII * radius:
             marker.parent_type = "OBJECT"
             marker.matrix_parent_inverse = to_local @ Matrix.Translation(point)
 

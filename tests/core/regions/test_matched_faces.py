@@ -8,6 +8,7 @@ import pytest
 from lbo_match import Match, match
 from lbo_match.findings import Code, finding_of
 from sample_faces import avatar, bust, carrier_of, mesh_of
+from sample_shapes import posed_mesh
 
 from benchmarks.face_measures import eye_in_sight, failed_checks, measure
 from benchmarks.faces import dressed
@@ -109,3 +110,8 @@ def test_the_parts_are_saved_with_the_map(tmp_path):
     loaded = Match.load(tmp_path / "map.npz")
     assert loaded.parts == found.parts and "face" in found.parts
     assert np.array_equal(loaded.vertex_part, found.vertex_part)
+
+
+def test_a_face_is_not_forced_onto_a_body_that_has_none():
+    found = match(mesh_of(bust(0)), posed_mesh())
+    assert "face" not in found.parts and found.confidence < 0.5
