@@ -61,9 +61,9 @@ def fit_faces(
     guides = Guides(np.append(marked, skull), np.vstack([goals, places[skull]]), weights)
     found = map_heads(fixed, moving, guides)
     confidence = face_confidence(found.registration, len(marked))
-    if confidence < HOPELESS and not (source.head and target.head):
-        return None  # One of the two is most likely no face.
     fit = blended_with_body(source, target, heads, found, points, float(bell(miss, CLOSE)))
+    if confidence < HOPELESS and not (source.head and target.head):  # One may be no face at all.
+        fit = fit._replace(points=points[fit.vertices], share=0 * fit.share, exact=None)
     return fit._replace(confidence=confidence if shared else None)
 
 

@@ -7,7 +7,7 @@ from ..arrays import Floats, bell
 from ..geometry.rotations import nearest_rotation
 from ..geometry.triangles import interpolate, positions_in
 from ..registration.shape_pair import ShapePair
-from .hands import FINGER_WEIGHT, Hand
+from .hands import CUFF, FINGER_WEIGHT, Hand
 from .kernel_icp import LANDMARK_WEIGHT, Anchors, register
 from .limb_ends import RADIUS, LimbEnd
 from .region_fit import LEFT_HAND, RIGHT_HAND, RegionFit
@@ -50,7 +50,7 @@ def fit_hands(pair: ShapePair, other: Hand, hand: Hand, body_points: Floats) -> 
     )
     rows, spread = np.searchsorted(arm, vertices), np.zeros((len(arm), 5))
     points[rows] += share[:, None] * (landed - points[rows])
-    spread[rows] = np.column_stack([normals, share, reach > 0])
+    spread[rows] = np.column_stack([normals, share, reach > CUFF])
     confidence = bell(fit.misfit, UNLIKE_FIT) * (
         SURE if hand.digit_count == other.digit_count else GUESSED
     )

@@ -27,7 +27,10 @@ LONGEST_EDGE, FINE_WITHIN = 0.007, 0.08  # Farther from the tip, edges may grow 
 MOST_ADDED = 10_000  # Vertices. A limb of a few long faces has no fingers to resolve.
 MAX_VERTICES, REDUCED_VERTICES = 5000, 3000
 ROUGH_ABOVE, ROUGH_VERTICES = 40_000, 15_000
-TOUCHING, ALIGNED = 0.005, 0.2  # Pieces continue each other where they are this near, and parallel.
+TOUCHING = 0.0045
+# Pieces continue each other where they touch, and their normals have this cosine. No value suits
+# both the plates of a glove and a robot's knuckles.
+STRICT, LOOSE = 0.5, 0.2
 RING = 0.05  # The second spread of the normals there, over the first.
 
 
@@ -71,11 +74,15 @@ def cut_out(shape: PreparedShape, tip: int) -> LimbEnd | None:
     kept = stand_in >= 0
     if len(rim) == 0:
         return None
-    edges = _linked_edges(points[used], faces, rim)
+    edges = _linked_edges(points[used], faces, rim, STRICT)
     return LimbEnd(points[used], faces, edges, rim, vertices[kept], stand_in[kept], depths)
 
 
-def _linked_edges(points: Floats, faces: Ints, rim: Ints) -> Ints:
+def loosely_linked(end: LimbEnd) -> LimbEnd:
+    return end._replace(edges=_linked_edges(end.points, end.faces, end.rim, LOOSE))
+
+
+def _linked_edges(points: Floats, faces: Ints, rim: Ints, aligned: float) -> Ints:
     """Edges that make one surface of gloves, rings and a robot's finger joints.
 
     Pieces that continue each other are linked first, and then each such chain to the arm. So
@@ -84,7 +91,7 @@ def _linked_edges(points: Floats, faces: Ints, rim: Ints) -> Ints:
     edges = unique_edges(faces)
     if (piece := components(edges, len(points))).max() == 0:
         return edges
-    edges = np.vstack([edges, _joints(points, vertex_normals(points, faces), piece)])
+    edges = np.vstack([edges, _joints(points, vertex_normals(points, faces), piece, aligned)])
     while (piece := components(edges, len(points))).max() > 0:
         is_held = piece == np.bincount(piece[rim]).argmax()
         held, loose = np.flatnonzero(is_held), np.flatnonzero(~is_held)
@@ -95,13 +102,13 @@ def _linked_edges(points: Floats, faces: Ints, rim: Ints) -> Ints:
     return edges[distinct_rows(np.sort(edges, axis=1))[0]]
 
 
-def _joints(points: Floats, normals: Floats, piece: Ints) -> Ints:
+def _joints(points: Floats, normals: Floats, piece: Ints, aligned: float) -> Ints:
     """(k, 2) near points where two pieces meet in a ring. Along two fingers, they make a line.
 
     Of the joints that would close a loop, the weakest is left out.
     """
     near = KDTree(points).query_pairs(TOUCHING, output_type="ndarray")
-    near = near[(piece[near[:, 0]] != piece[near[:, 1]]) & (dot(*normals[near.T]) > ALIGNED)]
+    near = near[(piece[near[:, 0]] != piece[near[:, 1]]) & (dot(*normals[near.T]) > aligned)]
     if len(near) == 0:
         return near
     first, joint = distinct_rows(ends := np.sort(piece[near], axis=1).astype(np.int32))

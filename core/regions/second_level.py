@@ -11,11 +11,11 @@ from ..registration.misfit import Misfit
 from ..registration.shape_pair import ShapePair
 from ..shape.limbs import tips
 from ..shape.preparation import PreparedShape
-from .digits import find_digits
+from .digits import MOST_DIGITS, find_digits
 from .face_pairing import fit_faces
 from .hand_pairing import fit_hands, unpaired
 from .hands import Hand, find_hand
-from .limb_ends import LimbEnd, cut_out
+from .limb_ends import LimbEnd, cut_out, loosely_linked
 from .region_fit import RegionFit
 
 MOST, SAME_LIMB = 0.8, 0.3  # This share of a limb's end lands this near the source's tip.
@@ -58,7 +58,9 @@ def _limb_end(pair: ShapePair, source_tip: int, tip: int, points: Floats) -> Reg
     if own.hand and theirs.hand:
         return fit_hands(pair, theirs.hand, own.hand, points)
     hand = own.hand or theirs.hand
-    is_lost = hand and hand.digit_count == 5 and min(own.digit_count, theirs.digit_count) >= 3
+    is_lost = (
+        hand and hand.digit_count == MOST_DIGITS and min(own.digit_count, theirs.digit_count) >= 3
+    )
     return unpaired(hand, own.end, points) if hand and is_lost else None
 
 
@@ -66,6 +68,12 @@ def _examined(shape: PreparedShape, tip: int) -> _Examined | None:
     """None for a limb without digits."""
     if (end := cut_out(shape, tip)) is None:
         return None
+    found = _read(end)
+    if not (found.hand and found.digit_count == MOST_DIGITS) and shape.clean.piece.max() > 0:
+        found = max(found, _read(loosely_linked(end)), key=lambda e: (bool(e.hand), e.digit_count))
+    return found if found.digit_count > 1 else None
+
+
+def _read(end: LimbEnd) -> _Examined:
     digits = find_digits(end)
-    count = len(digits.lengths)
-    return _Examined(end, count, find_hand(end, digits)) if count > 1 else None
+    return _Examined(end, len(digits.lengths), find_hand(end, digits))
