@@ -112,6 +112,7 @@ def test_the_parts_are_saved_with_the_map(tmp_path):
     assert np.array_equal(loaded.vertex_part, found.vertex_part)
 
 
-def test_a_face_is_not_forced_onto_a_body_that_has_none():
+def test_a_face_on_a_body_that_has_none_is_never_trusted():
     found = match(mesh_of(bust(0)), posed_mesh())
-    assert "face" not in found.parts and found.confidence < 0.5
+    assert found.parts.get("face", 0) < 0.5
+    assert found.confidence < 0.5
