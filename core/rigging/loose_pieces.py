@@ -8,7 +8,6 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, dot, group_means, group_totals, length
-from ..geometry.graphs import components
 from ..geometry.sampling import even_picks
 from ..geometry.triangles import (
     border_edges,
@@ -40,11 +39,10 @@ class Pieces:
     mesh: PolygonMesh
     skin: Skin
 
-    @cached_property
+    @property
     def labels(self) -> Ints:
         """(n,) from 0."""
-        joined = components(self.mesh.edges, len(self.mesh.vertices))[self.mesh.welded]
-        return np.unique(joined, return_inverse=True)[1]
+        return self.mesh.pieces
 
     @cached_property
     def faces(self) -> Ints:
