@@ -22,6 +22,8 @@ RECORDS = (
     "lbo_match_retargeted",
     "lbo_match_rig",
     "lbo_match_rigging",
+    "lbo_match_review",
+    "lbo_match_auto_rig",
     "lbo_match_face",
     "lbo_match_transfer",
     "lbo_match_use",

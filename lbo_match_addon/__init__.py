@@ -10,6 +10,7 @@ from importlib import import_module
 _PARTS = (
     "scene.records",
     "scene.rig_records",
+    "scene.rig_reviews",
     "scene.marker_reattachment",
     "actions.marker_lifetime",
     "actions.background_match",

@@ -73,13 +73,22 @@ def nearest_close_seed(graph: sparse.csr_array, seeds: Ints) -> tuple[Ints, Floa
 
 def staggered_distances(graph: sparse.csr_array, seeds: Ints, starts: Floats) -> Floats:
     """(n,) the distance from the `seeds` (k,), where each counts on from its one of `starts`."""
+    return nearest_staggered_seed(graph, seeds, starts)[1]
+
+
+def nearest_staggered_seed(
+    graph: sparse.csr_array, seeds: Ints, starts: Floats
+) -> tuple[Ints, Floats]:
+    """As `nearest_seed`, with such distances."""
     count, lowest = graph.shape[0], starts.min(initial=0) - 1
-    # One more vertex leads to each seed, by a way that is above zero so as not to read as missing.
-    ways = sparse.csr_array((starts - lowest, (0 * seeds, seeds)), (1, count + 1))
-    widened = sparse.hstack([graph, sparse.csr_array((count, 1))])
-    whole = sparse.vstack([widened, ways], format="csr")
-    whole.indices, whole.indptr = whole.indices.astype(np.int32), whole.indptr.astype(np.int32)
-    return dijkstra(whole, indices=count)[:count] + lowest
+    # A new vertex leads to each seed, by a way that is above zero so as not to read as missing.
+    ends = graph.nnz + 1 + np.arange(len(seeds))
+    parts = (graph.data, starts - lowest), (graph.indices, seeds), (graph.indptr, ends)
+    data, indices, indptr = map(np.concatenate, parts)
+    shape = (count + len(seeds),) * 2
+    whole = sparse.csr_array((data, indices.astype(np.int32), indptr.astype(np.int32)), shape)
+    position, distance = nearest_seed(whole, count + np.arange(len(seeds)))
+    return position[:count], distance[:count] + lowest
 
 
 def farthest_points(distances: Floats, first: Ints, count: int) -> Ints:

@@ -93,6 +93,17 @@ def unit_rows(table: sparse.csr_array) -> sparse.csr_array:
     return table
 
 
+def shared_out(
+    weights: sparse.csr_array, bone: int, rows: np.ndarray, split: sparse.csr_array
+) -> sparse.csr_array:
+    """With one bone's weight at those `rows` given out as in `split`, which may have new bones."""
+    weights = sparse.csr_array(weights, copy=True)
+    weights.resize((weights.shape[0], split.shape[1]))
+    is_bone, own = np.arange(split.shape[1]) == bone, weights[rows]
+    new = own @ sparse.diags_array(~is_bone * 1.0) + split * (own @ (is_bone * 1.0))[:, None]
+    return with_rows(weights, rows, sparse.csr_array(new))
+
+
 def with_rows(table: sparse.csr_array, rows: np.ndarray, new: sparse.csr_array) -> sparse.csr_array:
     order = np.arange(table.shape[0])
     order[rows] = table.shape[0] + np.arange(len(rows))

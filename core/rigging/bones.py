@@ -90,6 +90,13 @@ def share_along(points: Floats, starts: Floats, ends: Floats) -> Floats:
     return np.clip(dot(points - starts, along) / np.maximum(dot(along, along), 1e-300), 0, 1)
 
 
+def limb_bend(joints: Floats) -> Floats:
+    """(3,) the way from the chord of three joints to the middle one, as a share of the chord."""
+    first, middle, last = joints
+    chord = last - first
+    return (middle - first - share_along(middle, first, last) * chord) / (length(chord) + 1e-300)
+
+
 def affine(linear: Floats, shift: Floats) -> Floats:
     """(..., 4, 4) matrices for `points @ linear + shift`."""
     matrices = np.zeros((*shift.shape[:-1], 4, 4))

@@ -8,7 +8,7 @@ from ..geometry.rotations import transformed
 from ..linear.sparse_solver import solve_definite
 from .body_tree import BodyTree
 from .bone_motions import Motions, garbled
-from .bones import Bones, share_along
+from .bones import Bones, limb_bend, share_along
 from .skin_samples import Samples, weighted_quantile
 
 NEAR_SHARE = 0.3  # The share of two bones' skin that counts as near the joint between them.
@@ -127,13 +127,6 @@ def _bend_hinges(tree: BodyTree, motions: Motions, points: Floats, slack: Floats
         if (upper, lower) not in chains:
             step = forward * min(step @ forward, slack[ends[1]])
         points[ends[1]] += step
-
-
-def limb_bend(joints: Floats) -> Floats:
-    """(3,) the way from the chord of three joints to the middle one, as a share of the chord."""
-    first, middle, last = joints
-    chord = last - first
-    return (middle - first - share_along(middle, first, last) * chord) / (length(chord) + 1e-300)
 
 
 def _straighten_segments(armature: Bones, points: Floats) -> None:

@@ -16,7 +16,8 @@ from ..geometry.triangles import (
 )
 from ..transfer.polygons import PolygonMesh
 from .binding import unit_rows, with_rows
-from .body_tree import BodyTree, Skin
+from .body_tree import Skin
+from .bones import lineage
 from .skin_samples import face_points
 
 # Lengths are shares of the character's size.
@@ -101,7 +102,7 @@ def _are_segments(pieces: Pieces, joints: Floats) -> Bools:
 
 
 def with_rigid_props(
-    pieces: Pieces, weights: sparse.csr_array, is_astray: Bools, tree: BodyTree, joints: Floats
+    pieces: Pieces, weights: sparse.csr_array, is_astray: Bools, parents: Ints, joints: Floats
 ) -> sparse.csr_array:
     """Give eyes, teeth, hats and what a hand holds the same weights all over.
 
@@ -136,14 +137,14 @@ def with_rigid_props(
             is_rigid[piece] = is_compact and not is_inside.any()
         # A helmet holds the joints of head and neck, and yet has no seam that could open.
         bone = means[piece].argmax()
-        is_shell = not is_open[piece] and bone not in tree.parents and means[piece, bone] > SHELL
-        is_shell &= np.isin(np.flatnonzero(is_inside), (bone, tree.parents[bone])).all()
+        is_shell = not is_open[piece] and bone not in parents and means[piece, bone] > SHELL
+        is_shell &= np.isin(np.flatnonzero(is_inside), (bone, parents[bone])).all()
         is_rigid[piece] |= is_shell and not is_foreign[piece]
         if is_rigid[piece] and (is_shell or means[piece, bone] > ONE_BONE):
-            means[piece] = np.arange(len(tree)) == bone
+            means[piece] = np.arange(len(parents)) == bone
         elif is_rigid[piece] and is_foreign[piece]:  # What several fingers touch, the hand holds.
-            holder = np.flatnonzero(means[piece] @ tree.lineage > 2 / 3)[-1]
-            means[piece] = np.arange(len(tree)) == holder
+            holder = np.flatnonzero(means[piece] @ lineage(parents) > 2 / 3)[-1]
+            means[piece] = np.arange(len(parents)) == holder
 
     rigid = np.flatnonzero(is_rigid[labels])
     changed, tables = zip((rigid, sparse.csr_array(means)[labels[rigid]]), *draped, strict=True)

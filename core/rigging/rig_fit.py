@@ -127,7 +127,7 @@ def fit_rig(
     weights = held_at_rims(tree, target, weights, is_extra, is_ground, skin.size)
     if len(pieces.areas) > 1:
         weights = layered(pieces, weights, pose.heads)
-        weights = with_rigid_props(pieces, weights, is_astray, tree, pose.heads)
+        weights = with_rigid_props(pieces, weights, is_astray, tree.parents, pose.heads)
     weights = on_trunk(binding.smoothed(target, weights, motions), is_ground)
     weights = binding.rounded(binding.limited(weights, limit))
 

@@ -33,6 +33,7 @@ class Roles(NamedTuple):
     body: Bools  # Whether it shapes the body. Often the largest does that alone.
     prop: Ints  # The prop that it is part of, or -1.
     is_one_sided: bool = False  # The pieces are what a camera saw of a body, and enclose nothing.
+    is_debris: Bools | bool = False  # Whether it lies apart from the character.
 
 
 def find_roles(mesh: CleanMesh) -> Roles:
@@ -55,12 +56,15 @@ def find_roles(mesh: CleanMesh) -> Roles:
     group = touching_groups(points, piece, count, max(CRUMB_GAP, reach))
     group_shares = np.bincount(group[piece], body[piece], count) / SAMPLES
     body &= (group_shares >= min(CRUMB_SHARE, group_shares.max()))[group]
+    is_debris = ~body
     is_prop = find_props(points[body[piece]], piece[body[piece]], mesh.piece_areas)
     if is_prop.any() and (body & ~is_prop).any():
         held = is_prop[piece]
         prop[is_prop] = touching_groups(points[held], piece[held], count, REACH)[is_prop]
         body &= ~is_prop
-    return Roles(simplest_body(points[body[piece]], piece[body[piece]], body), prop)
+    return Roles(
+        simplest_body(points[body[piece]], piece[body[piece]], body), prop, False, is_debris
+    )
 
 
 def _joint_gap(points: Floats, piece: Ints, count: int) -> float:

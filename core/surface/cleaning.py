@@ -72,8 +72,13 @@ class CleanMesh:
         return self.input_face[face], weights
 
 
-def clean(mesh: Mesh, name: str, *, bridge_gaps: bool = True) -> CleanMesh:
-    """Repair a checked mesh; `name` is what an error calls it."""
+def clean(
+    mesh: Mesh, name: str, *, bridge_gaps: bool = True, is_upright: bool = False
+) -> CleanMesh:
+    """Repair a checked mesh; `name` is what an error calls it.
+
+    If it `is_upright`, with Z up, only what lies at its bottom can be ground.
+    """
     vertices, areas, center, size = _normalized(mesh, name)
     repairs = _Repairs(vertices, mesh.faces, areas)
     vertices, areas = repairs.vertices, repairs.areas  # Frees the unsorted ones.
@@ -81,7 +86,7 @@ def clean(mesh: Mesh, name: str, *, bridge_gaps: bool = True) -> CleanMesh:
     repairs.close_seams_and_gaps(bridge_gaps)
     if len(repairs.faces) == 0:
         raise _no_area(name)
-    is_ground = repairs.cut_off_ground()
+    is_ground = repairs.cut_off_ground(is_upright)
     repairs.wind_outward()
     piece = repairs.number_pieces()
     kept = repairs.vertex_of_input[repairs.sorted_inputs] == np.arange(len(vertices))
@@ -173,8 +178,11 @@ class _Repairs:
         self._note(self.open_edges, Code.BORDERS)
         self._note(self.crowded_edges, Code.CROWDED_EDGES)
 
-    def cut_off_ground(self) -> Bools:
+    def cut_off_ground(self, is_upright: bool) -> Bools:
         is_ground = find_ground(self.vertices, self.faces, self.areas / self.areas.sum())
+        if is_upright and is_ground.any() and not is_ground.all():  # A wing is flat, too.
+            heights = self.vertices[:, 2]
+            is_ground &= np.median(heights[is_ground]) < np.quantile(heights[~is_ground], 0.02)
         if is_ground.any():
             first = self.faces[:, 0]
             excess = self.areas * (is_ground[first] - SOLE_SHARE)

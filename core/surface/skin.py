@@ -4,8 +4,6 @@ Shirts over skin, linings and the insides of joints add area and false connectio
 spectrum would follow them. The skin has only what can be seen from outside, and has some bulk.
 """
 
-from itertools import pairwise
-
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -13,7 +11,7 @@ from ..arrays import Bools, Floats, Ints, dot, group_sums, normalized
 from ..geometry.graphs import face_components
 from ..geometry.sampling import principal_axes, surface_samples
 from ..geometry.triangles import area_vectors, without_unused
-from ..geometry.voxels import FULL_COUNT, blurred_counts, filled, level_surface, widened
+from ..geometry.voxels import FULL_COUNT, blurred_counts, enclosed, level_surface, widened
 
 SPACING = 0.007  # About 1 cm on a person.
 FEWEST_VOXELS = 170  # Along the longest side, however much area is hidden in layers.
@@ -21,7 +19,6 @@ MAX_VOXELS = 4_000_000
 MAX_SAMPLES = 1_000_000
 SAMPLES_PER_VOXEL = 6
 MARGIN = 4
-BLOCKED_DIRECTIONS = 5  # Of six. The one that may stay open closes hems, collars and cuffs.
 SHEET_NEIGHBORS = 16
 SHEET_FLATNESS = 0.7  # Of the normals around a voxel: 1 on a sheet, one half on a rod.
 SOLID_SHARE = 0.5  # If more of a mesh is sheets, it has no inside to speak of.
@@ -50,7 +47,7 @@ def outer_skin(vertices: Floats, faces: Ints) -> tuple[Floats, Ints] | None:
 
     shell = np.zeros(farthest + MARGIN + 1, bool)
     shell[tuple(cells.T)] = True
-    solid = _enclosed(shell)
+    solid = enclosed(shell)
     sheets = _sheets(cells, normals, solid & ~shell)
     if len(sheets) > SOLID_SHARE * shell.sum():
         return None
@@ -64,18 +61,6 @@ def outer_skin(vertices: Floats, faces: Ints) -> tuple[Floats, Ints] | None:
         skin_faces[np.bincount(part)[part] > SPECK * len(part)], len(skin)
     )
     return (skin[used] * spacing + origin) @ axes.T, skin_faces
-
-
-def _enclosed(shell: Bools) -> Bools:
-    """The voxels of the `shell`, and those inside it."""
-    blocked = np.zeros(shell.shape, np.uint8)
-    for axis in range(3):
-        ahead, behind = (np.moveaxis(shell, axis, 0).astype(np.uint8, order="C") for _ in range(2))
-        for shadows in ahead, behind[::-1]:  # Quicker than `np.logical_or.accumulate`.
-            for before, own in pairwise(shadows):
-                own |= before
-        blocked += np.moveaxis(ahead + behind, 0, axis)
-    return filled(blocked >= BLOCKED_DIRECTIONS)
 
 
 def _sheets(cells: Ints, normals: Floats, inside: Bools) -> Ints:

@@ -1,10 +1,10 @@
-"""The match that is running in a worker process, if any. There is one at a time."""
+"""The match or the rig that is being made in a worker process, if any. There is one at a time."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import bpy
 from bpy.app import handlers
@@ -24,14 +24,29 @@ if TYPE_CHECKING:
 POLL_SECONDS = 0.015
 REDRAW_SECONDS = 0.5  # Drawing takes time from the worker, and a correction is over before this.
 
+
+class Work(NamedTuple):
+    """How messages speak of it."""
+
+    title: str
+    running: str
+    meanwhile: str
+    again: str
+
+
+MATCHING = Work("Match", "A match", "during the match", "match again")
+RIGGING = Work("Auto Rig", "Auto Rig", "during Auto Rig", "press it again")
+
 current: BackgroundMatch | None = None
 
 
 class BackgroundMatch:
     """Keeps no reference to an object, since the user may delete it at any time."""
 
-    def __init__(self, context: Context, worker: Worker, characters: Sequence[Character]) -> None:
-        self.worker = worker
+    def __init__(
+        self, context: Context, worker: Worker, characters: Sequence[Character], work: Work
+    ) -> None:
+        self.worker, self.work = worker, work
         self.stage, self.fraction = worker.progress()
         self._shown: tuple[str, float] | None = None
         self._shown_until = time.monotonic() + REDRAW_SECONDS
@@ -61,7 +76,7 @@ class BackgroundMatch:
         present = {obj.session_uid: obj for obj in linked_objects()}
         for uid, name in self._names.items():
             if uid not in present:
-                raise UserError(f'"{name}" was deleted during the match')
+                raise UserError(f'"{name}" was deleted {self.work.meanwhile}')
         return [
             Character(present[root], tuple(present[uid] for uid in members))
             for root, *members in self._ids
@@ -71,7 +86,9 @@ class BackgroundMatch:
         for obj in (member for each in self.characters() for member in each.members):
             mesh, topology = obj.data, self._topologies[obj.session_uid]
             if obj.type != "MESH" or mesh.is_editmode or topology_fingerprint(mesh) != topology:
-                raise UserError(f'"{obj.name}" was edited during the match, so match again')
+                raise UserError(
+                    f'"{obj.name}" was edited {self.work.meanwhile}, so {self.work.again}'
+                )
 
     def close(self, context: Context) -> None:
         context.window_manager.event_timer_remove(self._timer)
@@ -81,9 +98,11 @@ class BackgroundMatch:
         redraw(context)
 
 
-def start(context: Context, worker: Worker, characters: Sequence[Character]) -> BackgroundMatch:
+def start(
+    context: Context, worker: Worker, characters: Sequence[Character], work: Work = MATCHING
+) -> BackgroundMatch:
     global current
-    current = BackgroundMatch(context, worker, characters)
+    current = BackgroundMatch(context, worker, characters, work)
     return current
 
 

@@ -9,6 +9,7 @@ from bpy.app import timers
 if TYPE_CHECKING:
     from ..scene.character import Character
     from ..solver.match_job import MatchJob
+    from ..solver.rig_job import RigJob
     from ..worker.worker_process import Worker
 
 REST_SECONDS = 300  # Long enough to look a map over and to place landmarks.
@@ -16,7 +17,7 @@ REST_SECONDS = 300  # Long enough to look a map over and to place landmarks.
 current: Worker | None = None
 
 
-def employ(job: MatchJob) -> Worker:
+def employ(job: MatchJob | RigJob) -> Worker:
     """A worker that has begun the `job`: the resting one, or else a new one."""
     from ..worker.worker_process import Worker
 

@@ -1,9 +1,10 @@
 """The command line. Scripts depend on every flag here."""
 
 import math
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 
+from ..settings.auto_rig_settings import BODY_PLANS
 from ..transfer.kind_table import KINDS
 from ..user_error import UserError
 
@@ -22,11 +23,16 @@ RIGGED_FORMATS = ("blend", "glb", "fbx")
 
 def parse(argv: list[str]) -> Namespace:
     flags = {word.partition("=")[0] for word in argv}
-    needs_source = "--face-shapes" not in flags or bool(flags & {"--transfer", "--rig"})
+    needs_source = not flags & {"--face-shapes", "--auto-rig"} or bool(
+        flags & {"--transfer", "--rig"}
+    )
     parser = _parser(has_list="--target-list" in flags, needs_source=needs_source)
     arguments = parser.parse_intermixed_args(argv)
     if not needs_source and (arguments.landmarks or arguments.source_object):
-        parser.error("--face-shapes alone takes no source, and so no landmarks")
+        work = "--auto-rig" if arguments.auto_rig else "--face-shapes alone"
+        parser.error(f"{work} takes no source, and so no landmarks")
+    if arguments.auto_rig and needs_source:
+        parser.error("--auto-rig takes no source, and so goes with neither --rig nor --transfer")
     _find_inputs(parser, arguments)
     if len(arguments.landmarks) not in (0, 1, len(arguments.targets)):
         parser.error(
@@ -37,19 +43,27 @@ def parse(argv: list[str]) -> Namespace:
         parser.error("--method paper takes no landmarks")
     if arguments.limit < 0:
         parser.error("--limit must not be negative")
-    if arguments.rig and arguments.format not in RIGGED_FORMATS:
+    is_rigging = arguments.rig or arguments.auto_rig
+    if is_rigging and arguments.format not in RIGGED_FORMATS:
         parser.error(
             f"--format {arguments.format} cannot hold a rig. Use {', '.join(RIGGED_FORMATS)}"
         )
-    if not arguments.rig and (arguments.rest != "target" or arguments.replace_rig):
+    if (arguments.rest != "target" and not arguments.rig) or (
+        arguments.replace_rig and not is_rigging
+    ):
         parser.error("--rest and --replace-rig need --rig")
+    if not is_rigging and (arguments.no_fingers or arguments.chains is not None):
+        parser.error("--no-fingers and --chains need --rig or --auto-rig")
+    if arguments.kind != "auto" and not arguments.auto_rig:
+        parser.error("--kind needs --auto-rig")
+    arguments.chains = arguments.auto_rig if arguments.chains is None else arguments.chains
     if arguments.face_shapes and "shape_keys" not in FORMATS[arguments.format]:
         parser.error(f"--format {arguments.format} cannot hold shape keys. Use --format blend")
     if arguments.replace_keys and not arguments.face_shapes:
         parser.error("--replace-keys needs --face-shapes")
     if not 0 < arguments.key_strength < math.inf:
         parser.error("--key-strength must be above 0")
-    arguments.characters |= arguments.rig or arguments.face_shapes
+    arguments.characters |= is_rigging or arguments.face_shapes
 
     named = {
         kind.strip().replace("-", "_") for kinds in arguments.transfer for kind in kinds.split(",")
@@ -92,7 +106,8 @@ def _parser(has_list: bool = False, needs_source: bool = True) -> ArgumentParser
         type=Path,
         metavar="TARGET",
         nargs="*" if has_list else "+",
-        help="the meshes that get it; * and ? are wildcards, and ** is any number of folders",
+        help="the meshes that get it, or folders of them; * and ? are wildcards, "
+        "and ** is any number of folders",
     )
     add(
         "--target-list",
@@ -168,6 +183,25 @@ def _parser(has_list: bool = False, needs_source: bool = True) -> ArgumentParser
         choices=["target", "source"],
         default="target",
         help="whose pose the rig rests in (default: target)",
+    )
+    add(
+        "--auto-rig",
+        action="store_true",
+        help="give each file a rig and a walk, a flight or a swim. There is no SOURCE",
+    )
+    add(
+        "--kind",
+        type=str.lower,
+        choices=["auto", *(item[0].lower() for item in BODY_PLANS)],
+        default="auto",
+        help="the body plan for --auto-rig (default: the one that fits best)",
+    )
+    add("--no-fingers", action="store_true", help="make each hand one bone")
+    add(
+        "--chains",
+        action=BooleanOptionalAction,
+        help="bones for a tail, a ponytail or a skirt that the rig lacks "
+        "(default: with --auto-rig)",
     )
     add("--replace-rig", action="store_true", help="also rig a target that has a rig of its own")
     add("--format", choices=FORMATS, default="blend", help="of the result meshes (default: blend)")

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from bpy.types import Mesh
 
-from ..actions.rig_target import Rigged
+from ..rigging.rig_claims import Rigged
 from ..scene.character import Character
 from ..scene.color_layers import remove_colors
 from ..transfer.kinds.color_attributes import activate_carried_color

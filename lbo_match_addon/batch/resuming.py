@@ -36,6 +36,10 @@ def describe_request(arguments: Namespace, target: Path, landmarks: Path | None)
         request["face_shapes"] = [arguments.replace_keys]
     if arguments.rig:
         request["rig"] = [arguments.rest, arguments.replace_rig]
+    if arguments.auto_rig:
+        request["auto_rig"] = [arguments.kind, arguments.replace_rig]
+    if arguments.no_fingers or arguments.chains:
+        request["bones"] = [arguments.no_fingers, arguments.chains]
     return request | {option: getattr(arguments, option) for option in DECISIVE}
 
 

@@ -8,8 +8,8 @@ from bpy.types import Object
 
 from ...core.rigging.rig_fit import INFLUENCES
 from ...core.transfer.weights import NEGLIGIBLE_WEIGHT
-from ..actions.rig_target import Rigged
 from ..rigging.action_curves import clips_in
+from ..rigging.rig_claims import Rigged
 from ..scene.armatures import moving_armatures
 from ..scene.character import Character, quoted
 from ..scene.skinning import deform_bones, read_character_weights

@@ -9,9 +9,11 @@ from ...core.files.text import quoted, read_lines
 from ..user_error import UserError
 from .output_folder import is_result
 
+SUFFIXES = (".blend", ".glb", ".gltf", ".fbx", ".obj", ".ply", ".stl", ".off")  # In a folder.
+
 
 def find_inputs(arguments: Namespace) -> None:
-    """Expand the wildcards in `arguments` as a shell would, and add the listed targets."""
+    """Expand the folders and wildcards in `arguments`, and add the listed targets."""
 
     def expanded(paths: list[Path]) -> list[Path]:
         files = []
@@ -20,6 +22,8 @@ def find_inputs(arguments: Namespace) -> None:
             files += found or [path]  # If nothing is there, this target fails and says so.
         return files
 
+    if arguments.source and os.path.isdir(arguments.source):  # noqa: PTH112
+        raise UserError(f'the source "{arguments.source}" is a folder. Name one file')
     listed = [path for file in arguments.target_list for path in _read_list(file)]
     arguments.targets = expanded([*filter(None, [arguments.source]), *arguments.targets, *listed])
     arguments.source = arguments.source and arguments.targets.pop(0)
@@ -35,9 +39,12 @@ def has_wildcards(path: Path) -> bool:
 
 def _matches(pattern: Path) -> list[Path]:
     """In the same order on every system. Brackets are common in names, and stand for themselves."""
-    if not has_wildcards(pattern) or os.path.lexists(pattern):
+    if os.path.isdir(pattern):  # noqa: PTH112
+        names = [str(each) for each in pattern.iterdir() if each.suffix.lower() in SUFFIXES]
+    elif has_wildcards(pattern) and not os.path.lexists(pattern):
+        names = glob.glob(str(pattern).replace("[", "[[]"), recursive=True)  # noqa: PTH207
+    else:
         return []
-    names = glob.glob(str(pattern).replace("[", "[[]"), recursive=True)  # noqa: PTH207
     files = map(Path, filter(os.path.isfile, names))
     return sorted(files, key=lambda file: (file.parent.parts, file.stem, file.suffix))
 

@@ -13,9 +13,11 @@ from ...core.files.atomic import atomic_path
 from ...core.files.landmarks import read_landmarks
 from ...core.rigging.rig_fit import INFLUENCES
 from ..actions.add_face_shapes import add_face_shapes
+from ..actions.auto_rig_character import AutoRigOptions, auto_rig_character
 from ..actions.match_objects import match_objects
-from ..actions.rig_target import Rigged, RigOptions, rig_targets
+from ..actions.rig_target import RigOptions, rig_targets
 from ..actions.transfer_data import transfer
+from ..rigging.rig_claims import Rigged
 from ..rigging.rig_inputs import source_armature
 from ..scene.character import Character
 from ..scene.membership import character_of, find_pair
@@ -32,7 +34,7 @@ from .rigged_results import at_rest, dropped_influences, dropped_rig
 
 
 class WithoutSource:
-    """Face shapes alone. `inputs` are the files that must not be written."""
+    """Face shapes and Auto Rig. `inputs` are the files that must not be written."""
 
     def __init__(self, arguments: Namespace, inputs: set[Path]) -> None:
         self.arguments, self.inputs = arguments, inputs
@@ -42,12 +44,23 @@ class WithoutSource:
         output_folder.check_not_inputs([file], self.inputs)
         root, warnings = load_root(path, given.target_object, "--target-object", is_whole=True)
         target, report = character_of(root), Report()
-        confidence = _add_face_shapes(given, target, report)
-        if given.format != "blend":
+        confidence = _add_face_shapes(given, target, report) if given.face_shapes else 1.0
+        rigged, extra = self._rig(root, report) if given.auto_rig else None, {}
+        if rigged:
+            review = rigged.armature.lbo_match_review
+            confidence, extra = min(confidence, review.confidence), {"kind": review.kind.lower()}
+        elif given.format != "blend":
             warnings += dropped_rig(target)
         with atomic_path(file) as new:
-            save_result(target, target, report.written, new)
-        return _entry(report, confidence, warnings, target, {"mesh": file}, given.out)
+            save_result(target, target, report.written, new, rigged)
+        return _entry(report, confidence, warnings, target, {"mesh": file}, given.out) | extra
+
+    def _rig(self, root: Object, report: Report) -> Rigged:
+        given = self.arguments
+        options = given.kind.upper(), not given.no_fingers, given.chains, given.limit or INFLUENCES
+        rigged = auto_rig_character(root, AutoRigOptions(*options, given.replace_rig))
+        _note_rig(report, rigged)
+        return rigged
 
 
 class FromSource:
@@ -111,9 +124,8 @@ class FromSource:
         limit = given.limit or INFLUENCES
         options = RigOptions(given.rest.upper(), True, limit, given.replace_rig, actions)
         (rigged,) = rig_targets([root], options)
-        report.written["armatures"] = [rigged.armature.name]
-        report.written["actions"] = [action.name for action in rigged.actions]
-        report.warnings += rigged.warnings + ([] if given.limit else dropped_influences(source))
+        _note_rig(report, rigged)
+        report.warnings += [] if given.limit else dropped_influences(source)
         return rigged
 
     @cached_property
@@ -132,6 +144,12 @@ class FromSource:
 
 def _add_face_shapes(given: Namespace, target: Character, report: Report) -> float:
     return add_face_shapes(target, report, replace=given.replace_keys, strength=given.key_strength)
+
+
+def _note_rig(report: Report, rigged: Rigged) -> None:
+    report.written["armatures"] = [rigged.armature.name]
+    report.written["actions"] = [action.name for action in rigged.actions]
+    report.warnings += rigged.warnings
 
 
 def _entry(

@@ -3,6 +3,7 @@
 import bpy
 
 from . import (
+    auto_rig_operator,
     face_operators,
     landmark_operators,
     map_file_operators,
@@ -26,6 +27,7 @@ register, unregister = bpy.utils.register_classes_factory(
         transfer_operators.LBO_MATCH_OT_transfer,
         transfer_operators.LBO_MATCH_OT_fit,
         transfer_operators.LBO_MATCH_OT_refit,
+        auto_rig_operator.LBO_MATCH_OT_auto_rig,
         rig_operators.LBO_MATCH_OT_rig,
         rig_operators.LBO_MATCH_OT_update_weights,
         rig_operators.LBO_MATCH_OT_add_template,

@@ -10,20 +10,24 @@ from ..scene.armatures import fitted_rig
 from ..scene.choosing import find_object
 from ..scene.transaction import on_failure
 from ..scene.viewport import hide_colors
+from ..settings.auto_rig_settings import BODY_PLANS
 from ..settings.rig_settings import RIG_OPTION_NAMES, RigProperties
 from ..user_error import UserError
 from .operator_bases import PanelOptions, ReportingOperator
 from .transfer_operators import AcrossMatchOperator
 
 
-class InObjectMode:
+def is_in_object_mode(operator: Any, context: Context) -> bool:
     """Blender edits bones only in Edit Mode, which it enters cleanly only from Object Mode."""
+    if context.mode != "OBJECT":
+        operator.poll_message_set("Switch to Object Mode first")
+    return context.mode == "OBJECT"
 
+
+class InObjectMode:
     @classmethod
-    def poll(cls: Any, context: Context) -> bool:
-        if context.mode != "OBJECT":
-            cls.poll_message_set("Switch to Object Mode first")
-        return context.mode == "OBJECT"
+    def poll(cls, context: Context) -> bool:
+        return is_in_object_mode(cls, context)
 
 
 class LBO_MATCH_OT_rig(InObjectMode, RigProperties, PanelOptions, AcrossMatchOperator):
@@ -55,8 +59,8 @@ class LBO_MATCH_OT_update_weights(ReportingOperator):
 
     rig: StringProperty(
         name="Rig",
-        description="Name of an armature from Rig Target, or of a mesh that it deforms. "
-        "If left out, the active object",
+        description="Name of an armature from Rig Target or Auto Rig, or of a mesh that it "
+        "deforms. If left out, the active object",
         options={"SKIP_SAVE", "HIDDEN"},
     )
 
@@ -65,7 +69,9 @@ class LBO_MATCH_OT_update_weights(ReportingOperator):
 
         rig = fitted_rig(find_object(self.rig) if self.rig else context.active_object)
         if rig is None:
-            raise UserError("Select an armature that Rig Target made, or a mesh that it deforms")
+            raise UserError(
+                "Select an armature that Rig Target or Auto Rig made, or a mesh that it deforms"
+            )
         # Edit Mode has an undo history of its own, which does not hold weights.
         if context.mode.startswith("EDIT"):
             bpy.ops.object.mode_set(mode="OBJECT")
@@ -77,7 +83,7 @@ class LBO_MATCH_OT_update_weights(ReportingOperator):
 
 
 class LBO_MATCH_OT_add_template(InObjectMode, ReportingOperator):
-    """Add a rigged character with a walk, to use as the source"""
+    """Add a rigged character with a walk, a flight or a swim, to use as the source"""
 
     bl_idname = "lbo_match.add_template"
     bl_label = "Add Template"
@@ -85,10 +91,7 @@ class LBO_MATCH_OT_add_template(InObjectMode, ReportingOperator):
     kind: EnumProperty(
         name="Kind",
         description="The build that is nearest to the target's",
-        items=(
-            ("BIPED", "Biped", "A human with fingers, and Mixamo's bone names", 0),
-            ("QUADRUPED", "Quadruped", "An animal with four legs, ears and a tail", 1),
-        ),
+        items=BODY_PLANS,
     )
 
     def run(self, context: Context) -> None:

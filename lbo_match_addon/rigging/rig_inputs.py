@@ -9,6 +9,7 @@ from ...core import Match
 from ...core.rigging.bones import moved
 from ...core.rigging.rig_fit import RigFit, fit_rig
 from ...core.rigging.skin_samples import RiggingError
+from ...core.transfer.polygons import PolygonMesh
 from ..scene.armatures import armature_of
 from ..scene.character import Character
 from ..scene.evaluated_shape import read_mesh
@@ -38,6 +39,13 @@ def source_armature(source: Character) -> Object:
     return armature
 
 
+def unrigged_shape(target: Character) -> PolygonMesh:
+    """In the world, as a new rig would find it."""
+    with without_armatures(target.members):
+        shape = np.vstack([read_mesh(member).vertices for member in target.members])
+    return read_polygons(target, shape)
+
+
 def fit_characters(
     armature: Object, source: Character, target: Character, match: Match, limit: int
 ) -> RigFit:
@@ -45,9 +53,7 @@ def fit_characters(
     names, deforming = bone_names(armature), deform_bones(source)
     groups = [name if name in deforming else "" for name in names]
     rest = read_polygons(source, np.vstack([_at_rest(each, armature) for each in source.members]))
-    with without_armatures(target.members):
-        shape = np.vstack([read_mesh(member).vertices for member in target.members])
-    stored, bones = read_polygons(target, shape), read_bones(armature)
+    stored, bones = unrigged_shape(target), read_bones(armature)
     pair = with_whole_source(source, rest, groups, stored, match)
     if whole := unfolded(target, stored):
         pair = with_whole_target(pair, whole, bones, target.name)

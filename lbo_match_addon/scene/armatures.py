@@ -1,10 +1,11 @@
 """Which armatures move a character."""
 
-from bpy.types import Object
+from bpy.types import Context, Object
 
 from .character import Character
 from .hierarchy import ancestors, rigs
 from .rig_records import rig_record
+from .rig_reviews import rig_review
 
 
 def moving_armatures(character: Character) -> list[Object]:
@@ -22,5 +23,18 @@ def armature_of(character: Character) -> Object | None:
 
 
 def fitted_rig(obj: Object | None) -> Object | None:
-    """The armature from Rig Target that `obj` is, or that deforms it."""
+    """The armature of ours that `obj` is, or that deforms it."""
     return next(filter(rig_record, (obj, *rigs(obj))), None) if obj else None
+
+
+def chosen_rig(context: Context) -> Object | None:
+    """Ours, for the character that is picked as the target, or else for the active object."""
+    obj = context.scene.lbo_match.target or context.view_layer.objects.active
+    made_for = (each for each in obj.children if rig_record(each)) if obj else iter(())
+    return fitted_rig(obj) or next(made_for, None)
+
+
+def marked_rig(context: Context) -> Object | None:
+    """The chosen rig, while its markers are shown."""
+    rig = chosen_rig(context) if context.mode == "OBJECT" else None
+    return rig if (review := rig_review(rig)) and review.show_markers else None

@@ -6,7 +6,29 @@ from bpy.types import PropertyGroup
 RIG_OPTION_NAMES = ("rest", "actions", "limit", "replace")
 
 
-class RigProperties:
+class BindingProperties:
+    """Saved in .blend files and named by scripts: never rename a field."""
+
+    fingers: BoolProperty(
+        name="Fingers",
+        description="Give the fingers bones. Without them, each hand is one bone",
+        default=True,
+    )
+    limit: IntProperty(
+        name="Bones per Vertex",
+        description="The most bones that may move one vertex. 0 allows any number",
+        default=4,
+        min=0,
+        soft_max=8,
+    )
+    replace: BoolProperty(
+        name="Replace Rig",
+        description="Bind the target to the new rig even if it has one of its own, or an earlier "
+        "one that was edited. That armature stays in the scene, but its weights are replaced",
+    )
+
+
+class RigProperties(BindingProperties):
     """Saved in .blend files and named by scripts: never rename a field or renumber an item."""
 
     rest: EnumProperty(
@@ -26,18 +48,6 @@ class RigProperties:
     actions: BoolProperty(
         name="Retarget Actions",
         description="Give the new rig its own copies of the source's actions",
-    )
-    limit: IntProperty(
-        name="Bones per Vertex",
-        description="The most bones that may move one vertex. 0 allows any number",
-        default=4,
-        min=0,
-        soft_max=8,
-    )
-    replace: BoolProperty(
-        name="Replace Rig",
-        description="Bind the target to the new rig even if it has one of its own, or an earlier "
-        "one that was edited. That armature stays in the scene, but its weights are replaced",
     )
 
 

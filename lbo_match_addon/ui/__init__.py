@@ -3,10 +3,12 @@
 import bpy
 
 from . import (
+    auto_rig_panel,
     character_panels,
     detail_panels,
     face_panel,
     main_panel,
+    marker_gizmos,
     marker_overlay,
     object_menu,
     rig_panel,
@@ -16,6 +18,7 @@ from . import (
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     (
         main_panel.LBO_MATCH_PT_main,
+        auto_rig_panel.LBO_MATCH_PT_auto_rig,
         character_panels.LBO_MATCH_PT_meshes,
         character_panels.LBO_MATCH_PT_notes,
         detail_panels.LBO_MATCH_UL_landmarks,
@@ -28,6 +31,7 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         rig_panel.LBO_MATCH_PT_rig,
         face_panel.LBO_MATCH_PT_face,
         object_menu.LBO_MATCH_MT_object,
+        marker_gizmos.LBO_MATCH_GGT_rig_markers,
     )
 )
 

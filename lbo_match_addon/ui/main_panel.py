@@ -36,8 +36,8 @@ class LBO_MATCH_PT_main(SidebarPanel):
         source, targets = current_objects(context)
         matched = matched_targets(context)
         _draw_pickers(layout, context, source, targets)
-        if background_match.current:
-            _draw_progress(layout, background_match.current)
+        if (run := background_match.current) and run.work is background_match.MATCHING:
+            draw_progress(layout, run)
         else:
             _draw_match_button(
                 layout, context, source, targets, "Match Again" if matched else "Match"
@@ -85,7 +85,7 @@ def _draw_match_button(
         paragraph(layout, context, f"{error}.")
 
 
-def _draw_progress(layout: UILayout, run: background_match.BackgroundMatch) -> None:
+def draw_progress(layout: UILayout, run: background_match.BackgroundMatch) -> None:
     row = layout.row(align=True)
     row.scale_y = 1.5
     row.progress(factor=run.fraction, text=run.stage)

@@ -1,4 +1,4 @@
-"""Markers' numbers, and the lines between them, drawn over the viewport."""
+"""Markers' numbers and names, and the lines between them, drawn over the viewport."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ from gpu_extras.batch import batch_for_shader
 from mathutils import Color, Vector
 
 from ..scene import points_in_view
+from ..scene.armatures import marked_rig
 from ..scene.records import find_record
 
 FONT = 0
@@ -31,6 +32,10 @@ def _draw() -> None:
     if pending and (point := _project(context, pending[0])):
         _draw_cross(context, point, HIGHLIGHT, LABEL_OFFSET)
         _draw_label(context, point, pending[1], HIGHLIGHT)
+    if rig := marked_rig(context):
+        for marker in rig.lbo_match_review.markers:
+            if point := _project(context, rig.matrix_world @ marker.location):
+                _draw_label(context, point + Vector((SPOT_SIZE, 0)), marker.name, WHITE)
     if not context.space_data.overlay.show_overlays:
         return
 

@@ -3,18 +3,23 @@
 import json
 import shutil
 import sys
+from collections.abc import Callable
 from functools import partial
 from itertools import groupby, islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ...core import Cancelled, Match
 from ...core.files.locks import when_unlocked
 from ...core.parallel import in_parallel
+from ...core.progress import ProgressCallback
 from ..solver.match_job import MatchJob
+from ..solver.rig_job import RigJob, solve_rig
 from ..solver.solve_job import solve
 from ..user_error import UserError
 from .job_folder import JobFolder, are_same
+
+Result = TypeVar("Result")
 
 
 class Solved(NamedTuple):
@@ -31,9 +36,12 @@ def main(home: Path) -> None:
     for number, lines in groupby(sys.stdin, key=int):
         folder = JobFolder(home, number)
         job = when_unlocked(folder.read_job)
+        if isinstance(job, RigJob):
+            _answer(folder, partial(solve_rig, job), folder.write_rig)
+            continue
         known = _recalled(foreseen, job)
         foreseen.clear()
-        if matches := _answer(folder, job, known):
+        if matches := _answer(folder, partial(_matches, job, known), folder.write_matches):
             foreseen = _look_ahead(job.corrections(matches[0]), folder)
         for _ in islice(lines, 1, None):
             landmarks = folder.new_landmarks()
@@ -46,19 +54,24 @@ def _recalled(foreseen: list[Solved], job: MatchJob) -> list[Match] | None:
     return next((each.matches for each in foreseen if are_same(each.job, job)), None)
 
 
-def _answer(folder: JobFolder, job: MatchJob, known: list[Match] | None) -> list[Match] | None:
+def _answer(
+    folder: JobFolder, work: Callable[[ProgressCallback], Result], write: Callable[[Result], None]
+) -> Result | None:
     def report(stage: str, fraction: float) -> None:
         with folder.progress.open("a", encoding="utf-8") as lines:
             lines.write(json.dumps([stage, float(fraction)]) + "\n")
 
-    matches = None
+    result = None
     try:
-        matches = known or solve(job, report)
-        folder.write_matches(matches)
+        write(result := work(report))
     except UserError as error:
         folder.refusal.write_text(str(error), encoding="utf-8")
     folder.done.touch()
-    return matches
+    return result
+
+
+def _matches(job: MatchJob, known: list[Match] | None, report: ProgressCallback) -> list[Match]:
+    return known or solve(job, report)
 
 
 def _look_ahead(jobs: list[MatchJob], last: JobFolder) -> list[Solved]:

@@ -11,6 +11,8 @@ from ...core.result import match_from_arrays, match_to_arrays
 from ..solver.joined_surface import JoinedSurface
 from ..solver.match_job import MatchJob, Task
 from ..solver.object_surface import Surface
+from ..solver.rig_job import RigJob, RigResult
+from . import rig_arrays
 
 
 class JobFolder:
@@ -40,15 +42,21 @@ class JobFolder:
         except (OSError, ValueError):
             return True
 
-    def write_job(self, job: MatchJob) -> None:
+    def write_job(self, job: MatchJob | RigJob) -> None:
         self.path.mkdir()
+        if isinstance(job, RigJob):
+            self._write("rig-job", rig_arrays.job_to_arrays(job))
+            self._header.write_text("{}", encoding="utf-8")
+            return
         for index, surface in enumerate(job.surfaces):
             for number, member in enumerate(surface.members):
                 self._write(f"surface-{index}-{number}", _surface_to_arrays(member))
         self._header.write_text(json.dumps(_header_of(job)), encoding="utf-8")
 
-    def read_job(self) -> MatchJob:
+    def read_job(self) -> MatchJob | RigJob:
         header = json.loads(self._header.read_text(encoding="utf-8"))
+        if not header:
+            return rig_arrays.job_from_arrays(self._read("rig-job"))
         source, *targets = (
             JoinedSurface(name, [self._read_surface(index, number) for number in range(count)])
             for index, (name, count) in enumerate(header["characters"])
@@ -72,6 +80,12 @@ class JobFolder:
 
     def read_matches(self, count: int) -> list[Match]:
         return [match_from_arrays(self._read(f"match-{index}")) for index in range(count)]
+
+    def write_rig(self, result: RigResult) -> None:
+        self._write("rig", rig_arrays.result_to_arrays(result))
+
+    def read_rig(self) -> RigResult:
+        return rig_arrays.result_from_arrays(self._read("rig"))
 
     def _read_surface(self, index: int, number: int) -> Surface:
         return _surface_from_arrays(self._read(f"surface-{index}-{number}"))

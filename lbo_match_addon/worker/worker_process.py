@@ -5,14 +5,20 @@ import os
 import shutil
 import subprocess
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from ...core import Match
 from ...core.files.locks import scratch_folder, when_unlocked
 from ..solver.match_job import MatchJob
+from ..solver.rig_job import RigJob, RigResult
 from ..user_error import UserError
 from .job_folder import JobFolder
+
+Result = TypeVar("Result")
 
 WINDOWS_CRASHES = 0xC0000000  # Exit codes from here up stand for what are signals elsewhere.
 
@@ -20,7 +26,7 @@ WINDOWS_CRASHES = 0xC0000000  # Exit codes from here up stand for what are signa
 class Worker:
     """A process that keeps its prepared shapes from job to job. `close` must be called."""
 
-    def __init__(self, job: MatchJob) -> None:
+    def __init__(self, job: MatchJob | RigJob) -> None:
         try:
             with ExitStack() as cleanup:
                 self.home = cleanup.enter_context(scratch_folder("lbo-match-job-"))
@@ -32,7 +38,7 @@ class Worker:
         except OSError as error:
             raise UserError(f"Cannot start the worker process: {error}") from error
 
-    def takes(self, job: MatchJob) -> bool:
+    def takes(self, job: MatchJob | RigJob) -> bool:
         """Start the next `job`, unless the process has failed or is still busy with the last."""
         if self.process.poll() is None and self.is_done:
             with suppress(OSError):
@@ -62,34 +68,43 @@ class Worker:
 
     def matches(self) -> list[Match]:
         """The result of a job that is done, or a UserError."""
-        try:
-            return when_unlocked(self._read_result)
-        except OSError as error:
-            raise UserError(f"Cannot read the worker's result: {error}. Match again") from error
+        return self._result(partial(self.folder.read_matches, self._task_count))
+
+    def rig(self) -> RigResult:
+        """The same for a job of Auto Rig."""
+        return self._result(self.folder.read_rig)
 
     def close(self) -> None:
         """Kill the process, wait for it, and delete its folder."""
         self._cleanup.close()
 
-    def _hand_over(self, job: MatchJob, folder: JobFolder) -> None:
+    def _hand_over(self, job: MatchJob | RigJob, folder: JobFolder) -> None:
         for earlier in self.home.glob("job-*"):
             shutil.rmtree(earlier, ignore_errors=True)
         folder.write_job(job)
         self.process.stdin.write(b"%d\n" % folder.number)
-        self.folder, self._task_count = folder, len(job.tasks)
-        self._correctable_pair = [each.name for each in job.surfaces if job.is_correctable]
+        self.folder, self._task_count, self._correctable_pair = folder, 0, []
+        if isinstance(job, MatchJob):
+            self._task_count = len(job.tasks)
+            self._correctable_pair = [each.name for each in job.surfaces if job.is_correctable]
 
-    def _read_result(self) -> list[Match]:
-        if not self.folder.is_done:
-            raise UserError(self._describe_failure())
-        if self.folder.refusal.exists():
-            raise UserError(self.folder.refusal.read_text(encoding="utf-8"))
-        return self.folder.read_matches(self._task_count)
+    def _result(self, read: Callable[[], Result]) -> Result:
+        def checked() -> Result:
+            if not self.folder.is_done:
+                raise UserError(self._describe_failure())
+            if self.folder.refusal.exists():
+                raise UserError(self.folder.refusal.read_text(encoding="utf-8"))
+            return read()
+
+        try:
+            return when_unlocked(checked)
+        except OSError as error:
+            raise UserError(f"Cannot read the worker's result: {error}. Try again") from error
 
     def _describe_failure(self) -> str:
         log = self.log.read_text(encoding="utf-8", errors="replace").strip()
         if not 0 <= self.process.returncode < WINDOWS_CRASHES or not log:
-            return "The worker process was stopped, perhaps for lack of memory. Match again"
+            return "The worker process was stopped, perhaps for lack of memory. Try again"
         print(log, file=sys.stderr)
         return f"The worker process failed (details are in the console): {log.splitlines()[-1]}"
 

@@ -1,0 +1,118 @@
+"""The line from the tail through the trunk to the head, and the place of the skull on it."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+from scipy.spatial import KDTree
+
+from ..arrays import Bools, Floats, length
+from ..plans.plan import Plan
+from ..volume.medial_line import SHARES, STATIONS, MedialLine, medial_line
+from ..volume.protrusions import Protrusion
+from ..volume.solid import Solid
+from .figure import Figure
+from .stations import likeliest, narrowness
+
+HEAD_LENGTHS = 3.3, 2.5  # In its own girths, on a level body and on an upright one,
+HEAD_SPREAD = 0.3  # and how much the logarithm of that varies.
+NECK_SPREAD = 0.22  # How much the head's share of neck and head varies.
+RUMP = 0.5  # Of the trunk's girth.
+ON_HEAD = 0.06  # What sticks out by this share of the body, from a neck, is an ear or a horn.
+
+
+def body_axis(
+    figure: Figure, plan: Plan, limbs: Sequence[Protrusion], markers: Mapping[str, Floats]
+) -> MedialLine:
+    """From the tip of the tail, or the crotch of an upright body, to the nose or the crown."""
+    solid = figure.solid
+    x, y, z = solid.points.T
+    is_trunk = np.ones(len(solid), bool)
+    for limb in limbs:
+        is_trunk &= ~limb.cells
+    is_middle = is_trunk.copy()
+    for left, right in figure.pairs:
+        is_middle &= ~(left.cells | right.cells)
+    is_middle[figure.core] = True
+    heart = int(solid.cells_at(np.average(solid.points, axis=0, weights=solid.volumes * is_middle)))
+    from_heart = solid.distances(heart)
+
+    def end(way: Floats, marker: str) -> int:
+        """The cell that lies farthest that way, or beyond the marker."""
+        scores = way - np.abs(x) / 2
+        if marker not in markers:
+            return int(np.where(is_middle, scores, -np.inf).argmax())
+        marked = int(solid.cells_at(markers[marker]))
+        detour = from_heart[marked] + solid.distances(marked) - from_heart
+        is_beyond = is_trunk & (detour <= 2 * solid.depths[marked] + from_heart[marked])
+        is_beyond[marked] = True
+        return int(np.where(is_beyond, scores - detour / 2, -np.inf).argmax())
+
+    if plan.is_upright:
+        seat = [limb.path[0] for limb in limbs] or [heart]
+        back, front = seat[z[seat].argmin()], end(z - y / 3 + 1.3 * solid.depths, "Chin")
+    else:
+        back = _tail_tip(figure, is_middle, from_heart, heart)
+        front = end(from_heart / 4 - y + solid.depths / 2, "Chin")
+        if "Tail" in markers:
+            back = int(solid.cells_at(markers["Tail"]))
+    if plan.is_upright:
+        back = figure.core[
+            length(solid.points[figure.core] - solid.points[back] * (0, 1, 1)).argmin()
+        ]
+    line = medial_line(solid, solid.medial_path(back, front), is_trunk)
+    return line.led_out(line.points[-1] + line.tangents[-3] * solid.depths[front])
+
+
+def rump_share(axis: MedialLine) -> float:
+    """Where the trunk ends and the tail begins, if the one is much thinner than the other."""
+    thickest = int(axis.girths[: 2 * STATIONS // 3].argmax())
+    thin = np.flatnonzero(axis.girths[:thickest] < RUMP * axis.girths[thickest])
+    return float(SHARES[thin.max(initial=0)])
+
+
+def _tail_tip(figure: Figure, is_middle: Bools, from_heart: Floats, heart: int) -> int:
+    """The farthest cell that is reached by way of the rump, however the tail then curls."""
+    solid, core = figure.solid, figure.core
+    is_thick = solid.depths[core] > solid.depths[heart] / 2
+    rump = core[(solid.points[core, 1] + solid.size * is_thick).argmax()]
+    scores = 1.5 * from_heart - solid.distances(rump) + solid.points[:, 1] / 2
+    scores -= 0.4 * np.abs(solid.points[:, 0])
+    return int(np.where(is_middle, scores, -np.inf).argmax())
+
+
+def skull_share(
+    solid: Solid, plan: Plan, neck: MedialLine, spare: Sequence[Protrusion], chin: Floats | None
+) -> float:
+    """Where the head begins on the line of `neck` and head. `spare` are not limbs."""
+    expected = plan.neck.lengths.sum() / (plan.neck.lengths.sum() + plan.head.lengths.sum())
+    costs = ((SHARES - expected) / NECK_SPREAD) ** 2 / 2
+    girths = np.maximum.accumulate(neck.girths[::-1])[::-1]
+    lengths = np.log(
+        ((1 - SHARES) * neck.length / (HEAD_LENGTHS[plan.is_upright] * girths)).clip(1e-2)
+    )
+    # A hat makes a head longer, but one that is too short loses its jaw.
+    costs += np.where(
+        lengths > 0, np.log1p((lengths / HEAD_SPREAD) ** 2), (lengths / HEAD_SPREAD) ** 2
+    )
+    costs -= narrowness(np.sqrt(neck.girths * _ridge(solid, neck)), STATIONS // 3)
+    for each in spare:
+        share = neck.share_of(each.base)
+        is_beside = length(neck.at(share) - each.base) < 2 * neck.girth_at(share)
+        if share > 0.1 and is_beside and each.tip[2] > each.base[2] - each.reach / 2:
+            weight = min(each.reach / solid.size / ON_HEAD, 2) ** 2
+            costs += weight * np.clip(
+                (SHARES - share) * neck.length / neck.girth_at(share) + 1, 0, 1
+            )
+    if chin is not None and plan.is_upright:
+        costs += ((neck.points[:, 2] - chin[2]) / (0.3 * neck.girths)) ** 2
+    return likeliest(np.where((SHARES > 0.04) & (SHARES < 0.92), costs, np.inf))
+
+
+def _ridge(solid: Solid, line: MedialLine) -> Floats:
+    """(STATIONS,) the greatest depth in each slice. The line itself may run through a mouth."""
+    gaps, station = KDTree(line.points).query(solid.points)
+    depths, is_near = np.zeros(STATIONS), gaps < line.girths[station]
+    np.maximum.at(depths, station[is_near], solid.depths[is_near])
+    window = int(solid.cell / line.length * STATIONS) + 1
+    return maximum_filter1d(depths, window) + solid.cell / 2

@@ -1,0 +1,82 @@
+"""Which plan a figure has, which way it faces, and which of its pairs is which limb."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from ..plans.plan import Limb, Plan, Role
+from .figure import Figure
+from .measures import Measures, Survey, misfit
+
+BACKWARD = 3.0  # What it counts against a reading that the character faces away in Blender.
+LACKING = 5.0  # And that a limb which the plan needs was not found.
+# What a pair that is no limb counts: for its share of the skin, and for standing like a leg.
+SPARE_AREA, SPARE_LEG = 25.0, 3.0
+ORNAMENT = 0.15  # The share of that which is left for ears, antlers and flukes.
+MOST_PAIRS = 7  # The largest are tried as limbs.
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`limbs` have the number of one of the figure's pairs, or None if they were not found."""
+
+    plan: Plan
+    facing: int
+    limbs: tuple[tuple[Limb, int | None], ...]
+    misfit: float
+    cost: float  # The misfit, and what counted against it from the start.
+
+    @property
+    def roles(self) -> frozenset[tuple[Role, int]]:
+        return frozenset((limb.role, pair) for limb, pair in self.limbs if pair is not None)
+
+
+def ranked_readings(figure: Figure, plans: Iterable[Plan], facings: Sequence[int]) -> list[Reading]:
+    """The best first."""
+    surveys, readings = [Survey(figure, facing) for facing in facings], []
+    for plan, survey in product(plans, surveys):
+        faces_away = survey.facing * figure.to_world[1, 1] < -0.5 * abs(figure.to_world[2, 2])
+        for limbs in _assignments(plan, survey.pairs):
+            own = _misfit(plan, survey, limbs)
+            cost = own + plan.rarity + BACKWARD * faces_away
+            readings.append(Reading(plan, survey.facing, limbs, own, cost))
+    return sorted(readings, key=lambda reading: reading.cost)
+
+
+def _assignments(
+    plan: Plan, pairs: list[Measures]
+) -> Iterator[tuple[tuple[Limb, int | None], ...]]:
+    if plan.repeats:
+        limb = plan.limbs[0]
+        legs = [
+            n for n, pair in enumerate(pairs) if misfit(pair, limb.expected) < _spare(plan, pair)
+        ]
+        legs.sort(key=lambda n: -pairs[n]["tip_place"])
+        yield tuple((limb, n) for n in [*legs, *[None] * (2 - len(legs))])
+        return
+    largest = sorted(range(len(pairs)), key=lambda n: -pairs[n]["area"])[:MOST_PAIRS]
+    for chosen in product([*largest, None], repeat=len(plan.limbs)):
+        found = [number for number in chosen if number is not None]
+        if len(set(found)) == len(found):
+            yield tuple(zip(plan.limbs, chosen, strict=True))
+
+
+def _misfit(plan: Plan, survey: Survey, limbs: Sequence[tuple[Limb, int | None]]) -> float:
+    pairs, taken = survey.pairs, [pair for _, pair in limbs if pair is not None]
+    total = misfit(survey.body([pairs[number] for number in taken]), plan.expected)
+    for limb, number in limbs:
+        total += (
+            min(limb.missing, LACKING) if number is None else misfit(pairs[number], limb.expected)
+        )
+    total += SPARE_AREA * survey.lopsided_area
+    return total + sum(_spare(plan, pair) for n, pair in enumerate(pairs) if n not in taken)
+
+
+def _spare(plan: Plan, pair: Measures) -> float:
+    """What it counts against a plan to have no use for a pair."""
+    along = pair["above"] - 0.25 if plan.is_upright else min(pair["ahead"], 1.05 - pair["ahead"])
+    share = np.interp(along, (0.12, 0.22), (ORNAMENT, 1))
+    stands = np.interp(pair["clearance"], (0.2, 0.5), (1, 0)) * min(pair["reach"] / 0.15, 1) ** 2
+    return float(SPARE_AREA * pair["area"] * share + SPARE_LEG * stands)
