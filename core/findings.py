@@ -46,6 +46,7 @@ class Code(StrEnum):
     LOOSE_PARTS = auto()
     HIDDEN_MESHES = auto()
     MASKED = auto()
+    AT_REST = auto()
 
 
 _DOUBTS = {

@@ -4,15 +4,18 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from ..arrays import Bools, Floats, Ints, normalized
+from ..arrays import Bools, Floats, Ints, group_means, group_ranges, normalized
 from ..geometry.enclosure import are_outside, ways_in
-from ..geometry.triangles import vertex_normals
+from ..geometry.triangles import vertex_areas, vertex_normals
 from ..plans.chains import MIRROR, BoundBody, Chains, other_side
 from ..plans.plan import Role
 from ..plans.skinning_stems import body_stems
 from ..rigging import binding
 from ..rigging.body_tree import Skin
+from ..rigging.bones import share_along
+from ..rigging.hanging_pieces import off_brushed_limbs
 from ..rigging.loose_pieces import Pieces, with_rigid_props
 from ..rigging.missing_parts import on_trunk
 from ..rigging.rig_symmetry import Symmetry, symmetric_weights
@@ -24,6 +27,7 @@ from ..volume.solid import Solid, solid_of
 from .figure import Figure
 from .stray_skin import misread
 
+COLLAR = 0.5  # A piece with more of its skin on the head is a part of it.
 GRAZING = 1.0  # In cells. Limbs that touch more deeply are one flesh, as under a skirt.
 
 
@@ -62,7 +66,8 @@ class Binder:
         on_cells = chain_weights(solid, body_stems(chains), len(chains.skeleton.names))
         weights = solid.reader(self.mesh.vertices, self.normals) @ on_cells
         is_misread = misread(self.mesh, weights, chains.skeleton.parents)
-        return BoundBody(chains, self.mesh.vertices, binding.mended(self.mesh, weights, is_misread))
+        weights = self._off_collars(chains, binding.mended(self.mesh, weights, is_misread))
+        return BoundBody(chains, self.mesh.vertices, weights)
 
     def finished(self, body: BoundBody, limit: int) -> BoundBody:
         """With joints inside, the two sides alike, props rigid, and `limit` bones for a vertex."""
@@ -75,6 +80,10 @@ class Binder:
         weights = symmetric_weights(self.mesh.vertices, weights, mirror)
         pieces = Pieces(self.mesh, Skin.of(self.mesh.vertices, self.mesh.triangles, weights))
         if len(pieces.areas) > 1:
+            is_axial = twins == np.arange(len(twins))
+            weights = off_brushed_limbs(
+                self.mesh, weights, skeleton.heads, skeleton.parents, is_axial
+            )
             chained = [bone for c in chains.of(Role.TAIL, Role.EXTRA) for bone in chains.numbers(c)]
             is_prop = self.is_prop & (weights[:, chained].sum(axis=1) < 0.5)
             weights = with_rigid_props(pieces, weights, is_prop, skeleton.parents, skeleton.heads)
@@ -88,6 +97,19 @@ class Binder:
         faces = self.cleaned.faces
         is_worn = self.is_prop[faces[:, 0]] | self.figure.is_body
         return solid_of(self.mesh.vertices, faces[is_worn], self.cleaned.piece)
+
+    def _off_collars(self, chains: Chains, weights: sparse.csr_array) -> sparse.csr_array:
+        """A piece that the head only sits in, such as a shirt or a robot's chest, does not nod."""
+        head, pieces = chains.of(Role.HEAD)[0], self.mesh.pieces
+        bone, chest = chains.numbers(head)[0], chains.numbers(chains.of(Role.SPINE)[0])[-1]
+        shares = weights[:, [bone]].toarray()
+        areas = vertex_areas(self.mesh.vertices, self.mesh.triangles)
+        heights = share_along(self.mesh.vertices, *head.joints)
+        is_collar = group_means(pieces, shares, areas, pieces.max() + 1)[pieces, 0] < COLLAR
+        is_collar &= group_ranges(pieces, heights)[1] < 0.5
+        rows = np.flatnonzero(is_collar & (shares[:, 0] > 0))
+        on_chest = sparse.eye_array(weights.shape[1], format="csr")[np.full(len(rows), chest)]
+        return binding.shared_out(weights, bone, rows, on_chest)
 
     def _inside(self, chains: Chains) -> Chains:
         """A center line of voxels may miss a thin wing or a finger by a little."""

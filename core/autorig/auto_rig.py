@@ -76,7 +76,9 @@ def auto_rig(mesh: Mesh, wishes: Wishes, progress: Progress = SILENT) -> AutoRig
     progress("Trying the rig", 0.9)
     gait, motions = cycle(plan, body)
     skeleton = body.chains.skeleton
-    trial = try_rig(binder.mesh, body.weights, skeleton.heads, skeleton.parents, motions[:-1:3])
+    trial = try_rig(
+        binder.mesh, body.weights, skeleton.heads, skeleton.parents, motions=motions[:-1:3]
+    )
     return AutoRig(
         plan.title.upper(),
         body.chains,

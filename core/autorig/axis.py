@@ -18,6 +18,7 @@ HEAD_LENGTHS = 3.3, 2.5  # In its own girths, on a level body and on an upright 
 HEAD_SPREAD = 0.3  # and how much the logarithm of that varies.
 NECK_SPREAD = 0.22  # How much the head's share of neck and head varies.
 RUMP = 0.5  # Of the trunk's girth.
+LEAST_CURL = 0.04  # As a share of the body. The corner of a fan or a fluke gains less.
 ON_HEAD = 0.06  # What sticks out by this share of the body, from a neck, is an ear or a horn.
 
 
@@ -52,7 +53,7 @@ def body_axis(
         seat = [limb.path[0] for limb in limbs] or [heart]
         back, front = seat[z[seat].argmin()], end(z - y / 3 + 1.3 * solid.depths, "Chin")
     else:
-        back = _tail_tip(figure, is_middle, from_heart, heart)
+        back = _tail_tip(figure, is_middle)
         front = end(from_heart / 4 - y + solid.depths / 2, "Chin")
         if "Tail" in markers:
             back = int(solid.cells_at(markers["Tail"]))
@@ -71,14 +72,14 @@ def rump_share(axis: MedialLine) -> float:
     return float(SHARES[thin.max(initial=0)])
 
 
-def _tail_tip(figure: Figure, is_middle: Bools, from_heart: Floats, heart: int) -> int:
-    """The farthest cell that is reached by way of the rump, however the tail then curls."""
-    solid, core = figure.solid, figure.core
-    is_thick = solid.depths[core] > solid.depths[heart] / 2
-    rump = core[(solid.points[core, 1] + solid.size * is_thick).argmax()]
-    scores = 1.5 * from_heart - solid.distances(rump) + solid.points[:, 1] / 2
-    scores -= 0.4 * np.abs(solid.points[:, 0])
-    return int(np.where(is_middle, scores, -np.inf).argmax())
+def _tail_tip(figure: Figure, is_middle: Bools) -> int:
+    """The cell that would lie farthest back, if all that sticks out were stretched that way."""
+    x, y, _ = figure.solid.points.T
+    scores = np.where(is_middle, y - np.abs(x) / 2, -np.inf)
+    for each in figure.protrusions:
+        if is_middle[each.path[-1]]:
+            scores[each.path[-1]] = each.base[1] + each.reach - LEAST_CURL * figure.solid.size
+    return int(scores.argmax())
 
 
 def skull_share(

@@ -18,10 +18,10 @@ TOLERANCES = {
     # Of a limb.
     "reach": 0.06,  # How far it sticks out.
     "area": 0.03,  # Its share of the skin.
-    "flatness": 0.6,  # 1 for a tube.
-    "slimness": 0.25,  # Above 1 if it is flat or small, as a fin is.
+    "flatness": 0.35,  # About 0.8 for a leg, and 2 for a wing.
     "clearance": 0.15,  # Its lowest height, as a share of that of its base.
     "drop": 0.25,  # How far its tip is below its base, for its reach.
+    "aside": 0.15,  # And how far to the side.
     "toes": 0.04,  # How far its lowest part lies ahead of the part above, for its reach.
     "ahead": 0.08,  # The share of the trunk that lies ahead of its base,
     "above": 0.08,  # and above it.
@@ -34,7 +34,6 @@ TOLERANCES = {
 }
 WORST = 6.0  # What any one miss costs at most.
 ASIDE = 0.05
-SMALL_FIN, FLAT_FIN = 0.035, 2.4
 
 
 def misfit(measures: Measures, ranges: Ranges) -> float:
@@ -65,18 +64,11 @@ class Survey:
         ]
 
     @cached_property
-    def lopsided_area(self) -> float:
-        """The share of the skin that sticks out on one side, and has no partner on the other."""
+    def lopsided(self) -> list[Measures]:
+        """For what sticks out on one side, and has no partner on the other."""
         paired = [each for pair in self.figure.pairs for each in pair]
-        solid = self.figure.solid
-        return (
-            sum(
-                each.area
-                for each in self.figure.protrusions
-                if each not in paired and abs(each.base[0]) > ASIDE * solid.size
-            )
-            / solid.areas.sum()
-        )
+        singles = (each for each in self.figure.protrusions if each not in paired)
+        return [self._limb(each) for each in singles if abs(each.base[0]) > ASIDE * each.solid.size]
 
     def body(self, limbs: Sequence[Measures]) -> Measures:
         """If those are its `limbs`."""
@@ -117,9 +109,9 @@ class Survey:
             "reach": reach,
             "area": area,
             "flatness": limb.flatness,
-            "slimness": max(limb.flatness / FLAT_FIN, SMALL_FIN / max(area, 1e-6)),
             "clearance": own[:, 2].min() / max(base[2], 1e-3),
             "drop": (base[2] - path[-1, 2]) / reach,
+            "aside": abs(path[-1, 0] - base[0]) / reach,
             "toes": _overhang(own) / reach,
             "ahead": self._shares @ (points[:, 1] < base[1]),
             "above": self._shares @ (points[:, 2] > base[2]),

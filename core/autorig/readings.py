@@ -64,19 +64,28 @@ def _assignments(
 
 
 def _misfit(plan: Plan, survey: Survey, limbs: Sequence[tuple[Limb, int | None]]) -> float:
-    pairs, taken = survey.pairs, [pair for _, pair in limbs if pair is not None]
-    total = misfit(survey.body([pairs[number] for number in taken]), plan.expected)
+    taken = {number: survey.pairs[number] for _, number in limbs if number is not None}
+    found = list(taken.values())
+    total = misfit(survey.body(found), plan.expected)
     for limb, number in limbs:
         total += (
-            min(limb.missing, LACKING) if number is None else misfit(pairs[number], limb.expected)
+            min(limb.missing, LACKING) if number is None else misfit(taken[number], limb.expected)
         )
-    total += SPARE_AREA * survey.lopsided_area
-    return total + sum(_spare(plan, pair) for n, pair in enumerate(pairs) if n not in taken)
+    for single in survey.lopsided:  # At either end it is a head that turns, or a tail that curls.
+        along = single["above" if plan.is_upright else "ahead"]
+        total += SPARE_AREA * single["area"] * np.interp(abs(along - 0.5), (0.3, 0.36), (1, 0))
+    spare = (pair for number, pair in enumerate(survey.pairs) if number not in taken)
+    return float(total + sum(_spare(plan, pair, found) for pair in spare))
 
 
-def _spare(plan: Plan, pair: Measures) -> float:
-    """What it counts against a plan to have no use for a pair."""
-    along = pair["above"] - 0.25 if plan.is_upright else min(pair["ahead"], 1.05 - pair["ahead"])
-    share = np.interp(along, (0.12, 0.22), (ORNAMENT, 1))
+def _spare(plan: Plan, pair: Measures, limbs: Sequence[Measures] = ()) -> float:
+    """What it counts against a plan to have no use for a pair, beside those `limbs`."""
+    way = "above" if plan.is_upright else "ahead"
+    places = [limb[way] for limb in limbs] or [0.5]
+    # Ears and antlers are on the head, beyond all limbs, and flukes are on the tail.
+    on_head = min(min(places) - pair[way], 0.35 - pair[way])
+    on_tail = 0 if plan.is_upright else min(pair[way] - max(places), pair[way] - 0.85)
+    share = np.interp(max(on_head, on_tail), (0.02, 0.1), (1, ORNAMENT))
+    share = max(share, np.interp(pair["area"], (0.1, 0.2), (0, 1)))  # Those are wings.
     stands = np.interp(pair["clearance"], (0.2, 0.5), (1, 0)) * min(pair["reach"] / 0.15, 1) ** 2
     return float(SPARE_AREA * pair["area"] * share + SPARE_LEG * stands)

@@ -16,6 +16,7 @@ WAIST = 0.05  # A narrowing by this share of the girth counts 1 for a wrist or a
 DEEPEST_WAIST = 8.0
 FLAT = 0.06
 SHORTEST_HAND = 3.2  # In girths of the wrist.
+ELBOW = 0.6  # What a narrowing counts for an elbow, as on a robot, beside that for a wrist.
 MARKED = 0.01
 
 
@@ -52,6 +53,8 @@ class ChainFit:
                 costs = costs + np.minimum(((SHARES - marked[number]) / MARKED) ** 2, 200)
             elif number == waist:
                 costs = costs - narrowness(line.widths[:, 1], STATIONS // 5) + _past_palm(line)
+            elif number == 1 and waist:
+                costs = costs - ELBOW * narrowness(line.widths[:, 1], STATIONS // 5)
             steps.append(costs)
         before, after = ([np.where(end == SHARES, 0, np.inf)] for end in (SHARES[start], 1))
         for forward, backward in zip(steps, steps[::-1], strict=True):

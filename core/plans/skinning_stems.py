@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..volume.chain_weights import Stem
+from ..volume.medial_line import SHARES
 from .chains import BoneChain, Chains
 from .plan import Role
 
@@ -12,8 +13,8 @@ HELD_BY_LIMB = 0.6
 
 
 def body_stems(chains: Chains) -> list[Stem]:
-    """The neck is one with the spine, so that it has skin however short it is."""
-    spine = chains.of(Role.SPINE, Role.NECK)
+    """A neck without shoulders is one with the spine, so that it has skin however short it is."""
+    spine = chains.of(Role.SPINE) if chains.of(Role.COLLAR) else chains.of(Role.SPINE, Role.NECK)
     stems = [stem_of(chains, chain) for chain in spine]
     back = Stem(
         np.concatenate([stem.bones for stem in stems]),
@@ -27,13 +28,15 @@ def body_stems(chains: Chains) -> list[Stem]:
 
 def stem_of(chains: Chains, chain: BoneChain) -> Stem:
     grows_out = chain.role not in (Role.SPINE, Role.NECK, Role.HEAD, Role.COLLAR)
+    is_flat = chain.role in (Role.WING, Role.FIN)
+    shares = [chain.line.share_of(joint) for joint in chain.joints]
     return Stem(
         chains.numbers(chain),
         chain.joints,
-        chain.girths,
+        np.interp(shares, SHARES, chain.line.widths[:, 1]) if is_flat else chain.girths,
         chain.line.points,
         HELD.get(chain.role, HELD_BY_LIMB) * chain.line.girths,
-        chains.skeleton.names.index(chain.parent) if grows_out else -1,
+        chains.skeleton.names.index(chain.parent) if grows_out and not is_flat else -1,
         chain.role is Role.HEAD,
     )
 

@@ -5,10 +5,10 @@ from .plan import Gait, Limb, Plan, Role, Run
 _WING_BONES = "wing_1.L", "wing_2.L", "wing_3.L"
 _WING = {
     "reach": (0.27, 2),
-    "area": (0.1, 1),
-    "flatness": (2.2, 99),
+    "area": (0.13, 1),
+    "flatness": (1.45, 9),
     "ahead": (0.12, 0.75),
-    "drop": (-9, 0.5),
+    "drop": (-9, 0.7),
 }
 
 BIRD = Plan(
@@ -37,7 +37,7 @@ BIRD = Plan(
             ),
             role=Role.LEG,
             expected={
-                "clearance": (0, 0.3),
+                "drop": (0.3, 2),
                 "ahead": (0.35, 1),
                 "area": (0, 0.1),
                 "toes": (-0.1, 1),
@@ -55,7 +55,7 @@ BIRD = Plan(
             ),
             role=Role.WING,
             expected=_WING,
-            missing=1.6,
+            missing=1.2,
             markers={"Wing": 2},
             chord=(0.36, 0.44, 0.44, 0.08),
         ),
@@ -103,7 +103,7 @@ DRAGON = Plan(
                 (0.26, 0.31, 0.045, 0.045),
             ),
             role=Role.LEG,
-            expected={"clearance": (0, 0.4), "ahead": (0.45, 1), "area": (0, 0.12)},
+            expected={"drop": (0.3, 2), "ahead": (0.45, 1), "area": (0, 0.12)},
             missing=2.0,
             markers={"Ankle": 2},
         ),
@@ -117,7 +117,6 @@ DRAGON = Plan(
             ),
             role=Role.LEG,
             expected={
-                "clearance": (0, 0.8),
                 "ahead": (0.15, 0.65),
                 "area": (0.008, 0.1),
                 "drop": (0.1, 2),
@@ -143,8 +142,6 @@ DRAGON = Plan(
     rarity=0.3,
 )
 
-_FIN = {"reach": (0, 0.32), "slimness": (1, 99)}
-
 FISH = Plan(
     title="Fish",
     gait=Gait.SWIM,
@@ -168,7 +165,12 @@ FISH = Plan(
             ("fin_1.L", "fin_2.L"),
             ((0.2, -0.45, 0.48, 0.05), (0.42, -0.36, 0.39, 0.033), (0.62, -0.22, 0.31, 0.026)),
             role=Role.FIN,
-            expected={**_FIN, "ahead": (0.05, 0.7)},
+            expected={
+                "reach": (0, 0.32),
+                "area": (0, 0.08),
+                "drop": (-9, 0.6),
+                "ahead": (0.05, 0.7),
+            },
             missing=0.5,
             markers={"Fin": 1},
             chord=(0.16, 0.18, 0.05),

@@ -10,8 +10,7 @@ from ..arrays import Bools, Floats, group_sums, length, normalized
 from ..geometry.rotations import transformed
 from .body_tree import BodyTree
 from .bone_motions import Motions
-from .bones import Bones, frames_toward, limb_bend, lineage, moved, nearest_turns, swings
-from .joint_fit import STRAIGHT
+from .bones import STRAIGHT, Bones, frames_toward, limb_bend, lineage, moved, nearest_turns, swings
 
 LIMB = 5.0  # A bone this many times as long as its skin's middle spread shows the pose by itself.
 TIE_BREAK = 0.01  # Among bones that meet at a control, favors the one that starts there.

@@ -11,6 +11,7 @@ from ..arrays import Bools, Floats, Ints, dot, length, normalized
 from ..geometry.graphs import components
 
 SAME_POINT = 2e-4  # As a share of the armature's size. Importers round joints by less.
+STRAIGHT = 1e-3  # A `limb_bend` that is none.
 
 
 class Chain(NamedTuple):

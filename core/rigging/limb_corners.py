@@ -4,6 +4,7 @@ The map keeps proportions where it can, so it slides past a corner that is highe
 both limbs are cut into slices, and their outlines are compared at every shift.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..geometry.sampling import surface_samples
 from .body_tree import BodyTree, Skin
 from .bone_motions import Motions
 from .bones import swings
+from .joint_cues import Cue
 
 SAMPLES, SLICES = 3000, 64
 # As shares of the limb's length.
@@ -70,10 +72,15 @@ class _Outline:
 
 
 def at_corners(
-    tree: BodyTree, chains: list[Ints], source: Skin, target: Skin, motions: Motions, joints: Floats
-) -> Floats:
-    """The armature's points `joints` (p, 3), with those at corners of the `chains` moved."""
-    result = joints.copy()
+    tree: BodyTree,
+    chains: list[Ints],
+    source: Skin,
+    target: Skin,
+    motions: Motions,
+    joints: Floats,
+    others: Floats,
+) -> Iterator[Cue]:
+    """For the `chains`, near the armature's points `joints` (p, 3) whose doubts are `others`."""
     for chain in chains:
         skins = [_limb_samples(tree, skin, chain) for skin in (source, target)]
         if not all(map(len, skins)):
@@ -87,9 +94,9 @@ def at_corners(
             turned = frame @ turn @ swings((source_axis @ turn)[None], axis[None])[0]
             outlines = _Outline.of(skins[0], frame), _Outline.of(skins[1], turned)
             bend = np.linalg.norm(motions.turns[chain[index]] - turn) / 2**0.5
-            step = _step(*outlines, tree.heads[chain[index]], joints[point])
-            result[point] = joints[point] + bell(float(bend), SEEN_BEND) * step
-    return result
+            goal, corner = _like_corner(*outlines, tree.heads[chain[index]], joints[point])
+            trust = np.array([corner * bell(float(bend), SEEN_BEND)])
+            yield Cue.by_trust(points[[index]], goal[None], trust, others)
 
 
 def _limb_samples(tree: BodyTree, skin: Skin, chain: Ints) -> Floats:
@@ -107,12 +114,14 @@ def _axis(skin: Floats, root: Floats, joint: Floats) -> Floats:
     return normalized(normalized(joint - root) + normalized(tip - joint))
 
 
-def _step(source: _Outline, target: _Outline, head: Floats, joint: Floats) -> Floats:
-    """(3,) from the target's `joint` to where the source's `head` belongs."""
+def _like_corner(
+    source: _Outline, target: _Outline, head: Floats, joint: Floats
+) -> tuple[Floats, float]:
+    """Where (3,) near the target's `joint` the source's `head` belongs, and how sure that is."""
     head, joint = source.frame @ head, target.frame @ joint
     first, last = source.heights[0] + source.length * np.array(MIDDLE)
     if not (first < head[2] < last and target.length > 0):
-        return np.zeros(3)
+        return np.zeros(3), 0
     wanted, offered = source.slopes(head[2]), target.slopes(joint[2] + SHIFTS * target.length)
     misfits = ((offered - wanted) ** 2).sum(axis=2) @ BELL + SLOPE_NOISE**2
     odds = (misfits.min() / misfits * np.exp(-((SHIFTS / LIKELY_SHIFT) ** 2) / 2)) ** EVIDENCE
@@ -122,4 +131,4 @@ def _step(source: _Outline, target: _Outline, head: Floats, joint: Floats) -> Fl
     center, widths = target.slice_at(height)
     goal = np.append(center + (head[:2] - source_center) * widths / source_widths, height)
     corner = (BELL @ wanted[:, :2] ** 2).sum()
-    return corner / (corner + CORNER**2) * (goal - joint) @ target.frame
+    return goal @ target.frame, corner / (corner + CORNER**2)

@@ -14,6 +14,7 @@ from ..transfer.polygons import PolygonMesh
 from .body_tree import BodyTree, Skin
 from .bone_motions import LEAST_SEEN, Motions
 from .bones import share_along
+from .joint_cues import Cue
 from .skin_samples import weighted_quantile
 from .weight_shift import follow_ends
 from .whole_limbs import limbs
@@ -25,13 +26,20 @@ UNSEEN = 0.01  # Weights do not follow a slide of less than this share of the sk
 
 
 def proportioned(
-    tree: BodyTree, source: Skin, target: Skin, joints: Floats, motions: Motions, seen: Floats
-) -> tuple[Floats, Motions]:
-    """The armature's points `joints` (p, 3), slid; and `motions` with the last bones stretched.
+    tree: BodyTree,
+    source: Skin,
+    target: Skin,
+    joints: Floats,
+    motions: Motions,
+    seen: Floats,
+    others: Floats,
+) -> tuple[list[Cue], Motions]:
+    """Cues along the lines through the armature's points `joints` (p, 3), which have the doubts
+    `others` (p,); and `motions` with the last bones stretched.
 
     A limb whose last bone is hardly `seen` (s,) ends at a cut, which says nothing of its length.
     """
-    joints, matrices = joints.copy(), motions.matrices.copy()
+    cues, matrices = [], motions.matrices.copy()
     for chain in limbs(tree):
         last, points = chain[-1], tree.ends[chain, 0]
         if seen[tree.lineage[:, last]].min() < LEAST_SEEN:
@@ -50,21 +58,23 @@ def proportioned(
         step = wanted * found[-1] / wanted[-1] - found
         ways = normalized(np.vstack([np.diff(joints[points], axis=0), turned]))
         bends = np.pad(length(np.diff(ways, axis=0)), 1)
-        stations = found + trust * step * np.exp(-((bends / CORNER) ** 2))
+        shares = trust * np.exp(-((bends / CORNER) ** 2))
+        stations = found + shares * step
         if not (np.diff(stations) > 0).all():
-            stations, trust = found + step, 1.0
+            stations, shares, trust = found + step, np.ones(len(step)), 1.0
 
         line = np.vstack([joints[points], joints[points[-1]] + found[-1] * turned])
         marks = np.append(found[:-1], found[-2] + found[-1])
-        slid = np.column_stack([np.interp(stations[:-1], marks, x) for x in line.T])
+        slid = np.column_stack([np.interp((found + step)[:-1], marks, x) for x in line.T])
         # Fingers or ears go along, the less the nearer they are to the tip, which stays.
         beyond = np.setdiff1d(tree.ends[tree.lineage[:, last], 0], points)
         tip = line[-2] + (found[-1] - found[-2]) * turned
-        joints[beyond] += np.outer(share_along(joints[beyond], tip, line[-2]), slid[-1] - line[-2])
-        joints[points] = slid
+        along = np.outer(share_along(joints[beyond], tip, line[-2]), slid[-1] - line[-2])
+        cues.append(Cue.by_trust(points, slid, shares[:-1], others))
+        cues.append(Cue.by_trust(beyond, joints[beyond] + along, shares[-2] + 0 * beyond, others))
         stretch = (stations[-1] - stations[-2]) / reach
         matrices[last, :3, :3] += trust * np.outer(outward, stretch * normalized(image) - image)
-    return joints, replace(motions, matrices=matrices)
+    return cues, replace(motions, matrices=matrices)
 
 
 def slid_weights(

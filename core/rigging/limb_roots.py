@@ -4,12 +4,15 @@ A map shears on a haunch, and takes the joint along. A limb that is held as the 
 only be longer, wider or deeper, and a fit that allows no more is not misled.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Floats, Ints, bell, length, normalized
 from .body_tree import BodyTree
 from .bone_motions import Motions
 from .bones import swings
+from .joint_cues import Cue
 from .skin_samples import Samples
 
 UPRIGHT = 0.9  # The cosine of the body's lean, above which that is taken for a matter of build.
@@ -25,15 +28,15 @@ def outlined_roots(
     side: Floats,
     samples: Samples,
     motions: Motions,
-    joints: Floats,
     doubts: Floats,
-) -> Floats:
-    """The armature's points `joints` (p, 3). The less its `doubts` (p,), the less each moves.
+    others: Floats,
+) -> Iterator[Cue]:
+    """They say the less, the less the skin's own `doubts` (p,), against those of all `others` (p,).
 
     The `chains` are arms and legs, and `side` (3,) is the source's direction from side to side.
     """
     axes = swings(np.copysign(1, side[0]) * side[None], np.eye(3)[:1])[0]
-    result, heading = joints.copy(), axes.T @ _heading(tree, motions)
+    heading = axes.T @ _heading(tree, motions)
     for chain in chains:
         say = samples.areas * (samples.weights @ tree.lineage[:, chain[0]].astype(float))
         rows = np.flatnonzero(say)
@@ -51,8 +54,7 @@ def outlined_roots(
         behind = (along < (heads @ outward)[:, None]) @ say
         trust = bell(swing, SAME_SWING) * bell(behind, BURIED)
         trust *= bell(say @ length(target) / doubts[points], 1 / AGREED)
-        result[points] = joints[points] + trust[:, None] * (places - joints[points])
-    return result
+        yield Cue.by_trust(points, places, trust, others)
 
 
 def _heading(tree: BodyTree, motions: Motions) -> Floats:

@@ -1,5 +1,6 @@
 """Fitting the source's rig to the target, one line a stage."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,35 +15,42 @@ from .body_tree import BodyTree, Skin, body_tree
 from .bone_motions import fit_motions, is_mirror_image
 from .bone_placement import body_pose, place_bones
 from .bones import Bones, moved
+from .eyeballs import find_eyeballs, on_eye_bones, pivots
 from .feet import foot_bones, with_flat_feet
-from .joint_fit import fit_joints, settled
-from .limb_corners import at_corners
-from .limb_proportions import proportioned, slid_weights
-from .limb_roots import outlined_roots
+from .guided_weights import guided
+from .joint_cues import Guidance
+from .joint_fit import MappedSkins
+from .joint_solve import JointSolve
+from .joint_votes import skin_votes
+from .limb_proportions import slid_weights
 from .limb_twists import untwisted
-from .loose_pieces import Pieces, layered, with_rigid_props
-from .missing_parts import completed, ground_of, held_at_rims, on_trunk, seen_shares, shared_skin
+from .missing_parts import completed, seen_shares, shared_skin
 from .rig_symmetry import (
     bone_symmetry,
     surface_symmetry,
-    symmetric_joints,
     symmetric_motions,
     symmetric_weights,
 )
 from .same_body import exact_map, exact_samples
 from .skin_samples import RiggingError, sample_skin
 from .stance import Stance, find_stance
+from .trial import Trial, try_rig
 from .unposing import rigid_blend
-from .whole_limbs import arms_and_legs, with_limb_votes
+from .weight_fit import WeightFit
+from .whole_limbs import WHOLE, hand_leaders
 
+IN_USE = 0.3  # A bone with no greater weight on the source is not expected to move skin.
 INFLUENCES = 4  # What game engines take.
+
+Guide = Callable[[BodyTree, Skin, PolygonMesh, sparse.csr_array], Guidance | None]
 
 
 @dataclass(frozen=True, eq=False)
 class RigFit:
     """`bones` lie in the target as it is, and `neutral` in the target in the source's rest pose.
 
-    The columns of the sparse (n, s) `weights` are the bones `tree.members`.
+    The columns of the sparse (n, s) `weights` are the bones `tree.members`, as are those of the
+    `trial`. Those that are `left_out` (s,) move no skin, and need not be in the new armature.
     """
 
     tree: BodyTree
@@ -50,6 +58,8 @@ class RigFit:
     neutral: Bones
     weights: sparse.csr_array
     stance: Stance
+    trial: Trial
+    left_out: Bools
 
     def unposing(self) -> Floats:
         """(n, 4, 4) how each vertex moves to the source's rest pose."""
@@ -68,12 +78,15 @@ def fit_rig(
     limit: int = INFLUENCES,
     source_has_counterpart: Bools | None = None,
     target_has_counterpart: Bools | None = None,
+    guide: Guide | None = None,
+    fingers: bool = True,
 ) -> RigFit:
     """Each target vertex lies between its source `corners` (n, 3), at `barycentric` (n, 3).
 
     The source is at rest, and all is in one space with Z up. `origin` (3,) is that of the source's
     armature, and `place` (4, 4) the target object's matrix. A vertex gets at most `limit` bones.
-    Only vertices that have a counterpart, as in `Match`, place the joints.
+    Only vertices that have a counterpart, as in `Match`, place the joints. The `guide` may have
+    a second opinion. Without `fingers`, each hand gets their weights.
     """
     place = np.eye(4) if place is None else place
     source = replace(source, weights=_complete(source))
@@ -96,50 +109,54 @@ def fit_rig(
     if exact := exact_samples(tree, source, is_seen, motions, target.locator):
         samples, motions = exact, fit_motions(tree, source, exact, seen)
         carry = exact_map(source, motions, target.vertices, carry)
-    joints, slack = fit_joints(tree, samples, motions)
     skin = replace(skin, weights=binding.unit_rows(carry @ source.weights))
     is_astray = binding.strays(skin, carry @ motions.apply(source.levers), motions)
     is_astray, is_foot = is_astray | is_extra, foot_bones(source)
     weights = binding.mended(target, skin.weights, is_astray & ~is_extra)
-    if not exact:
-        turns = with_flat_feet(tree, motions.turns, is_foot, skin)
-        motions = replace(motions, turns=untwisted(tree, turns))
-        mapped, mended = joints, replace(skin, weights=weights)
-        joints = with_limb_votes(tree, samples, motions, joints, slack)
-        joints, motions = proportioned(tree, source, mended, joints, motions, seen)
-        if sides:
-            chains = arms_and_legs(tree, sides.twins, motions, seen)
-            joints = outlined_roots(tree, chains, sides.normal, samples, motions, joints, slack)
-            joints = at_corners(tree, chains, source, mended, motions, joints)
-        weights = slid_weights(tree, target, weights, mapped, joints)
-    joints = settled(tree, motions, joints, slack)
-
     symmetry = sides and surface_symmetry(tree, target.locator, samples, sides, place)
+    is_whole = not exact and bool(seen.min() > WHOLE) and not is_extra.any()
+    guidance = guide(tree, source, target, weights) if guide and is_whole else None
+
+    skins = MappedSkins(tree, source, replace(skin, weights=weights), samples, seen, sides)
+    eyeballs = find_eyeballs(tree, source, skins.target, target.pieces, motions.turns)
+    cues = [skin_votes(tree, samples, motions)]
+    mapped = JointSolve(tree, motions, seen).balanced(cues)
+    if not exact:
+        turns = untwisted(tree, with_flat_feet(tree, motions.turns, is_foot, skin))
+        cues, motions = skins.cues(cues[0], replace(motions, turns=turns), guidance)
+    is_held = (seen > WHOLE) & (not exact) & (tree.parents >= 0)
+    solve = JointSolve(tree, motions, seen, symmetry)
+    joints = solve.settled([*cues, pivots(tree, eyeballs)], target, is_held)
     if sides and symmetry:
-        joints = symmetric_joints(tree, joints, symmetry)
         motions = symmetric_motions(motions, sides, symmetry)
     pose = body_pose(tree, joints, motions, is_foot)
 
-    pieces = Pieces(target, skin)
+    if not exact:
+        weights = slid_weights(tree, target, weights, mapped, joints)
+    if guidance:
+        weights = guided(tree, guidance, target.vertices, weights, pose.heads)
     if symmetry:
         weights = symmetric_weights(target.vertices, weights, symmetry)
-    is_ground = ground_of(target, is_extra)
-    weights = held_at_rims(tree, target, weights, is_extra, is_ground, skin.size)
-    if len(pieces.areas) > 1:
-        weights = layered(pieces, weights, pose.heads)
-        weights = with_rigid_props(pieces, weights, is_astray, tree.parents, pose.heads)
-    weights = on_trunk(binding.smoothed(target, weights, motions), is_ground)
+    finish = WeightFit(skins, target, is_extra, is_astray, is_whole).finished
+    weights = on_eye_bones(tree, eyeballs, finish(weights, pose.heads, motions))
+    own = np.arange(len(tree))
+    leaders = own if fingers or not sides else hand_leaders(tree, sides.twins, is_foot)
+    weights = weights @ sparse.eye_array(len(tree), format="csr")[leaders]
     weights = binding.rounded(binding.limited(weights, limit))
 
     origin = np.zeros(3) if origin is None else origin
     side = sides.normal if sides else np.array([1.0, 0, 0])
     skin = completed(replace(skin, weights=weights), source, tree, pose, seen)
-    is_still = bool(symmetry and not exact)
-    stance = find_stance(tree, pose, source, skin, origin, place, side, is_still)
+    is_axial = symmetry.is_symmetric & (symmetry.twins == own) if symmetry and not exact else None
+    stance = find_stance(tree, pose, source, skin, origin, place, side, is_axial)
     fitted, neutral = (
         place_bones(tree, each, stance.ground, stance.floor) for each in (pose, stance.pose)
     )
-    return RigFit(tree, fitted, neutral, weights, stance)
+    is_used = source.weights.max(axis=0).toarray().ravel() > IN_USE
+    trial = try_rig(
+        target, weights, pose.heads, tree.parents, (seen > WHOLE) & is_used & (leaders == own)
+    )
+    return RigFit(tree, fitted, neutral, weights, stance, trial, leaders != own)
 
 
 def _flags(has_counterpart: Bools | None, skin: Skin) -> Bools:

@@ -114,14 +114,6 @@ def symmetric_motions(motions: Motions, source: Symmetry, target: Symmetry) -> M
     )
 
 
-def symmetric_joints(tree: BodyTree, joints: Floats, symmetry: Symmetry) -> Floats:
-    """The same for the armature's (p, 3) points."""
-    own, twins = (each[symmetry.is_symmetric, 0] for each in (tree.ends, tree.ends[symmetry.twins]))
-    result = joints.copy()
-    result[own] = (joints[own] + moved(joints[twins], symmetry.mirror)) / 2
-    return result
-
-
 def symmetric_weights(
     vertices: Floats, weights: sparse.csr_array, symmetry: Symmetry
 ) -> sparse.csr_array:

@@ -8,10 +8,12 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Bools, Floats, length
 from ..geometry.rotations import transformed
 from .body_tree import BodyTree, Skin
+from .bone_motions import APPENDAGE
 from .bone_placement import BodyPose
 from .bones import affine, moved
 from .feet import (
     SOLE_HEIGHT,
+    UPRIGHT,
     Feet,
     find_feet,
     floor_of,
@@ -55,18 +57,27 @@ def find_stance(
     origin: Floats,
     place: Floats,
     side: Floats,
-    is_still: bool,
+    is_axial: Bools | None,
 ) -> Stance:
     """`origin` (3,) is that of the source's armature, and `place` (4, 4) the target's matrix.
 
-    `side` (3,) is the direction to the source's left or right. An animal of another build that
-    `is_still`, with its two sides alike, keeps the stance of its own legs.
+    `side` (3,) is the direction to the source's left or right. If the target is of another build
+    and its two sides are alike, `is_axial` (s,) marks the bones in the middle. Standing, it then
+    keeps the carriage of its spine, neck and tail, and an animal the stance of its legs too.
     """
     heading = _heading(np.tensordot(tree.areas, pose.postures, 1), place)
     floor, target_floor, is_foot = floor_of(source), floor_of(target), foot_bones(source)
     postures = pose.postures.copy()
-    if is_still and stands_on_all_fours(tree, is_foot, target):
-        postures[is_foot @ tree.lineage] = heading
+    if is_axial is not None:
+        on_all_fours = stands_on_all_fours(tree, is_foot, target)
+        if on_all_fours:
+            postures[is_foot @ tree.lineage] = heading
+        if on_all_fours or postures[0, 2, 2] > UPRIGHT:
+            is_small = tree.areas @ tree.lineage < APPENDAGE * tree.areas.sum()
+            is_kept = is_axial.copy()
+            for bone in np.flatnonzero(is_small):  # Ears go as the head does.
+                is_kept[bone] |= is_kept[tree.parents[bone]]
+            postures[is_kept] = postures[0]
     turns = postures.swapaxes(1, 2) @ heading
     heads = np.zeros_like(pose.heads)
     for bone, parent in list(enumerate(tree.parents))[1:]:

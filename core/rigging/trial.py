@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Floats, Ints, bell, length
+from ..arrays import Bools, Floats, Ints, bell, length
 from ..geometry.enclosure import are_outside
 from ..geometry.rotations import transformed
 from ..geometry.sampling import even_picks
@@ -50,14 +50,16 @@ def try_rig(
     weights: sparse.csr_array,
     heads: Floats,
     parents: Ints,
+    is_expected: Bools | bool = True,
     motions: Floats | None = None,
 ) -> Trial:
     """Bend all joints a few ways, and play the `motions` (frames, b, 4, 4) if there are any.
 
-    The columns of `weights` (n, b) are bones with `heads` (b, 3), whose `parents` come first.
+    The columns of `weights` (n, b) are bones with `heads` (b, 3), whose `parents` come first. Only
+    a bone that `is_expected` (b,) must be inside and move skin.
     """
-    is_outside = are_outside(mesh.vertices, mesh.triangles, heads) & (parents >= 0)
-    is_idle = weights.max(axis=0).toarray().ravel() < IDLE
+    is_outside = are_outside(mesh.vertices, mesh.triangles, heads) & (parents >= 0) & is_expected
+    is_idle = (weights.max(axis=0).toarray().ravel() < IDLE) & is_expected
     poses = _test_poses(heads, parents)
     poses = poses if motions is None else np.concatenate([poses, motions])
 

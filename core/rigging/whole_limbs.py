@@ -8,9 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Ints, length
+from ..arrays import Bools, Floats, Ints, length
 from .body_tree import BodyTree
 from .bone_motions import Motions
+from .joint_cues import Cue
 from .skin_samples import Samples
 
 LEAST_LIMB, MOST_LIMB = 0.01, 0.3  # Shares of the skin.
@@ -38,14 +39,17 @@ def arms_and_legs(tree: BodyTree, twins: Ints, motions: Motions, seen: Floats) -
     return [each for each in limbs(tree) if twins[each[0]] != each[0] and is_whole[each].all()]
 
 
-def with_limb_votes(
-    tree: BodyTree, samples: Samples, motions: Motions, joints: Floats, doubts: Floats
-) -> Floats:
-    """The armature's points `joints` (p, 3), each balanced against one affine fit of its limb.
+def hand_leaders(tree: BodyTree, twins: Ints, is_foot: Bools) -> Ints:
+    """(s,) for each finger the hand that it is on, and for any other bone that bone itself."""
+    leaders = np.arange(len(tree))
+    for *_, end in limbs(tree):
+        if twins[end] != end and not is_foot[tree.lineage[:, end]].any():
+            leaders[tree.lineage[:, end]] = end
+    return leaders
 
-    The better the skin around a joint agreed, by its `doubts` (p,), the less the joint moves.
-    """
-    result = joints.copy()
+
+def limb_votes(tree: BodyTree, samples: Samples, motions: Motions) -> Iterator[Cue]:
+    """For each joint of a limb, from one affine fit of the bones that are posed as its own is."""
     for chain in limbs(tree):
         on_limb = tree.lineage[:, chain[0]]
         rows = np.flatnonzero(samples.weights @ on_limb.astype(float))
@@ -55,10 +59,8 @@ def with_limb_votes(
             is_alike = np.exp(-((np.arccos(cosines.clip(-1, 1)) / SAME_POSE) ** 2))
             say = samples.areas[rows] * (weights @ (on_limb * is_alike))
             place, miss = _affine_image(source - tree.heads[bone], target, say)
-            point = tree.ends[bone, 0]
-            share = 1 / (1 + (LIMB_DOUBT * miss / doubts[point]) ** 2)
-            result[point] = joints[point] + share * (place - joints[point])
-    return result
+            doubt = LIMB_DOUBT * max(miss, 1e-3 * motions.misses[bone])
+            yield Cue(tree.ends[bone, :1], place[None], np.array([doubt]))
 
 
 def _affine_image(source: Floats, target: Floats, say: Floats) -> tuple[Floats, float]:

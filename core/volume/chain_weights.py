@@ -20,10 +20,7 @@ SHARPNESS = 2.0  # The power of the fields. They fade too slowly to be weights t
 FAINT = 0.03
 BLEND = 0.9  # In girths, to each side of a joint.
 LONGEST_BLEND = 0.45  # As a share of the shorter bone.
-RIGID = (
-    0.2,
-    0.55,
-)  # A rigid chain has none of a cell at the first of its field, and all at the last.
+RIGID = 0.3, 0.6  # The field at which a rigid chain has none of a cell, and all of it.
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from ..geometry.graphs import nearest_staggered_seed, prominences
 from .solid import Solid, traced
 
 OWN_SHARE = 0.4  # A peak that parts from a higher one later than this from its tip is a twig of it.
+OUTER = 0.7
 MOST = 32
 
 
@@ -41,9 +42,11 @@ class Protrusion:
 
     @cached_property
     def flatness(self) -> float:
-        """About 1 for a tube, and several times that for a wing."""
-        radius = self.solid.depths[self.path[self.exit :]].mean() + self.solid.cell / 4
-        return self.area / (2 * np.pi * radius * self.reach)
+        """The logarithm of its outer part's bulk, for that of a rod as thick as it is."""
+        solid, reach = self.solid, max(OUTER * self.reach, 2 * self.solid.cell)
+        is_outer = solid.distances(self.path[-1]) < reach
+        radius = np.quantile(solid.depths[is_outer], 0.9) + solid.cell / 3
+        return float(np.log(solid.volumes @ is_outer / (np.pi * radius**2 * reach)))
 
 
 def find_protrusions(solid: Solid, core: Ints, least_reach: float) -> list[Protrusion]:

@@ -8,6 +8,9 @@ import bpy
 
 from ...core import Match
 from ...core.findings import Code, Finding, finding_of
+from ...core.surface.self_contact import is_pressed
+from ..rigging.mesh_binding import without_armatures
+from ..scene.armatures import moving_armatures
 from ..scene.character import Character, quoted, spot_pairs
 from ..scene.evaluated_shape import read_character
 from ..scene.masking import mask_modifiers
@@ -15,6 +18,7 @@ from ..scene.membership import missing_meshes
 from ..scene.stored_landmarks import is_in_use, read_landmarks, stored_pairs, write_landmarks
 from ..scene.stored_match import store_match
 from ..scene.transaction import transaction
+from ..solver.joined_surface import JoinedSurface
 from ..solver.match_job import MatchJob, Task
 from ..solver.solve_job import solve_in_blender
 from .clearing import remove_unpaired_colors
@@ -52,7 +56,21 @@ def read_job(
 ) -> MatchJob:
     """All that the solver needs of the characters."""
     tasks = [Task(read_character(target), read_landmarks(source, target)) for target in targets]
-    return MatchJob(read_character(source), tasks, method, options)
+    posed = read_character(source)
+    return MatchJob(
+        posed, tasks, method, options, _at_rest(source, posed) if method == "AUTO" else None
+    )
+
+
+def _at_rest(source: Character, posed: JoinedSurface) -> JoinedSurface | None:
+    """Only if its pose presses limbs together, as a hand on a thigh, which would fuse them."""
+    armatures = (rig for rig in moving_armatures(source) if rig.data.pose_position == "POSE")
+    if all(bone.matrix_basis.is_identity for rig in armatures for bone in rig.pose.bones):
+        return None
+    with without_armatures(source.members):
+        rest = read_character(source)
+    now, before = posed.own(), rest.own()
+    return rest if is_pressed(now.vertices, before.vertices, now.faces) else None
 
 
 def apply_matches(

@@ -7,21 +7,24 @@ import bpy
 import numpy as np
 from bpy.types import Action, Object
 
+from ...core.autorig.grafting import Graft
 from ...core.geometry.rotations import nearest_rotation
-from ...core.rigging.bones import affine
+from ...core.rigging.bones import affine, moved
 from ...core.rigging.rig_fit import INFLUENCES, RigFit
 from ..rigging.action_copies import copy_actions
 from ..rigging.armature_arrays import bone_names, world_matrix
 from ..rigging.armature_copy import copy_armature, move_rest_pose
+from ..rigging.bone_edits import add_graft, remove_bones
 from ..rigging.mesh_binding import (
     armature_modifiers,
     attach,
+    check_groups,
     redirect_key_drivers,
     set_parent,
     unposed_copy,
     write_groups,
 )
-from ..rigging.rig_claims import Claim, Rigged, claim
+from ..rigging.rig_claims import Claim, Rigged, claim, record_review
 from ..rigging.rig_history import record_rig, rig_data
 from ..rigging.rig_inputs import fit_characters, source_armature
 from ..rigging.source_clips import source_clips
@@ -33,6 +36,7 @@ from ..scene.rig_records import rig_record
 from ..scene.skinning import by_name
 from ..scene.stored_match import load_match
 from ..scene.transaction import discard, transaction
+from ..solver.rig_verdict import RigVerdict, trial_advice
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class RigOptions:
     replace: bool = False
     # The actions that came with the source, and their names then. None if that is not known.
     source_actions: Mapping[Action, str] | None = None
+    fingers: bool = True
+    chains: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,7 @@ class _Plan:
     source: Character
     claim: Claim
     fit: RigFit
+    graft: Graft | None
     stand_ins: dict[str, str]
     warnings: list[str]
 
@@ -81,12 +88,15 @@ def _plan(root: Object, options: RigOptions) -> _Plan:
         warnings.append("The match has low confidence, so check the joints")
     if missing := missing_meshes(target, source):
         warnings.append(f"The match does not cover {quoted(missing)}, which stays unbound")
-    fit = fit_characters(armature, source, target, match, options.limit)
-    return _Plan(armature, source, claimed, fit, stand_ins, warnings)
+    bones = {"fingers": options.fingers, "chains": options.chains}
+    fit, graft = fit_characters(armature, source, target, match, options.limit, **bones)
+    for member in target.members if graft else ():
+        check_groups(member, graft.names if graft else [])
+    return _Plan(armature, source, claimed, fit, graft, stand_ins, warnings)
 
 
 def _build(plan: _Plan, options: RigOptions) -> Rigged:
-    armature, target, fit = plan.armature, plan.claim.target, plan.fit
+    armature, target, fit, graft = plan.armature, plan.claim.target, plan.fit, plan.graft
     in_place, collection = options.rest == "TARGET", plan.claim.collection
     rig = copy_armature(armature, f"{target.name} Rig", collection, _place(plan, in_place))
     rig.show_in_front = True
@@ -99,8 +109,16 @@ def _build(plan: _Plan, options: RigOptions) -> Rigged:
             f'Constraints pull {len(off_rest)} deforming bones, such as "{off_rest[0]}", off their '
             "rest pose, which moves the mesh. Check them"
         )
-    stand_ins = {name: plan.stand_ins[name] for name in groups if name in plan.stand_ins}
-    groups = [stand_ins.get(name, name) for name in groups]
+    advice = trial_advice(fit.trial, groups)
+    result.warnings += [sentence.rstrip(".") for sentence in advice]
+    members, left_out = (
+        groups,
+        [name for name, out in zip(groups, fit.left_out, strict=True) if out],
+    )
+    every = [*members, *(graft.names if graft else ())]
+    stand_ins = {n: plan.stand_ins[n] for n in members if n in plan.stand_ins and n not in left_out}
+    groups = [stand_ins.get(name, name) for name in every if name not in left_out]
+    weights = (graft or fit).weights[:, [name not in left_out for name in every]]
 
     if in_place:
         set_parent(rig, plan.claim.holder)
@@ -112,11 +130,10 @@ def _build(plan: _Plan, options: RigOptions) -> Rigged:
         b.name for old in (armature, *plan.claim.bound) for b in old.data.bones if b.use_deform
     }
     like = next((each for obj in plan.source.members for each in armature_modifiers(obj)), None)
-    tables = dict(
-        zip(result.meshes, (fit.weights[s] for s in target.spans().values()), strict=True)
-    )
-    for mesh, weights in tables.items():
-        write_groups(mesh, groups, weights, stale)
+    spans = zip(result.meshes, target.spans().values(), strict=True)
+    tables = {mesh: weights[span] for mesh, span in spans}
+    for mesh, own in tables.items():
+        write_groups(mesh, groups, own, stale)
         attach(mesh, rig, like)
         redirect_key_drivers(mesh, [armature, *filter(rig_record, plan.claim.bound)], rig)
 
@@ -128,7 +145,14 @@ def _build(plan: _Plan, options: RigOptions) -> Rigged:
         result.actions = copy_actions(armature, rig, fit, titles)
         if not result.actions:
             result.warnings.append(f'"{armature.name}" has no actions to copy')
+    if graft:
+        ends = (
+            graft.ends if in_place else moved(graft.ends, fit.stance.unposing[graft.holders, None])
+        )
+        add_graft(rig, graft._replace(ends=ends), members)
+    remove_bones(rig, left_out)
     add_stand_ins(rig, stand_ins)
+    record_review(rig, RigVerdict(fit.trial.confidence, advice))
     to_bones = by_name(groups, bone_names(rig))
     bpy.context.view_layer.update()
     record_rig(rig, target.root, {obj: own @ to_bones for obj, own in tables.items()}, not in_place)

@@ -122,7 +122,15 @@ class FromSource:
         given, names = self.arguments, self.source_names.names
         actions = {block: name for block, name in names.items() if isinstance(block, Action)}
         limit = given.limit or INFLUENCES
-        options = RigOptions(given.rest.upper(), True, limit, given.replace_rig, actions)
+        options = RigOptions(
+            given.rest.upper(),
+            True,
+            limit,
+            given.replace_rig,
+            actions,
+            not given.no_fingers,
+            given.chains,
+        )
         (rigged,) = rig_targets([root], options)
         _note_rig(report, rigged)
         report.warnings += [] if given.limit else dropped_influences(source)

@@ -6,6 +6,8 @@ import numpy as np
 from bpy.types import Object
 
 from ...core import Match
+from ...core.autorig.grafting import Graft, graft_chains
+from ...core.autorig.plan_guide import plan_guidance
 from ...core.rigging.bones import moved
 from ...core.rigging.rig_fit import RigFit, fit_rig
 from ...core.rigging.skin_samples import RiggingError
@@ -20,9 +22,12 @@ from ..transfer.mirror_planes import unfolded
 from ..transfer.rest_geometry import read_basis, read_polygons
 from ..user_error import UserError
 from .armature_arrays import bone_names, read_bones, world_matrix
+from .bone_edits import free_names
 from .mesh_binding import without_armatures
 from .stand_in_bones import stand_in_names
 from .whole_bodies import check_images, with_whole_source, with_whole_target
+
+SURE_MATCH = 0.95  # A better one needs no second opinion, which takes as long as the rest.
 
 
 def source_armature(source: Character) -> Object:
@@ -47,15 +52,22 @@ def unrigged_shape(target: Character) -> PolygonMesh:
 
 
 def fit_characters(
-    armature: Object, source: Character, target: Character, match: Match, limit: int
-) -> RigFit:
+    armature: Object,
+    source: Character,
+    target: Character,
+    match: Match,
+    limit: int,
+    *,
+    fingers: bool,
+    chains: bool,
+) -> tuple[RigFit, Graft | None]:
     """Changes nothing. The source is read at rest, whatever its pose was for the match."""
     names, deforming = bone_names(armature), deform_bones(source)
     groups = [name if name in deforming else "" for name in names]
     rest = read_polygons(source, np.vstack([_at_rest(each, armature) for each in source.members]))
-    stored, bones = unrigged_shape(target), read_bones(armature)
-    pair = with_whole_source(source, rest, groups, stored, match)
-    if whole := unfolded(target, stored):
+    shape, bones = unrigged_shape(target), read_bones(armature)
+    pair = with_whole_source(source, rest, groups, shape, match)
+    if whole := unfolded(target, shape):
         pair = with_whole_target(pair, whole, bones, target.name)
     try:
         fit = fit_rig(
@@ -67,6 +79,9 @@ def fit_characters(
             origin=world_matrix(armature)[3, :3],
             place=world_matrix(target.root),
             limit=limit,
+            fingers=fingers,
+            # Landmarks are the user's own opinion.
+            guide=None if match.confidence > SURE_MATCH or len(match.landmarks) else plan_guidance,
             source_has_counterpart=pair.source_has_counterpart,
             target_has_counterpart=pair.target_has_counterpart,
         )
@@ -77,7 +92,11 @@ def fit_characters(
     if whole:
         stand_ins, skinned = stand_in_names(target, names), (names[b] for b in fit.tree.members)
         check_images(target, whole, [stand_ins.get(name, name) for name in skinned], fit.weights)
-    return replace(fit, weights=fit.weights[: target.vertex_count])
+    graft = graft_chains(fit, pair.target, limit) if chains else None
+    stored = slice(target.vertex_count)
+    if graft:
+        graft = graft._replace(names=free_names(graft.names, names), weights=graft.weights[stored])
+    return replace(fit, weights=fit.weights[stored]), graft
 
 
 def _at_rest(member: Object, armature: Object) -> np.ndarray:

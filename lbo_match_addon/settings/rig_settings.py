@@ -3,7 +3,7 @@
 from bpy.props import BoolProperty, EnumProperty, IntProperty
 from bpy.types import PropertyGroup
 
-RIG_OPTION_NAMES = ("rest", "actions", "limit", "replace")
+RIG_OPTION_NAMES = ("rest", "actions", "limit", "replace", "fingers", "chains")
 
 
 class BindingProperties:
@@ -44,6 +44,10 @@ class RigProperties(BindingProperties):
                 1,
             ),
         ),
+    )
+    chains: BoolProperty(
+        name="Extra Chains",
+        description="Give a tail, a ponytail or a skirt that the source lacks bones of its own",
     )
     actions: BoolProperty(
         name="Retarget Actions",

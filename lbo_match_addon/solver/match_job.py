@@ -17,16 +17,22 @@ class Task:
 
 @dataclass(frozen=True)
 class MatchJob:
-    """`options` are keywords of the core's function for "AUTO", "IN_PLACE" or "PAPER"."""
+    """`options` are keywords of the core's function for "AUTO", "IN_PLACE" or "PAPER".
+
+    With `source_at_rest`, each target is matched to the one of the two poses that it fits better.
+    """
 
     source: JoinedSurface
     tasks: list[Task]
     method: str = "AUTO"
     options: dict[str, Any] = field(default_factory=dict)
+    source_at_rest: JoinedSurface | None = None
 
     @property
     def surfaces(self) -> list[JoinedSurface]:
-        return [self.source, *(task.target for task in self.tasks)]
+        """The source, the targets, and then the source at rest."""
+        at_rest = [self.source_at_rest] if self.source_at_rest else []
+        return [self.source, *(task.target for task in self.tasks), *at_rest]
 
     @property
     def is_correctable(self) -> bool:

@@ -22,6 +22,8 @@ from .match_job import MatchJob
 from .object_surface import Surface
 from .own_vertices import on_own_vertices
 
+POSE_LEAD = 0.02  # By this much a pose with limbs pressed together must fit better than the rest.
+AT_REST = "The source was matched in its rest pose, since its present pose presses limbs together."
 AT_ONCE = shape_cache.CAPACITY - 1  # Targets. This bounds the memory too.
 
 
@@ -33,6 +35,8 @@ def solve_in_blender(job: MatchJob) -> list[core.Match]:
 
 def solve(job: MatchJob, progress: ProgressCallback | None = None) -> list[core.Match]:
     """A match for each task, on the objects' own vertices and triangles."""
+    if job.source_at_rest:
+        return _in_better_pose(job, job.source_at_rest, Progress(progress))
     for member in (member for surface in job.surfaces for member in surface.members):
         _check_modifiers(member)
     source, count = JoinedModifierMap(job.source), len(job.tasks)
@@ -45,6 +49,22 @@ def solve(job: MatchJob, progress: ProgressCallback | None = None) -> list[core.
         matchers = _matchers(job.source, [pair.target.surface for pair in group])
         reports = report.between(PREPARING_SHARE, 1).shares(len(group))
         matches += in_parallel(list(map(partial, [p.solve for p in group], matchers, reports)))
+    return matches
+
+
+def _in_better_pose(job: MatchJob, at_rest: JoinedSurface, report: Progress) -> list[core.Match]:
+    """The best maps decide, so that the next candidate or the other side keeps to one pose."""
+    posed = replace(job, source_at_rest=None)
+    poses, stages = (replace(posed, source=at_rest), posed), iter(report.shares(2))
+    count = {name: value for name, value in job.options.items() if name == "count"}
+    best = [solve(replace(pose, options=count), next(stages)) for pose in poses]
+    note, matches = Finding(Code.AT_REST, "source").sentence(AT_REST), []
+    for task, rest, own in zip(job.tasks, *best, strict=True):
+        is_at_rest = rest.confidence >= own.confidence - POSE_LEAD
+        match = rest if is_at_rest else own
+        if job.options != count:
+            match = solve(replace(poses[not is_at_rest], tasks=[task]))[0]
+        matches.append(replace(match, warnings=[*match.warnings, note]) if is_at_rest else match)
     return matches
 
 

@@ -1,7 +1,9 @@
 """Copying the drivers of shape keys."""
 
-from bpy.types import FCurve, Key, Object
+from bpy.types import DriverTarget, FCurve, Key, Object
 
+from ..scene.armatures import fitted_rig
+from ..scene.hierarchy import rigs
 from .transfer_job import Receiver
 
 
@@ -39,7 +41,11 @@ def copy_drivers(donor: Object, receiver: Receiver, names: list[str], kept: list
 
 
 def _retarget(driver: FCurve, source: Object, target: Object) -> None:
-    """A driver that read the source's other keys now reads the target's."""
+    """A driver that read the source's other keys now reads the target's.
+
+    One that read the source's bones reads those of the target's rig, if that is a copy of ours.
+    """
+    rig = fitted_rig(target)
     for variable in driver.driver.variables:
         for reading in variable.targets:
             if reading.id == source.data.shape_keys:
@@ -48,3 +54,15 @@ def _retarget(driver: FCurve, source: Object, target: Object) -> None:
                 reading.id = target.data
             elif reading.id == source and reading.data_path.startswith("data.shape_keys"):
                 reading.id = target
+            elif rig and reading.id in rigs(source) and _has_bone(rig, reading):
+                reading.id = rig
+
+
+def _has_bone(rig: Object, reading: DriverTarget) -> bool:
+    """A rig from Auto Rig, or from another source, may not."""
+    try:
+        return reading.bone_target in rig.data.bones or bool(
+            reading.data_path and rig.path_resolve(reading.data_path) is not None
+        )
+    except ValueError:
+        return False

@@ -6,6 +6,8 @@ from ..scene.armatures import armature_of, fitted_rig
 from ..scene.choosing import current_objects, matched_targets
 from ..scene.hierarchy import is_matchable
 from ..scene.membership import character_of
+from ..scene.rig_reviews import rig_review
+from .auto_rig_panel import draw_review
 from .main_panel import SidebarPanel
 
 
@@ -30,14 +32,18 @@ class LBO_MATCH_PT_rig(SidebarPanel):
         row.label(text="Rest Pose")
         row.row().prop(settings, "rest", expand=True)
         column = layout.column(align=True)
-        column.prop(settings, "actions")
-        column.prop(settings, "replace")
+        for name in "actions", "fingers", "chains", "replace":
+            column.prop(settings, name)
         layout.prop(settings, "limit")
         button = layout.row()
         button.scale_y, button.enabled = 1.4, bool(matched_targets(context))
         button.operator("lbo_match.rig", icon="ARMATURE_DATA")
         if not button.enabled:
             layout.label(text="Match two objects first", icon="INFO")
+        for target in matched_targets(context)[:1]:
+            rig = next(map(fitted_rig, character_of(target).members), None)
+            if rig and rig_review(rig):
+                draw_review(layout, context, rig)
 
 
 def draw_in_armature_menu(menu: Menu, context: Context) -> None:

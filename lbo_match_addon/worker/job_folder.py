@@ -62,7 +62,8 @@ class JobFolder:
             for index, (name, count) in enumerate(header["characters"])
         )
         tasks = list(map(Task, targets, header["landmarks"]))
-        return MatchJob(source, tasks, header["method"], header["options"])
+        at_rest = targets[-1] if len(targets) > len(tasks) else None
+        return MatchJob(source, tasks, header["method"], header["options"], at_rest)
 
     def write_new_landmarks(self, landmarks: list[list[int]]) -> None:
         self._landmarks.write_text(json.dumps(landmarks), encoding="utf-8")

@@ -86,7 +86,7 @@ class Worker:
         self.folder, self._task_count, self._correctable_pair = folder, 0, []
         if isinstance(job, MatchJob):
             self._task_count = len(job.tasks)
-            self._correctable_pair = [each.name for each in job.surfaces if job.is_correctable]
+            self._correctable_pair = [each.name for each in job.surfaces[:2] if job.is_correctable]
 
     def _result(self, read: Callable[[], Result]) -> Result:
         def checked() -> Result:

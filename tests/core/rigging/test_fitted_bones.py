@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from lbo_match.demo.biped import SKELETON
 from lbo_match.demo.biped_skeleton import bone_index
-from lbo_match.rigging.bones import Bones, Chain, frames_toward, swings
-from lbo_match.rigging.joint_fit import limb_bend
+from lbo_match.rigging.bones import Bones, Chain, frames_toward, limb_bend, swings
 from lbo_match.rigging.skin_samples import RiggingError
 from rigged_bipeds import bones_of, dense_weights, fit, gaps, plain, stocky, true_map, twin
 from scipy.spatial import KDTree
