@@ -10,7 +10,7 @@ from ..volume.solid import Solid
 
 EARLY = 2.5  # In girths: how long before it reaches the trunk's own cells a limb may join it.
 # In girths, how far a shoulder lies beyond the armpit: across the trunk, and along it.
-ACROSS, ALONG = 0.3, 1.25
+ACROSS, ALONG = 0.3, 1.7
 HAUNCH = np.array([0.7, 0.5, 0.3])  # What a hip keeps of the way from the spine to the free leg.
 
 

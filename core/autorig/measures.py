@@ -30,6 +30,7 @@ TOLERANCES = {
     "length": 0.15,
     "tail": 0.08,  # How far it goes on behind its hindmost limb.
     "front_heavy": 0.8,  # The logarithm of the bulk of its front fifth over that of its last.
+    "front_high": 0.12,  # And how much higher that lies.
     "legs": 0.4,  # Pairs of them.
 }
 WORST = 6.0  # What any one miss costs at most.
@@ -92,12 +93,14 @@ class Survey:
         _, y, z = self._points[self._shares > 0].T
         shares = self._shares[self._shares > 0]
         spread_y, spread_z = (shares @ (each - shares @ each) ** 2 + 1e-6 for each in (y, z))
-        front, back = (shares @ (each < each.min() + np.ptp(y) / 5) + 1e-3 for each in (y, -y))
+        ends = [shares * (each <= each.min() + np.ptp(y) / 5) for each in (y, -y)]
+        front, back = (end.sum() + 1e-3 for end in ends)
         return {
             "tallness": np.log(spread_z / spread_y) / 2,
             "length": np.ptp(y),
             "end": y.max(),
             "front_heavy": np.log(front / back),
+            "front_high": np.subtract(*(np.average(z, weights=end) for end in ends)),
         }
 
     def _limb(self, limb: Protrusion) -> Measures:

@@ -10,11 +10,12 @@ from ..plans.plan import Limb, Plan, Role
 from .figure import Figure
 from .measures import Measures, Survey, misfit
 
-BACKWARD = 3.0  # What it counts against a reading that the character faces away in Blender.
+BACKWARD = 2.0  # What it counts against a reading that the character faces away in Blender.
 LACKING = 5.0  # And that a limb which the plan needs was not found.
 # What a pair that is no limb counts: for its share of the skin, and for standing like a leg.
 SPARE_AREA, SPARE_LEG = 25.0, 3.0
 ORNAMENT = 0.15  # The share of that which is left for ears, antlers and flukes.
+SHORTEST_LEG = 0.4  # Beside the longest of many. A palp is shorter.
 MOST_PAIRS = 7  # The largest are tried as limbs.
 
 
@@ -37,7 +38,8 @@ def ranked_readings(figure: Figure, plans: Iterable[Plan], facings: Sequence[int
     """The best first."""
     surveys, readings = [Survey(figure, facing) for facing in facings], []
     for plan, survey in product(plans, surveys):
-        faces_away = survey.facing * figure.to_world[1, 1] < -0.5 * abs(figure.to_world[2, 2])
+        # One that stands askew was not placed by Blender's rule, which then says little.
+        faces_away = max(-survey.facing * figure.to_world[1, 1] / figure.to_world[2, 2], 0) ** 8
         for limbs in _assignments(plan, survey.pairs):
             own = _misfit(plan, survey, limbs)
             cost = own + plan.rarity + BACKWARD * faces_away
@@ -53,6 +55,8 @@ def _assignments(
         legs = [
             n for n, pair in enumerate(pairs) if misfit(pair, limb.expected) < _spare(plan, pair)
         ]
+        longest = max((pairs[n]["reach"] for n in legs), default=0)
+        legs = [n for n in legs if pairs[n]["reach"] > SHORTEST_LEG * longest]
         legs.sort(key=lambda n: -pairs[n]["tip_place"])
         yield tuple((limb, n) for n in [*legs, *[None] * (2 - len(legs))])
         return

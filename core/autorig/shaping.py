@@ -59,7 +59,7 @@ class Shaping:
     def _lines(self) -> dict[Member, MedialLine]:
         """From each limb's root to its tip."""
         solid, axis = self.figure.solid, self._axis
-        tips = np.array([each.path[-1] for each in self._claimed], np.intp)
+        tips = np.array([each.blunt_tip() for each in self._claimed], np.intp)
         members = (member for member in self.members if member.found)
         # Each now has all that grows on it, such as a sleeve.
         whole = dict(zip(members, protrusions_to(solid, self.figure.core, tips), strict=True))

@@ -8,12 +8,14 @@ import numpy as np
 from ..arrays import Floats, length, normalized
 from ..plans.chains import BoneChain
 from ..plans.plan import Limb, Plan, Role, Run
-from ..volume.medial_line import MedialLine
+from ..volume.medial_line import SHARES, STATIONS, MedialLine
 from ..volume.protrusions import Protrusion
 from ..volume.solid import Solid
 from .axis import rump_share, skull_share
+from .stations import narrowness
 
 SHORTEST_TAIL = 0.04  # As a share of the body.
+WAIST = 4.0  # As `narrowness` counts.
 NECK_BASE = 0.4  # On an upright body, as a share of the way from the shoulders to the head.
 ON_MIDDLE = 0.8  # The mirror plane is a center line if it lies this share as deep.
 
@@ -59,6 +61,9 @@ def _spine_shares(
         return hips + 0.07 * (shoulders - hips), float(np.clip(shoulders, hips + 0.1, 0.95))
     if plan.repeats:
         margin = axis.girth_at(found.mean()) / axis.length / 2
+        # A hind leg that touches the abdomen does not grow from it.
+        waists = narrowness(axis.girths, STATIONS // 3) * (np.median(found) > SHARES)
+        found = found.clip(SHARES[waists.argmax()] + margin if waists.max() > WAIST else 0)
         shares = np.array([found.min() - margin, found.max() + margin])
     else:
         runs = plan.spine, plan.neck, plan.head

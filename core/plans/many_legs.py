@@ -29,7 +29,12 @@ QUADRUPED = Plan(
                 (0.26, 0.5, 0.05, 0.05),
             ),
             role=Role.LEG,
-            expected={"clearance": (0, 0.45), "ahead": (0.62, 1), "flatness": (-9, 1.35)},
+            expected={
+                "clearance": (0, 0.45),
+                "ahead": (0.62, 1),
+                "toes": (-0.03, 1),
+                "flatness": (-9, 1.35),
+            },
             markers={"Ankle": 2},
         ),
         Limb(
@@ -45,13 +50,14 @@ QUADRUPED = Plan(
             expected={
                 "clearance": (0, 0.3),
                 "ahead": (0.17, 0.6),
+                "toes": (-0.03, 1),
                 "above": (0.5, 1),
                 "flatness": (-9, 1.35),
             },
             markers={"Wrist": 2},
         ),
     ),
-    expected={"tallness": (-9, 0.25), "front_heavy": (-0.3, 9)},
+    expected={"tallness": (-9, 0.25), "front_heavy": (-0.3, 9), "front_high": (-0.03, 9)},
 )
 
 SPIDER = Plan(
@@ -63,7 +69,7 @@ SPIDER = Plan(
     neck=Run((), ((0, -0.34, 0.42, 0.15),)),
     head=Run(("head",), ((0, -0.34, 0.42, 0.14), (0, -0.52, 0.41, 0.11))),
     tail=Run(
-        ("tail_1", "tail_2"), ((0, 0.22, 0.44, 0.1), (0, 0.58, 0.52, 0.29), (0, 0.85, 0.5, 0.2))
+        ("tail_1", "tail_2"), ((0, 0.22, 0.44, 0.1), (0, 0.64, 0.5, 0.26), (0, 0.9, 0.48, 0.19))
     ),
     limbs=(
         Limb(

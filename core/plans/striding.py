@@ -13,12 +13,13 @@ from ..arrays import Floats, length, normalized
 from ..rigging.bones import share_along, swings
 from .chains import BoneChain
 
-LEAN = 0.15  # For its length, how far ahead of its hip or behind it a standing foot may be.
+LEAN = 0.06  # For its length, how far ahead of its hip or behind it a standing foot may be.
 STRAIGHT = 0.985  # A leg's reach, as a share of its bones' lengths, at most,
 UPRIGHT = 0.975  # and what a person's stands at.
 SPRAWL = 0.86  # A foot that lies out to the side is drawn in to this, or it could not step.
 LIFT = 0.09  # Of a foot, for its leg's length.
 HEEL_RISE = 0.7  # In radians.
+FLAT = 0.08  # For its width, the height within which a sole touches the ground.
 TILTED = 0.15  # In radians. A person's sole that is tilted more is laid flat.
 
 
@@ -61,19 +62,27 @@ class StandingLeg:
         return 1.0 if self.is_human else float(np.interp(aside, (0.4, 0.65), (1, 0)))
 
     @cached_property
+    def is_planted(self) -> bool:
+        """Its sole or hoof lies flat, which that of a leg in mid-leap does not."""
+        _, y, z = self.sole.T
+        width = 2 * self.chain.girths[3]
+        return bool(np.ptp(y[z < z.min() + FLAT * width]) > 0.75 * width)
+
+    @cached_property
     def swing(self) -> float:
         """The pitch that brings a leg in mid-stride or in mid-leap under its hip."""
         wanted = np.arcsin(np.clip(self.ahead, -LEAN, LEAN))
-        return self.steepness * float(np.arctan2(-self.span[1], -self.span[2]) - wanted)
+        turn = float(np.arctan2(-self.span[1], -self.span[2]) - wanted)
+        return self.steepness * turn * (not self.is_planted)
 
     @cached_property
     def foot_pitch(self) -> float:
         if not self.is_human:
-            return self.swing * np.interp(abs(self.swing), (0.1, 0.3), (0, 1))
-        _, y, z = self.sole.T
+            return self.swing * float(np.interp(abs(self.swing), (0.1, 0.3), (0, 1)))
+        x, y, z = self.sole.T
         heel, toe = (np.where(e > e.max() - np.ptp(y) / 3, z, np.inf).argmin() for e in (y, -y))
         tilt = np.arctan2(z[heel] - z[toe], max(y[heel] - y[toe], np.ptp(y) / 2))
-        is_long = np.ptp(y) > 1.4 * np.ptp(self.sole[:, 0])  # A peg has no sole to tell by.
+        is_long = np.ptp(y) > 1.4 * np.ptp(x)  # A peg has no sole to tell by.
         return -float(tilt) if is_long and abs(tilt) > TILTED else 0.0
 
     @cached_property
@@ -86,7 +95,12 @@ class StandingLeg:
             ankle = UPRIGHT * bones * normalized(np.array([aside, 0, -1]))
             return ankle + (joints[3] - joints[2]) @ pitched(self.foot_pitch)
         drawn_in = SPRAWL + (1 - SPRAWL) * self.steepness
-        return self.span @ pitched(self.swing) * (drawn_in, drawn_in, 1)
+        stance = self.span @ pitched(self.swing) * (drawn_in, drawn_in, 1)
+        if self.is_planted:
+            toes = max(joints[2, 1] - joints[3, 1], 0) / self.length
+            under = -self.length * np.clip(self.ahead, -LEAN, LEAN + toes)
+            stance[1] += self.steepness * (under - stance[1])
+        return stance
 
     @cached_property
     def ball_height(self) -> float:

@@ -22,7 +22,7 @@ from .plan import Limb, Plan, Role, Run
 from .skinning_stems import body_stems
 
 GRID, FILLET, SHEET = 0.026, 0.016, 0.022
-FAN = 1.0  # In radians, how far the first and the last of many legs point from sideways.
+FAN = 0.8  # In radians, how far the first and the last of many legs point from sideways.
 
 
 def template_body(plan: Plan, vertex_count: int) -> tuple[BoundBody, Ints]:

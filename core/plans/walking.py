@@ -13,8 +13,8 @@ from .plan import Role
 from .posing_chains import ChainPose, X, Y, Z
 from .striding import StandingLeg, pitched
 
-# For the legs' length, and as a share of the cycle: on two legs, and on more.
-STRIDES, GROUNDED = (1.0, 0.68), (0.6, 0.68)
+# For the legs' length, and as a share of the cycle: a person's, on two other legs, and on more.
+STRIDES, GROUNDED = (1.12, 0.9, 0.62), (0.6, 0.6, 0.68)
 DEEPEST_SINK = 0.1  # For the legs' length.
 RIGHTING = 0.5  # A crouch leans the trunk by about this share of what it lifts the thighs.
 # In radians.
@@ -53,20 +53,27 @@ class Walk:
         chains, legs = self.body.chains.of(Role.LEG), []
         for number, chain in enumerate(chains):
             pair = chains[number // 2 * 2 :][:2]
-            ahead = -np.mean([normalized(each.joints[3] - each.joints[0])[1] for each in pair])
+            spans = np.array([each.joints[3] - each.joints[0] for each in pair])
+            ahead = -normalized(spans[:, 1:])[:, 0].mean()
             fold = Y if len(chains) == 4 and number >= 2 else -Y
             sole = self.body.skin(chain, 2)
             legs.append(StandingLeg(chain, sole, fold, float(ahead), self.is_upright))
         return legs
 
     @cached_property
+    def _kind(self) -> int:
+        return 0 if self.is_upright else 1 if len(self._legs) == 2 else 2
+
+    @cached_property
     def _leg_length(self) -> float:
-        return float(np.quantile([leg.length for leg in self._legs], 0.25))
+        """To the ankles on a person, whose feet may be of any size."""
+        joints = [leg.chain.joints[: 3 if self.is_upright else 4] for leg in self._legs]
+        return float(np.quantile(length(np.diff(joints, axis=1)).sum(axis=1), 0.25))
 
     @cached_property
     def _stride(self) -> float:
         steepness = np.mean([leg.steepness for leg in self._legs])
-        return STRIDES[len(self._legs) > 2] * self._leg_length * (0.6 + 0.4 * float(steepness))
+        return STRIDES[self._kind] * self._leg_length * (0.6 + 0.4 * float(steepness))
 
     @cached_property
     def _standing(self) -> tuple[float, float]:
@@ -108,7 +115,7 @@ class Walk:
         for number, (leg, foothold) in enumerate(zip(self._legs, self._footholds, strict=True)):
             # Four legs land one by one, and more in two alternating sets.
             phase = number % 2 / 2 + number // 2 * (0.25 if count == 4 else 0.55)
-            ankle, foot, toes = leg.step((time - phase) % 1, GROUNDED[count > 2], self._stride)
+            ankle, foot, toes = leg.step((time - phase) % 1, GROUNDED[self._kind], self._stride)
             steps.append((foothold + ankle, foot, toes))
         return steps
 

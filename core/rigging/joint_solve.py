@@ -100,8 +100,8 @@ class JointSolve:
         misses[garbled(tree, motions) & motions.is_found] = 1
         links = self._picks(tree.ends[children, 0]) - self._picks(tree.ends[parents, 0])
         # At a cut the votes all come from one side, and the bones must hold.
-        is_whole = np.minimum(self.seen[children], self.seen[parents]) > WHOLE
-        return links, expected, np.where(is_whole, BONE_SLACK, 1) * misses[parents] * stretched
+        slack = BONE_SLACK if self.seen.min() > WHOLE else 1
+        return links, expected, slack * misses[parents] * stretched
 
     @cached_property
     def _rules(self) -> tuple[sparse.csr_array, Floats]:

@@ -124,7 +124,9 @@ def fit_rig(
     if not exact:
         turns = untwisted(tree, with_flat_feet(tree, motions.turns, is_foot, skin))
         cues, motions = skins.cues(cues[0], replace(motions, turns=turns), guidance)
-    is_held = (seen > WHOLE) & (not exact) & (tree.parents >= 0)
+    # A bust or a single view is open, and has no inside to hold a joint to.
+    is_there = (seen > WHOLE) & (np.average(seen, weights=tree.areas) > WHOLE)
+    is_held = is_there & (not exact) & (tree.parents >= 0)
     solve = JointSolve(tree, motions, seen, symmetry)
     joints = solve.settled([*cues, pivots(tree, eyeballs)], target, is_held)
     if sides and symmetry:
@@ -154,7 +156,7 @@ def fit_rig(
     )
     is_used = source.weights.max(axis=0).toarray().ravel() > IN_USE
     trial = try_rig(
-        target, weights, pose.heads, tree.parents, (seen > WHOLE) & is_used & (leaders == own)
+        target, weights, pose.heads, tree.parents, is_there & is_used & (leaders == own)
     )
     return RigFit(tree, fitted, neutral, weights, stance, trial, leaders != own)
 

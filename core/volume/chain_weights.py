@@ -19,7 +19,7 @@ from .solid import Solid
 SHARPNESS = 2.0  # The power of the fields. They fade too slowly to be weights themselves.
 FAINT = 0.03
 BLEND = 0.9  # In girths, to each side of a joint.
-LONGEST_BLEND = 0.45  # As a share of the shorter bone.
+LONGEST_BLEND = 0.7  # As a share of the shorter bone.
 RIGID = 0.3, 0.6  # The field at which a rigid chain has none of a cell, and all of it.
 
 
@@ -56,6 +56,8 @@ def chain_weights(solid: Solid, stems: Sequence[Stem], bone_count: int) -> spars
         passed = _passed(solid, stem, rows)
         weights[rows[:, None], stem.bones] -= share[rows, None] * np.diff(passed, axis=1, append=0)
         weights[rows, stem.behind] += share[rows] * (1 - passed[:, 0])
+    # One step of diffusion, since the flesh that a stem holds ends in the steps of cells.
+    weights = solid.adjacency @ weights + 2 * weights
     return sparse.csr_array(weights / weights.sum(axis=1, keepdims=True))
 
 

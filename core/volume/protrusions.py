@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, length
 from ..geometry.graphs import nearest_staggered_seed, prominences
 from .solid import Solid, traced
 
 OWN_SHARE = 0.4  # A peak that parts from a higher one later than this from its tip is a twig of it.
+END = 0.05
 OUTER = 0.7
 MOST = 32
 
@@ -35,6 +36,13 @@ class Protrusion:
     @property
     def tip(self) -> Floats:
         return self.solid.points[self.path[-1]]
+
+    def blunt_tip(self) -> int:
+        """The cell in the middle of its end, as on the middle one of several toes."""
+        solid = self.solid
+        heights = np.where(self.cells, solid.distances(self.path[self.exit]), 0)
+        end = np.append(np.flatnonzero(heights > (1 - END) * heights.max()), self.path[-1])
+        return int(end[length(solid.points[end] - solid.points[end].mean(axis=0)).argmin()])
 
     @cached_property
     def area(self) -> float:

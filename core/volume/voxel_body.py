@@ -3,18 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, normalized
 from ..geometry.sampling import surface_samples
 from ..geometry.triangles import area_vectors, face_areas, side_lengths
-from ..geometry.voxels import enclosed, filled
+from ..geometry.voxels import enclosed, filled, grid_strides
 
 SAMPLES_PER_VOXEL = 7
 MOST_SAMPLES = 1_200_000
 MOST_GRID = 8_000_000
 ROUGH_SIDE = 48  # Voxels along the longest side, to measure the volume by.
 MARGIN = 4
+MOST_OPEN = 0.3  # The share of a hollow's wall that may be air: a hem, a cuff or a hole.
 # In voxels. Skin that faces its own piece across less than twice the first is kept apart from it.
 SLIT, FLESH = 0.75, 1.6
 
@@ -83,4 +85,18 @@ def _sampled(vertices: Floats, faces: Ints, spacing: float) -> tuple[VoxelBody, 
     half = np.ceil((high - low) / spacing / 2).astype(np.intp) + MARGIN
     shell = VoxelBody(np.zeros(2 * half + 1, bool), (low + high) / 2 - spacing * half, spacing)
     shell.grid.ravel()[shell.index(points)] = True
-    return VoxelBody(enclosed(shell.grid), shell.origin, spacing), points, face
+    return VoxelBody(_inside(shell.grid), shell.origin, spacing), points, face
+
+
+def _inside(shell: Bools) -> Bools:
+    """What it encloses, but for hollows that are mostly open, as under the arch of a leg."""
+    solid = enclosed(shell)
+    hollows, count = ndimage.label(solid & ~shell)
+    index, strides = np.flatnonzero(hollows), grid_strides(shell)
+    own, beside = hollows.ravel()[index], index[:, None] + np.concatenate([strides, -strides])
+    walls, air = (
+        np.bincount(own, each.sum(axis=1), count + 1)
+        for each in (shell.ravel()[beside], ~solid.ravel()[beside])
+    )
+    solid.ravel()[index[(air > MOST_OPEN * (walls + air))[own]]] = False
+    return solid

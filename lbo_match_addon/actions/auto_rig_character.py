@@ -1,5 +1,6 @@
 """Auto Rig, completely or not at all. The operator and batch runs call this."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import bpy
@@ -23,7 +24,8 @@ from ..rigging.stand_in_bones import add_stand_ins, stand_in_names
 from ..rigging.whole_bodies import check_images
 from ..scene.armatures import fitted_rig
 from ..scene.character import Character
-from ..scene.membership import character_of, check_characters
+from ..scene.hierarchy import is_mesh
+from ..scene.membership import character_of, check_characters, touching
 from ..scene.records import match_record
 from ..scene.rig_records import rig_record
 from ..scene.rig_reviews import rig_review
@@ -44,18 +46,25 @@ class AutoRigOptions:
     markers: bool = False  # Follow those of the character's present rig, and keep its kind.
 
 
-def auto_rig_character(root: Object, options: AutoRigOptions) -> Rigged:
-    target = character_to_rig(root)
+def auto_rig_character(target: Character, options: AutoRigOptions) -> Rigged:
     with without_threads():
         return apply_rig(target, solve_rig(read_rig_job(target, options)), options)
 
 
-def character_to_rig(root: Object) -> Character:
-    """One of our rigs stands for the character that it was made for."""
-    if (record := rig_record(root)) and not record.owns_meshes:
-        members = character_of(root).members
-        is_there = record.target and record.target.users_collection
-        return Character(record.target if is_there else members[0] if members else root, members)
+def character_to_rig(root: Object, selected: Sequence[Object] = ()) -> Character:
+    """One of our rigs stands for the character that it was made for, and the other way round.
+
+    Importers leave the parts of a body as loose objects, so a mesh takes along those of the
+    `selected` that it touches.
+    """
+    rig = fitted_rig(root)
+    if rig and not rig.lbo_match_rig.owns_meshes and root in (rig, rig.lbo_match_rig.target):
+        members, owner = character_of(rig).members, rig.lbo_match_rig.target
+        is_there = owner and owner.users_collection
+        return Character(owner if is_there else next(iter(members), root), members)
+    if is_mesh(root):
+        loose = [obj for obj in selected if is_mesh(obj) and obj != root and obj.data.polygons]
+        return Character(root, touching(root, loose))
     return character_of(root)
 
 

@@ -58,7 +58,7 @@ class WithoutSource:
     def _rig(self, root: Object, report: Report) -> Rigged:
         given = self.arguments
         options = given.kind.upper(), not given.no_fingers, given.chains, given.limit or INFLUENCES
-        rigged = auto_rig_character(root, AutoRigOptions(*options, given.replace_rig))
+        rigged = auto_rig_character(character_of(root), AutoRigOptions(*options, given.replace_rig))
         _note_rig(report, rigged)
         return rigged
 

@@ -45,12 +45,12 @@ source"""
     def run(self, context: Context) -> None:
         from ..actions.auto_rig_character import auto_rig_character
 
-        self._tell(auto_rig_character(lone_target(context, self.target), self._options()))
+        self._tell(auto_rig_character(self._character(context), self._options()))
 
     def begin(self, context: Context) -> "tuple[RigJob, list[Character]]":
-        from ..actions.auto_rig_character import character_to_rig, read_rig_job
+        from ..actions.auto_rig_character import read_rig_job
 
-        target = character_to_rig(lone_target(context, self.target))
+        target = self._character(context)
         self._job = read_rig_job(target, self._options())
         return self._job, [target]
 
@@ -71,6 +71,13 @@ source"""
         review = rigged.armature.lbo_match_review
         review.show_markers = review.confidence < LOW_CONFIDENCE and not review.is_settled
         self._tell(rigged)
+
+    def _character(self, context: Context) -> "Character":
+        from ..actions.auto_rig_character import character_to_rig
+
+        is_chosen = self.target or context.scene.lbo_match.target
+        selected = () if is_chosen else context.selected_objects
+        return character_to_rig(lone_target(context, self.target), selected)
 
     def _options(self) -> "AutoRigOptions":
         from ..actions.auto_rig_character import AutoRigOptions

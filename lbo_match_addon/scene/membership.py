@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from bpy.types import Object
+from mathutils import Vector
 
 from ..user_error import UserError
 from .character import Character
 from .hierarchy import Hierarchy, is_group, is_matchable
+
+NEAR = 0.05  # As a share of the largest mesh.
 
 
 def meshes_of(root: Object) -> list[Object]:
@@ -23,6 +27,21 @@ def character_of(root: Object) -> Character:
     """The meshes that are in use and shown. If all are hidden, that tells none from the others."""
     used = [mesh for mesh in meshes_of(root) if mesh.lbo_match_use or mesh == root]
     return Character(root, tuple([mesh for mesh in used if mesh.visible_get()] or used))
+
+
+def touching(first: Object, others: Sequence[Object]) -> tuple[Object, ...]:
+    """The `first`, and those whose bounding boxes lead to it from one to the next."""
+    objects = [first, *others]
+    corners = np.array([[obj.matrix_world @ Vector(c) for c in obj.bound_box] for obj in objects])
+    low, high = corners.min(axis=1), corners.max(axis=1)
+    gaps = np.maximum(low[:, None] - high, low - high[:, None]).max(axis=2)
+    are_near = gaps < NEAR * (high - low).max()
+    is_reached = are_near[0]
+    for _ in others:
+        is_reached = is_reached @ are_near
+    return tuple(
+        obj for obj, reached in zip(objects, is_reached, strict=True) if reached or obj == first
+    )
 
 
 def missing_meshes(character: Character, partner: Character) -> list[Object]:

@@ -6,7 +6,7 @@ from bpy.types import Context, Object, UILayout
 
 from ..actions import background_match
 from ..scene.armatures import chosen_rig
-from ..scene.choosing import current_objects, lone_target
+from ..scene.choosing import lone_target, matched_targets
 from ..scene.records import LOW_CONFIDENCE
 from ..scene.rig_reviews import review_title, rig_review
 from ..user_error import UserError
@@ -20,9 +20,8 @@ class LBO_MATCH_PT_auto_rig(SidebarPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        """While two characters are chosen, the room is the match's."""
-        source, targets = current_objects(context)
-        return not (source and targets)
+        """Once there is a match, the room is Transfer's."""
+        return not matched_targets(context)
 
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, context.scene.lbo_match_auto_rig

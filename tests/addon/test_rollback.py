@@ -89,6 +89,7 @@ CASES = {
     "rig": ("rig", {**TARGET, "actions": True}, None),
     "rig again": ("rig", {**TARGET, "actions": True, "limit": 2}, rigged),
     "rig a copy again": ("rig", {**TARGET, "rest": "SOURCE"}, copy_rigged),
+    "auto rig again": ("auto_rig", {**TARGET, "kind": "QUADRUPED"}, rigged),
     "update weights": ("update_weights", {}, joint_moved),
     "face shapes": ("add_face_shapes", {"target": "Head", "replace": True}, head_added),
     "template": ("add_template", {"kind": "QUADRUPED"}, None),

@@ -10,7 +10,7 @@ import pytest
 SCRIPTS = Path(__file__).with_name("in_window")
 SCENARIOS = [
     node.name
-    for script in ("scenarios.py", "face_scenarios.py")
+    for script in ("scenarios.py", "face_scenarios.py", "auto_rig_scenarios.py")
     for node in ast.parse((SCRIPTS / script).read_text(encoding="utf-8")).body
     if isinstance(node, ast.FunctionDef)
 ]

@@ -6,6 +6,7 @@ import traceback
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent))
+import auto_rig_scenarios
 import face_scenarios
 import scenarios
 import window
@@ -16,7 +17,7 @@ def play_all():
     for name in sys.argv[sys.argv.index("--") + 1 :]:
         try:
             yield from window.start_afresh()
-            yield from (vars(scenarios) | vars(face_scenarios))[name]()
+            yield from (vars(scenarios) | vars(face_scenarios) | vars(auto_rig_scenarios))[name]()
             results[name] = None
         except Exception:
             results[name] = traceback.format_exc()

@@ -30,7 +30,14 @@ TRANSFER = {
     "mask": "GROUP",
     "vertex_groups": False,
 }
-RIG = {"actions": True, "limit": 1, "replace": True, "rest": "SOURCE"}
+RIG = {
+    "actions": True,
+    "limit": 1,
+    "replace": True,
+    "rest": "SOURCE",
+    "fingers": False,
+    "chains": True,
+}
 PARAMETERS = {
     "count": 4,
     "method": "PAPER",

@@ -221,6 +221,23 @@ def assert_ends_without_result(worker):
     assert "LBO Markers" not in bpy.data.collections
 
 
+def add_bare_biped():
+    """Alone in the scene, selected, and filling the view from the front."""
+    bpy.data.batch_remove([*bpy.data.objects, *bpy.data.actions])
+    invoke(bpy.ops.lbo_match.add_template, kind="BIPED")
+    body = bpy.data.objects["Biped"]
+    bpy.data.batch_remove([body.parent, *bpy.data.actions])
+    body.modifiers.clear()
+    body.vertex_groups.clear()
+    bpy.context.view_layer.update()
+    select(body)
+    with in_viewport():
+        bpy.ops.view3d.view_axis(type="FRONT")
+        bpy.ops.view3d.view_selected()
+        bpy.ops.ed.undo_push(message="Bare")
+    return body
+
+
 def add_head(name, x):
     """The head that Add Face Shapes takes its keys from, without them."""
     with np.load(TEMPLATE) as saved:
