@@ -67,7 +67,7 @@ def stage(
         root.rotation_euler = Quaternion(random.normal(size=4)).normalized().to_euler()
     bpy.context.view_layer.update()
     places = {label: root.matrix_world @ place for label, place in places.items()}
-    areas = _area_shares(targets)
+    areas = area_shares(targets)
     return CharacterCase(armature, sources, root, targets, areas, size, *truth, places)
 
 
@@ -129,7 +129,7 @@ def _lower_arms(armature: Any) -> None:
         bpy.context.view_layer.update()
 
 
-def _area_shares(objects: list[Any]) -> np.ndarray:
+def area_shares(objects: list[Any]) -> np.ndarray:
     areas = [np.zeros(len(obj.data.vertices)) for obj in objects]
     for obj, own in zip(objects, areas, strict=True):
         for face in obj.data.polygons:

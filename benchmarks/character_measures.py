@@ -1,8 +1,10 @@
 """How near weights and joints are to the artist's. Nothing here uses LBO Match's own code."""
 
+from typing import Any
+
 import numpy as np
 
-from .character_cases import CharacterCase, Weights, labeled_weights
+from .character_cases import CharacterCase, Weights, labeled_weights, points
 from .character_methods import Weighted
 from .character_parts import FINGERS, finger, joints, part, skull
 
@@ -21,9 +23,9 @@ def measure(case: CharacterCase, result: Weighted) -> Row:
         "misplaced": 1 - areas @ shared,
         "wrong_limb": areas @ ((limb != true_limb) & (limb != "torso") & (true_limb != "torso")),
     }
-    if _both_have_all_fingers(case):
-        found = _strongest(labeled_weights(result.meshes, armature, finger), len(areas))
-        true = _strongest(case.true_fingers, len(areas))
+    if _both_have_all_fingers(case, armature):
+        found = strongest(labeled_weights(result.meshes, armature, finger), len(areas))
+        true = strongest(case.true_fingers, len(areas))
         row["fingers_right"] = np.average(found == true, weights=areas * (true != ""))
     if (is_skull := case.true_skull.get("skull", 0 * areas) > 0.95).any():
         found = labeled_weights(result.meshes, armature, skull).get("skull", 0 * areas)
@@ -31,6 +33,7 @@ def measure(case: CharacterCase, result: Weighted) -> Row:
     if result.armature:
         at = joints(result.armature)
         misses = [(at[name] - true).length for name, true in case.true_joints.items() if name in at]
+        row["joints_outside"] = joints_outside(result.meshes, result.armature)
         row["joint_error"] = 100 * np.mean(misses) / case.size
     if result.confidence is not None:
         row["confidence"] = result.confidence
@@ -45,7 +48,7 @@ def summarize(rows: list[Row]) -> Row:
     summary = {"pairs": len(rows), "failed": failed.mean(), "seconds": seconds}
     if "match_seconds" in rows[0]:
         summary["match_seconds"] = np.median([row["match_seconds"] for row in rows])
-    for key in "misplaced", "fingers_right", "head_rigid", "joint_error":
+    for key in "misplaced", "fingers_right", "head_rigid", "joint_error", "joints_outside":
         if values := [row[key] for row in rows if key in row]:
             summary[key] = np.mean(values)
     if "confidence" in rows[0]:
@@ -55,16 +58,41 @@ def summarize(rows: list[Row]) -> Row:
     return summary
 
 
-def _both_have_all_fingers(case: CharacterCase) -> bool:
-    source = {finger(bone) for bone in case.armature.data.bones}
+def joints_outside(meshes: list[Any], rig: Any) -> float:
+    """The share of the bones with a parent and skin, from whose heads over 8 of 26 rays escape."""
+    from mathutils import Vector
+    from mathutils.bvhtree import BVHTree
+
+    starts = np.cumsum([0] + [len(obj.data.vertices) for obj in meshes]).tolist()
+    owned = (
+        (start, face)
+        for obj, start in zip(meshes, starts, strict=False)
+        for face in obj.data.polygons
+    )
+    faces = [[start + vertex for vertex in face.vertices] for start, face in owned]
+    tree = BVHTree.FromPolygons(points(meshes).tolist(), faces)
+    rays = [
+        Vector(way) - Vector((0.99, 0.98, 0.97)) for way in np.ndindex(3, 3, 3) if way != (1, 1, 1)
+    ]
+    bones = [
+        bone for bone in rig.data.bones if bone.parent and bone.name in meshes[0].vertex_groups
+    ]
+    heads = [rig.matrix_world @ bone.head_local for bone in bones]
+    return float(
+        np.mean([sum(tree.ray_cast(head, ray)[0] is None for ray in rays) > 8 for head in heads])
+    )
+
+
+def _both_have_all_fingers(case: CharacterCase, armature: Any) -> bool:
+    source = {finger(bone) for bone in armature.data.bones}
     target = {name for name, weights in case.true_fingers.items() if weights.any()}
     return min(len(source - {""}), len(target - {""})) == 2 * len(FINGERS)
 
 
 def _limbs(parts: Weights, count: int) -> np.ndarray:
-    return np.array([" ".join(name.split()[:2]) for name in _strongest(parts, count)])
+    return np.array([" ".join(name.split()[:2]) for name in strongest(parts, count)])
 
 
-def _strongest(table: Weights, count: int) -> np.ndarray:
+def strongest(table: Weights, count: int) -> np.ndarray:
     names = np.array(["", *table])
     return names[np.array([np.full(count, 1e-6), *table.values()]).argmax(axis=0)]

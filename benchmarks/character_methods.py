@@ -29,6 +29,15 @@ def match(case: CharacterCase) -> Weighted:
     return Weighted(case.targets, confidence, case.targets[0].find_armature(), seconds)
 
 
+def auto(case: CharacterCase) -> Weighted:
+    """Auto Rig, which does not look at the source."""
+    bpy.ops.lbo_match.auto_rig(target=case.root.name)
+    rig = case.targets[0].find_armature()
+    rig.data.pose_position = "REST"
+    bpy.context.view_layer.update()
+    return Weighted(case.targets, case.root.lbo_match.confidence, rig)
+
+
 def transfer(case: CharacterCase) -> Weighted:
     """The characters as they are, through Transfer."""
     confidence = _match_characters(case)
@@ -79,5 +88,5 @@ def _joined_pair(case: CharacterCase) -> tuple[Any, Any]:
 
 
 METHODS: dict[str, Callable[[CharacterCase], Weighted]] = {
-    method.__name__: method for method in (match, transfer, joined, proximity)
+    method.__name__: method for method in (match, auto, transfer, joined, proximity)
 }

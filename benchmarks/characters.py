@@ -25,9 +25,9 @@ def main() -> None:
     for name, method in product(arguments.sets, arguments.method):
         listing = arguments.data / f"{name}.pairs"
         lines = listing.read_text().splitlines()
-        if arguments.template:
+        if arguments.template or method == "auto":
             characters = sorted({name for line in lines for name in line.split()})
-            lines = [f"{arguments.template} {each}" for each in characters]
+            lines = [f"{arguments.template or each} {each}" for each in characters]
         rows = {
             number: _score_pair(listing.parent, line.split(), method, arguments)
             for number, line in enumerate(lines[: arguments.limit])
@@ -79,7 +79,7 @@ def _parse() -> argparse.Namespace:
     parser.add_argument("sets", nargs="+", help="FOLDER/LIST scores the pairs in FOLDER/LIST.pairs")
     parser.add_argument("--data", type=Path, required=True, help="the folder that holds the sets")
     parser.add_argument("--zip", type=Path, help="the built extension; by default the sources")
-    methods = ["match", "transfer", "joined", "proximity"]
+    methods = ["match", "auto", "transfer", "joined", "proximity"]
     parser.add_argument("--method", nargs="+", choices=methods, default=["match"])
     parser.add_argument("--half", choices=HALVES, help="score only these lines of each set")
     parser.add_argument("--limit", type=int, help="score only the first pairs of each set")

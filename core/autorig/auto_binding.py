@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Bools, Floats, Ints, group_means, group_ranges, normalized
+from ..arrays import Bools, Floats, Ints, group_means, group_ranges, length, normalized
 from ..geometry.enclosure import are_outside, ways_in
 from ..geometry.triangles import vertex_areas, vertex_normals
 from ..plans.chains import MIRROR, BoundBody, Chains, other_side
@@ -14,7 +14,6 @@ from ..plans.plan import Role
 from ..plans.skinning_stems import body_stems
 from ..rigging import binding
 from ..rigging.body_tree import Skin
-from ..rigging.bones import share_along
 from ..rigging.hanging_pieces import off_brushed_limbs
 from ..rigging.loose_pieces import Pieces, with_rigid_props
 from ..rigging.missing_parts import on_trunk
@@ -27,7 +26,7 @@ from ..volume.solid import Solid, solid_of
 from .figure import Figure
 from .stray_skin import misread
 
-COLLAR = 0.5  # A piece with more of its skin on the head is a part of it.
+COLLAR = 0.4  # A low piece is a collar if less of it is on the head, or it is less lopsided.
 GRAZING = 1.0  # In cells. Limbs that touch more deeply are one flesh, as under a skirt.
 
 
@@ -104,9 +103,15 @@ class Binder:
         bone, chest = chains.numbers(head)[0], chains.numbers(chains.of(Role.SPINE)[0])[-1]
         shares = weights[:, [bone]].toarray()
         areas = vertex_areas(self.mesh.vertices, self.mesh.triangles)
-        heights = share_along(self.mesh.vertices, *head.joints)
-        is_collar = group_means(pieces, shares, areas, pieces.max() + 1)[pieces, 0] < COLLAR
-        is_collar &= group_ranges(pieces, heights)[1] < 0.5
+        offsets, up = (
+            self.mesh.vertices - head.joints[0],
+            normalized(np.diff(head.joints, axis=0)[0]),
+        )
+        skull = self.figure.solid.depths[self.figure.solid.cells_at(head.line.points)].max()
+        around = np.column_stack([normalized(np.cross(offsets, up)), shares])
+        means = group_means(pieces, around, areas, pieces.max() + 1)[pieces]
+        is_collar = (means[:, 3] < COLLAR) | (length(means[:, :3]) < COLLAR)  # A beard is neither.
+        is_collar &= group_ranges(pieces, offsets @ up)[1] < skull
         rows = np.flatnonzero(is_collar & (shares[:, 0] > 0))
         on_chest = sparse.eye_array(weights.shape[1], format="csr")[np.full(len(rows), chest)]
         return binding.shared_out(weights, bone, rows, on_chest)

@@ -26,7 +26,10 @@ from .body_reading import read_body
 
 SURE = 0.5
 JOINTS = 3  # Of a limb: a shoulder, an elbow and a wrist.
-FAR = 0.3  # As a share of the limb. A source that has no joint so near lacks that one.
+FAR = 0.4  # As a share of the limb. A source that has no joint so near lacks that one.
+UNLIKE = 0.6  # How much the logarithms of the lengths of a limb's two long bones differ.
+SKIPPED = 0.25  # What it costs to take a bone for a twist bone; a joint that is found gains 1.
+ON_LIMB = 0.35  # The share of a bone's skin, with all below it. A thigh may move half a belly.
 MOST_JOINTS = 12  # Along one of the source's limbs.
 # Shares of the skin on which the map and the plan agree.
 SAME_BODY = 0.45  # A map that agrees less has turned the body around, and is not merely off.
@@ -110,7 +113,7 @@ def _skull(tree: BodyTree, on_head: Floats) -> dict[int, int]:
 
 def _limb_joints(tree: BodyTree, on_limb: Floats, joints: Floats) -> dict[int, int]:
     """For each of the first `joints` of a limb that the source has, the bone that begins there."""
-    is_own = on_limb @ tree.lineage > 0.5 * (tree.areas @ tree.lineage)
+    is_own = on_limb @ tree.lineage > ON_LIMB * (tree.areas @ tree.lineage)
     if not is_own.any():
         return {}
     last = np.where(is_own, length(tree.heads - joints[-1]), np.inf).argmin()
@@ -118,12 +121,17 @@ def _limb_joints(tree: BodyTree, on_limb: Floats, joints: Floats) -> dict[int, i
     reach = length(np.diff(joints, axis=0)).sum()
     costs = (length(tree.heads[path, None] - joints[:JOINTS]) / (FAR * reach)) ** 2 - 1
     choices = (
-        dict(zip(named, bones, strict=True))
-        for count in range(1, JOINTS + 1)
-        for named in combinations(range(JOINTS), count)
-        for bones in combinations(range(len(path)), count)
+        bones for count in range(1, JOINTS + 1) for bones in combinations(range(len(path)), count)
     )
-    best = min(
-        choices, key=lambda choice: sum(costs[bone, joint] for joint, bone in choice.items())
-    )
-    return {joint: int(path[bone]) for joint, bone in best.items()}
+
+    def cost(bones: tuple[int, ...]) -> float:
+        """A thigh is about as long as its shin, which a foot is not."""
+        lengths = length(np.diff(tree.heads[path[list(bones)]], axis=0)) + 1e-3 * reach
+        skipped = SKIPPED * (bones[-1] - bones[0] + 1 - len(bones))
+        unlike = np.diff(np.log(lengths)) / UNLIKE
+        return float(
+            costs[bones, range(len(bones))].sum() + np.minimum(unlike**2, 1).sum() + skipped
+        )
+
+    best = min(choices, key=cost)
+    return dict(enumerate(path[list(best)].tolist()))

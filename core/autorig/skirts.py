@@ -44,7 +44,8 @@ def with_skirt(solid: Solid, body: BoundBody) -> BoundBody:
         split[:, -2 * BONES :] = np.hstack([along * (1 - back), along * back])
         split[:, thigh] = 1 - split.sum(axis=1)
         weights = shared_out(weights, thigh, rows, sparse.csr_array(split))
-    return BoundBody(chains, body.vertices, weights)
+    is_worn = weights[:, len(body.chains.skeleton.names) :].max(axis=0).toarray().min() > 0.1
+    return BoundBody(chains, body.vertices, weights) if is_worn else body
 
 
 def _hem(solid: Solid, legs: list[BoneChain]) -> float | None:

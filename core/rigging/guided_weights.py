@@ -2,14 +2,14 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from ..arrays import Floats
 from .binding import unit_rows
 from .body_tree import BodyTree
 from .joint_cues import Guidance
 
-MAJOR = 0.1  # A bone with less skin, beside the largest of its part, only gets what the map gives.
+MAJOR = 6  # Of a part's bones. The smaller ones only get what the map gives them.
 SEED = 0.02
 
 
@@ -18,14 +18,15 @@ def guided(
 ) -> sparse.csr_array:
     """Each part gets the share that the `guidance` gives it, split as in the `weights` (n, s).
 
-    Where they have none of a part, it goes to its bone with the nearest of the `heads` (s, 3).
+    Where they have none of a part, it goes to a large bone of it, whose `heads` (s, 3) is near.
     """
     shares, part = guidance.shares.tocoo(), guidance.part_of_bone
     nearest = np.empty(shares.nnz, np.intp)
     for number in np.unique(part):
-        areas, rows = tree.areas * (part == number), shares.col == number
-        bones = np.flatnonzero(areas > MAJOR * areas.max())
-        nearest[rows] = bones[KDTree(heads[bones]).query(vertices[shares.row[rows]])[1]]
+        bones, rows = np.flatnonzero(part == number), shares.col == number
+        bones = bones[np.argsort(-tree.areas[bones])[:MAJOR]]
+        gaps = cdist(vertices[shares.row[rows]], heads[bones], "sqeuclidean")
+        nearest[rows] = bones[(gaps / tree.areas[bones]).argmin(axis=1)]
     seeds = sparse.csr_array((np.full(shares.nnz, SEED), (shares.row, nearest)), weights.shape)
     table = (weights + seeds).tocoo()
     totals = table.tocsr() @ sparse.csr_array(np.eye(shares.shape[1])[part])
