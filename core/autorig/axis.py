@@ -54,7 +54,7 @@ def body_axis(
         back, front = seat[z[seat].argmin()], end(z - y / 3 + 1.3 * solid.depths, "Chin")
     else:
         back = _tail_tip(figure, is_middle)
-        front = end(from_heart / 4 - y + solid.depths / 2, "Chin")
+        front = end(from_heart / 4 + solid.points @ figure.forward + solid.depths / 2, "Chin")
         if "Tail" in markers:
             back = int(solid.cells_at(markers["Tail"]))
     if plan.is_upright:

@@ -9,16 +9,18 @@ import numpy as np
 from ..arrays import bell
 from ..plans.chains import Chains
 from ..plans.plan import Plan
+from ..plans.two_legs import BIPED
 from ..surface.cleaning import CleanMesh
 from .figure import Figure
 from .members import members_of
-from .readings import Reading, ranked_readings
+from .readings import Reading, lying_misfit, ranked_readings
 from .rig_markers import Markers, marked_facing, marked_left
 from .shaping import Shaping
 
 MISFIT = 2.5  # A reading that misses its plan by this much is as likely wrong as right.
 # The leads over other limbs, and over facing the other way, below which doubt sets in.
 LIMB_LEAD, FACING_LEAD = 0.3, 0.8
+LYING_LEAD = 0.8  # By this lead, a person who lies is as likely as the best reading.
 TIE = 0.7  # The doubt when there is no lead.
 
 
@@ -26,6 +28,7 @@ class Doubt(StrEnum):
     PLAN = auto()
     LIMBS = auto()
     FACING = auto()
+    LYING = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,9 @@ def read_body(mesh: CleanMesh, plans: Sequence[Plan], markers: Markers) -> ReadB
         Doubt.LIMBS: tie([each for each in rivals if each.roles != best.roles], LIMB_LEAD),
         Doubt.FACING: tie([each for each in rivals if each.facing != best.facing], FACING_LEAD),
     }
+    if not best.plan.is_upright:  # Files with Y up are common, and such a person is like a lizard.
+        lead = best.cost - lying_misfit(figure, BIPED)
+        doubts[Doubt.LYING] = 1 - float(bell(max(lead, 0), LYING_LEAD))
     if best.facing < 0:
         figure = figure.turned_around()
         best = ranked_readings(figure, [best.plan], (1,))[0]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Bools, Floats, Ints, length
+from ..arrays import Bools, Floats, Ints, length, normalized
 from ..geometry.sampling import surface_samples
 from ..geometry.triangles import without_unused
 from ..plans.chains import MIRROR
@@ -80,6 +80,13 @@ class Figure:
         depths, aside = self.whole.depths, np.abs(self.whole.points[:, 0])
         is_middle = aside <= np.maximum(STRADDLE * depths, max(aside.min(), self.whole.cell * 0.75))
         return np.flatnonzero(is_middle & (depths >= THICK * depths[is_middle].max()))
+
+    @cached_property
+    def forward(self) -> Floats:
+        """(3,) toward the head of a level body, which may rear up as a kangaroo does."""
+        points, depths = self.whole.points[self.core, 1:], self.whole.depths[self.core]
+        y, z = np.abs(np.linalg.eigh(np.cov(points.T, aweights=depths**2, bias=True))[1][:, 1])
+        return normalized(np.array([0, -max(y, z / 2), z]))
 
     @cached_property
     def protrusions(self) -> list[Protrusion]:

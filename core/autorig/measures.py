@@ -28,7 +28,7 @@ TOLERANCES = {
     # Of the body.
     "tallness": 0.3,  # The logarithm of the trunk's height over its length.
     "length": 0.15,
-    "tail": 0.08,  # How far it goes on behind its hindmost limb.
+    "tail": 0.08,  # How far it goes on behind its hindmost limb, for the trunk's extent.
     "front_heavy": 0.8,  # The logarithm of the bulk of its front fifth over that of its last.
     "front_high": 0.12,  # And how much higher that lies.
     "legs": 0.4,  # Pairs of them.
@@ -49,10 +49,14 @@ def misfit(measures: Measures, ranges: Ranges) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """A figure as if it faced -Y, for a `facing` of 1, or +Y for -1."""
+    """A figure as if it faced -Y, for a `facing` of 1, or +Y for -1.
+
+    If it is taken to lie, it is first stood up: with its head toward -Y for 1, or toward +Y for -1.
+    """
 
     figure: Figure
     facing: int
+    lying: int = 0
 
     @cached_property
     def pairs(self) -> list[Measures]:
@@ -74,11 +78,19 @@ class Survey:
     def body(self, limbs: Sequence[Measures]) -> Measures:
         """If those are its `limbs`."""
         hindmost = max((limb["place"] for limb in limbs), default=0)
-        return {**self._trunk, "legs": len(limbs), "tail": self._trunk["end"] - hindmost}
+        return {
+            **self._trunk,
+            "legs": len(limbs),
+            "tail": (self._trunk["end"] - hindmost) / self._trunk["extent"],
+        }
 
     @cached_property
     def _points(self) -> Floats:
-        return self.figure.solid.points * (1, self.facing, 1) / self.figure.solid.size
+        points = self.figure.solid.points / self.figure.solid.size
+        if self.lying:
+            points = points[:, [0, 2, 1]] * (1, 1, -self.lying)
+            points[:, 2] -= points[:, 2].min()
+        return points * (1, self.facing, 1)
 
     @cached_property
     def _shares(self) -> Floats:
@@ -99,6 +111,7 @@ class Survey:
             "tallness": np.log(spread_z / spread_y) / 2,
             "length": np.ptp(y),
             "end": y.max(),
+            "extent": max(np.ptp(y), np.ptp(z), 1e-3),
             "front_heavy": np.log(front / back),
             "front_high": np.subtract(*(np.average(z, weights=end) for end in ends)),
         }
@@ -116,7 +129,7 @@ class Survey:
             "drop": (base[2] - path[-1, 2]) / reach,
             "aside": abs(path[-1, 0] - base[0]) / reach,
             "toes": _overhang(own) / reach,
-            "ahead": self._shares @ (points[:, 1] < base[1]),
+            "ahead": self._shares @ ((points - base) @ self.figure.forward > 0),
             "above": self._shares @ (points[:, 2] > base[2]),
             "place": base[1],
             "tip_place": path[-1, 1],

@@ -11,7 +11,7 @@ from .figure import Figure
 from .measures import Measures, Survey, misfit
 
 BACKWARD = 2.0  # What it counts against a reading that the character faces away in Blender.
-LACKING = 5.0  # And that a limb which the plan needs was not found.
+LACKING = 4.0  # And that a limb which the plan needs was not found.
 # What a pair that is no limb counts: for its share of the skin, and for standing like a leg.
 SPARE_AREA, SPARE_LEG = 25.0, 3.0
 ORNAMENT = 0.15  # The share of that which is left for ears, antlers and flukes.
@@ -45,6 +45,14 @@ def ranked_readings(figure: Figure, plans: Iterable[Plan], facings: Sequence[int
             cost = own + plan.rarity + BACKWARD * faces_away
             readings.append(Reading(plan, survey.facing, limbs, own, cost))
     return sorted(readings, key=lambda reading: reading.cost)
+
+
+def lying_misfit(figure: Figure, plan: Plan) -> float:
+    """Of the best reading of an upright `plan`, if the figure lies on its back or on its face."""
+    surveys = (Survey(figure, facing, lying) for facing, lying in product((1, -1), repeat=2))
+    return min(
+        _misfit(plan, each, limbs) for each in surveys for limbs in _assignments(plan, each.pairs)
+    )
 
 
 def _assignments(
@@ -90,6 +98,7 @@ def _spare(plan: Plan, pair: Measures, limbs: Sequence[Measures] = ()) -> float:
     on_head = min(min(places) - pair[way], 0.35 - pair[way])
     on_tail = 0 if plan.is_upright else min(pair[way] - max(places), pair[way] - 0.85)
     share = np.interp(max(on_head, on_tail), (0.02, 0.1), (1, ORNAMENT))
-    share = max(share, np.interp(pair["area"], (0.1, 0.2), (0, 1)))  # Those are wings.
+    if not plan.is_upright:
+        share = max(share, np.interp(pair["area"], (0.1, 0.2), (0, 1)))  # Those are wings.
     stands = np.interp(pair["clearance"], (0.2, 0.5), (1, 0)) * min(pair["reach"] / 0.15, 1) ** 2
     return float(SPARE_AREA * pair["area"] * share + SPARE_LEG * stands)

@@ -38,6 +38,7 @@ BIPED = Plan(
             expected={
                 "clearance": (0, 0.15),
                 "above": (0.6, 1),
+                "reach": (0.2, 2),
                 "drop": (0.5, 2),
                 "toes": (-0.02, 1),
             },
@@ -63,7 +64,7 @@ BIPED = Plan(
             collar=PREFIX + "LeftShoulder",
         ),
     ),
-    expected={"tallness": (0.1, 9)},
+    expected={"tallness": (0.1, 9), "tail": (-9, 0.5)},
 )
 
 DINOSAUR = Plan(
@@ -131,6 +132,6 @@ DINOSAUR = Plan(
             waist=2,
         ),
     ),
-    expected={"tallness": (-9, 0.1), "tail": (0.3, 1)},
+    expected={"tallness": (-9, 0.3), "tail": (0.36, 1)},
     rarity=0.3,
 )

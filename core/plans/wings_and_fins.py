@@ -60,7 +60,7 @@ BIRD = Plan(
             chord=(0.36, 0.44, 0.44, 0.08),
         ),
     ),
-    expected={"tail": (0, 0.42), "tallness": (-9, 0.5)},
+    expected={"tail": (0, 0.48), "tallness": (-9, 0.5)},
     rarity=0.3,
 )
 
@@ -138,7 +138,7 @@ DRAGON = Plan(
             chord=(0.42, 0.6, 0.85, 0.1),
         ),
     ),
-    expected={"tail": (0.3, 1)},
+    expected={"tail": (0.42, 1)},
     rarity=0.3,
 )
 

@@ -25,7 +25,7 @@ SHIFTS = np.linspace(-0.2, 0.2, 41)
 AROUND = np.linspace(-2, 2, 21)  # In windows.
 BELL = np.exp(-(AROUND**2) / 2) / np.exp(-(AROUND**2) / 2).sum()
 # In radians.
-CORNER = 0.15  # A center line whose slope varies this much near a joint counts half.
+CORNER = 0.1  # A center line whose slope varies this much near a joint counts half.
 SLOPE_NOISE = 0.055
 SEEN_BEND = 1.0  # A joint that the target's pose bends so far is placed by that bend.
 EVIDENCE = 3  # The power of the odds. With more, a joint jumps between shifts that fit alike.

@@ -26,6 +26,7 @@ from ..scene.armatures import fitted_rig
 from ..scene.character import Character
 from ..scene.hierarchy import is_mesh
 from ..scene.membership import character_of, check_characters, touching
+from ..scene.mirroring import mirrors
 from ..scene.records import match_record
 from ..scene.rig_records import rig_record
 from ..scene.rig_reviews import rig_review
@@ -95,7 +96,7 @@ def apply_rig(target: Character, result: RigResult, options: AutoRigOptions) -> 
     stand_ins = stand_in_names(target, list(result.skeleton.names))
     groups = [stand_ins.get(name, name) for name in result.skeleton.names]
     claimed = claim(target, [*result.skeleton.names, *groups], replace=options.replace)
-    if whole := unfolded(target, unrigged_shape(target)):
+    if any(map(mirrors, target.members)) and (whole := unfolded(target, unrigged_shape(target))):
         check_images(target, whole, groups, result.weights)
     earlier = rig_review(fitted_rig(target.frame))
     mirrors_markers = earlier.mirror if earlier else True

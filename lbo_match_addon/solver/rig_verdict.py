@@ -13,6 +13,7 @@ _PLAN_ADVICE = {
     Doubt.PLAN: "It is unlike a {kind}. Check that it stands upright, and choose its body plan "
     "or place the markers.",
     Doubt.LIMBS: "Other parts could be its limbs. Place the markers.",
+    Doubt.LYING: "It may be a person who lies. Turn it so that it stands upright, with Z up.",
     Doubt.FACING: "It is unclear which way it faces. Put the Chin marker on its chin.",
 }
 

@@ -27,7 +27,8 @@ def job_to_arrays(job: RigJob) -> Arrays:
 
 
 def job_from_arrays(arrays: Arrays) -> RigJob:
-    wishes = Wishes(**json.loads(str(arrays["wishes"])))
+    fields = json.loads(str(arrays["wishes"]))
+    wishes = Wishes(**fields | {"markers": _as_points(fields["markers"])})
     return RigJob(str(arrays["name"]), Mesh(arrays["vertices"], arrays["faces"]), wishes)
 
 
@@ -58,9 +59,13 @@ def result_from_arrays(arrays: Arrays) -> RigResult:
         sparse.csr_array(table, (len(table[2]) - 1, len(names))),
         gait,
         arrays["motions"],
-        {name: np.array(place) for name, place in markers.items()},
+        _as_points(markers),
         RigVerdict(*verdict),
     )
+
+
+def _as_points(markers: dict[str, list[float]]) -> Arrays:
+    return {name: np.array(place) for name, place in markers.items()}
 
 
 def _as_text(value: Any) -> str:

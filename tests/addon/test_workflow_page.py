@@ -2,6 +2,7 @@ import re
 import runpy
 
 import bpy
+import pytest
 
 from buildtools import ROOT
 
@@ -18,8 +19,9 @@ def test_the_example_runs(tmp_path, monkeypatch):
     assert len(lines) == len(bpy.data.objects["Demo Target"].data.vertices)
 
 
-def test_the_rigging_page_s_example_runs(tmp_path):
-    page = (ROOT / "docs" / "rigging.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize("name", ["rigging.md", "auto-rig.md"])
+def test_each_rigging_page_s_example_runs(name, tmp_path):
+    page = (ROOT / "docs" / name).read_text(encoding="utf-8")
     (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     script = tmp_path / "example.py"
     script.write_text(example, encoding="utf-8")

@@ -111,7 +111,9 @@ def test_a_stored_match_keeps_its_own_confidence(pair):
 
 
 def test_the_worker_gives_what_blender_s_own_process_gives():
-    job = action.read_rig_job(action.character_to_rig(add_animal()), action.AutoRigOptions())
+    target = action.character_to_rig(add_animal())
+    auto_rig(target="Target")
+    job = action.read_rig_job(target, action.AutoRigOptions(markers=True))
     worker = Worker(job)
     try:
         own = solve_rig(job)

@@ -93,6 +93,12 @@ def test_the_user_overrules_the_plan_and_is_told_that_it_fits_badly():
     assert rig.kind == "FISH" and rig.confidence < 0.1 and rig.doubts[Doubt.PLAN] > 0.9
 
 
+@pytest.mark.parametrize("degrees", [90, -90])
+def test_a_person_who_lies_is_not_trusted_as_an_animal(degrees):
+    lying = Rotation.from_euler("x", degrees, degrees=True).apply(person(3000).posed("A"))
+    assert rigged(lying, person(3000).faces, fingers=False).confidence < 0.5
+
+
 CUBE = np.array(list(np.ndindex(2, 2, 2)), float)
 CUBE_FACES = [[0, 1, 3], [0, 3, 2], [4, 6, 7], [4, 7, 5], [0, 4, 5], [0, 5, 1]]
 CUBE_FACES += [[2, 3, 7], [2, 7, 6], [0, 2, 6], [0, 6, 4], [1, 5, 7], [1, 7, 3]]
