@@ -27,40 +27,30 @@ def body_axis(
 ) -> MedialLine:
     """From the tip of the tail, or the crotch of an upright body, to the nose or the crown."""
     solid = figure.solid
-    x, y, z = solid.points.T
-    is_trunk = np.ones(len(solid), bool)
-    for limb in limbs:
-        is_trunk &= ~limb.cells
+    is_trunk = ~np.any([np.zeros(len(solid), bool), *(limb.cells for limb in limbs)], axis=0)
     is_middle = is_trunk.copy()
     for left, right in figure.pairs:
         is_middle &= ~(left.cells | right.cells)
     is_middle[figure.core] = True
     heart = int(solid.cells_at(np.average(solid.points, axis=0, weights=solid.volumes * is_middle)))
-    from_heart = solid.distances(heart)
+    from_heart, (x, y, z) = solid.distances(heart), solid.points.T
 
-    def end(way: Floats, marker: str) -> int:
-        """The cell that lies farthest that way, or beyond the marker."""
-        scores = way - np.abs(x) / 2
-        if marker not in markers:
-            return int(np.where(is_middle, scores, -np.inf).argmax())
-        marked = int(solid.cells_at(markers[marker]))
-        detour = from_heart[marked] + solid.distances(marked) - from_heart
-        is_beyond = is_trunk & (detour <= 2 * solid.depths[marked] + from_heart[marked])
-        is_beyond[marked] = True
-        return int(np.where(is_beyond, scores - detour / 2, -np.inf).argmax())
-
+    # A skull is thick, and a hat, a horn or a fringe is not.
     if plan.is_upright:
-        seat = [limb.path[0] for limb in limbs] or [heart]
-        back, front = seat[z[seat].argmin()], end(z - y / 3 + 1.3 * solid.depths, "Chin")
+        seats = solid.points[[heart, *(limb.path[0] for limb in limbs)]]
+        seat = markers.get("Groin", seats[seats[:, 2].argmin()]) * (0, 1, 1)
+        back = int(figure.core[length(solid.points[figure.core] - seat).argmin()])
+        scores = z - y / 3 + 1.3 * solid.depths - np.abs(x) / 2
     else:
-        back = _tail_tip(figure, is_middle)
-        front = end(from_heart / 4 + solid.points @ figure.forward + solid.depths / 2, "Chin")
-        if "Tail" in markers:
-            back = int(solid.cells_at(markers["Tail"]))
-    if plan.is_upright:
-        back = figure.core[
-            length(solid.points[figure.core] - solid.points[back] * (0, 1, 1)).argmin()
-        ]
+        tail = markers.get("Tail")
+        back = _tail_tip(figure, is_middle) if tail is None else int(solid.cells_at(tail))
+        scores = solid.points @ figure.forward + from_heart / 4 + (solid.depths - np.abs(x)) / 2
+    if "Chin" in markers:
+        chin = int(solid.cells_at(markers["Chin"]))
+        detours = from_heart[chin] + solid.distances(chin) - from_heart
+        is_middle = is_trunk & (detours <= 2 * solid.depths[chin] + from_heart[chin])
+        is_middle[chin], scores = True, scores - detours / 2
+    front = int(np.where(is_middle, scores, -np.inf).argmax())
     line = medial_line(solid, solid.medial_path(back, front), is_trunk)
     return line.led_out(line.points[-1] + line.tangents[-3] * solid.depths[front])
 
@@ -89,22 +79,17 @@ def skull_share(
     expected = plan.neck.lengths.sum() / (plan.neck.lengths.sum() + plan.head.lengths.sum())
     costs = ((SHARES - expected) / NECK_SPREAD) ** 2 / 2
     girths = np.maximum.accumulate(neck.girths[::-1])[::-1]
-    lengths = np.log(
-        ((1 - SHARES) * neck.length / (HEAD_LENGTHS[plan.is_upright] * girths)).clip(1e-2)
-    )
+    lengths = (1 - SHARES) * neck.length / (HEAD_LENGTHS[plan.is_upright] * girths)
+    misses = (np.log(lengths.clip(1e-2)) / HEAD_SPREAD) ** 2
     # A hat makes a head longer, but one that is too short loses its jaw.
-    costs += np.where(
-        lengths > 0, np.log1p((lengths / HEAD_SPREAD) ** 2), (lengths / HEAD_SPREAD) ** 2
-    )
+    costs += np.where(lengths > 1, np.log1p(misses), misses)
     costs -= narrowness(np.sqrt(neck.girths * _ridge(solid, neck)), STATIONS // 3)
     for each in spare:
         share = neck.share_of(each.base)
-        is_beside = length(neck.at(share) - each.base) < 2 * neck.girth_at(share)
-        if share > 0.1 and is_beside and each.tip[2] > each.base[2] - each.reach / 2:
-            weight = min(each.reach / solid.size / ON_HEAD, 2) ** 2
-            costs += weight * np.clip(
-                (SHARES - share) * neck.length / neck.girth_at(share) + 1, 0, 1
-            )
+        girth, hangs = neck.girth_at(share), each.tip[2] < each.base[2] - each.reach / 2
+        if share > 0.1 and length(neck.at(share) - each.base) < 2 * girth and not hangs:
+            is_cut_off = np.clip((SHARES - share) * neck.length / girth + 1, 0, 1)
+            costs += is_cut_off * min(each.reach / solid.size / ON_HEAD, 2) ** 2
     if chin is not None and plan.is_upright:
         costs += ((neck.points[:, 2] - chin[2]) / (0.3 * neck.girths)) ** 2
     return likeliest(np.where((SHARES > 0.04) & (SHARES < 0.92), costs, np.inf))

@@ -22,7 +22,7 @@ SHORTEST_DIGIT = 0.07
 FINGER, THUMB = 0.5, 0.78  # And these of the way from the wrist to the digit's own tip.
 THUMB_LEAD = 0.1  # A thumb parts from the hand this much sooner than the fingers do.
 MITTEN = 3.4  # In girths. A hand without digits that is shorter is a fist or a ball.
-SLENDER = 1.2  # In girths, how far a digit stands free at least.
+SLENDER = 1.5  # In girths, how far a digit stands free at least.
 PHALANGES = np.array([0.43, 0.3, 0.27])
 THUMB_NAME, *FINGER_NAMES = FINGER_JOINTS
 

@@ -39,7 +39,11 @@ def members_of(figure: Figure, reading: Reading, markers: Markers) -> list[Membe
             members.append(Member(limb, side, count - place, own, marks))
     # No two limbs are one, and a marker has the first claim.
     claims = {each.found: each for each in sorted(members, key=lambda each: bool(each.marks))}
-    return [each if claims[each.found] is each else replace(each, found=None) for each in members]
+    ousted = [each for each in members if each.found and claims[each.found] is not each]
+    spare = {each.number for each in ousted if reading.plan.repeats or not each.limb.is_needed}
+    spare -= {each.number for each in members if each.marks}
+    members = [replace(each, found=None) if each in ousted else each for each in members]
+    return [each for each in members if each.number not in spare]
 
 
 def _holder(figure: Figure, marker: Floats) -> Protrusion | None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..arrays import Floats, length
-from ..plans.chains import MIRROR, Chains
+from ..plans.chains import MIRROR, Chains, sided
 from ..plans.plan import Limb, Plan, Role
 from .figure import Figure
 from .hips import ABOVE_CROTCH
@@ -29,51 +29,42 @@ def limb_markers(plan: Plan, limb: Limb, number: int, count: int) -> dict[str, i
 
 def starting_markers(figure: Figure, plan: Plan, chains: Chains) -> dict[str, Floats]:
     """Where the rig has put what they name, in the figure's space."""
-    solid, head = figure.solid, chains.of(Role.HEAD)[0]
+    head, legs = chains.of(Role.HEAD)[0], chains.of(Role.LEG)
     if plan.is_upright:
-        legs = chains.of(Role.LEG)
-        groin = np.mean(
-            [leg.line.at(ABOVE_CROTCH * leg.girths[0] / leg.line.length) for leg in legs], 0
-        )
-        markers = {"Chin": head.joints[0] - (0, 1.3 * head.girths[0], 0), "Groin": groin}
+        crotches = [leg.line.at(ABOVE_CROTCH * leg.girths[0] / leg.line.length) for leg in legs]
+        chin = head.joints[0] - (0, 1.3 * head.girths[0], 0)
+        markers = {"Chin": chin, "Groin": np.mean(crotches, axis=0)}
     else:
-        last = (chains.of(Role.TAIL) or chains.of(Role.SPINE))[0]
-        tail = last.joints[-1 if last.role is Role.TAIL else 0]
-        markers = {"Chin": head.line.at(0.85), "Tail": tail}
-    limbs = chains.of(Role.LEG, Role.ARM, Role.WING, Role.FIN)
-    count = len(limbs) // 2
-    kinds = (
-        [(plan.limbs[0], n + 1) for n in range(count)]
-        if plan.repeats
-        else [(limb, 0) for limb in plan.limbs]
-    )
-    for place, (limb, number) in enumerate(kinds):
-        pair = [
-            each
-            for each in limbs
-            if limb.bones[0].format(number) in (each.bones[0], each.mirrored().bones[0])
-        ]
-        x, y, z = solid.points.max(axis=0)
-        parked = np.array(
-            [x + PARKED * solid.size, (y + solid.points[:, 1].min()) / 2, z * (place + 1) / 3]
-        )
-        for name, joint in limb_markers(plan, limb, number, count).items():
-            places = [each.joints[joint] for each in pair] or [parked, parked * MIRROR]
-            markers |= {
-                name + suffix: at for suffix, at in zip(SIDES.values(), places, strict=True)
-            }
+        markers = {"Chin": head.line.at(0.85), "Tail": chains.of(Role.TAIL)[0].joints[-1]}
+
+    by_bone = {chain.bones[0]: chain for chain in chains.all}
+    limbs = plan.limbs * (len(legs) // 2 if plan.repeats else 1)
+    low, high = figure.solid.points.min(axis=0), figure.solid.points.max(axis=0)
+    for number, limb in enumerate(limbs, 1):
+        parked = high[0] + PARKED * figure.solid.size, (low[1] + high[1]) / 2, high[2] * number / 3
+        for name, joint in limb_markers(plan, limb, number, len(limbs)).items():
+            for side, suffix in SIDES.items():
+                chain = by_bone.get(sided(limb.bones[0].format(number), side))
+                place = chain.joints[joint] if chain else np.multiply(parked, (side, 1, 1))
+                markers[name + suffix] = place
     return markers
 
 
 def marked_left(markers: Markers) -> float | None:
-    """The angle about Z from +X of the line through the pairs of markers; None without any."""
-    ways = [
-        at - markers[name[:-1] + "R"]
-        for name, at in markers.items()
+    """The angle about Z from +X to one of the body's sides; None if the markers do not tell."""
+    pairs = [
+        np.array([place, markers[name[:-1] + "R"]])
+        for name, place in markers.items()
         if name.endswith(".L") and name[:-1] + "R" in markers
     ]
-    x, y, _ = np.sum(ways, axis=0) if ways else np.zeros(3)
-    return float(np.arctan2(y, x)) if x or y else None
+    if "Tail" in markers:  # Legs may be in mid-stride, so the line along the body tells more.
+        along = [pair.mean(axis=0) for pair in pairs]
+        along += [markers[name] for name in ("Chin", "Tail") if name in markers]
+        ways = np.cross(np.subtract(along, np.mean(along, axis=0)), (0, 0, 1))[:, :2]
+    else:
+        ways = np.reshape([pair[0] - pair[1] for pair in pairs], (-1, 3))[:, :2]
+    x, y = np.linalg.eigh(ways.T @ ways)[1][:, 1]
+    return float(np.arctan2(y, x)) if ways.any() else None
 
 
 def marked_facing(figure: Figure, plan: Plan, markers: Markers) -> int | None:

@@ -58,7 +58,7 @@ class Shaping:
 
     def _lines(self) -> dict[Member, MedialLine]:
         """From each limb's root to its tip."""
-        solid, axis = self.figure.solid, self._axis
+        solid, axis, groin = self.figure.solid, self._axis, self.markers.get("Groin")
         tips = np.array([each.blunt_tip() for each in self._claimed], np.intp)
         members = (member for member in self.members if member.found)
         # Each now has all that grows on it, such as a sleeve.
@@ -67,7 +67,7 @@ class Shaping:
         lines = {
             member: self._line(member.limb, whole[member])
             if member in whole
-            else drawn_line(solid, self.plan, member, axis)
+            else drawn_line(solid, self.plan, member, axis, groin)
             for member in self.members
             if member not in standing
         }
@@ -76,7 +76,7 @@ class Shaping:
             chest = axis.at(axis.share_of(np.mean(arms, axis=0)))
             is_trunk = ~np.any([each.cells for each in whole.values()], axis=0)
             is_trunk &= solid.points[:, 2] < chest[2]
-            start, groin = int(solid.cells_at(chest)), self.markers.get("Groin")
+            start = int(solid.cells_at(chest))
             for leg in standing:
                 half = is_trunk & (solid.points[:, 0] * leg.side > 0)
                 lines[leg] = leg_line(whole[leg], leg.limb, half, start, leg.marks, groin)

@@ -14,10 +14,10 @@ SHORT_BONE = 0.025  # and this share of the limb besides.
 OFF_LINE = 0.009  # As a share of the limb: bones that miss its center line by this cost 1 / 2.
 WAIST = 0.05  # A narrowing by this share of the girth counts 1 for a wrist or a neck.
 DEEPEST_WAIST = 8.0
-FLAT = 0.06
+FLAT = 0.06  # A limb that turns twice this much flatter counts 1 against a wrist beyond.
 SHORTEST_HAND = 3.2  # In girths of the wrist.
 ELBOW = 0.6  # What a narrowing counts for an elbow, as on a robot, beside that for a wrist.
-MARKED = 0.01
+MARKED = 0.01  # How far a joint strays from its marker, as a share of the limb.
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,10 +16,12 @@ def cycle(plan: Plan, body: BoundBody) -> tuple[Gait, Floats]:
 
     A bird whose wings are folded walks. A walk travels toward -Y, and the others stay in place.
     """
-    has_wings, has_legs = (bool(body.chains.of(role)) for role in (Role.WING, Role.LEG))
-    if has_legs and not has_wings:
-        return Gait.WALK, Walk(body, plan.is_upright).motions(FRAMES)
-    gait, pose_at = (Gait.FLIGHT, _flight) if has_wings else (Gait.SWIM, _swim)
+    gait = plan.gait
+    if gait is Gait.FLIGHT and not body.chains.of(Role.WING):
+        gait = Gait.WALK if body.chains.of(Role.LEG) else Gait.SWIM
+    if gait is Gait.WALK:
+        return gait, Walk(body, plan.is_upright).motions(FRAMES)
+    pose_at = _flight if gait is Gait.FLIGHT else _swim
     angles = np.linspace(0, 2 * np.pi, FRAMES + 1)
     return gait, np.array([pose_at(body, angle).matrices() for angle in angles])
 

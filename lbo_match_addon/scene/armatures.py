@@ -30,8 +30,9 @@ def fitted_rig(obj: Object | None) -> Object | None:
 def chosen_rig(context: Context) -> Object | None:
     """Ours, for the character that is picked as the target, or else for the active object."""
     obj = context.scene.lbo_match.target or context.view_layer.objects.active
-    made_for = (each for each in obj.children if rig_record(each)) if obj else iter(())
-    return fitted_rig(obj) or next(made_for, None)
+    if obj and obj.type == "EMPTY":
+        return next(filter(rig_record, obj.children), None)
+    return fitted_rig(obj)
 
 
 def marked_rig(context: Context) -> Object | None:

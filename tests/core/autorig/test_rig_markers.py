@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 from bare_bodies import TOY, joints, person, rigged, sculpted, share, template
 from lbo_match.demo.biped_skeleton import PREFIX
+from lbo_match.demo.creature import SKELETON as ANIMAL
+from lbo_match.demo.creature import creature
 from lbo_match.plans.catalog import PLANS
 from lbo_match.plans.plan import Role
 from lbo_match.rigging.bones import moved
+from scipy.spatial.transform import Rotation
 
 
 def in_world(rig):
@@ -77,3 +80,36 @@ def test_a_marker_that_is_left_aside_adds_no_limb():
     markers |= paired(Wing=(2.0, 0, 1))
     rig = rigged(body.vertices, faces, kind="BIRD", markers=markers)
     assert not rig.chains.of(Role.WING) and len(rig.chains.of(Role.LEG)) == 2
+
+
+def test_a_knee_marker_on_the_next_leg_makes_no_second_leg_of_it():
+    body, faces = template("SPIDER")
+    first = rigged(body.vertices, faces)
+    markers = in_world(first) | paired(**{"Front Knee": joints(first, ["lower_leg_2.L"])[0]})
+    rig = rigged(body.vertices, faces, kind="SPIDER", markers=markers)
+    assert len(rig.chains.of(Role.LEG)) == 6 and len(rig.trial.idle) == 0
+
+
+def test_markers_give_legs_to_a_gown_and_a_heading_to_an_animal_in_mid_stride():
+    vertices, faces = sculpted(
+        *TOY[:3],
+        [(0, 0, 0.8, 0.16), (0, 0, 0.3, 0.3)],
+        [(0.15, 0, 1.13, 0.06), (0.55, 0, 0.9, 0.04)],
+    )
+    markers = paired(Knee=(0.1, 0, 0.4), Elbow=(0.33, 0, 1.03), Wrist=(0.48, 0, 0.94))
+    markers |= {"Chin": np.array([0, -0.12, 1.4]), "Groin": np.array([0, 0, 0.7])}
+    rig = rigged(vertices, faces, kind="BIPED", markers=markers)
+    hips, knee = joints(rig, [PREFIX + "Hips", PREFIX + "LeftLeg"])
+    assert 0.7 < hips[2] < 0.92 and np.abs(knee - markers["Knee.L"]).max() < 0.04
+
+    model, turn = creature(3000), Rotation.from_euler("z", 50, degrees=True)
+    heads = dict(zip(ANIMAL.names, turn.apply(ANIMAL.posed_heads("trot")), strict=True))
+    markers = {
+        f"{a}.{side}": heads[f"{b}.{side}"]
+        for a, b in (("Wrist", "hand"), ("Ankle", "foot"))
+        for side in "LR"
+    }
+    markers |= {"Chin": heads["head"], "Tail": heads["tail_tip"]}
+    rig = rigged(turn.apply(model.posed("trot")), model.faces, kind="QUADRUPED", markers=markers)
+    for paw in "hand.L", "hand.R", "foot.L", "foot.R":
+        assert share(rig, paw)[model.weights[:, ANIMAL.names.index(paw)] > 0.9].mean() > 0.8
