@@ -32,10 +32,7 @@ def match(case: CharacterCase) -> Weighted:
 def auto(case: CharacterCase) -> Weighted:
     """Auto Rig, which does not look at the source."""
     bpy.ops.lbo_match.auto_rig(target=case.root.name)
-    rig = case.targets[0].find_armature()
-    rig.data.pose_position = "REST"
-    bpy.context.view_layer.update()
-    return Weighted(case.targets, case.root.lbo_match.confidence, rig)
+    return Weighted(case.targets, case.root.lbo_match.confidence, case.targets[0].find_armature())
 
 
 def transfer(case: CharacterCase) -> Weighted:

@@ -64,7 +64,7 @@ BIPED = Plan(
             collar=PREFIX + "LeftShoulder",
         ),
     ),
-    expected={"tallness": (0.1, 9), "tail": (-9, 0.5)},
+    expected={"tallness": (0.1, 9), "tail": (-9, 0.75)},
 )
 
 DINOSAUR = Plan(

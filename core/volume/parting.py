@@ -10,7 +10,7 @@ from ..geometry.graphs import symmetric_graph
 from ..geometry.triangles import edge_lengths
 from .solid import Solid
 
-STEEP = 5  # With this power of the depth, a long way through flesh beats a short one across skin.
+STEEP = 8  # With this power of the depth, a long way through flesh beats a short one across skin.
 SHORTCUT = 0.14  # As a share of the body's size.
 
 

@@ -14,7 +14,7 @@ from ...core.parallel import without_threads
 from ...core.rigging.rig_fit import INFLUENCES
 from ...core.transfer.polygons import PolygonMesh
 from ..rigging.action_curves import actions_of
-from ..rigging.armature_arrays import bone_names
+from ..rigging.armature_arrays import bone_names, clear_pose
 from ..rigging.generated_rigs import add_armature, add_cycle
 from ..rigging.mesh_binding import attach, redirect_key_drivers, set_parent, write_groups
 from ..rigging.rig_claims import Rigged, claim, record_review
@@ -120,6 +120,8 @@ def apply_rig(target: Character, result: RigResult, options: AutoRigOptions) -> 
         guard_record(target.root, "lbo_match")
         target.root.lbo_match.confidence = result.verdict.confidence
     to_bones = by_name(groups, bone_names(rig))
+    bpy.context.view_layer.update()
+    clear_pose(rig)  # Until the frame changes it stands as modeled, where its joints can be judged.
     bpy.context.view_layer.update()
     record_rig(rig, target.root, {obj: own @ to_bones for obj, own in tables.items()}, False)
     warnings = [*claimed.warnings, *(each.rstrip(".") for each in result.verdict.advice)]

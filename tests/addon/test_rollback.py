@@ -13,7 +13,12 @@ from .rigging import rigged_scenes
 from .whole_file import differences, whole_file
 
 MOST_FAILURES = 10  # For each case, spread evenly over the places where it can fail.
-CALLED_BY_BLENDER = ("match_settings.py", "marker_lifetime.py", "marker_reattachment.py")
+CALLED_BY_BLENDER = (
+    "rig_reviews.py",
+    "match_settings.py",
+    "marker_lifetime.py",
+    "marker_reattachment.py",
+)
 
 
 def dressed_pair(folder):

@@ -19,11 +19,13 @@ def test_the_example_runs(tmp_path, monkeypatch):
     assert len(lines) == len(bpy.data.objects["Demo Target"].data.vertices)
 
 
-@pytest.mark.parametrize("name", ["rigging.md", "auto-rig.md"])
-def test_each_rigging_page_s_example_runs(name, tmp_path):
+@pytest.mark.parametrize(
+    ("name", "mesh"), [("rigging.md", "Demo Target"), ("auto-rig.md", "Dinosaur")]
+)
+def test_each_rigging_page_s_example_runs(name, mesh, tmp_path):
     page = (ROOT / "docs" / name).read_text(encoding="utf-8")
     (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     script = tmp_path / "example.py"
     script.write_text(example, encoding="utf-8")
     runpy.run_path(str(script))
-    assert bpy.data.objects["Demo Target"].find_armature().name == "Demo Target Rig"
+    assert bpy.data.objects[mesh].find_armature().lbo_match_rig.target.name == mesh

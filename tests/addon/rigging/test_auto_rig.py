@@ -107,7 +107,7 @@ def test_a_stored_match_keeps_its_own_confidence(pair):
     confidence = pair[1].lbo_match.confidence
     rig = auto_rig(target="Target", kind="FISH")
     assert pair[1].lbo_match.confidence == confidence > rig.lbo_match_review.confidence
-    assert "unlike a fish" in rig.lbo_match_review.advice[0].name
+    assert any("unlike a fish" in each.name for each in rig.lbo_match_review.advice)
 
 
 def test_the_worker_gives_what_blender_s_own_process_gives():

@@ -69,11 +69,21 @@ def test_ears_longer_than_the_arms_go_with_the_head():
     assert share(rig, "LeftHand")[gaps(vertices, (0.45, 0, 0.82)).argmin()] > 0.9
 
 
-def test_a_hand_that_lies_on_the_thigh_comes_away_clean():
-    arm = sculpted([(0.15, 0, 1.13, 0.06), (0.36, 0, 0.85, 0.045), (0.22, 0, 0.5, 0.045)])
+def with_hands_at(x):
+    """The thighs reach to 0.183, and the hands 0.045 farther in than `x`."""
+    arm = sculpted([(0.15, 0, 1.13, 0.06), (0.36, 0, 0.85, 0.045), (x, 0, 0.5, 0.045)])
     vertices, faces = joined(sculpted(*TOY), arm)
-    rig = rigged(vertices, faces)
     is_arm = np.arange(len(vertices)) >= len(vertices) - len(arm[0])
+    return rigged(vertices, faces), vertices, is_arm
+
+
+def test_a_hand_that_is_sunk_into_the_thigh_is_doubted():
+    assert with_hands_at(0.2)[0].confidence < 0.5
+
+
+def test_a_hand_that_lies_on_the_thigh_comes_away_clean():
+    rig, vertices, is_arm = with_hands_at(0.225)
+    assert joints(rig, [PREFIX + "LeftArm", PREFIX + "RightArm"])[:, 2].min() > 1
     is_low = vertices[:, 2] < 0.6
     assert share(rig, "Arm")[is_low & ~is_arm].max() < 0.05 and rig.trial.torn < 0.01
     assert share(rig, "UpLeg")[is_arm].max() < 0.05

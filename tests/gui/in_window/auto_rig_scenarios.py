@@ -49,7 +49,7 @@ def a_dragged_marker_takes_its_twin_along_and_settles_the_joint():
     add_bare_biped()
     invoke(bpy.ops.lbo_match.auto_rig)
     yield from finish_match()
-    rig = bpy.data.objects["Biped Rig"]
+    rig, armatures = bpy.data.objects["Biped Rig"], len(bpy.data.armatures)
     review = rig.lbo_match_review
     assert not review.show_markers
     review.show_markers = True
@@ -66,4 +66,4 @@ def a_dragged_marker_takes_its_twin_along_and_settles_the_joint():
         abs((rig.matrix_world @ rig.data.bones["mixamorig:RightLeg"].head_local).z - goal.z) < 0.02
     )
     assert rig.lbo_match_review.is_settled and rig.data.pose_position == "POSE"
-    assert len(bpy.data.armatures) <= 2 and len(bpy.data.objects) == 2
+    assert len(bpy.data.armatures) == armatures and len(bpy.data.objects) == 2
