@@ -11,6 +11,7 @@ _PARTS = (
     "scene.records",
     "scene.rig_records",
     "scene.rig_reviews",
+    "scene.clip_records",
     "scene.marker_reattachment",
     "actions.marker_lifetime",
     "actions.background_match",

@@ -13,3 +13,8 @@ def check_vertices(name: str, vertex_count: int, vertices: list[int], first_inde
                 f'A landmark names vertex {vertex + first_index}, but those of "{name}" '
                 f"go from {first_index} to {vertex_count - 1 + first_index}"
             )
+
+
+def last_line(error: Exception) -> str:
+    """The cause, from the traceback that Blender reports for an importer or an exporter."""
+    return str(error).strip().rpartition("\n")[2].removeprefix("Error: ")

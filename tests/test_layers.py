@@ -54,7 +54,7 @@ def test_the_core_imports_only_its_declared_dependencies_and_the_standard_librar
 
 
 def test_what_may_run_in_threads_takes_turns_at_numpy_s_own_lapack():
-    never_threaded = {"autorig", "demo", "rigging", "transfer", "small_matrices.py"}
+    never_threaded = {"animation", "autorig", "demo", "rigging", "transfer", "small_matrices.py"}
     paths = [*(ROOT / "core").rglob("*.py"), *(ROOT / "lbo_match_addon" / "solver").glob("*.py")]
     used = {
         name

@@ -1,34 +1,15 @@
 """What a character stands on. Z is up."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-
 import numpy as np
-from scipy import sparse
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Bools, Floats, Ints
 from .body_tree import BodyTree, Skin
 
 SOLE_HEIGHT = 0.03  # Skin within this share of the source's height from its floor is a sole.
-FOOT_DIRECTIONS, MOST_FOOT_VERTICES = 100, 5000
+MOST_FOOT_VERTICES = 5000
 FLAT = 0.12  # The step between a level foot's heel and toes, as a share of its length.
 UPRIGHT = 0.7  # The cosine of the largest tilt that may be the map's mistake.
-
-
-@dataclass(frozen=True, eq=False)
-class Feet:
-    """(k, 3) `points` of the skin on which a character stands, with their (k, s) `weights`."""
-
-    points: Floats
-    weights: sparse.csr_array
-
-    def lowest(self, matrices: Floats) -> Floats:
-        """(...,) the height of the lowest point, under the bones' (..., s, 4, 4) `matrices`."""
-        table = self.weights.tocoo()
-        lever = np.column_stack([self.points, np.ones(len(self.points))])[table.row]
-        parts = (matrices[..., 2][..., table.col, :] * lever).sum(axis=-1) * table.data
-        return np.add.reduceat(parts, self.weights.indptr[:-1], axis=-1).min(axis=-1)
 
 
 def floor_of(skin: Skin) -> float:
@@ -69,16 +50,12 @@ def yaw(turn: Floats) -> float:
     return float(np.arctan2(xy - yx, xx + yy))
 
 
-def find_feet(skin: Skin, is_foot: Bools) -> Feet:
-    """The outermost vertices of each foot's skin, in many directions."""
+def lowest_sole(skin: Skin, is_foot: Bools, matrices: Floats) -> float:
+    """The height of the feet's lowest point, under the bones' (s, 4, 4) `matrices`."""
     share = (skin.weights @ is_foot.astype(float)) * (skin.areas > 0)
-    rows = _some(share >= share.max() / 2)
-    strongest = skin.weights[rows].toarray().argmax(axis=1)
-    directions = np.random.default_rng(0).normal(size=(3, FOOT_DIRECTIONS))
-    directions[:, 0] = 0, 0, -1
-    groups = (rows[strongest == bone] for bone in np.unique(strongest))
-    rows = np.unique([own[(skin.vertices[own] @ directions).argmax(axis=0)] for own in groups])
-    return Feet(skin.vertices[rows], skin.weights[rows])
+    rows = np.flatnonzero(share >= share.max() / 2)
+    feet = Skin.of(skin.vertices[rows], skin.faces[:0], skin.weights[rows])
+    return float((feet.levers @ matrices[..., 2].ravel()).min())
 
 
 def _some(chosen: Bools) -> Ints:
@@ -91,16 +68,6 @@ def leg_tops(tree: BodyTree, is_foot: Bools) -> Ints:
     feet_below = is_foot.astype(int) @ tree.lineage
     above = feet_below[tree.parents] - is_foot[tree.parents]
     return np.flatnonzero((tree.parents >= 0) & (feet_below > 0) & (feet_below < above))
-
-
-def legs(tree: BodyTree, is_foot: Bools) -> Iterator[Ints]:
-    """The bones from the top of each leg that has a knee down to its foot."""
-    tops = leg_tops(tree, is_foot)
-    for ankle in _ankles(tree, is_foot):
-        above = np.flatnonzero(tree.lineage[ankle])
-        leg = above[above >= np.intersect1d(above, tops).max(initial=-1)]
-        if leg[0] in tops and len(leg) > 2:
-            yield leg
 
 
 def _ankles(tree: BodyTree, is_foot: Bools) -> Ints:

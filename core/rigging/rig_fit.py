@@ -60,6 +60,7 @@ class RigFit:
     stance: Stance
     trial: Trial
     left_out: Bools
+    skins: tuple[Skin, Skin]  # The source at rest, and the target with what it lacks of that.
 
     def unposing(self) -> Floats:
         """(n, 4, 4) how each vertex moves to the source's rest pose."""
@@ -158,7 +159,7 @@ def fit_rig(
     trial = try_rig(
         target, weights, pose.heads, tree.parents, is_there & is_used & (leaders == own)
     )
-    return RigFit(tree, fitted, neutral, weights, stance, trial, leaders != own)
+    return RigFit(tree, fitted, neutral, weights, stance, trial, leaders != own, (source, skin))
 
 
 def _flags(has_counterpart: Bools | None, skin: Skin) -> Bools:

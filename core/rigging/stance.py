@@ -14,11 +14,10 @@ from .bones import affine, moved
 from .feet import (
     SOLE_HEIGHT,
     UPRIGHT,
-    Feet,
-    find_feet,
     floor_of,
     foot_bones,
     leg_tops,
+    lowest_sole,
     stands_on_all_fours,
     yaw,
 )
@@ -40,9 +39,6 @@ class Stance:
     floor: float  # The source's.
     unposing: Floats
     pose: BodyPose
-    is_foot: Bools  # (s,)
-    source_feet: Feet
-    target_feet: Feet  # On the target as it is.
 
     @property
     def scale(self) -> float:
@@ -84,8 +80,7 @@ def find_stance(
         heads[bone] = heads[parent] + (pose.heads[bone] - pose.heads[parent]) @ turns[parent]
     unposing = affine(turns, heads - transformed(pose.heads, turns))
 
-    source_feet, target_feet = find_feet(source, is_foot), find_feet(target, is_foot)
-    drop = float(target_feet.lowest(unposing))
+    drop = lowest_sole(target, is_foot, unposing)
     hips = leg_tops(tree, is_foot)
     legs = (heads[hips, 2] - drop).sum(), (tree.heads[hips, 2] - floor).sum()
     has_legs = legs[0] > 0 and legs[1] > 2 * SOLE_HEIGHT * source.size
@@ -103,7 +98,7 @@ def find_stance(
     neutral = replace(
         pose, heads=moved(pose.heads, unposing), turns=pose.turns @ turns, postures=upright
     )
-    return Stance(ground, floor, unposing, neutral, is_foot, source_feet, target_feet)
+    return Stance(ground, floor, unposing, neutral)
 
 
 def _heading(mean_turn: Floats, place: Floats) -> Floats:

@@ -11,7 +11,9 @@ from ...core.autorig.grafting import Graft
 from ...core.geometry.rotations import nearest_rotation
 from ...core.rigging.bones import affine, moved
 from ...core.rigging.rig_fit import INFLUENCES, RigFit
-from ..rigging.action_copies import copy_actions
+from ..animation.clip_copies import ClipCopies, Naming
+from ..animation.clip_titles import clip_title, owner_names
+from ..animation.same_rig_clips import SameRigClips
 from ..rigging.armature_arrays import bone_names, world_matrix
 from ..rigging.armature_copy import copy_armature, move_rest_pose
 from ..rigging.bone_edits import add_graft, remove_bones
@@ -138,13 +140,7 @@ def _build(plan: _Plan, options: RigOptions) -> Rigged:
         redirect_key_drivers(mesh, [armature, *filter(rig_record, plan.claim.bound)], rig)
 
     if options.actions:
-        own_rigs = [each for each in plan.claim.bound if each != armature and not rig_record(each)]
-        clips = source_clips(armature, own_rigs, options.source_actions)
-        names_then = options.source_actions or {}
-        titles = {c: f"{target.name} {names_then.get(c.action, c.action.name)}" for c in clips}
-        result.actions = copy_actions(armature, rig, fit, titles)
-        if not result.actions:
-            result.warnings.append(f'"{armature.name}" has no actions to copy')
+        _copy_actions(plan, result, options.source_actions)
     if graft:
         ends = (
             graft.ends if in_place else moved(graft.ends, fit.stance.unposing[graft.holders, None])
@@ -157,6 +153,26 @@ def _build(plan: _Plan, options: RigOptions) -> Rigged:
     bpy.context.view_layer.update()
     record_rig(rig, target.root, {obj: own @ to_bones for obj, own in tables.items()}, not in_place)
     return result
+
+
+def _copy_actions(plan: _Plan, result: Rigged, names_then: Mapping[Action, str] | None) -> None:
+    armature, rig = plan.armature, result.armature
+    own_rigs = [each for each in plan.claim.bound if each != armature and not rig_record(each)]
+    namings = {}
+    for clip in source_clips(armature, own_rigs, names_then):
+        name = (names_then or {}).get(clip.action, clip.action.name)
+        title = clip_title(clip.action, owner_names(armature), name)
+        namings[clip] = Naming(f"{plan.claim.target.name} {name}", title, name)
+    if not namings:
+        result.warnings.append(f'"{armature.name}" has no actions to copy')
+        return
+    source, target = Character(armature, plan.source.members), Character(rig, tuple(result.meshes))
+    copies = ClipCopies(source, target, namings)
+    for _ in copies.make(SameRigClips(armature, rig, plan.fit, list(namings))):
+        pass
+    copied = copies.hand_over()
+    result.actions = copied.actions
+    result.warnings += copied.warnings
 
 
 def _place(plan: _Plan, in_place: bool) -> np.ndarray:

@@ -23,13 +23,19 @@ RIGGED_FORMATS = ("blend", "glb", "fbx")
 
 def parse(argv: list[str]) -> Namespace:
     flags = {word.partition("=")[0] for word in argv}
-    needs_source = not flags & {"--face-shapes", "--auto-rig"} or bool(
+    needs_source = not flags & {"--face-shapes", "--auto-rig", "--clips"} or bool(
         flags & {"--transfer", "--rig"}
     )
     parser = _parser(has_list="--target-list" in flags, needs_source=needs_source)
     arguments = parser.parse_intermixed_args(argv)
     if not needs_source and (arguments.landmarks or arguments.source_object):
-        work = "--auto-rig" if arguments.auto_rig else "--face-shapes alone"
+        work = (
+            "--auto-rig"
+            if arguments.auto_rig
+            else "--clips alone"
+            if arguments.clips
+            else "--face-shapes alone"
+        )
         parser.error(f"{work} takes no source, and so no landmarks")
     if arguments.auto_rig and needs_source:
         parser.error("--auto-rig takes no source, and so goes with neither --rig nor --transfer")
@@ -44,7 +50,15 @@ def parse(argv: list[str]) -> Namespace:
     if arguments.limit < 0:
         parser.error("--limit must not be negative")
     is_rigging = arguments.rig or arguments.auto_rig
-    if is_rigging and arguments.format not in RIGGED_FORMATS:
+    if arguments.clips and needs_source and not arguments.rig:
+        parser.error("--clips beside a source needs --rig")
+    if arguments.in_place and not arguments.clips:
+        parser.error("--in-place needs --clips")
+    if arguments.deform_only and (
+        arguments.format == "blend" or not (is_rigging or arguments.clips)
+    ):
+        parser.error("--deform-only needs a rig, and --format glb or fbx")
+    if (is_rigging or arguments.clips) and arguments.format not in RIGGED_FORMATS:
         parser.error(
             f"--format {arguments.format} cannot hold a rig. Use {', '.join(RIGGED_FORMATS)}"
         )
@@ -203,6 +217,17 @@ def _parser(has_list: bool = False, needs_source: bool = True) -> ArgumentParser
         help="bones for a tail, a ponytail or a skirt that the rig lacks "
         "(default: with --auto-rig)",
     )
+    add(
+        "--clips",
+        type=Path,
+        metavar="PATH",
+        action="append",
+        default=[],
+        help="an FBX, BVH or glTF file of clips for each target's rig, or a folder of them. "
+        "Without --rig, there is no SOURCE",
+    )
+    add("--in-place", action="store_true", help="take the travel out of the --clips")
+    add("--deform-only", action="store_true", help="write no controls or helper bones")
     add("--replace-rig", action="store_true", help="also rig a target that has a rig of its own")
     add("--format", choices=FORMATS, default="blend", help="of the result meshes (default: blend)")
     add(

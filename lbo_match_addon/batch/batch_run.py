@@ -36,7 +36,13 @@ def run(arguments: Namespace) -> int:
 class Batch:
     def __init__(self, arguments: Namespace) -> None:
         self.arguments, self.out = arguments, arguments.out.absolute()
-        given = arguments.source, *arguments.targets, *arguments.target_list, *arguments.landmarks
+        given = (
+            arguments.source,
+            *arguments.targets,
+            *arguments.target_list,
+            *arguments.landmarks,
+            *arguments.clips,
+        )
         self.inputs = {path.resolve() for path in given if path}
         output_folder.check_not_inputs([self.out / output_folder.REPORT], self.inputs)
         bpy.ops.wm.read_homefile(use_empty=True)

@@ -21,8 +21,3 @@ def say(text: str, stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
     encoding = stream.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-
-
-def last_line(error: Exception) -> str:
-    """The cause, from the traceback that Blender reports for an importer or an exporter."""
-    return str(error).strip().rpartition("\n")[2].removeprefix("Error: ")

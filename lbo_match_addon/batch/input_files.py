@@ -10,12 +10,11 @@ from urllib.parse import unquote
 import bpy
 from bpy.types import ID, Object
 
+from ..rigging.frame_rates import COMMON_RATES, gltf_timing, rate_of, scene_rate, set_scene_rate
 from ..scene.data_blocks import all_blocks, local_copy
 from ..scene.hierarchy import Hierarchy, holds, is_group, is_matchable, is_mesh
 from ..scene.membership import meshes_of
-from ..user_error import UserError
-from .console import last_line
-from .frame_rates import COMMON_RATES, gltf_timing, rate_of, scene_rate, set_scene_rate
+from ..user_error import UserError, last_line
 from .obj_objects import import_obj
 from .off_objects import import_off
 from .target_paths import has_wildcards

@@ -1,19 +1,20 @@
 """Writing a result mesh."""
 
+from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
 import bpy
 from bpy.types import Mesh
 
+from ..rigging.frame_rates import gltf_timing
 from ..rigging.rig_claims import Rigged
 from ..scene.character import Character
 from ..scene.color_layers import remove_colors
 from ..transfer.kinds.color_attributes import activate_carried_color
 from ..transfer.kinds.uv_maps import activate_uv_map, rendered_maps
-from .console import last_line
-from .frame_rates import gltf_timing
-from .rigged_results import list_takes
+from ..user_error import last_line
+from .rigged_results import export_rigged
 from .written_meshes import is_whole
 
 
@@ -22,18 +23,20 @@ def save_result(
     target: Character,
     written: dict[str, list[str]],
     path: Path,
-    rigged: Rigged | None = None,
+    rigged: Rigged | None,
+    given: Namespace,
 ) -> None:
     """A .blend holds both characters and their match. The other formats hold the target alone."""
     meshes, chosen = (rigged.meshes, [rigged.armature]) if rigged else (list(target.members), [])
-    if rigged and path.suffix != ".blend":
-        list_takes(rigged)
     for member in meshes:
         remove_colors(member.data)  # Those of a match that the input was saved with.
         if path.suffix != ".blend":
             member.hide_viewport = member.hide_select = False  # Exporters write the selection.
             _activate_written(source, member.data, written)
     bpy.context.view_layer.update()
+    if rigged and path.suffix != ".blend":
+        export_rigged(rigged, path, given)
+        return
     for obj in bpy.context.view_layer.objects:
         obj.select_set(obj in (*meshes, *chosen))
     bpy.context.view_layer.objects.active = meshes[0]

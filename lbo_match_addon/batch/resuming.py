@@ -38,6 +38,10 @@ def describe_request(arguments: Namespace, target: Path, landmarks: Path | None)
         request["rig"] = [arguments.rest, arguments.replace_rig]
     if arguments.auto_rig:
         request["auto_rig"] = [arguments.kind, arguments.replace_rig]
+    if arguments.clips:
+        request["clips"] = [arguments.in_place, *map(_stamp, arguments.clips)]
+    if arguments.deform_only:
+        request["deform_only"] = True
     if arguments.no_fingers or arguments.chains:
         request["bones"] = [arguments.no_fingers, arguments.chains]
     return request | {option: getattr(arguments, option) for option in DECISIVE}

@@ -1,18 +1,27 @@
-"""What --rig adds to a batch run: the source's animation, and results that play it."""
+"""What rigs add to a batch run: animation, and results that play it."""
 
-from collections.abc import Iterator
+from argparse import Namespace
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 from bpy.types import Object
 
 from ...core.rigging.rig_fit import INFLUENCES
 from ...core.transfer.weights import NEGLIGIBLE_WEIGHT
-from ..rigging.action_curves import clips_in
+from ..actions.export_character import ExportOptions, export_character
+from ..actions.retarget_clips import add_clip_files
+from ..animation.rig_arrays import bound_character
+from ..exporting.takes import find_takes, own_clips
 from ..rigging.rig_claims import Rigged
-from ..scene.armatures import moving_armatures
+from ..scene.armatures import armature_of, moving_armatures
 from ..scene.character import Character, quoted
 from ..scene.skinning import deform_bones, read_character_weights
+from ..user_error import UserError
+
+Result = TypeVar("Result")
 
 
 @contextmanager
@@ -25,18 +34,37 @@ def at_rest(armature: Object) -> Iterator[None]:
         armature.data.pose_position = position
 
 
-def list_takes(rigged: Rigged) -> None:
-    """Give each action a track of its own, which is what the exporters write as one animation."""
-    animation = rigged.armature.animation_data
-    if not rigged.actions:
-        return
-    actions = sorted(rigged.actions, key=lambda action: action != animation.action)
-    animation.action = None
-    for track in list(animation.nla_tracks):
-        animation.nla_tracks.remove(track)
-    for action in actions:
-        for clip in clips_in(action):
-            clip.add_track(animation)
+def add_clips(rigged: Rigged, given: Namespace) -> None:
+    if given.clips:
+        copied = finished(add_clip_files(given.clips, rigged.armature, in_place=given.in_place))
+        rigged.actions += copied.actions
+        rigged.warnings += copied.warnings
+
+
+def own_rig(target: Character) -> Rigged:
+    """Of a target that came with one."""
+    armature = target.root if target.root.type == "ARMATURE" else armature_of(target)
+    if armature is None:
+        raise UserError(f'"{target.name}" has no rig to play the clips. Add --auto-rig')
+    character = bound_character(armature)
+    return Rigged(armature, list(character.members), [clip.action for clip in own_clips(character)])
+
+
+def export_rigged(rigged: Rigged, path: Path, given: Namespace) -> None:
+    """The map numbers the vertices as they are stored, so modifiers are not applied beside one."""
+    character = Character(rigged.armature, tuple(rigged.meshes))
+    clips = [clip for clip in own_clips(character) if clip.action in rigged.actions]
+    takes = find_takes(character, clips, are_tidied=not given.rig or bool(given.clips))
+    options = ExportOptions(deform_only=given.deform_only, modifiers=not given.source)
+    rigged.warnings += finished(export_character(character, takes, path, options))
+
+
+def finished(steps: Generator[Any, None, Result]) -> Result:
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
 
 
 def dropped_influences(source: Character) -> list[str]:

@@ -6,6 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from ...core.files.text import quoted, read_lines
+from ..animation.clip_files import clip_files
 from ..user_error import UserError
 from .output_folder import is_result
 
@@ -28,6 +29,13 @@ def find_inputs(arguments: Namespace) -> None:
     arguments.targets = expanded([*filter(None, [arguments.source]), *arguments.targets, *listed])
     arguments.source = arguments.source and arguments.targets.pop(0)
     arguments.landmarks = expanded(arguments.landmarks)
+    arguments.clips = clip_files(
+        [
+            found
+            for path in arguments.clips
+            for found in ([path] if path.exists() else _matches(path) or [path])
+        ]
+    )
     if not arguments.targets:
         raise UserError("there is no target. Give one on each line of the --target-list")
 

@@ -17,6 +17,7 @@ from ..actions.auto_rig_character import AutoRigOptions, auto_rig_character
 from ..actions.match_objects import match_objects
 from ..actions.rig_target import RigOptions, rig_targets
 from ..actions.transfer_data import transfer
+from ..rigging.frame_rates import scene_rate
 from ..rigging.rig_claims import Rigged
 from ..rigging.rig_inputs import source_armature
 from ..scene.character import Character
@@ -26,15 +27,14 @@ from ..transfer.transfer_options import Options, Report
 from ..user_error import check_vertices
 from . import output_folder
 from .block_names import SourceNames
-from .frame_rates import scene_rate
 from .input_files import load_root
 from .output_folder import Entry
 from .result_meshes import save_result
-from .rigged_results import at_rest, dropped_influences, dropped_rig
+from .rigged_results import add_clips, at_rest, dropped_influences, dropped_rig, own_rig
 
 
 class WithoutSource:
-    """Face shapes and Auto Rig. `inputs` are the files that must not be written."""
+    """Face shapes, Auto Rig and clips. `inputs` are the files that must not be written."""
 
     def __init__(self, arguments: Namespace, inputs: set[Path]) -> None:
         self.arguments, self.inputs = arguments, inputs
@@ -42,25 +42,34 @@ class WithoutSource:
     def process(self, path: Path, _: Path | None, folder: Path) -> Entry:
         given, file = self.arguments, folder / f"{path.stem}.{self.arguments.format}"
         output_folder.check_not_inputs([file], self.inputs)
-        root, warnings = load_root(path, given.target_object, "--target-object", is_whole=True)
+        root, warnings = load_root(
+            path,
+            given.target_object,
+            "--target-object",
+            is_whole=True,
+            is_animated=bool(given.clips and not given.auto_rig),
+        )
         target, report = character_of(root), Report()
         confidence = _add_face_shapes(given, target, report) if given.face_shapes else 1.0
-        rigged, extra = self._rig(root, report) if given.auto_rig else None, {}
+        rigged, extra = self._rig(root) if given.auto_rig else None, {}
         if rigged:
             review = rigged.armature.lbo_match_review
             confidence, extra = min(confidence, review.confidence), {"kind": review.kind.lower()}
+        elif given.clips:
+            rigged = own_rig(target)
         elif given.format != "blend":
             warnings += dropped_rig(target)
+        if rigged:
+            add_clips(rigged, given)
         with atomic_path(file) as new:
-            save_result(target, target, report.written, new, rigged)
+            save_result(target, target, report.written, new, rigged, given)
+        _note_rig(report, rigged)
         return _entry(report, confidence, warnings, target, {"mesh": file}, given.out) | extra
 
-    def _rig(self, root: Object, report: Report) -> Rigged:
+    def _rig(self, root: Object) -> Rigged:
         given = self.arguments
         options = given.kind.upper(), not given.no_fingers, given.chains, given.limit or INFLUENCES
-        rigged = auto_rig_character(character_of(root), AutoRigOptions(*options, given.replace_rig))
-        _note_rig(report, rigged)
-        return rigged
+        return auto_rig_character(character_of(root), AutoRigOptions(*options, given.replace_rig))
 
 
 class FromSource:
@@ -101,15 +110,16 @@ class FromSource:
         confidence = float(match.confidence)
         if arguments.face_shapes:
             confidence = min(confidence, _add_face_shapes(arguments, target, report))
-        rigged = self._rig(source, root, report) if arguments.rig else None
+        rigged = self._rig(source, root) if arguments.rig else None
         if not rigged and arguments.format != "blend":
             warnings += dropped_rig(target)
 
         with ExitStack() as stack:  # The earlier files stay, until all the new ones are whole.
             new = {kind: stack.enter_context(atomic_path(file)) for kind, file in files.items()}
-            save_result(source, target, report.written, new["mesh"], rigged)
+            save_result(source, target, report.written, new["mesh"], rigged, arguments)
             match.save(new["map"])
             match.save_text(new["text_map"], first_index=arguments.first_index)
+        _note_rig(report, rigged)
         warnings = [*self.source_warnings, *warnings, *match.warnings]
         return _entry(report, confidence, warnings, target, files, arguments.out) | {
             "parts": match.parts,
@@ -118,7 +128,7 @@ class FromSource:
             "source_meshes": _numbering(source),
         }
 
-    def _rig(self, source: Character, root: Object, report: Report) -> Rigged:
+    def _rig(self, source: Character, root: Object) -> Rigged:
         given, names = self.arguments, self.source_names.names
         actions = {block: name for block, name in names.items() if isinstance(block, Action)}
         limit = given.limit or INFLUENCES
@@ -132,8 +142,8 @@ class FromSource:
             given.chains,
         )
         (rigged,) = rig_targets([root], options)
-        _note_rig(report, rigged)
-        report.warnings += [] if given.limit else dropped_influences(source)
+        rigged.warnings += [] if given.limit else dropped_influences(source)
+        add_clips(rigged, given)
         return rigged
 
     @cached_property
@@ -154,7 +164,9 @@ def _add_face_shapes(given: Namespace, target: Character, report: Report) -> flo
     return add_face_shapes(target, report, replace=given.replace_keys, strength=given.key_strength)
 
 
-def _note_rig(report: Report, rigged: Rigged) -> None:
+def _note_rig(report: Report, rigged: Rigged | None) -> None:
+    if rigged is None:
+        return
     report.written["armatures"] = [rigged.armature.name]
     report.written["actions"] = [action.name for action in rigged.actions]
     report.warnings += rigged.warnings

@@ -4,6 +4,7 @@ import bpy
 
 from . import (
     auto_rig_operator,
+    clip_operators,
     face_operators,
     landmark_operators,
     map_file_operators,
@@ -31,6 +32,9 @@ register, unregister = bpy.utils.register_classes_factory(
         rig_operators.LBO_MATCH_OT_rig,
         rig_operators.LBO_MATCH_OT_update_weights,
         rig_operators.LBO_MATCH_OT_add_template,
+        clip_operators.LBO_MATCH_OT_retarget,
+        clip_operators.LBO_MATCH_OT_add_clips,
+        clip_operators.LBO_MATCH_OT_export_character,
         face_operators.LBO_MATCH_OT_add_face_shapes,
         face_operators.LBO_MATCH_OT_frame_part,
         scene_operators.LBO_MATCH_OT_add_demo_pair,

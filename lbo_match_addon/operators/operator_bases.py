@@ -52,8 +52,11 @@ class PanelOptions(ReportingOperator):
     option_names: ClassVar[Sequence[str]]
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
-        self._settle(getattr(context.scene, self.panel_settings))
+        self.take_options(context)
         return super().invoke(context, event)
+
+    def take_options(self, context: Context) -> None:
+        self._settle(getattr(context.scene, self.panel_settings))
 
     def execute(self, context: Context) -> set[Any]:
         self._settle(None)

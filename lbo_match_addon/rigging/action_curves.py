@@ -4,11 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import bpy
-import numpy as np
-from bpy.types import Action, Object
-
-from ...core.arrays import Floats
-from ..scene.buffers import read_array
+from bpy.types import ID, Action
 
 HAS_SLOTS = bpy.app.version >= (4, 4)
 
@@ -36,6 +32,11 @@ class Clip(NamedTuple):
     def curves(self) -> Any:
         return self.channels.fcurves
 
+    @property
+    def frame_range(self) -> tuple[float, float]:
+        start, end = self.action.frame_range[:]
+        return start, end
+
     def assign(self, user: Any) -> None:
         """To animation data, or to an NLA strip."""
         user.action = self.action
@@ -50,12 +51,13 @@ class Clip(NamedTuple):
         return track
 
 
-def new_clip(name: str, rig: Object) -> Clip:
+def new_clip(name: str, owner: ID) -> Clip:
     action: Any = bpy.data.actions.new(name)
     if not HAS_SLOTS:
+        action.id_root = owner.id_type
         return Clip(action)
     action.layers.new("Layer").strips.new(type="KEYFRAME")
-    return Clip(action, action.slots.new("OBJECT", rig.name).handle)
+    return Clip(action, action.slots.new(owner.id_type, owner.name).handle)
 
 
 def clips_in(action: Any) -> Iterator[Clip]:
@@ -82,16 +84,6 @@ def actions_of(block: Any) -> list[Action]:
         return []
     strips = (strip for track in animation.nla_tracks for strip in track.strips)
     return list(dict.fromkeys(filter(None, [animation.action, *(each.action for each in strips)])))
-
-
-def key_times(clip: Clip) -> Floats:
-    """The times of all keys, and every whole frame between them."""
-    keys = [read_array(c.keyframe_points, "co", np.float32, 2)[:, 0] for c in clip.curves]
-    times = np.concatenate([*keys, np.empty(0)])
-    if len(times) == 0:
-        return np.array([1.0])
-    whole = np.arange(np.ceil(times.min()), times.max())
-    return np.unique(np.concatenate([times, whole]).round(3))
 
 
 def repeat(clip: Clip) -> None:

@@ -5,12 +5,16 @@ import numpy as np
 from bpy.types import Collection, Object
 from scipy import sparse
 
+from ...core.animation.rig import ROTATION, Pose
+from ...core.animation.scope import Scope
 from ...core.arrays import Floats
 from ...core.demo.skeleton import Skeleton
 from .action_curves import new_clip, repeat
 from .armature_arrays import editing
+from .curve_keys import Timing
 from .mesh_binding import write_groups
-from .transform_channels import Channels, write_bases
+from .pose_keys import key_poses
+from .transform_channels import Channels
 
 
 def add_armature(
@@ -47,8 +51,12 @@ def pose_bases(rig: Object, skeleton: Skeleton, motions: Floats) -> Floats:
 def add_cycle(rig: Object, name: str, skeleton: Skeleton, motions: Floats) -> None:
     """Assign a repeating action with a key for each of the (frames, b, 4, 4) pose matrices."""
     clip, bases = new_clip(name, rig), pose_bases(rig, skeleton, motions)
-    times = 1.0 + np.arange(len(bases))
-    channels = [Channels(clip, rig.pose.bones[bone]) for bone in skeleton.names]
-    write_bases(channels, times, bases, np.eye(4))
+    channels = Channels(clip, [rig.pose.bones[bone] for bone in skeleton.names])
+    pose = Pose(bases[..., 3, :3], bases[..., :3, :3], np.ones_like(bases[..., 3, :3]))
+    must = np.zeros((len(skeleton.names), 3), bool)
+    must[:, ROTATION] = True  # Or a bone would stay as another clip has left it.
+    timing, scope = Timing.even(1.0 + np.arange(len(bases))), Scope(np.ones_like(must), must)
+    for _ in key_poses(channels, timing, scope, lambda _: pose, len(bases)):
+        pass
     repeat(clip)
     clip.assign(rig.animation_data_create())

@@ -16,7 +16,6 @@ from ..scene.armatures import armature_of
 from ..scene.character import Character
 from ..scene.evaluated_shape import read_mesh
 from ..scene.hierarchy import ancestors
-from ..scene.mesh_arrays import to_world
 from ..scene.skinning import deform_bones
 from ..transfer.mirror_planes import unfolded
 from ..transfer.rest_geometry import read_basis, read_polygons
@@ -37,11 +36,19 @@ def source_armature(source: Character) -> Object:
             f'"{source.name}" has no armature to copy. Choose a rigged source, '
             "or use Add Template and match that"
         )
-    if armature.mode == "EDIT":
-        raise UserError(f'"{armature.name}" is in Edit Mode. Switch to Object Mode first')
-    if armature.matrix_world.determinant() <= 0:
-        raise UserError(f'"{armature.name}" has a negative or zero scale. Apply its scale first')
+    check_armature(armature)
     return armature
+
+
+def check_armature(armature: Object, name: str = "") -> None:
+    """`name` is what a message calls it, if not by its own."""
+    name = name or armature.name
+    if armature.mode == "EDIT":
+        raise UserError(f'"{name}" is in Edit Mode. Switch to Object Mode first')
+    if not armature.data.bones:
+        raise UserError(f'"{name}" has no bones. Choose another armature')
+    if not armature.matrix_world.determinant() > 0:
+        raise UserError(f'"{name}" has a negative or zero scale. Apply its scale first')
 
 
 def unrigged_shape(target: Character) -> PolygonMesh:
@@ -64,7 +71,7 @@ def fit_characters(
     """Changes nothing. The source is read at rest, whatever its pose was for the match."""
     names, deforming = bone_names(armature), deform_bones(source)
     groups = [name if name in deforming else "" for name in names]
-    rest = read_polygons(source, np.vstack([_at_rest(each, armature) for each in source.members]))
+    rest = read_polygons(source, np.vstack([at_rest(each, armature) for each in source.members]))
     shape, bones = unrigged_shape(target), read_bones(armature)
     pair = with_whole_source(source, rest, groups, shape, match)
     if whole := unfolded(target, shape):
@@ -99,13 +106,17 @@ def fit_characters(
     return replace(fit, weights=fit.weights[stored]), graft
 
 
-def _at_rest(member: Object, armature: Object) -> np.ndarray:
-    """(n, 3) in the world. A prop that rides on a posed bone is taken back to that bone's rest."""
-    points = to_world(member, read_basis(member))
+def at_rest(member: Object, armature: Object) -> np.ndarray:
+    """(n, 3) in the world."""
+    return moved(read_basis(member), rest_matrix(member, armature))
+
+
+def rest_matrix(member: Object, armature: Object) -> np.ndarray:
+    """(4, 4) to the world. A prop that rides on a posed bone is taken back to that bone's rest."""
     riders = (obj for obj in (member, *ancestors(member)) if obj.parent == armature)
     rider = next((obj for obj in riders if obj.parent_type == "BONE"), None)
     bone = rider and armature.pose.bones.get(rider.parent_bone)
     if not bone:
-        return points
+        return world_matrix(member)
     posed, rest = (armature.matrix_world @ each for each in (bone.matrix, bone.bone.matrix_local))
-    return moved(points, np.array(rest @ posed.inverted_safe()).T)
+    return world_matrix(member) @ np.array(rest @ posed.inverted_safe()).T

@@ -11,11 +11,16 @@ from .armature_arrays import constraints
 
 
 def source_clips(
-    source: Object, rivals: Sequence[Object], among: Iterable[Action] | None = None
+    source: Object,
+    rivals: Sequence[Object],
+    among: Iterable[Action] | None = None,
+    *,
+    is_strict: bool = False,
 ) -> list[Clip]:
     """What the armature plays or has in its NLA, then spare actions that fit its bones.
 
     A spare one is from `among`, by default the whole file, and suits none of the `rivals` better.
+    If it `is_strict`, it suits all of them less.
     """
     taken = {clip for obj in bpy.data.objects if obj != source for clip in _played(obj)}
     taken |= {
@@ -32,7 +37,8 @@ def source_clips(
         owners = {curve.data_path.rpartition(".")[0] for curve in clip.curves}
         named = {owner for owner in owners if owner.startswith("pose.bones")}
         claims = {rig: (len(named & paths[rig]), _is_named_for(clip, rig)) for rig in paths}
-        is_best = among is not None or claims[source] == max(claims.values())
+        best = [rig for rig, claim in claims.items() if claim == max(claims.values())]
+        is_best = among is not None or (source in best and not (is_strict and best[1:]))
         return is_best and 2 * claims[source][0] > len(named)
 
     return list(dict.fromkeys([*_played(source), *filter(is_own, spare)]))

@@ -38,6 +38,15 @@ class WholePair(NamedTuple):
         return Skin.of(self.source.vertices, self.source.triangles, self.source_weights)
 
 
+def whole_weights(
+    character: Character, rest: PolygonMesh, names: list[str]
+) -> tuple[PolygonMesh, sparse.csr_array]:
+    """The whole of its `rest` mesh, and the weights on that of the groups `names`."""
+    if (whole := unfolded(character, rest)) is None:
+        return rest, read_character_weights(character, names)
+    return whole.mesh, carry_weights(_onto_itself(whole, rest), character, names)
+
+
 def with_whole_source(
     source: Character, rest: PolygonMesh, names: list[str], target: PolygonMesh, match: Match
 ) -> WholePair:

@@ -2,10 +2,15 @@
 
 from bpy.types import Context, Object
 
+from ..user_error import UserError
 from .character import Character
-from .hierarchy import ancestors, rigs
+from .choosing import find_object
+from .hierarchy import ancestors, is_matchable, rigs
+from .membership import character_of
 from .rig_records import rig_record
 from .rig_reviews import rig_review
+
+MOST_SELECTED = 200  # The sidebar asks about each whenever it is drawn.
 
 
 def moving_armatures(character: Character) -> list[Object]:
@@ -33,6 +38,54 @@ def chosen_rig(context: Context) -> Object | None:
     if obj and obj.type == "EMPTY":
         return next(filter(rig_record, obj.children), None)
     return fitted_rig(obj)
+
+
+def armature_for(obj: Object | None) -> Object | None:
+    """The armature that it is, or that moves it or its meshes."""
+    if obj is None or obj.type == "ARMATURE" or not is_matchable(obj):
+        return obj if obj and obj.type == "ARMATURE" else None
+    below = (each for each in obj.children_recursive if each.type == "ARMATURE")
+    return armature_of(character_of(obj)) or next(below, None)
+
+
+def target_armature(context: Context, name: str = "") -> Object:
+    """For work on a rigged character: as named, else the selected one that is not the source."""
+    if name:
+        return _named_armature(name)
+    picked, selected = context.scene.lbo_match_clips.source, _selected_armatures(context)
+    selected.sort(key=lambda each: each == picked)
+    found = selected[0] if selected else armature_for(context.scene.lbo_match.target)
+    if found is None:
+        raise UserError("Select a rigged character. Auto Rig makes one of a bare mesh")
+    return found
+
+
+def chosen_armatures(context: Context, source: str = "", target: str = "") -> tuple[Object, Object]:
+    """The source and the target: as named, else as picked, else the active one and the other."""
+    picked = _named_armature(source) if source else context.scene.lbo_match_clips.source
+    others = [each for each in _selected_armatures(context) if each != picked]
+    own = others[0] if others and not target else target_armature(context, target)
+    found = (
+        picked
+        if picked and picked.users_collection
+        else next((each for each in others[::-1] if each != own), None)
+    )
+    if found is None or (found == own and not source):
+        raise UserError("To retarget, Shift-click an animated armature, or pick one")
+    return found, own
+
+
+def _named_armature(name: str) -> Object:
+    if (rig := armature_for(find_object(name))) is None:
+        raise UserError(f'"{name}" has no armature. Choose a rigged character, or press Auto Rig')
+    return rig
+
+
+def _selected_armatures(context: Context) -> list[Object]:
+    """That of the active object last."""
+    objects = context.view_layer.objects
+    selected = sorted(objects.selected, key=lambda obj: obj != objects.active)
+    return list(dict.fromkeys(filter(None, map(armature_for, selected[:MOST_SELECTED]))))[::-1]
 
 
 def marked_rig(context: Context) -> Object | None:

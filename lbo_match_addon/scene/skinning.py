@@ -15,23 +15,23 @@ def deform_bones(character: Character) -> set[str]:
     """The bones that deform or carry any of its meshes."""
     armatures = {rig for member in character.members for rig in rigs(member)}
     deforming = {bone.name for rig in armatures for bone in rig.data.bones if bone.use_deform}
-    return deforming | set(_carrying_bones(character).values())
+    return deforming | set(carrying_bones(character).values())
 
 
 def group_names(character: Character) -> list[str]:
     """The groups of all members, and the bones that carry a member whole."""
     names = (group.name for member in character.members for group in member.vertex_groups)
-    return list(dict.fromkeys([*names, *_carrying_bones(character).values()]))
+    return list(dict.fromkeys([*names, *carrying_bones(character).values()]))
 
 
 def ungrouped_members(character: Character) -> list[Object]:
-    carried = _carrying_bones(character)
+    carried = carrying_bones(character)
     return [each for each in character.members if not each.vertex_groups and each not in carried]
 
 
 def read_character_weights(character: Character, names: list[str]) -> sparse.csr_array:
     """(n, len(names)) weights. A hat that is parented to a bone has weight 1 in that bone."""
-    tables, carried = [], _carrying_bones(character)
+    tables, carried = [], carrying_bones(character)
     for member in character.members:
         table = read_weights(member) @ by_name(member.vertex_groups.keys(), names)
         if member in carried:
@@ -51,7 +51,7 @@ def by_name(old: list[str], new: list[str]) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(entries)), tuple(places)), (len(old), len(new)))
 
 
-def _carrying_bones(character: Character) -> dict[Object, str]:
+def carrying_bones(character: Character) -> dict[Object, str]:
     """For each member that rides on a bone, the nearest deforming bone at or above that one."""
     carried = {}
     for member in () if character.is_one_mesh else character.members:

@@ -5,7 +5,7 @@ Whatever changes the user's data says so here first: `guard_mesh`, `guard_record
 these make the change and keep no record of it.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -62,6 +62,40 @@ def transaction() -> Iterator[None]:
         raise
     _journal = None
     journal.commit()
+
+
+@contextmanager
+def scratch() -> Iterator[None]:
+    """Whatever the block does as a transaction would is taken back, also if it succeeds."""
+    global _journal
+    outer, _journal = _journal, _Journal()
+    journal = _journal
+    try:
+        with keeping_selection():
+            yield
+    finally:
+        _journal = None
+        journal.roll_back()
+        _journal = outer
+
+
+@contextmanager
+def keeping_selection() -> Iterator[None]:
+    objects = bpy.context.view_layer.objects
+    active, selected = objects.active, set(objects.selected)
+    try:
+        yield
+    finally:
+        _select(active, selected)
+
+
+def take_names(copies: Mapping[Any, Any]) -> None:
+    """In `scratch`: each copy gets the name of its original, which has that back afterwards."""
+    for original, copy in copies.items():
+        name = original.name
+        if original.is_editable and not original.override_library:
+            discard([original])
+        copy.name = name
 
 
 def on_failure(step: Callable[..., Any], *arguments: Any, **options: Any) -> None:

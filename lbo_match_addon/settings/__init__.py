@@ -9,13 +9,22 @@ from bpy.props import PointerProperty
 from bpy.types import Scene
 
 from .auto_rig_settings import AutoRigSettings
+from .clip_settings import ClipSettings
 from .face_settings import FaceSettings
 from .match_settings import Settings, ViewRecord
 from .rig_settings import RigSettings
 from .transfer_settings import TransferSettings
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
-    (ViewRecord, Settings, TransferSettings, RigSettings, AutoRigSettings, FaceSettings)
+    (
+        ViewRecord,
+        Settings,
+        TransferSettings,
+        RigSettings,
+        AutoRigSettings,
+        ClipSettings,
+        FaceSettings,
+    )
 )
 
 
@@ -25,10 +34,11 @@ def register() -> None:
     Scene.lbo_match_transfer = PointerProperty(type=TransferSettings)
     Scene.lbo_match_rigging = PointerProperty(type=RigSettings)
     Scene.lbo_match_auto_rig = PointerProperty(type=AutoRigSettings)
+    Scene.lbo_match_clips = PointerProperty(type=ClipSettings)
     Scene.lbo_match_face = PointerProperty(type=FaceSettings)
 
 
 def unregister() -> None:
     del Scene.lbo_match, Scene.lbo_match_transfer, Scene.lbo_match_rigging, Scene.lbo_match_face
-    del Scene.lbo_match_auto_rig
+    del Scene.lbo_match_auto_rig, Scene.lbo_match_clips
     _unregister_classes()

@@ -5,6 +5,7 @@ import bpy
 from . import (
     auto_rig_panel,
     character_panels,
+    clip_panel,
     detail_panels,
     face_panel,
     main_panel,
@@ -19,6 +20,9 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     (
         main_panel.LBO_MATCH_PT_main,
         auto_rig_panel.LBO_MATCH_PT_auto_rig,
+        clip_panel.LBO_MATCH_PT_clips,
+        clip_panel.LBO_MATCH_UL_bone_pairs,
+        clip_panel.LBO_MATCH_PT_bone_pairs,
         character_panels.LBO_MATCH_PT_meshes,
         character_panels.LBO_MATCH_PT_notes,
         detail_panels.LBO_MATCH_UL_landmarks,

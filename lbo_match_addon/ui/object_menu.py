@@ -5,6 +5,7 @@ from bpy.types import Context, Menu
 GROUPS = (
     ("match", "transfer", "fit", "refit"),
     ("auto_rig", "rig", "update_weights", "add_template"),
+    ("retarget", "add_clips", "export_character"),
     ("add_face_shapes", "frame_part"),
     ("add_landmark", "remove_landmark", "keep_markers", "next_candidate", "swap_sides"),
     ("import_map", "export_map"),

@@ -8,11 +8,11 @@ import bpy
 import numpy as np
 import pytest
 from bl_ext.user_default.lbo_match.lbo_match_addon.batch import main
-from bl_ext.user_default.lbo_match.lbo_match_addon.batch.frame_rates import (
+from bl_ext.user_default.lbo_match.lbo_match_addon.batch.written_meshes import is_whole
+from bl_ext.user_default.lbo_match.lbo_match_addon.rigging.frame_rates import (
     gltf_timing,
     set_scene_rate,
 )
-from bl_ext.user_default.lbo_match.lbo_match_addon.batch.written_meshes import is_whole
 
 from .. import planted, scenes
 from ..rigging.rigged_scenes import add_walker

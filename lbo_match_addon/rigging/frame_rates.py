@@ -7,8 +7,8 @@ import bpy
 import numpy as np
 from bpy.types import Action
 
-from ..rigging.action_curves import clips_in
 from ..scene.buffers import read_array
+from .action_curves import clips_in
 
 COMMON_RATES = (24, 30, 25, 60)
 SLOWEST, FASTEST = 9.9, 241  # Keys that are farther apart were set by hand, and not on each frame.

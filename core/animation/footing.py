@@ -1,0 +1,122 @@
+"""A body of another build on the floor: it rests on what the source does, and no foot slides."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Bools, Floats, length
+from ..rigging.bones import moved
+from .body import Body
+from .reaching import nearness, reach
+
+# As shares of the leg's length.
+PLANTED, LIFTED = 0.05, 0.4  # Between these heights a foot is let go.
+LYING = 0.25  # A trunk or a knee that is higher bears no weight.
+HEIGHT = 0.5  # How much a foot's height counts, beside its place.
+
+
+@dataclass(frozen=True, eq=False)
+class Footing:
+    """`ground` (4, 4) takes the source's world to the target's, and its floor to that one's.
+
+    A source that sinks into the floor by less than `give`, for its legs, is meant to touch it.
+    """
+
+    source: Body
+    target: Body
+    ground: Floats
+    give: float = 0.0
+
+    @cached_property
+    def scale(self) -> float:
+        return float(length(self.ground[0, :3]))
+
+    def lift(self, before: Floats, after: Floats) -> None:
+        """Raise or lower the target's matrices `after`, by those of the source `before`."""
+        heights, found = self.source.heights(before), self.target.heights(after)
+        lifts = np.zeros(len(after))
+        # Each takes over from the ones before it, as far as it is down.
+        for (bearing, other, highest), (_, own, _) in zip(
+            *map(_supports, (self.source, self.target)), strict=True
+        ):
+            if bearing.any() and own.any():
+                grip = self._grip(heights[bearing].min(axis=0), highest)
+                lifts += grip * (self._level(heights[other]) - found[own].min(axis=0) - lifts)
+        after[..., 3, 2] += lifts[:, None]
+
+    def plant(self, before: Floats, after: Floats, is_free: Bools) -> None:
+        """Near the floor, the ball of each foot takes the source's path, to scale."""
+        source, target = self.source, self.target
+        heights, found = source.heights(before), target.heights(after)
+        for leg, foot, model in zip(target.legs, target.feet, source.feet, strict=True):
+            (node, ball), (other, its_ball) = _ball(target, foot), _ball(source, model)
+            soles = heights[source.below([model])]
+            # A wider or longer stance than the source's turns with the foot, but does not roll.
+            (xx, xy), (yx, yy) = before[:, model, :2, :2].transpose(1, 2, 0)
+            headings = Rotation.from_rotvec(np.outer(np.arctan2(xy - yx, xx + yy), (0, 0, 1)))
+            apart = headings.apply(ball - moved(its_ball, self.ground))
+            slips = moved(moved(its_ball, before[:, other]), self.ground) + apart
+            slips -= moved(ball, after[:, node])
+            # On a foot that points down or lies upside down, the heading means nothing.
+            slips *= np.clip(np.hypot(xy - yx, xx + yy), 0, 1)[:, None]
+            slips[:, 2] = self._level(soles) - found[target.below([foot])].min(axis=0)
+            slips *= self._grip(soles.min(axis=0), LIFTED)[:, None]
+            reach(target.tree, after, leg.joints, slips, is_free, (1, 1, HEIGHT))
+
+    def hand_lifts(self, before: Floats, after: Floats, arm: int) -> Floats:
+        """(f,) what puts a hand on the floor if the source's is there, and keeps it above."""
+        heights, found = (
+            body.posed(matrices, body.below([body.holder(body.arms[arm].joints[-1])]))[..., 2].T
+            for body, matrices in ((self.source, before), (self.target, after))
+        )
+        level, lowest = self._level(heights), found.min(axis=0)
+        needed = np.minimum(level, self._level(np.full((1, 1), self.source.floor))) - lowest
+        lifts = self._grip(heights.min(axis=0), LYING) * (level - lowest)
+        return np.where(needed > 0, np.maximum(lifts, needed), lifts)
+
+    def _grip(self, heights: Floats, highest: float) -> Floats:
+        shares = (heights - self.source.floor) / self.source.leg_length
+        return nearness(shares, min(PLANTED, highest / 2), highest)
+
+    def _level(self, heights: Floats) -> Floats:
+        """(f,) on the target, for the lowest of the source's `heights` (k, f)."""
+        lowest = heights.min(axis=0)
+        lowest += np.clip(self.source.floor - lowest, 0, self.give * self.source.leg_length)
+        return self.scale * lowest + self.ground[3, 2]
+
+
+def _supports(body: Body) -> list[tuple[Bools, Bools, float]]:
+    """For hands, feet, knees and trunk: the points that tell whether it is down, those that must
+    then stay above the floor, and the height at which it no longer is."""
+    feet, hands = body.below(body.feet), body.below([arm.joints[-1] for arm in body.arms])
+    thighs = np.isin(
+        body.owners,
+        [node for leg in body.legs for node in leg.path[: leg.path.index(leg.joints[1])]],
+    )
+    legs = body.below([leg.path[0] for leg in body.legs]) & ~feet
+    trunk = np.isin(body.owners, body.trunk)
+    belly = np.isin(body.owners, body.trunk[: max(len(body.trunk) // 2, 1)])
+
+    def highest(points: Bools) -> float:
+        """A dachshund's belly and a gown's hem are low in any case."""
+        standing = body.points[points, 2].min(initial=np.inf) - body.floor
+        return float(np.clip(standing / 2 / body.leg_length, 1e-6, LYING))
+
+    return [
+        (hands, hands, highest(hands)),
+        (feet, feet, LIFTED),
+        (thighs, legs, highest(thighs)),
+        (belly, trunk | legs, highest(belly)),
+    ]
+
+
+def _ball(body: Body, foot: int) -> tuple[int, Floats]:
+    """A node and a point (3,) about which the foot rolls: its toes' joint, or else on its sole."""
+    toes = [node for node in body.tree.children[foot] if (body.owners == node).any()]
+    if toes:
+        return toes[0], body.tree.heads[toes[0]]
+    points = body.points[body.below([foot])]
+    sole = points[points[:, 2] < points[:, 2].min() + PLANTED * body.leg_length]
+    return foot, (sole.min(axis=0) + sole.max(axis=0)) / 2

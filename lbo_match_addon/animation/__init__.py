@@ -1,0 +1,1 @@
+"""Clips: reading them from armatures and files, and writing their copies for another rig."""

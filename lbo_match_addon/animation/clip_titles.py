@@ -1,0 +1,69 @@
+"""What clips are called, without what importers and owners add to their names."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+
+import numpy as np
+from bpy.types import Action, Object
+
+from ..rigging.action_curves import clips_in
+from ..scene.buffers import read_array
+from ..scene.clip_records import CLIP_VERSION, clip_record
+from ..scene.rig_records import rig_record
+
+_NUMBERED = re.compile(r"\.\d{3}$")
+_NO_TITLE = re.compile(r"(base ?)?layer ?\d*|mixamo\.com|take ?\d+|", re.IGNORECASE)
+
+
+def clip_title(action: Action, owners: Iterable[str] = (), name: str = "") -> str:
+    """`Armature|Armature|Run|BaseLayer` and `Hero Run`, of one of the `owners`, give `Run`.
+
+    One that we made keeps its title until it is renamed. It had the `name`, if that is given.
+    """
+    name, record = _NUMBERED.sub("", name or action.name), clip_record(action)
+    if record and name.endswith(record.title):
+        return record.title
+    parts = [part for part in name.split("|") if not _NO_TITLE.fullmatch(part)]
+    title = parts[-1] if parts else name
+    for owner in sorted({_NUMBERED.sub("", each) for each in owners}, key=len, reverse=True):
+        title = title.removeprefix(f"{owner} ").removesuffix(f"_{owner}") or title
+    return title
+
+
+def owner_names(rig: Object) -> list[str]:
+    """What the character may be called in the names of its actions, the likeliest first."""
+    record = rig_record(rig)
+    own = [record.target.name] if record and record.target else []
+    return [*own, rig.name.removesuffix(" Rig"), rig.name]
+
+
+def record_clip(action: Action, title: str, origin: str = "", file: str = "") -> None:
+    record = action.lbo_match_clip
+    record.version, record.title, record.origin, record.file = CLIP_VERSION, title, origin, file
+    record.fingerprint = _fingerprint(action)
+
+
+def is_untouched_copy(action: Action, origin: str, file: str) -> bool:
+    record = clip_record(action)
+    if not record or (record.version, record.origin, record.file) != (CLIP_VERSION, origin, file):
+        return False
+    is_named_so = _NUMBERED.sub("", action.name).endswith(record.title)
+    return is_named_so and not action.asset_data and record.fingerprint == _fingerprint(action)
+
+
+def _fingerprint(action: Action) -> str:
+    digest = hashlib.sha256(repr([action.frame_range[:], action.pose_markers.keys()]).encode())
+    for curve in (curve for clip in clips_in(action) for curve in clip.curves):
+        facts = (
+            curve.data_path,
+            curve.array_index,
+            curve.mute,
+            curve.extrapolation,
+            len(curve.modifiers),
+        )
+        digest.update(repr(facts).encode(errors="replace"))
+        for field in "co", "handle_left", "handle_right":
+            digest.update(read_array(curve.keyframe_points, field, np.float32, 2).tobytes())
+        digest.update(read_array(curve.keyframe_points, "interpolation", np.uint8).tobytes())
+    return digest.hexdigest()

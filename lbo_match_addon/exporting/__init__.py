@@ -1,0 +1,1 @@
+"""One character with its clips, as a file that an engine takes."""
