@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Floats, dot, length, normalized
-from ..rigging.bones import affine, swings
+from ..rigging.bones import affine, moved, swings
 from .anatomy import Anatomy
 from .bone_tree import BoneTree
 from .fingers import find_hand
@@ -71,6 +71,15 @@ def neutral_pose(pairing: Pairing, are_modeled: bool) -> Floats:
             for digit in hand.thumb[1:], *hand.fingers:
                 if digit and pairing.partners[digit[0]] >= 0:
                     aim(digit, source.tree.path(pairing.partners[digit[0]]))
+    if are_modeled and len(target.legs) == 2:
+        # Its legs now stand otherwise, so the trunk is pitched to leave all on the floor.
+        ends = [own.joints[-1] for own, _ in pairing.legs]
+        rises = moved(tree.heads[ends], chained(tree, turns)[ends])[:, 2] - tree.heads[ends, 2]
+        along = np.subtract(*tree.heads[[pair[0].joints[0] for pair in target.legs], 1])
+        pitch = _about(np.eye(3)[0], np.arctan2(rises[2:].mean() - rises[:2].mean(), along))
+        turn(0, pitch)
+        for own, _ in pairing.legs:
+            turn(own.joints[0], pitch.T)
     return chained(tree, turns)
 
 

@@ -38,6 +38,7 @@ class Body:
     levers: sparse.csr_array
     owners: Ints
     has_skin: bool
+    is_upright: bool
     trunk: list[int]
     legs: list[Limb]
     arms: list[Limb]
@@ -99,11 +100,13 @@ def body_of(
         points, owners, weights = _outermost(skin, sparse.csr_array(skin.weights @ to_nodes))
         is_own = np.ones(len(points), bool)
         for arm in arms if anatomy.is_upright else ():
-            gaps = length(points - tree.heads[arm.joints[-1]]) * tree.lineage[owners, arm.joints[-1]]
+            gaps = (
+                length(points - tree.heads[arm.joints[-1]]) * tree.lineage[owners, arm.joints[-1]]
+            )
             is_own &= gaps < LONGEST_HAND * tree.arcs(arm.joints)[-1]
         points, owners, weights = points[is_own], owners[is_own], weights[is_own]
     levers = Skin.of(points, np.empty((0, 3), np.intp), weights).levers
-    return Body(tree, levers, owners, skin is not None, trunk, legs, arms)
+    return Body(tree, levers, owners, skin is not None, anatomy.is_upright, trunk, legs, arms)
 
 
 def _outermost(skin: Skin, weights: sparse.csr_array) -> tuple[Floats, Ints, sparse.csr_array]:

@@ -106,7 +106,7 @@ def bone_tree(rig: Rig, is_idle: Bools | None = None) -> BoneTree:
     tips = {bone: _tip(rig, bone, parents[bone], bool(is_idle[bone])) for bone in leaves}
     bones, node = np.array(order + leaves), {bone: at for at, bone in enumerate(order)} | {-1: -1}
     heads = np.vstack([rig.bones.heads[order], *tips.values()])
-    above = np.array([node[each] for each in [*map(parents.get, order), *leaves]])
+    above = np.array([node[each] for each in [*(parents[bone] for bone in order), *leaves]])
     is_end = np.arange(len(bones)) >= len(order)
 
     centers, girths = heads.copy(), np.zeros(len(bones))

@@ -1,4 +1,4 @@
-"""What touches in the source touches on the target. Each frame is settled by itself."""
+"""What touches in the source touches on the target."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,16 +25,16 @@ class Freedom(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Contacts:
     footing: Footing
-    is_upright: bool
 
-    def settle(self, before: Floats, after: Floats, freedom: Freedom) -> None:
+    def settle(self, times: Floats, before: Floats, after: Floats, freedom: Freedom) -> None:
         """Change the target's matrices `after` (f, s, 4, 4), by those of the source `before`."""
-        is_grounded = freedom.is_grounded and bool(self.footing.target.legs)
+        source, target = self.footing.source, self.footing.target
+        is_grounded = freedom.is_grounded and bool(target.legs)
         if is_grounded:
             self.footing.lift(before, after)
             self.footing.plant(before, after, freedom.turns)
-        if self.is_upright and self.footing.target.arms:
-            self._touching.settle(before, after, freedom.turns, is_grounded)
+        if source.is_upright and target.is_upright and target.arms:
+            self._touching.settle(times, before, after, freedom.turns, is_grounded)
 
     @cached_property
     def _touching(self) -> Touching:

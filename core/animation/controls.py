@@ -23,11 +23,12 @@ ROUNDS = 6
 @dataclass(frozen=True, eq=False)
 class Controls:
     """`riders` has for each control the node that it goes with, and `movers` the nearest other
-    control that moves it, if any does."""
+    control that moves it, if any does. Those that are `held`, as by IK, only suggest a turn."""
 
     rig: Rig
     riders: dict[int, int]
     movers: dict[int, int]
+    held: set[int]
     size: float
 
     def posed(self, wanted: Mapping[int, Floats], evaluate: Evaluate) -> Pose:
@@ -40,18 +41,19 @@ class Controls:
         for _ in range(ROUNDS):
             found, worst = evaluate(pose), 0.0
             for bone, goal in wanted.items():
-                expected = found[:, bone]
+                expected, parent = found[:, bone], bones.parents[bone]
+                if bone in self.held:
+                    expected = bones.inverses[bone] @ pose.bases(bone) @ bones.matrices[bone]
+                    expected = expected @ found[:, parent] if parent >= 0 else expected
                 if (mover := self.movers.get(bone, -1)) in wanted:
                     expected = expected @ np.linalg.inv(found[:, mover]) @ wanted[mover]
-                change = (
-                    bones.matrices[bone] @ goal @ np.linalg.inv(expected) @ bones.inverses[bone]
-                )
+                change = goal @ np.linalg.inv(expected)
+                change = bones.matrices[bone] @ change @ bones.inverses[bone]
+                can_shift = not (self.rig.is_connected[bone] or bone in self.held)
                 pose.assign(bone, change @ pose.bases(bone))
-                pose.locations[:, bone] *= not self.rig.is_connected[bone]
+                pose.locations[:, bone] *= can_shift
                 pose.scales[:, bone] = 1
-                shift = (
-                    np.abs(change[:, 3, :3]).max() / self.size * (not self.rig.is_connected[bone])
-                )
+                shift = np.abs(change[:, 3, :3]).max() / self.size * can_shift
                 worst = max(worst, shift, np.abs(change[:, :3, :3] - np.eye(3)).max() / 10)
             if worst < 5 * STILL:
                 break
@@ -77,9 +79,8 @@ def find_controls(
     first = nudges[0]
     # An IK target or a pole stays behind unless it is taken along, whatever it leads.
     rows = np.isin(candidates, [bone for bone, node in riders.items() if is_paired[node]])
-    is_behind = ~first.moves[rows][:, candidates].any(axis=0) & ~first.moves[
-        :, candidates[rows]
-    ].any(axis=1)
+    is_behind = ~first.moves[rows][:, candidates].any(axis=0)
+    is_behind &= ~first.moves[:, tree.bones[anatomy.root]]
     for row in np.flatnonzero(is_behind & first.moves[:, tree.bones].any(axis=1)):
         if not first.moves[is_behind & (np.arange(len(rows)) != row), candidates[row]].any():
             nodes = np.flatnonzero(first.moves[row, tree.bones] & ~tree.is_end)
@@ -92,12 +93,15 @@ def find_controls(
         above = np.flatnonzero(rows & first.carries[:, bone] & (candidates != bone))
         if len(above):
             movers[bone] = int(candidates[above[reach[above].argmin()]])
-    return Controls(rig, riders, movers, tree.size)
+    return Controls(rig, riders, movers, set(candidates[~first.obeys].tolist()), tree.size)
 
 
 @dataclass(frozen=True, eq=False)
 class _Nudges:
-    """Tables (c, b): whether a candidate `moves` a bone, `leads` it, or `carries` its head."""
+    """Tables (c, b): whether a candidate `moves` a bone, `leads` it, or `carries` its head.
+
+    It `obeys` (c,) if it turns as it is told.
+    """
 
     rig: Rig
     tree: BoneTree
@@ -105,6 +109,7 @@ class _Nudges:
     moves: Bools
     leads: Bools
     carries: Bools
+    obeys: Bools
 
     @staticmethod
     def of(rig: Rig, tree: BoneTree, candidates: Ints, evaluate: Evaluate) -> "_Nudges":
@@ -122,7 +127,11 @@ class _Nudges:
         leads = is_moved[:count] & (misses.max(axis=1) < LED * length(own).max(axis=1))
         moves = is_moved[:count] | is_moved[count:]
         carries = moves & (misses[:, 0] < LED * length(own[:, 0]) + STILL * tree.size)
-        return _Nudges(rig, tree, candidates, moves, leads, carries)
+        turns = (found[rows, candidates] @ np.linalg.inv(found[-1, candidates]))[:, :3, :3]
+        axes = rig.bones.frames[candidates]
+        errors = np.abs(axes @ turns @ axes.swapaxes(1, 2) - NUDGE).max(axis=(1, 2))
+        obeys = errors < LED * np.abs(NUDGE - np.eye(3)).max()
+        return _Nudges(rig, tree, candidates, moves, leads, carries, obeys)
 
     def leaders(self, anatomy: Anatomy) -> dict[int, int]:
         """For a control, the first node that it leads and no lesser one does.

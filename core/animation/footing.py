@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -12,8 +13,9 @@ from .body import Body
 from .reaching import nearness, reach
 
 # As shares of the leg's length.
-PLANTED, LIFTED = 0.05, 0.4  # Between these heights a foot is let go.
+PLANTED, LIFTED = 0.04, 0.2  # Between these heights a foot is let go.
 LYING = 0.25  # A trunk or a knee that is higher bears no weight.
+ROUGH = 0.005  # Soles whose heights differ by less at rest are level.
 HEIGHT = 0.5  # How much a foot's height counts, beside its place.
 
 
@@ -21,7 +23,7 @@ HEIGHT = 0.5  # How much a foot's height counts, beside its place.
 class Footing:
     """`ground` (4, 4) takes the source's world to the target's, and its floor to that one's.
 
-    A source that sinks into the floor by less than `give`, for its legs, is meant to touch it.
+    A source that sinks into the floor by less than `give`, for its size, is meant to touch it.
     """
 
     source: Body
@@ -36,23 +38,28 @@ class Footing:
     def lift(self, before: Floats, after: Floats) -> None:
         """Raise or lower the target's matrices `after`, by those of the source `before`."""
         heights, found = self.source.heights(before), self.target.heights(after)
+        soles, gaps = self._soles(heights, found)
+        # The feet that bear the body set its height. One that swings can be bent clear.
+        loads = nearness((soles - soles.min(axis=0)) / self.source.leg_length, 0, PLANTED)
+        hands, *others = zip(*map(_supports, (self.source, self.target)), strict=True)
+        wishes = [
+            self._support(heights, found, *hands),
+            (self._grip(soles.min(axis=0), LIFTED), np.average(gaps, axis=0, weights=loads)),
+            *(self._support(heights, found, *each) for each in others),
+        ]
         lifts = np.zeros(len(after))
-        # Each takes over from the ones before it, as far as it is down.
-        for (bearing, other, highest), (_, own, _) in zip(
-            *map(_supports, (self.source, self.target)), strict=True
-        ):
-            if bearing.any() and own.any():
-                grip = self._grip(heights[bearing].min(axis=0), highest)
-                lifts += grip * (self._level(heights[other]) - found[own].min(axis=0) - lifts)
+        for grip, wish in wishes:  # Each takes over from the ones before it, as far as it is down.
+            lifts += grip * (wish - lifts)
         after[..., 3, 2] += lifts[:, None]
 
     def plant(self, before: Floats, after: Floats, is_free: Bools) -> None:
         """Near the floor, the ball of each foot takes the source's path, to scale."""
         source, target = self.source, self.target
-        heights, found = source.heights(before), target.heights(after)
-        for leg, foot, model in zip(target.legs, target.feet, source.feet, strict=True):
+        soles, gaps = self._soles(source.heights(before), target.heights(after))
+        for leg, foot, model, sole, gap in zip(
+            target.legs, target.feet, source.feet, soles, gaps, strict=True
+        ):
             (node, ball), (other, its_ball) = _ball(target, foot), _ball(source, model)
-            soles = heights[source.below([model])]
             # A wider or longer stance than the source's turns with the foot, but does not roll.
             (xx, xy), (yx, yy) = before[:, model, :2, :2].transpose(1, 2, 0)
             headings = Rotation.from_rotvec(np.outer(np.arctan2(xy - yx, xx + yy), (0, 0, 1)))
@@ -61,8 +68,8 @@ class Footing:
             slips -= moved(ball, after[:, node])
             # On a foot that points down or lies upside down, the heading means nothing.
             slips *= np.clip(np.hypot(xy - yx, xx + yy), 0, 1)[:, None]
-            slips[:, 2] = self._level(soles) - found[target.below([foot])].min(axis=0)
-            slips *= self._grip(soles.min(axis=0), LIFTED)[:, None]
+            slips[:, 2] = gap
+            slips *= self._grip(sole, LIFTED)[:, None]
             reach(target.tree, after, leg.joints, slips, is_free, (1, 1, HEIGHT))
 
     def hand_lifts(self, before: Floats, after: Floats, arm: int) -> Floats:
@@ -76,6 +83,29 @@ class Footing:
         lifts = self._grip(heights.min(axis=0), LYING) * (level - lowest)
         return np.where(needed > 0, np.maximum(lifts, needed), lifts)
 
+    def _soles(self, heights: Floats, found: Floats) -> tuple[Floats, Floats]:
+        """(feet, f) the source's heights, and how far the target's are under where those say."""
+
+        def measured(heights: Floats, found: Floats) -> tuple[Floats, Floats]:
+            soles = np.array(
+                [heights[self.source.below([n])].min(axis=0) for n in self.source.feet]
+            )
+            own = np.array([found[self.target.below([n])].min(axis=0) for n in self.target.feet])
+            return soles, self._level(soles[None]) - own
+
+        soles, gaps = measured(heights, found)
+        resting = measured(self.source.points[:, 2:], self.target.points[:, 2:])[1]
+        return soles, gaps - resting * (np.abs(resting) < ROUGH * self.target.leg_length)
+
+    def _support(
+        self, heights: Floats, found: Floats, model: "_Support", own: "_Support"
+    ) -> tuple[Floats, Floats]:
+        """(f,) how far it is down in the source, and the lift that puts the target's there."""
+        if not (model.bearing.any() and own.above.any()):
+            return np.zeros(1), np.zeros(1)
+        grip = self._grip(heights[model.bearing].min(axis=0), model.highest)
+        return grip, self._level(heights[model.above]) - found[own.above].min(axis=0)
+
     def _grip(self, heights: Floats, highest: float) -> Floats:
         shares = (heights - self.source.floor) / self.source.leg_length
         return nearness(shares, min(PLANTED, highest / 2), highest)
@@ -83,13 +113,21 @@ class Footing:
     def _level(self, heights: Floats) -> Floats:
         """(f,) on the target, for the lowest of the source's `heights` (k, f)."""
         lowest = heights.min(axis=0)
-        lowest += np.clip(self.source.floor - lowest, 0, self.give * self.source.leg_length)
+        lowest += np.clip(self.source.floor - lowest, 0, self.give * self.source.tree.size)
         return self.scale * lowest + self.ground[3, 2]
 
 
-def _supports(body: Body) -> list[tuple[Bools, Bools, float]]:
-    """For hands, feet, knees and trunk: the points that tell whether it is down, those that must
-    then stay above the floor, and the height at which it no longer is."""
+class _Support(NamedTuple):
+    """The points that tell whether a part is down, those that must then stay `above` the floor,
+    and the height at which it no longer is."""
+
+    bearing: Bools
+    above: Bools
+    highest: float
+
+
+def _supports(body: Body) -> list[_Support]:
+    """The hands, the knees and the trunk."""
     feet, hands = body.below(body.feet), body.below([arm.joints[-1] for arm in body.arms])
     thighs = np.isin(
         body.owners,
@@ -97,19 +135,18 @@ def _supports(body: Body) -> list[tuple[Bools, Bools, float]]:
     )
     legs = body.below([leg.path[0] for leg in body.legs]) & ~feet
     trunk = np.isin(body.owners, body.trunk)
-    belly = np.isin(body.owners, body.trunk[: max(len(body.trunk) // 2, 1)])
+    # An animal that grazes does not rest on its head.
+    belly = (
+        trunk if body.is_upright else np.isin(body.owners, body.trunk[: 1 + len(body.trunk) // 3])
+    )
 
     def highest(points: Bools) -> float:
         """A dachshund's belly and a gown's hem are low in any case."""
         standing = body.points[points, 2].min(initial=np.inf) - body.floor
         return float(np.clip(standing / 2 / body.leg_length, 1e-6, LYING))
 
-    return [
-        (hands, hands, highest(hands)),
-        (feet, feet, LIFTED),
-        (thighs, legs, highest(thighs)),
-        (belly, trunk | legs, highest(belly)),
-    ]
+    parts = (hands, hands), (thighs, legs), (belly, trunk | legs)
+    return [_Support(bearing, above, highest(bearing)) for bearing, above in parts]
 
 
 def _ball(body: Body, foot: int) -> tuple[int, Floats]:

@@ -3,7 +3,7 @@
 import re
 
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
-_HINGE = re.compile(r"forearm|lowerarm|elbow|calf|shin|knee|lowerleg")
+_HINGE = re.compile(r"forearm|lowerarm|elbow|calf|shin|knee|lowerleg|(left|right)leg")
 _SIDES = {"l": 1, "left": 1, "r": -1, "right": -1}
 
 

@@ -19,7 +19,7 @@ from .rig import LOCATION, ROTATION, SCALE, Rig
 from .scope import Keyed, Scope, Use
 from .travel import Travel, clip_floor, find_travel
 
-GIVE = 0.15  # For its legs, how far a clip made for another body may sink into the floor.
+GIVE = 0.2  # For its size, how far a clip made for another body may sink into the floor.
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,7 +178,7 @@ class OtherRig:
         hips += footing.target.tree.heads[target.anchors].mean(axis=0)
         hips -= moved(source.tree.heads[source.anchors].mean(axis=0), footing.ground)
         after[..., 3, :3] += (hips - _middle(footing.target.tree, target.anchors, after))[:, None]
-        self._contacts.settle(before, after, freedom)
+        self._contacts.settle(times, before, after, freedom)
 
         to_world = np.linalg.inv(target.frame)
         others = {
@@ -243,8 +243,7 @@ class OtherRig:
         target = resting.carried(self._neutral)
         scale = target.leg_length / source.leg_length
         ground = affine(scale * np.eye(3), np.array([0, 0, resting.floor - scale * source.floor]))
-        footing = Footing(source, target, ground, GIVE)
-        return Contacts(footing, pairing.source.is_upright and pairing.target.is_upright)
+        return Contacts(Footing(source, target, ground, GIVE))
 
 
 def _middle(tree: BoneTree, nodes: list[int], matrices: Floats) -> Floats:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Bools
+from ..arrays import Bools, Floats
 from ..rigging.body_tree import Skin
 from ..rigging.bones import moved
 from ..rigging.rig_fit import RigFit
@@ -40,7 +40,7 @@ class SameRig:
         may[loose, LOCATION] |= may[loose, ROTATION]
         return Scope(may, np.zeros_like(may))
 
-    def posed(self, pose: Pose, keyed: Keyed) -> Pose:
+    def posed(self, times: Floats, pose: Pose, keyed: Keyed) -> Pose:
         """Rotations stay, shifts take the scale of the legs, and contacts are kept."""
         copied = pose._replace(locations=self.fit.stance.scale * pose.locations)
         if not self.is_free or keyed.use is Use.DIFFERENCE:
@@ -57,7 +57,9 @@ class SameRig:
         has_legs = keyed.use is Use.ALONE or any(
             turns[leg.joints[0]] for leg in footing.target.legs
         )
-        self._contacts.settle(before, after, Freedom(turns, bool(may[root, LOCATION] and has_legs)))
+        self._contacts.settle(
+            times, before, after, Freedom(turns, bool(may[root, LOCATION] and has_legs))
+        )
 
         nodes = np.flatnonzero(~tree.is_end & tree.lineage[:, self._anatomy.root])
         wanted_by_bone = {int(tree.bones[node]): after[:, node] for node in nodes}
@@ -103,7 +105,7 @@ class SameRig:
         beyond = np.einsum("si,sij->sj", tree.heads - old.heads[tree.bones], turns)
         neutral = replace(tree, heads=new.heads[tree.bones] + beyond)
         target = replace(target.carried(unposing[tree.bones]), tree=neutral)
-        return Contacts(Footing(source, target, fit.stance.ground), anatomy.is_upright)
+        return Contacts(Footing(source, target, fit.stance.ground))
 
     @cached_property
     def _markers(self) -> list[Marker]:

@@ -5,10 +5,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ..arrays import Bools, Floats, Ints, length, normalized, shortened
 from ..rigging.bones import affine, moved
-from .body import Body, sphere_points
+from .body import LONGEST_HAND, Body, sphere_points
 from .footing import Footing
 from .reaching import nearness, reach
 
@@ -16,6 +17,8 @@ from .reaching import nearness, reach
 TOUCHING, APART = 0.01, 0.06  # A hand and the body.
 CLAPPING, SPREAD = 0.15, 0.7  # Two hands.
 FARTHEST_PULL = 0.25
+RESTING = 0.01, 0.03  # For each frame. A hand that is faster only brushes the body,
+WINDOW = 7  # also at the turn of a swing, which is over within so many frames.
 ROUNDS = 3
 HAND_POINTS = 24
 FACES = sphere_points(120)
@@ -30,7 +33,7 @@ class Part(NamedTuple):
     supports: Floats
 
     def gaps(self, points: Floats, matrices: Floats) -> tuple[Floats, Floats]:
-        """How far `points` (f, k, 3) are outside, along the unit rays (f, k, 3) from its middle."""
+        """About how far `points` (f, k, 3) are outside, and its unit normals (f, k, 3) there."""
         to_round = np.linalg.inv(matrices[:, self.node]) @ self.to_round
         rounded = points @ to_round[:, :3, :3] + to_round[:, None, 3, :3]
         gauges = length(rounded) / self.supports.max()
@@ -38,8 +41,9 @@ class Part(NamedTuple):
         gauges[is_near] = np.einsum("ni,ik->nk", rounded[is_near], FACES.T / self.supports).max(
             axis=1
         )
-        rays = points - np.linalg.inv(to_round)[:, None, 3, :3]
-        return length(rays) * (1 - 1 / gauges.clip(0.1)), normalized(rays)
+        slopes = rounded @ to_round[:, :3, :3].swapaxes(1, 2)
+        heights = length(rounded) ** 2 / (length(slopes) + 1e-30)
+        return heights * (1 - 1 / gauges.clip(1e-3)), normalized(slopes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,14 +68,30 @@ class Arms:
 
     @cached_property
     def hand_length(self) -> float:
-        wrist = self.body.tree.heads[self.body.arms[0].joints[-1]]
-        return float(length(self.body.points[self.hands[0]] - wrist).max())
+        return float(length(self._hand_joints(0)).max())
 
     def palm(self, matrices: Floats, arm: int) -> Floats:
         """(f, 3) half a hand's length from the wrist."""
-        body, wrist = self.body, self.body.arms[arm].joints[-1]
-        along = normalized(body.points[self.hands[arm]].mean(axis=0) - body.tree.heads[wrist])
-        return moved(body.tree.heads[wrist] + self.hand_length / 2 * along, matrices[:, wrist])
+        wrist, along = (
+            self.body.arms[arm].joints[-1],
+            normalized(self._hand_joints(arm).sum(axis=0)),
+        )
+        return moved(self.body.tree.heads[wrist] + self.hand_length / 2 * along, matrices[:, wrist])
+
+    def _hand_joints(self, arm: int) -> Floats:
+        """(k, 3) from the wrist, none farther than the hand reaches. Without one, a little on."""
+        tree, (elbow, wrist) = self.body.tree, self.body.arms[arm].joints[-2:]
+        joints = tree.heads[tree.lineage[:, wrist]] - tree.heads[wrist]
+        beyond = CLAPPING * (tree.heads[wrist] - tree.heads[elbow])
+        return shortened(np.vstack([joints, beyond]), LONGEST_HAND * self.length)
+
+    def speeds(self, times: Floats, matrices: Floats, arm: int) -> Floats:
+        """(f,) the hand's highest around each time, on the body, in arms' lengths per frame."""
+        places = moved(self.palm(matrices, arm), np.linalg.inv(matrices[:, self.body.trunk[0]]))
+        steps = length(np.diff(places, axis=0)) / np.diff(times).clip(1e-3) / self.length
+        return uniform_filter1d(
+            maximum_filter1d(np.append(steps, steps[-1:] if len(steps) else 0), WINDOW), WINDOW
+        )
 
     def gap(self, matrices: Floats, arm: int, is_hand: bool) -> tuple[Floats, Floats]:
         """The least gap (f,) of the elbow's half of a forearm, or of the other half and the hand,
@@ -83,11 +103,11 @@ class Arms:
         if is_hand:
             points = np.concatenate([points, self.body.posed(matrices, self.hands[arm])], axis=1)
         radii = self._girths[arm] * (np.arange(points.shape[1]) < len(shares))
-        gaps, rays = zip(*(part.gaps(points, matrices) for part in self._parts), strict=True)
+        gaps, normals = zip(*(part.gaps(points, matrices) for part in self._parts), strict=True)
         table = np.concatenate([each - radii for each in gaps], axis=1)
         least = table.min(axis=1)
         shares = np.exp((least[:, None] - table) / (TOUCHING * self.length))
-        return least, normalized(np.einsum("fk,fki->fi", shares, np.concatenate(rays, axis=1)))
+        return least, normalized(np.einsum("fk,fki->fi", shares, np.concatenate(normals, axis=1)))
 
     @cached_property
     def has_parts(self) -> bool:
@@ -131,7 +151,9 @@ class Touching:
     source: Arms
     target: Arms
 
-    def settle(self, before: Floats, after: Floats, is_free: Bools, is_grounded: bool) -> None:
+    def settle(
+        self, times: Floats, before: Floats, after: Floats, is_free: Bools, is_grounded: bool
+    ) -> None:
         """Change the target's matrices `after`, by those of the source `before`."""
         tree, arms = self.target.body.tree, self.target.body.arms
         clap = self._clap(before, after)
@@ -141,7 +163,7 @@ class Touching:
                 shifts[:, 2] += self.footing.hand_lifts(before, after, index)
             reach(tree, after, arm.joints, shifts, is_free)
             if self.target.has_parts:
-                self._clear(before, after, index, is_free)
+                self._clear(times, before, after, index, is_free)
 
     def _clap(self, before: Floats, after: Floats) -> Floats:
         """(f, 3) how much farther the left hand should be from the right."""
@@ -154,7 +176,9 @@ class Touching:
         grip = nearness(length(span - close) / source.length, CLAPPING, SPREAD)
         return grip[:, None] * (wanted - target.palm(after, 0) + target.palm(after, 1))
 
-    def _clear(self, before: Floats, after: Floats, arm: int, is_free: Bools) -> None:
+    def _clear(
+        self, times: Floats, before: Floats, after: Floats, arm: int, is_free: Bools
+    ) -> None:
         """No deeper in the body than the source's, and a hand that lies on it stays there."""
         source, target = self.source, self.target
         tree, joints = target.body.tree, target.body.arms[arm].joints
@@ -162,24 +186,27 @@ class Touching:
             source.gap(before, arm, is_hand)[0] / source.length if source.has_parts else np.ones(1)
             for is_hand in (False, True)
         )
-        gaps, rays = target.gap(after, arm, True)
+        gaps, normals = target.gap(after, arm, True)
+        grip = nearness(hands, TOUCHING, APART) * nearness(
+            source.speeds(times, before, arm), *RESTING
+        )
         pulls = np.clip(gaps - hands.clip(0) * target.length, 0, FARTHEST_PULL * target.length)
         reach(
             tree,
             after,
             joints,
-            -(nearness(hands, TOUCHING, APART) * pulls)[:, None] * rays,
+            -(grip * pulls)[:, None] * normals,
             is_free,
         )
         rows = np.arange(len(after))
         for _ in range(ROUNDS):
             some, is_moved = after[rows], np.zeros(len(rows), bool)
             for is_hand, allowed in (False, elbows), (True, hands):
-                gaps, rays = target.gap(some, arm, is_hand)
+                gaps, normals = target.gap(some, arm, is_hand)
                 depths = (
                     np.broadcast_to(allowed, len(after))[rows].clip(None, 0) * target.length - gaps
                 )
-                pushes = depths.clip(0)[:, None] * rays
+                pushes = depths.clip(0)[:, None] * normals
                 reach(tree, some, joints[: None if is_hand else -1], pushes, is_free)
                 is_moved |= depths > 0
             after[rows], rows = some, rows[is_moved]

@@ -10,8 +10,7 @@ from .bone_tree import BoneTree
 from .names import words
 
 INTO_BONE = 0.15  # Shoulders that lie this far along a bone of the spine make it the chest.
-SKULL = 0.9  # In its radii, how far below its middle a person's head has its joint.
-USUAL = 0.7  # In the same radii, what it counts that most necks have one bone.
+CROWN = 0.75  # The skull may be bound to a mark that follows the head by less, beside the neck.
 MUZZLE = 0.3  # What has less skin, beside the largest bone of neck and head, is a jaw or a horn.
 SHORTEST_TAIL = 0.03  # As a share of the tree's size.
 
@@ -65,18 +64,12 @@ def legless_trunk(tree: BoneTree, is_axial: Bools) -> Trunk:
 
 
 def _tip(tree: BoneTree, is_axial: Bools, node: int, forward: Floats) -> int:
-    """Follow the bulkiest branch that leads `forward`."""
-    bulk = tree.areas if tree.areas.any() else tree.offsets + 1e-9
-    start = tree.heads[node]
-    while options := [child for child in tree.children[node] if is_axial[child]]:
-        leads = [((tree.heads[tree.lineage[:, each]] - start) @ forward) for each in options]
-        scores = [
-            (lead.mean() > 0, bulk @ tree.lineage[:, each] + 1e-9 * lead.max())
-            for each, lead in zip(options, leads, strict=True)
-        ]
-        if not max(scores)[0]:
-            break
-        node = options[scores.index(max(scores))]
+    """Follow the branch with the most bulk `forward`. Long hair hangs back down from it."""
+    leads = (tree.heads - tree.heads[node]) @ forward
+    bulk = (tree.areas if tree.areas.any() else tree.offsets) + 1e-9 * leads
+    ahead = (bulk * (leads > 0)) @ tree.lineage
+    while options := [child for child in tree.children[node] if is_axial[child] and ahead[child]]:
+        node = max(options, key=ahead.__getitem__)
     return node
 
 
@@ -100,11 +93,8 @@ def _head_place(tree: BoneTree, nodes: list[int], is_upright: bool, fork: int) -
     if named:
         return named[0]
     if areas.any() and is_upright:
-        heights = tree.centers[nodes, 2]
-        middle = np.average(heights, weights=areas)
-        radius = np.average(tree.girths[nodes] ** 2 + (heights - middle) ** 2, weights=areas) ** 0.5
-        misses = np.abs(tree.heads[nodes, 2] - middle + SKULL * radius) / radius
-        return int((misses + np.abs(np.arange(len(nodes)) - 1).clip(0, 1) * USUAL).argmin())
+        skull, spans = int(areas.argmax()), np.diff(tree.arcs(nodes))
+        return skull - int(skull > 1 and spans[skull - 1] < CROWN * spans[skull - 2])
     if areas.any():
         return int(np.flatnonzero(np.cumsum(areas[::-1])[::-1] > MUZZLE * areas.max())[-1])
     most = 1 if is_upright else 3  # An animal's ears may be on its neck.

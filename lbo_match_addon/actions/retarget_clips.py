@@ -6,8 +6,9 @@ from pathlib import Path
 import bpy
 from bpy.types import Object, Scene
 
+from ...core.animation.other_rig import OtherRig
 from ..animation.bone_pairs import record_pairs
-from ..animation.clip_copies import ClipCopies, Copied, Naming
+from ..animation.clip_copies import Copied, Naming
 from ..animation.clip_files import clip_files, imported_clips
 from ..animation.clip_titles import clip_title, owner_names
 from ..animation.other_rig_clips import OtherRigClips
@@ -41,7 +42,7 @@ def retarget(source: Object, target: Object, *, in_place: bool = False) -> Steps
         yield "Pairing the bones", 0
         run = _Run(TargetRig(target, stage), stage, in_place)
         yield from (("Retargeting", share) for share in run.add(source, titles, None))
-    return run.result
+        return run.finish()
 
 
 def add_clip_files(paths: Sequence[Path], target: Object, *, in_place: bool = False) -> Steps:
@@ -59,15 +60,16 @@ def add_clip_files(paths: Sequence[Path], target: Object, *, in_place: bool = Fa
                 titles = titles if len(clips) > 1 else {clips[0]: file.stem}
                 for share in run.add(source, titles, file):
                     yield file.name, (number + share) / len(files)
-    return run.result
+        return run.finish()
 
 
 class _Run:
     def __init__(self, target: TargetRig, stage: Scene, in_place: bool) -> None:
         self._target, self._stage, self._in_place = target, stage, in_place
         self._character = bound_character(target.obj)
-        self._files: dict[frozenset[str], list[str]] = {}
-        self.result = Copied()
+        # For each skeleton: its last pairing, and what `record_pairs` says of where it came from.
+        self._pairings: dict[frozenset[str], tuple[OtherRig, str, str, list[str]]] = {}
+        self._copied = Copied()
 
     def add(self, source: Object, titles: dict[Clip, str], file: Path | None) -> Iterator[float]:
         rig, name = self._target.obj, file.name if file else source.name
@@ -83,23 +85,19 @@ class _Run:
             )
             for clip, title in titles.items()
         }
-        copies = ClipCopies(bound_character(source), self._character, namings)
-        yield from copies.make(conversion)
-        is_first = not self.result.actions
-        copied = copies.hand_over(is_arranged=file is None, is_shown=is_first)
-        files = self._files.setdefault(frozenset(conversion.core.source.names), [])
-        files += [str(file)] if file else []
-        record_pairs(rig, conversion.core, name, "" if file else source.name, files)
+        yield from self._copied.add(bound_character(source), self._character, namings, conversion)
         core = conversion.core
-        doubts = {
-            doubt for bone, (_, doubt) in core.found().items() if doubt and bone not in core.edits
-        }
-        warnings = [
-            *copied.warnings,
-            *(f"Check the bone pairs. {DOUBTS[d]}" for d in sorted(doubts)),
-        ]
-        self.result.actions += copied.actions
-        self.result.warnings += [each for each in warnings if each not in self.result.warnings]
+        files = self._pairings.pop(frozenset(core.source.names), (core, "", "", []))[3]
+        files += [str(file)] if file else []
+        self._pairings[frozenset(core.source.names)] = core, name, "" if file else name, files
+        for doubt in sorted({d for b, (_, d) in core.found().items() if d and b not in core.edits}):
+            self._copied.warn(f"Check the bone pairs. {DOUBTS[doubt]}")
+
+    def finish(self) -> Copied:
+        self._copied.hand_over()
+        for pairing in self._pairings.values():
+            record_pairs(self._target.obj, *pairing)
+        return self._copied
 
 
 def _check_target(target: Object) -> None:

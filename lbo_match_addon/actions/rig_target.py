@@ -11,7 +11,7 @@ from ...core.autorig.grafting import Graft
 from ...core.geometry.rotations import nearest_rotation
 from ...core.rigging.bones import affine, moved
 from ...core.rigging.rig_fit import INFLUENCES, RigFit
-from ..animation.clip_copies import ClipCopies, Naming
+from ..animation.clip_copies import Copied, Naming
 from ..animation.clip_titles import clip_title, owner_names
 from ..animation.same_rig_clips import SameRigClips
 from ..rigging.armature_arrays import bone_names, world_matrix
@@ -167,10 +167,11 @@ def _copy_actions(plan: _Plan, result: Rigged, names_then: Mapping[Action, str] 
         result.warnings.append(f'"{armature.name}" has no actions to copy')
         return
     source, target = Character(armature, plan.source.members), Character(rig, tuple(result.meshes))
-    copies = ClipCopies(source, target, namings)
-    for _ in copies.make(SameRigClips(armature, rig, plan.fit, list(namings))):
+    conversion, copied = SameRigClips(armature, rig, plan.fit, list(namings)), Copied()
+    for _ in copied.add(source, target, namings, conversion):
         pass
-    copied = copies.hand_over()
+    copied.hand_over()
+    conversion.hold_neutral()
     result.actions = copied.actions
     result.warnings += copied.warnings
 

@@ -12,7 +12,7 @@ from ..rigging.curve_keys import Timing, timing_of
 from ..scene.character import Character
 from ..scene.data_blocks import local_copy
 from ..scene.transaction import discard, on_failure
-from .clip_titles import is_untouched_copy, record_clip
+from .clip_titles import clip_title, record_clip, untouched_copies
 from .key_clips import companions, key_clip_curves, key_pairs
 from .layers import Role, arrange_like, clip_uses
 
@@ -31,100 +31,108 @@ class Naming(NamedTuple):
     file: str = ""
 
 
+class _Copy(NamedTuple):
+    role: Role
+    clip: Clip
+    naming: Naming
+
+
+class _Gift(NamedTuple):
+    """For a `block`, to be arranged as in the `original` animation data, which may be None."""
+
+    original: Any
+    block: Any
+    copies: list[_Copy]
+
+
 @dataclass
 class Copied:
+    """`add` only makes new actions, and `hand_over` then gives them all away."""
+
     actions: list[Action] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    _gifts: list[_Gift] = field(default_factory=list)
 
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
-@dataclass
-class ClipCopies:
-    """Of the `namings`' clips. `make` only adds actions, and `hand_over` gives them away."""
+    def add(
+        self,
+        source: Character,
+        target: Character,
+        namings: Mapping[Clip, Naming],
+        conversion: Conversion,
+    ) -> Iterator[float]:
+        """Copy the `namings`' clips, and those of the shape keys. Yields the share that is done.
 
-    source: Character
-    target: Character
-    namings: Mapping[Clip, Naming]
-    copies: dict[Role, Clip] = field(default_factory=dict)
-
-    def make(self, conversion: Conversion) -> Iterator[float]:
-        """Yields the share that is done."""
-        uses = clip_uses(self.source.root.animation_data)
-        uses = {role: use for role, use in uses.items() if role[0] in self.namings}
+        The roots of both are their armatures. A source from a file may be removed afterwards.
+        """
+        animation, file = source.root.animation_data, next(iter(namings.values())).file
+        uses = {role: use for role, use in clip_uses(animation).items() if role[0] in namings}
         used = {clip for clip, _ in uses}
-        uses |= {(clip, False): Use.ALONE for clip in self.namings if clip not in used}
+        uses |= {(clip, False): Use.ALONE for clip in namings if clip not in used}
+        gift = _Gift(None if file else animation, target.root, [])
         for number, (role, use) in enumerate(uses.items()):
-            clip, timing, done = role[0], timing_of(role[0]), 0
-            copy = self.copies[role] = _lone_copy(clip)
+            clip, copy, timing, done = role[0], _lone_copy(role[0]), timing_of(role[0]), 0
+            gift.copies.append(_Copy(role, copy, namings[clip]))
             for count in conversion.convert(clip, copy, timing, use):
                 done += count
                 yield (number + min(done / len(timing.times), 1)) / len(uses)
             if is_repeating(clip):
                 repeat(copy)
+        self._gifts.append(gift)
+        self.actions += [copy.clip.action for copy in gift.copies]
+        self._add_keys(source, target, namings, file)
 
-    def hand_over(self, *, is_arranged: bool = True, is_shown: bool = True) -> Copied:
-        """As the source has them if they are `arranged`. Else they are stashed, but the first is
-        assigned if it `is_shown`. An earlier copy of a clip gives way, unless it was changed."""
-        result, rig = Copied(), self.source.root
-        namings = {role: self.namings[role[0]] for role in self.copies}
-        original = rig.animation_data if is_arranged else None
-        _give(original, self.target.root, self.copies, namings, result, is_shown)
+    def hand_over(self) -> None:
+        """They are arranged as on their source. Those from files are stashed, but for the first.
+        An earlier copy of a clip gives way, unless it was changed."""
+        earlier = {gift.block: untouched_copies(actions_of(gift.block)) for gift in self._gifts}
+        first = self._gifts[0].copies[0].naming.file
+        for original, block, copies in self._gifts:
+            placed = set()
+            for role, copy, (name, title, origin, file) in copies:
+                origin += " (combined)" * role[1]
+                if old := earlier[block].pop((origin, file), None):
+                    _swap(block, old, copy)
+                    placed.add(copy)
+                copy.action.name = name
+                record_clip(copy.action, title, origin, file)
+            by_role = {each.role: each.clip for each in copies}
+            if lost := arrange_like(original, block, by_role, placed, file == first):
+                self.warn(f'Transitions such as "{lost[0]}" cannot be copied. Add them again')
+
+    def _add_keys(
+        self, source: Character, target: Character, namings: Mapping[Clip, Naming], file: str
+    ) -> None:
         lacking: set[str] = set()
-        for keys, own in key_pairs(self.source, self.target, lacking):
-            copies, namings = {}, {}
+        for keys, own in key_pairs(source, target, lacking):
+            gift = _Gift(None if file else keys.animation_data, own, [])
+            beside = companions(source.root, keys)
             for role in clip_uses(keys.animation_data):
-                copy = _lone_copy(role[0])
-                if not key_clip_curves(copy, own):
+                clip, copy = role[0], _lone_copy(role[0])
+                if key_clip_curves(copy, own):
+                    naming = namings.get(beside.get(clip, clip))
+                    title = naming.title if naming else clip_title(clip.action)
+                    origin = title if file else clip.action.name
+                    name = f"{own.user.name} Keys {title}"
+                    gift.copies.append(_Copy(role, copy, Naming(name, title, origin, file)))
+                else:
                     discard([copy.action])
-                    continue
-                beside = self.namings.get(companions(rig, keys).get(role[0], role[0]))
-                title, file = beside[1::2] if beside else (role[0].action.name, "")
-                name = f"{own.user.name} Keys {title}"
-                copies[role], namings[role] = copy, Naming(name, title, role[0].action.name, file)
-            if copies:
-                _give(
-                    keys.animation_data if is_arranged else None,
-                    own,
-                    copies,
-                    namings,
-                    Copied([], result.warnings),
-                    is_shown,
-                )
+            self._gifts += [gift] if gift.copies else []
         if lacking:
-            result.warnings.append(
-                f'The target lacks {len(lacking)} animated shape keys, such as "{min(lacking)}". '
+            self.warn(
+                f'The target lacks animated shape keys, such as "{min(lacking)}". '
                 "Transfer them first, to have them played"
             )
-        return result
-
-
-def _give(
-    original: Any,
-    block: Any,
-    copies: dict[Role, Clip],
-    namings: dict[Role, Naming],
-    result: Copied,
-    is_shown: bool,
-) -> None:
-    earlier, placed = actions_of(block), set()
-    for role, copy in copies.items():
-        name, title, origin, file = namings[role]
-        origin += " (combined)" * role[1]
-        for old in [each for each in earlier if is_untouched_copy(each, origin, file)][:1]:
-            earlier.remove(old)
-            _swap(block, old, copy)
-            placed.add(copy)
-        copy.action.name = name
-        record_clip(copy.action, title, origin, file)
-        result.actions.append(copy.action)
-    if lost := arrange_like(original, block, copies, placed, is_shown):
-        result.warnings.append(f'Transitions such as "{lost[0]}" cannot be copied. Add them again')
 
 
 def _swap(block: Any, old: Action, new: Clip) -> None:
     """In the block's own animation. The old one goes unless something else plays it."""
     animation = block.animation_data
     users = [animation, *(strip for track in animation.nla_tracks for strip in track.strips)]
-    for user in (each for each in users if each.action == old):
+    for user in [each for each in users if each.action == old]:
         on_failure(Clip(old, user.action_slot_handle if HAS_SLOTS else 0).assign, user)
         new.assign(user)
     if old.users == 0:

@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import bpy
 from bpy.types import Action, Object
 
+from ...core.files.text import read_plain
 from ..rigging.action_curves import Clip, clips_in
 from ..rigging.frame_rates import gltf_timing, scene_rate
 from ..rigging.source_clips import source_clips
@@ -70,7 +73,7 @@ def _import(path: Path) -> float:
         if suffix == ".fbx":
             result = bpy.ops.import_scene.fbx(filepath=str(path), use_image_search=False)
         elif suffix == ".bvh":
-            result = bpy.ops.import_anim.bvh(filepath=str(path), use_fps_scale=True)
+            result = _import_bvh(path)
         else:
             with gltf_timing():
                 result = bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True)
@@ -86,6 +89,14 @@ def _import(path: Path) -> float:
         if bpy.context.mode != "OBJECT":
             bpy.ops.object.mode_set(mode="OBJECT")
         render.fps, render.fps_base = fps, base
+
+
+def _import_bvh(path: Path) -> set[Any]:
+    """Blender's importer takes only UTF-8 without a byte-order mark."""
+    with TemporaryDirectory() as folder:
+        plain = Path(folder, "Clip.bvh")
+        plain.write_bytes(read_plain(path).decode(errors="backslashreplace").encode())
+        return bpy.ops.import_anim.bvh(filepath=str(plain), use_fps_scale=True)
 
 
 def _retime(action: Action, speed: float) -> None:

@@ -44,12 +44,15 @@ def record_clip(action: Action, title: str, origin: str = "", file: str = "") ->
     record.fingerprint = _fingerprint(action)
 
 
-def is_untouched_copy(action: Action, origin: str, file: str) -> bool:
-    record = clip_record(action)
-    if not record or (record.version, record.origin, record.file) != (CLIP_VERSION, origin, file):
-        return False
-    is_named_so = _NUMBERED.sub("", action.name).endswith(record.title)
-    return is_named_so and not action.asset_data and record.fingerprint == _fingerprint(action)
+def untouched_copies(actions: Iterable[Action]) -> dict[tuple[str, str], Action]:
+    """By their origin and its file: the copies that are still as they were made."""
+    return {
+        (record.origin, record.file): action
+        for action in actions
+        if (record := clip_record(action)) and record.version == CLIP_VERSION
+        if _NUMBERED.sub("", action.name).endswith(record.title) and not action.asset_data
+        if record.fingerprint == _fingerprint(action)
+    }
 
 
 def _fingerprint(action: Action) -> str:

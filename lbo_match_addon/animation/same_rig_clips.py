@@ -11,7 +11,7 @@ from ...core.animation.scope import Keyed, Scope, Use
 from ...core.arrays import Floats
 from ...core.rigging.rig_fit import RigFit
 from ..rigging.action_curves import Clip
-from ..rigging.armature_arrays import bone_names, world_matrix
+from ..rigging.armature_arrays import as_matrix, bone_names, world_matrix
 from ..rigging.curve_keys import Timing
 from ..rigging.neutral_pose import neutral_bases
 from ..rigging.pose_keys import key_poses
@@ -34,7 +34,7 @@ class SameRigClips:
         def pose_at(times: Floats) -> Pose:
             given = original.read(times)
             pose = given._replace(locations=given.locations * unit_of(self._source))
-            shifts, turns, scales = self._core.posed(pose, keyed)
+            shifts, turns, scales = self._core.posed(times, pose, keyed)
             shifts = np.einsum("fbi,bij->fbj", shifts / unit_of(self._rig), neutral.axes)
             if use is not Use.DIFFERENCE:
                 shifts, turns = shifts + neutral.bases[:, 3, :3], turns @ neutral.bases[:, :3, :3]
@@ -43,6 +43,11 @@ class SameRigClips:
 
         yield from key_poses(Channels(copy, bones), timing, self._core.scope(keyed), pose_at)
         yield from self._whole(clip, copy, timing)
+
+    def hold_neutral(self) -> None:
+        """What a clip does not key then stands as it does on the source."""
+        for bone, basis in zip(pose_bones(self._rig), self._neutral.bases, strict=True):
+            bone.matrix_basis = as_matrix(basis)
 
     def _whole(self, clip: Clip, copy: Clip, timing: Timing) -> Iterator[int]:
         """The object's own motion, on the target's ground."""

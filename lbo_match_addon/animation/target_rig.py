@@ -88,4 +88,4 @@ def _is_control(bone: Any) -> bool:
     collections = bone.bone.collections
     is_shown = not collections or any(each.is_visible for each in collections)
     is_own = all(each.type in PASSIVE for each in bone.constraints if each.enabled)
-    return bool(bone.custom_shape) or (is_own and (is_shown or bone.bone.use_deform))
+    return bool(bone.custom_shape) or (is_own and is_shown)

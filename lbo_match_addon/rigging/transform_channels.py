@@ -66,7 +66,9 @@ class Channels:
                 curves.remove(old)
                 old, group = None, groups.get(title) or groups.new(title)
             curve = self._curves[path, index] = old or curves.new(path, index=index)
-            curve.mute, curve.group = False, curve.group or group
+            curve.mute = False
+            if not curve.group:
+                curve.group = group
             written.append(curve)
         write_keys(written, times, values, jumps)
 

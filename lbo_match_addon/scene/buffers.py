@@ -26,6 +26,13 @@ def write_array(items: Any, field: str, values: ArrayLike) -> None:
     items.foreach_set(field, np.asarray(values, dtype).ravel())
 
 
+def copy_pixels(image: Any, other: Any) -> None:
+    """To an image of the same size."""
+    pixels = np.empty(len(image.pixels), np.single)
+    image.pixels.foreach_get(pixels)
+    other.pixels.foreach_set(pixels)
+
+
 def buffer_type(item: Any, field: str) -> type:
     """The C type of a field, given an item or its class."""
     definition = item.bl_rna.properties[field]

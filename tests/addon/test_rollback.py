@@ -8,11 +8,15 @@ import bpy
 import numpy as np
 import pytest
 
+from tests.bvh_clips import bvh_text
+
 from . import avatars, planted, scenes
+from .animation import clip_scenes
 from .rigging import rigged_scenes
 from .whole_file import differences, whole_file
 
 MOST_FAILURES = 10  # For each case, spread evenly over the places where it can fail.
+UNCHANGING = ("export_map", "export_character", "cancel")
 CALLED_BY_BLENDER = (
     "rig_reviews.py",
     "match_settings.py",
@@ -70,6 +74,14 @@ def head_added():
     planted.add_key(avatars.add_avatar("Head", avatars.bust(0)).children[0], "jawOpen", 0.01)
 
 
+def people_added():
+    """A clip that is there already is replaced."""
+    clip_scenes.add_person("Walker", walks=True)
+    clip_scenes.add_stranger()
+    bpy.ops.lbo_match.retarget(source="Walker", target="Hero")
+    Path(bpy.path.abspath("//Glide.bvh")).write_text(bvh_text(frames=5))
+
+
 def marker_moved():
     scenes.markers(bpy.data.objects["Target"])[0].location.z = 0.1
 
@@ -96,6 +108,17 @@ CASES = {
     "rig a copy again": ("rig", {**TARGET, "rest": "SOURCE"}, copy_rigged),
     "auto rig again": ("auto_rig", {**TARGET, "kind": "QUADRUPED"}, rigged),
     "update weights": ("update_weights", {}, joint_moved),
+    "retarget": (
+        "retarget",
+        {"source": "Walker", "target": "Hero", "in_place": True},
+        people_added,
+    ),
+    "add clips": ("add_clips", {"target": "Hero", "directory": "//"}, people_added),
+    "export character": (
+        "export_character",
+        {"target": "Hero", "filepath": "//a.glb"},
+        people_added,
+    ),
     "face shapes": ("add_face_shapes", {"target": "Head", "replace": True}, head_added),
     "template": ("add_template", {"kind": "QUADRUPED"}, None),
     "demo pair": ("add_demo_pair", {}, None),
@@ -107,8 +130,9 @@ CASES = {
 class Fault:
     """Raises as one of the add-on's functions returns for the first time, while `run` is under way.
 
-    Passed over are generators, which may be cleaning up; what Blender calls, since it swallows the
-    error; and the solver, whose cache changes its way. With no `place`, it only lists the places.
+    Passed over are context managers, which may be cleaning up; what Blender calls, since it
+    swallows the error; and the solver, whose cache changes its way. With no `place`, it only lists
+    the places.
     """
 
     def __init__(self, place=None):
@@ -132,7 +156,9 @@ class Fault:
 
     @staticmethod
     def _is_in_run(frame):
-        while frame and not frame.f_code.co_flags & CO_GENERATOR:
+        if frame.f_code.co_flags & CO_GENERATOR:
+            return False
+        while frame and frame.f_code.co_name != "__exit__":
             path = frame.f_code.co_filename
             if path.endswith(CALLED_BY_BLENDER) or Path(path).parent.name == "solver":
                 return False
@@ -169,7 +195,7 @@ def test_a_failure_anywhere_leaves_the_file_as_it_was(case, folder):
     before = whole_file()
     with Fault() as listing:
         assert operator(**properties) == {"FINISHED"}
-    assert bool(differences(before, whole_file())) == (name not in ("export_map", "cancel"))
+    assert bool(differences(before, whole_file())) == (name not in UNCHANGING)
 
     bpy.ops.wm.open_mainfile(filepath=path)
     places = list(listing.places)[::-1]  # The last is the end of `run`, when all has been done.

@@ -36,6 +36,8 @@ def differences(before, after):
 def _record(owner, name):
     """Through the properties, as the add-on reads them."""
     value = getattr(owner, name)
+    if value is None:  # Merely reading an empty pointer stores it.
+        return None
     if isinstance(value, bpy.types.PropertyGroup):
         return _fields(value)
     if isinstance(value, bpy.types.bpy_prop_collection):

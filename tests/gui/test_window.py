@@ -7,11 +7,13 @@ from pathlib import Path
 
 import pytest
 
+from tests.bvh_clips import bvh_text
+
 SCRIPTS = Path(__file__).with_name("in_window")
 SCENARIOS = [
     node.name
-    for script in ("scenarios.py", "face_scenarios.py", "auto_rig_scenarios.py")
-    for node in ast.parse((SCRIPTS / script).read_text(encoding="utf-8")).body
+    for script in sorted(SCRIPTS.glob("*scenarios.py"), reverse=True)
+    for node in ast.parse(script.read_text(encoding="utf-8")).body
     if isinstance(node, ast.FunctionDef)
 ]
 
@@ -25,6 +27,9 @@ def session(real_blender, request):
         if item.originalname == "test_scenario"
     ]
     shutil.copytree(SCRIPTS, real_blender.folder / SCRIPTS.name)
+    (real_blender.folder / "clips").mkdir()
+    for name, frames in ("Glide", 61), ("Long Glide", 6001):
+        (real_blender.folder / "clips" / f"{name}.bvh").write_text(bvh_text(frames))
     process = real_blender.run(
         "--enable-event-simulate", "--python", "in_window/main.py", "--", *chosen
     )

@@ -5,9 +5,12 @@ import bpy
 import numpy as np
 import pytest
 from bl_ext.user_default.lbo_match.core.demo.biped import Proportions, biped
+from bl_ext.user_default.lbo_match.lbo_match_addon.rigging.action_curves import clip_of
 from mathutils import Matrix
 
 from .. import planted, scenes
+from ..animation.clip_scenes import add_person, degrees_between, keyed_bones, limbs
+from ..animation.exported_files import exported, shapes, worst_gap
 from .rigged_scenes import edit_bones, rig_target, shape
 
 LIMBS = {
@@ -89,3 +92,28 @@ def test_controls_switches_and_actions_work_on_a_smaller_body_in_mid_stride(rigi
     wrists = [(shape(target, frame), bones["DEF-hand.L"].head.copy())[1] for frame in (1, 9)]
     assert np.allclose(wrists[0], 0.5 * model.skeleton.heads[12], atol=0.03)
     assert np.allclose(wrists[1] - wrists[0], (-0.1, -0.1, 0), atol=0.01)
+
+
+def test_a_clip_drives_the_controls_alone_and_is_exported_on_the_deforming_bones(rigify, tmp_path):
+    _, rig = add_rigify_source(biped(2000))
+    source = add_person("Walker", walks=True, x=3)
+    bpy.ops.lbo_match.retarget(source="Walker", target=rig.name)
+    keyed = keyed_bones(clip_of(rig.animation_data))
+    assert {"torso", "thigh_fk.L", "foot_ik.L", "hand_ik.R", "head"} <= keyed
+    assert not [name for name in keyed if name.startswith(("DEF", "ORG", "MCH", "root"))]
+    bones = {
+        f"mixamorig:{side}{own}": rig.pose.bones[f"DEF-{name}.{side[0]}"]
+        for name, own in LIMBS.items()
+        for side in ("Left", "Right")
+    }
+    forward = limbs(bones)
+    assert degrees_between(limbs(source.pose.bones), forward) < 2
+    for curve in [each for each in clip_of(rig.animation_data).curves if "IK_FK" in each.data_path]:
+        curve.keyframe_points[0].co.y = 0
+    assert np.abs(limbs(bones) - forward)[:, :, 2].max() < 0.005
+
+    truth = shapes(rig, "rig Walk")
+    found = exported(rig, tmp_path / "hero.glb", deform_only=True)
+    assert all(bone.name.startswith("DEF") for bone in found.data.bones)
+    assert [bone.name for bone in found.data.bones if not bone.parent] == ["DEF-spine"]
+    assert worst_gap(truth, shapes(found, "Walk")) < 0.02

@@ -7,9 +7,12 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent))
 import auto_rig_scenarios
+import clip_scenarios
 import face_scenarios
 import scenarios
 import window
+
+SCRIPTS = scenarios, face_scenarios, auto_rig_scenarios, clip_scenarios
 
 
 def play_all():
@@ -17,7 +20,7 @@ def play_all():
     for name in sys.argv[sys.argv.index("--") + 1 :]:
         try:
             yield from window.start_afresh()
-            yield from (vars(scenarios) | vars(face_scenarios) | vars(auto_rig_scenarios))[name]()
+            yield from next(getattr(each, name) for each in SCRIPTS if hasattr(each, name))()
             results[name] = None
         except Exception:
             results[name] = traceback.format_exc()

@@ -238,6 +238,21 @@ def add_bare_biped():
     return body
 
 
+def accept_file_browser(**fields):
+    """Fill in the one that is opening, and press its button."""
+    yield from until(lambda: len(bpy.context.window_manager.windows) == 2)
+    yield
+    browser = bpy.context.window_manager.windows[1]
+    area = browser.screen.areas[0]
+    for name, value in fields.items():
+        setattr(area.spaces.active.params, name, value)
+    yield
+    with bpy.context.temp_override(window=browser, area=area):
+        bpy.ops.file.execute()
+    yield from until(lambda: len(bpy.context.window_manager.windows) == 1)
+    yield
+
+
 def add_head(name, x):
     """The head that Add Face Shapes takes its keys from, without them."""
     with np.load(TEMPLATE) as saved:

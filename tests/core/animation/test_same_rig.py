@@ -2,6 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from lbo_match.animation.rig import Pose, Rig
+from lbo_match.animation.same_rig import SameRig
+from lbo_match.animation.scope import Keyed, Use
 from lbo_match.demo import creature
 from lbo_match.demo.biped import SKELETON
 from lbo_match.demo.biped_skeleton import bone_index
@@ -10,7 +13,6 @@ from lbo_match.demo.skeleton import skinned
 from lbo_match.geometry.closest import SurfaceLocator
 from lbo_match.rigging.body_tree import Skin
 from lbo_match.rigging.bones import affine, moved
-from lbo_match.rigging.retargeting import retarget, skinning_matrices
 from lbo_match.rigging.rig_fit import fit_rig
 from lbo_match.rigging.unposing import rigid_blend
 from rigged_bipeds import bones_of, fit, gaps, polygons, stocky, true_map, twin
@@ -20,16 +22,30 @@ from scipy.spatial.transform import Rotation
 WALK = BIPED_WALK.motions(SKELETON)
 
 
-def bases_of(bones, motions):
-    motions = motions.swapaxes(-1, -2)
-    above = np.where(bones.parents[:, None, None] < 0, np.eye(4), motions[:, bones.parents])
-    return bones.matrices @ motions @ np.linalg.inv(bones.matrices @ above)
+def plain_rig(bones):
+    flags = np.ones(len(bones), bool)
+    return Rig(bones, SKELETON.names, flags, ~flags)
+
+
+def pose_of(bones, motions):
+    rest = Pose.rest(len(motions), len(bones))
+    return plain_rig(bones).posed(rest, dict(enumerate(motions.transpose(1, 0, 3, 2))))
+
+
+def retarget(rig, pose):
+    keyed = Keyed(np.ones((len(rig.bones), 3), bool), False, Use.ALONE)
+    same = SameRig(rig, plain_rig(rig.tree.armature), is_free=True)
+    return same.posed(np.arange(len(pose.turns), dtype=float), pose, keyed)
+
+
+def skinning_matrices(bones, pose):
+    return plain_rig(bones).skinning(pose)
 
 
 def walking(rig, vertices):
     """(frames, n, 3)"""
-    bases = retarget(rig, bases_of(rig.tree.armature, WALK), is_free=True)
-    matrices = rig.stance.unposing @ skinning_matrices(rig.neutral, bases)[:, rig.tree.members]
+    pose = retarget(rig, pose_of(rig.tree.armature, WALK))
+    matrices = rig.stance.unposing @ skinning_matrices(rig.neutral, pose)[:, rig.tree.members]
     return np.array([skinned(vertices, rig.weights, each.swapaxes(1, 2)) for each in matrices])
 
 
@@ -77,13 +93,15 @@ def test_a_planted_foot_does_not_slide_under_a_short_thigh():
     vertices = twin().rest.copy()
     vertices[:, 2] = np.interp(vertices[:, 2], (0, 0.1, 0.5, 0.93, 2), (0, 0.1, 0.68, 0.93, 2))
     rig, toes = fit(twin(), vertices), bone_index("LeftToeBase")
-    walk = bases_of(rig.tree.armature, WALK)
-    bases = retarget(rig, walk, is_free=True)
-    path = moved(rig.neutral.heads[toes], skinning_matrices(rig.neutral, bases)[:, toes])
+    walk = pose_of(rig.tree.armature, WALK)
+    pose = retarget(rig, walk)
+    path = moved(rig.neutral.heads[toes], skinning_matrices(rig.neutral, pose)[:, toes])
     assert gaps(path[:17, :2], path[0, :2]).max() < 0.005
-    assert np.allclose(bases[:, 1:, 3], walk[:, 1:, 3]), "No bone has come off its joint"
-    at_rest = np.tile(np.eye(4), (1, len(rig.bones), 1, 1))
-    assert np.allclose(retarget(rig, at_rest, is_free=True), at_rest)
+    assert np.allclose(pose.locations[:, 1:], walk.locations[:, 1:]), (
+        "No bone has come off its joint"
+    )
+    at_rest = Pose.rest(1, len(rig.bones))
+    assert np.allclose(retarget(rig, at_rest).bases(), at_rest.bases())
 
 
 def test_a_foot_that_hangs_from_no_leg_stays_on_a_shorter_one():
@@ -91,8 +109,8 @@ def test_a_foot_that_hangs_from_no_leg_stays_on_a_shorter_one():
     parents = SKELETON.parents.copy()
     parents[foot] = -1
     rig = fit(stocky(), stocky().rest, bones=replace(bones_of(SKELETON), parents=parents))
-    bases = retarget(rig, bases_of(rig.tree.armature, WALK), is_free=True)
-    matrices, ankle = skinning_matrices(rig.neutral, bases), rig.neutral.heads[foot]
+    pose = retarget(rig, pose_of(rig.tree.armature, WALK))
+    matrices, ankle = skinning_matrices(rig.neutral, pose), rig.neutral.heads[foot]
     assert np.allclose(moved(ankle, matrices[:, foot]), moved(ankle, matrices[:, shin]))
 
 
