@@ -65,11 +65,11 @@ def _score(data: Path, *names: str) -> dict[str, list[float]]:
     for action in originals:
         start, end = action.frame_range
         frames = np.arange(start, end, np.ceil((end - start) / MOST_FRAMES) or 1)
-        _play(source.rig, action)
-        _play(target.rig, None)
+        play(source.rig, action)
+        play(target.rig, None)
         truth = source.play(frames)
         by_name = target.play(frames, lambda: _copy_by_name(source, target))
-        _play(target.rig, copies[action.name])
+        play(target.rig, copies[action.name])
         for prefix, found in ("", target.play(frames)), ("by_name_", by_name):
             row.setdefault(f"{prefix}degrees", []).append(limb_degrees(truth, found))
             row.setdefault(f"{prefix}slide", []).extend(slides(truth, found, source, target))
@@ -93,13 +93,13 @@ def _load(path: Path) -> Any:
     bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True)
     rig = next(obj for obj in set(bpy.data.objects) - before if obj.type == "ARMATURE")
     active = rig.animation_data and rig.animation_data.action
-    _play(rig, None)
+    play(rig, None)
     if active:
         active.use_fake_user = True
     return rig
 
 
-def _play(rig: Any, action: Any) -> None:
+def play(rig: Any, action: Any) -> None:
     import bpy
 
     animation = rig.animation_data or rig.animation_data_create()

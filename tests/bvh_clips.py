@@ -17,8 +17,8 @@ JOINTS = [
 ENDS = {"skull": (0, 18, 0), "a3": (16, 0, 0), "l4": (0, 0, 7)}
 
 
-def bvh_text(frames=61, rate=60):
-    """It starts 5 m aside, glides 2 m ahead, and lifts its left arm by 60 degrees meanwhile."""
+def bvh_text(frames=61, rate=60, heading=0, way=(0, 200)):
+    """It starts 5 m aside, glides a `way` up and ahead, and lifts its left arm by 60 degrees."""
     lines, order = ["HIERARCHY"], []
 
     def add(name, offset, side):
@@ -40,6 +40,8 @@ def bvh_text(frames=61, rate=60):
     add("hips", (0, 0, 0), 0)
     lines += ["MOTION", f"Frames: {frames}", f"Frame Time: {1 / rate:.7f}"]
     for share in (frame / (frames - 1) for frame in range(frames)):
-        turns = (f"{60 * share * (name == 'a1_x')} 0 0" for name in order)
-        lines.append(f"500 94 {200 * share} {' '.join(turns)}")
+        turns = (
+            f"{60 * share * (name == 'a1_x')} 0 {heading * (name == 'hips')}" for name in order
+        )
+        lines.append(f"500 {94 + way[0] * share} {way[1] * share} {' '.join(turns)}")
     return "\n".join(lines) + "\n"

@@ -84,6 +84,10 @@ class Body:
         """(k, f) of all points."""
         return self.levers @ np.ascontiguousarray(matrices[..., 2].reshape(len(matrices), -1).T)
 
+    def soles(self, matrices: Floats) -> Floats:
+        """(f,) the height of the lowest foot."""
+        return self.heights(matrices)[self.below(self.feet)].min(axis=0)
+
 
 def body_of(
     tree: BoneTree, skin: Skin | None, anatomy: Anatomy, legs: list[Limb], arms: list[Limb]

@@ -88,6 +88,10 @@ class BoneTree:
         """How far along the line through their heads each lies."""
         return np.append(0, np.cumsum(length(np.diff(self.heads[nodes], axis=0))))
 
+    def middle(self, nodes: list[int], matrices: Floats) -> Floats:
+        """(f, 3) of their heads, under the `matrices` (f, s, 4, 4)."""
+        return moved(self.heads[nodes], matrices[:, nodes]).mean(axis=1)
+
     def reach(self, node: int) -> float:
         return float(self.arcs(self.path(node))[-1])
 

@@ -31,8 +31,7 @@ class Contacts:
         source, target = self.footing.source, self.footing.target
         is_grounded = freedom.is_grounded and bool(target.legs)
         if is_grounded:
-            self.footing.lift(before, after)
-            self.footing.plant(before, after, freedom.turns)
+            self.footing.stand(before, after, freedom.turns)
         if source.is_upright and target.is_upright and target.arms:
             self._touching.settle(times, before, after, freedom.turns, is_grounded)
 

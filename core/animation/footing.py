@@ -15,7 +15,11 @@ from .reaching import nearness, reach
 # As shares of the leg's length.
 PLANTED, LIFTED = 0.04, 0.2  # Between these heights a foot is let go.
 LYING = 0.25  # A trunk or a knee that is higher bears no weight.
+CROUCH = 0.03  # How far the body comes down for a second foot.
 ROUGH = 0.005  # Soles whose heights differ by less at rest are level.
+
+SLACK = 4  # A foot that is lifted has no say in errors up to so many times its height.
+ROUNDS = 2
 HEIGHT = 0.5  # How much a foot's height counts, beside its place.
 
 
@@ -35,16 +39,27 @@ class Footing:
     def scale(self) -> float:
         return float(length(self.ground[0, :3]))
 
-    def lift(self, before: Floats, after: Floats) -> None:
-        """Raise or lower the target's matrices `after`, by those of the source `before`."""
+    def stand(self, before: Floats, after: Floats, is_free: Bools) -> None:
+        """Change the target's matrices `after` (f, s, 4, 4), by those of the source `before`."""
+        self._lift(before, after)
+        slips = self._slips(before, after)
+        self._plant(before, after, is_free, slips)
+        for _ in range(ROUNDS):  # A leg that had to reach farther than it can has lifted its foot.
+            self._lift(before, after)
+            self._plant(before, after, is_free, np.zeros_like(slips))
+
+    def _lift(self, before: Floats, after: Floats) -> None:
         heights, found = self.source.heights(before), self.target.heights(after)
         soles, gaps = self._soles(heights, found)
-        # The feet that bear the body set its height. One that swings can be bent clear.
-        loads = nearness((soles - soles.min(axis=0)) / self.source.leg_length, 0, PLANTED)
+        # A leg can be bent clear of the floor, but not stretched to it.
+        lifted = soles.clip(self.source.floor)
+        slack = SLACK * self.scale * (lifted - lifted.min(axis=0))
+        lowest = (gaps - slack).max(axis=0) - CROUCH * self.target.leg_length
+        reached = np.maximum((gaps + slack).min(axis=0), lowest)
         hands, *others = zip(*map(_supports, (self.source, self.target)), strict=True)
         wishes = [
             self._support(heights, found, *hands),
-            (self._grip(soles.min(axis=0), LIFTED), np.average(gaps, axis=0, weights=loads)),
+            (self._grip(soles.min(axis=0), LIFTED), reached),
             *(self._support(heights, found, *each) for each in others),
         ]
         lifts = np.zeros(len(after))
@@ -52,13 +67,20 @@ class Footing:
             lifts += grip * (wish - lifts)
         after[..., 3, 2] += lifts[:, None]
 
-    def plant(self, before: Floats, after: Floats, is_free: Bools) -> None:
-        """Near the floor, the ball of each foot takes the source's path, to scale."""
-        source, target = self.source, self.target
-        soles, gaps = self._soles(source.heights(before), target.heights(after))
-        for leg, foot, model, sole, gap in zip(
-            target.legs, target.feet, source.feet, soles, gaps, strict=True
-        ):
+    def _plant(self, before: Floats, after: Floats, is_free: Bools, slips: Floats) -> None:
+        """Near the floor each foot makes its `slips` (feet, f, 3), at the source's height."""
+        soles, gaps = self._soles(self.source.heights(before), self.target.heights(after))
+        sunk = gaps - self.scale * (soles - self.source.floor).clip(0)
+        grips = self._grip(soles, LIFTED)
+        shifts = grips[..., None] * slips
+        shifts[..., 2] = np.where(sunk > 0, np.maximum(grips * gaps, sunk), grips * gaps)
+        for leg, shift in zip(self.target.legs, shifts, strict=True):
+            reach(self.target.tree, after, leg.joints, shift, is_free, (1, 1, HEIGHT))
+
+    def _slips(self, before: Floats, after: Floats) -> Floats:
+        """(feet, f, 3) what puts the ball of each foot on the source's path, to scale."""
+        source, target, found = self.source, self.target, []
+        for foot, model in zip(target.feet, source.feet, strict=True):
             (node, ball), (other, its_ball) = _ball(target, foot), _ball(source, model)
             # A wider or longer stance than the source's turns with the foot, but does not roll.
             (xx, xy), (yx, yy) = before[:, model, :2, :2].transpose(1, 2, 0)
@@ -67,10 +89,8 @@ class Footing:
             slips = moved(moved(its_ball, before[:, other]), self.ground) + apart
             slips -= moved(ball, after[:, node])
             # On a foot that points down or lies upside down, the heading means nothing.
-            slips *= np.clip(np.hypot(xy - yx, xx + yy), 0, 1)[:, None]
-            slips[:, 2] = gap
-            slips *= self._grip(sole, LIFTED)[:, None]
-            reach(target.tree, after, leg.joints, slips, is_free, (1, 1, HEIGHT))
+            found.append(slips * np.clip(np.hypot(xy - yx, xx + yy), 0, 1)[:, None])
+        return np.array(found)
 
     def hand_lifts(self, before: Floats, after: Floats, arm: int) -> Floats:
         """(f,) what puts a hand on the floor if the source's is there, and keeps it above."""

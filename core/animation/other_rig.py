@@ -17,7 +17,7 @@ from .pairing import Doubt, Pairing
 from .reference import Reference
 from .rig import LOCATION, ROTATION, SCALE, Rig
 from .scope import Keyed, Scope, Use
-from .travel import Travel, clip_floor, find_travel
+from .travel import Travel, find_travel
 
 GIVE = 0.2  # For its size, how far a clip made for another body may sink into the floor.
 
@@ -151,16 +151,8 @@ class OtherRig:
 
     def travel(self, times: Floats, skinning: Floats, in_place: bool) -> Travel:
         """Of a clip, from the source's `skinning` (f, b, 4, 4) at some of its `times`."""
-        body, before = (
-            self._source_body,
-            self._from_reference(skinning)[:, self.reference.rest.bones],
-        )
-        floor, is_placed = body.floor, body.has_skin and self.reference.is_modeled
-        if body.legs and not is_placed:
-            soles = body.heights(before)[body.below(body.feet)].min(axis=0)
-            floor = clip_floor(soles, [floor, self.reference.frame[3, 2]], body.leg_length)
-        hips = _middle(body.tree, self.pairing.source.anchors, before)
-        return find_travel(times, hips, body.leg_length, body.floor - floor, is_placed, in_place)
+        poses = self._from_reference(skinning)[:, self.reference.rest.bones]
+        return find_travel(self._source_body, self.reference, times, poses, in_place)
 
     def moved(
         self, times: Floats, skinning: Floats, travel: Travel | None, freedom: Freedom
@@ -170,14 +162,15 @@ class OtherRig:
         source, target, footing = self.pairing.source, self.pairing.target, self._contacts.footing
         every = self._from_reference(skinning)
         if travel:
-            hips = _middle(source.tree, source.anchors, every[:, self.reference.rest.bones])
+            every = every @ travel.turn
+            hips = source.tree.middle(source.anchors, every[:, self.reference.rest.bones])
             every[..., 3, :3] += travel.shifts(times, hips)[:, None]
         before = every[:, self.reference.rest.bones]
         after = chained(footing.target.tree, every[:, self._followed, :3, :3])
-        hips = moved(_middle(source.tree, source.anchors, before), footing.ground)
+        hips = moved(source.tree.middle(source.anchors, before), footing.ground)
         hips += footing.target.tree.heads[target.anchors].mean(axis=0)
         hips -= moved(source.tree.heads[source.anchors].mean(axis=0), footing.ground)
-        after[..., 3, :3] += (hips - _middle(footing.target.tree, target.anchors, after))[:, None]
+        after[..., 3, :3] += (hips - footing.target.tree.middle(target.anchors, after))[:, None]
         self._contacts.settle(times, before, after, freedom)
 
         to_world = np.linalg.inv(target.frame)
@@ -244,10 +237,6 @@ class OtherRig:
         scale = target.leg_length / source.leg_length
         ground = affine(scale * np.eye(3), np.array([0, 0, resting.floor - scale * source.floor]))
         return Contacts(Footing(source, target, ground, GIVE))
-
-
-def _middle(tree: BoneTree, nodes: list[int], matrices: Floats) -> Floats:
-    return moved(tree.heads[nodes], matrices[:, nodes]).mean(axis=1)
 
 
 def _body_bones(rig: Rig, tree: BoneTree, root: int) -> Bools:

@@ -59,7 +59,7 @@ def find_reference(rig: Rig, samples: Floats, place: Floats, target: Anatomy) ->
         )
 
     first = read(rest, UPS[0])
-    if first.is_modeled and (first.anatomy.legs or not target.legs):
+    if first.is_modeled and (_stands(first.anatomy) or not target.legs):
         return first
     frames = list(samples[:: 1 + len(samples) // MOST_FRAMES])
     for poses, up in product([[rest], [mean, *frames]], UPS):
@@ -68,6 +68,14 @@ def find_reference(rig: Rig, samples: Floats, place: Floats, target: Anatomy) ->
         if best and (best.is_modeled or len(poses) > 1):
             return best
     return first
+
+
+def _stands(anatomy: Anatomy) -> bool:
+    """One pair of legs may as well be that of a person who lies on the toes."""
+    if len(anatomy.legs) != 1:
+        return bool(anatomy.legs)
+    heights = anatomy.tree.heads[anatomy.legs[0][0].joints, 2]
+    return bool(heights[0] - heights[-1] > anatomy.leg_length / 2)
 
 
 def _squared(turn: Floats, anatomy: Anatomy) -> Floats:

@@ -77,6 +77,8 @@ def export_character(
         bpy.data.batch_remove([*spare, *(obj.data for obj in spare)])
         take_names(copies | {old.data: new.data for old, new in copies.items()})
         stage.name = original.name
+        if rig.obj.name == "Armature" and sum(not b.parent for b in rig.obj.data.bones) > 1:
+            rig.obj.name = "Root"  # Unreal skips a node of that name, and takes only one root.
         try:
             with atomic_path(path) as partial:
                 write_scene(stage, partial)

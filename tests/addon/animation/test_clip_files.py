@@ -26,7 +26,7 @@ def walks(tmp_path_factory):
     return folder, write_walks(folder)
 
 
-@pytest.mark.parametrize("name", ["Stroll.glb", "Walk é.fbx"])
+@pytest.mark.parametrize("name", ["Stroll.glb", "Walk é.fbx", "Z up.bvh"])
 def test_a_walk_at_another_rate_takes_as_long_and_leaves_no_helper(walks, name):
     (folder, truth), (rig, bones) = walks, add_stranger()
     scenes.select(rig)
@@ -57,12 +57,31 @@ def test_a_bvh_starts_where_the_target_stands(walks):
     )
 
 
+@pytest.mark.parametrize(("in_place", "left"), [(False, (0, 1, 0)), (True, (1, 0, 0))])
+def test_a_captured_clip_faces_ahead_once_it_is_in_place(tmp_path, in_place, left):
+    (tmp_path / "aside.bvh").write_text(bvh_text(heading=90))
+    _, bones = add_stranger()
+    bpy.ops.lbo_match.add_clips(target="Hero", directory=str(tmp_path), in_place=in_place)
+    across = np.subtract(*limbs(bones, [9])[0, 2:, 0])
+    assert np.allclose(across / np.linalg.norm(across), left, atol=0.01)
+
+
+@pytest.mark.parametrize(("rise", "kept"), [(5, 0), (100, 0.82)])
+def test_a_studio_s_tilt_is_taken_out_but_a_ramp_stays(tmp_path, rise, kept):
+    (tmp_path / "far.bvh").write_text(bvh_text(way=(rise, 700)))
+    _, bones = add_stranger()
+    bpy.ops.lbo_match.add_clips(target="Hero", directory=str(tmp_path))
+    assert np.ptp(limbs(bones, (1, 25))[:, 2, 2, 2]) == pytest.approx(kept, abs=0.005 + kept / 20)
+
+
 def test_a_folder_gives_each_clip_once_however_often_it_is_added(walks):
     rig, _ = add_stranger()
     for _ in range(2):
         bpy.ops.lbo_match.add_clips(target="Hero", directory=str(walks[0]))
-        assert sorted(bpy.data.actions.keys()) == ["Hero Glide", "Hero Stroll", "Hero Walk é"]
-        assert [track.mute for track in rig.animation_data.nla_tracks] == [True, True]
+        assert sorted(bpy.data.actions.keys()) == [
+            f"Hero {t}" for t in ("Glide", "Stroll", "Walk é", "Z up")
+        ]
+        assert [track.mute for track in rig.animation_data.nla_tracks] == [True] * 3
     assert len(rig.lbo_match_retarget.skeletons) == 3
 
 

@@ -104,6 +104,13 @@ def test_a_planted_foot_does_not_slide_under_a_short_thigh():
     assert np.allclose(retarget(rig, at_rest).bases(), at_rest.bases())
 
 
+def test_long_feet_on_short_legs_neither_sink_nor_hover():
+    vertices = stocky().rest.copy()
+    vertices[:, 1] *= np.interp(vertices[:, 2], (0.08, 0.14), (2, 1))
+    lowest = walking(fit(stocky(), vertices), vertices)[..., 2].min(axis=1)
+    assert np.abs(lowest - vertices[:, 2].min()).max() < 0.005
+
+
 def test_a_foot_that_hangs_from_no_leg_stays_on_a_shorter_one():
     foot, shin = bone_index("LeftFoot"), bone_index("LeftLeg")
     parents = SKELETON.parents.copy()

@@ -41,9 +41,10 @@ def a_bare_mesh_gets_a_rig_and_clips_and_plays_them_from_its_exported_file():
     yield
     with in_viewport():
         bpy.ops.import_scene.gltf(filepath="Biped.glb", disable_bone_shape=True)
-    assert bpy.data.actions.keys() == ["Glide", "Long Glide", "Walk"]
+    actions = {action.name.partition("_")[0]: action for action in bpy.data.actions}
+    assert sorted(actions) == ["Glide", "Long Glide", "Walk"]
     rig, scene = bpy.data.objects["Biped Rig"], bpy.context.scene
-    rig.animation_data.action = bpy.data.actions["Glide"]
+    rig.animation_data.action = actions["Glide"]
     scene.frame_set(0)
     hips, hand = (rig.pose.bones[f"mixamorig:{name}"] for name in ("Hips", "LeftHand"))
     start = hips.head.copy(), hand.head.copy()
@@ -56,7 +57,8 @@ def a_bare_mesh_gets_a_rig_and_clips_and_plays_them_from_its_exported_file():
 def esc_stops_a_folder_of_clips_and_leaves_nothing():
     invoke(bpy.ops.lbo_match.add_template, kind="BIPED")
     before = {kind: getattr(bpy.data, kind).keys() for kind in ("objects", "actions", "scenes")}
-    assert invoke(bpy.ops.lbo_match.add_clips, directory="clips") == {"RUNNING_MODAL"}
+    started = invoke(bpy.ops.lbo_match.add_clips, target="Biped", directory="clips")
+    assert started == {"RUNNING_MODAL"}
     yield from until(lambda: len(bpy.data.actions) > len(before["actions"]))
     assert window().modal_operators
     yield from press("ESC")
