@@ -71,9 +71,10 @@ def _check(rig: Any, suffix: str) -> dict[str, Any]:
         start, end = take.frame_range
         count = max(round(end - start), 1)
         frames = np.round(np.multiply(SHARES, count))
+        pace = (end - start) / count if suffix == ".fbx" else 1  # An FBX ends on a whole frame.
         play(rig, take.bones.action)
         times[take.title] = (frames / scene.render.fps).tolist()
-        truths[take.title] = [_skin(character, start + f * (end - start) / count) for f in frames]
+        truths[take.title] = [_skin(character, start + pace * frame) for frame in frames]
     with tempfile.TemporaryDirectory() as folder:
         path = str(Path(folder, f"character{suffix}"))
         bpy.ops.lbo_match.export_character(target=rig.name, filepath=path)

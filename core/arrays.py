@@ -102,3 +102,9 @@ def weighted_median(values: Floats, weights: Floats) -> float:
     order = np.argsort(values)
     totals = np.cumsum(weights[order])
     return float(values[order[np.searchsorted(totals, totals[-1] / 2)]])
+
+
+def continuous_quaternions(quaternions: Floats) -> Floats:
+    """(f, 4) with each on the side of the one before, so that a blend takes the short way."""
+    flips = np.append(False, dot(quaternions[1:], quaternions[:-1]) < 0)
+    return quaternions * np.cumprod(np.where(flips, -1, 1))[:, None]

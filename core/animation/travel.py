@@ -46,7 +46,8 @@ def find_travel(
     """From the body's `poses` (f, s, 4, 4) at some `times`, the first and the last among them."""
     # A clip that was made for a whole character has its floor and its start.
     anatomy, is_placed = reference.anatomy, body.has_skin and reference.is_modeled
-    leg, turn, floor = body.leg_length, np.eye(4), body.floor
+    leg, floor = body.leg_length, body.floor
+    turn: Floats = np.eye(4)
     if in_place and not is_placed:
         turn = _turn_ahead(normalized(poses[:, anatomy.root, 0, :3]))
     if body.legs and not is_placed:

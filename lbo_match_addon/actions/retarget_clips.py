@@ -95,6 +95,9 @@ class _Run:
 
     def finish(self) -> Copied:
         self._copied.hand_over()
+        shown = self._target.obj.animation_data.action
+        if shown in self._copied.actions and shown.users == 1:
+            shown.use_fake_user = True  # Or a look at another clip would lose it.
         for pairing in self._pairings.values():
             record_pairs(self._target.obj, *pairing)
         return self._copied

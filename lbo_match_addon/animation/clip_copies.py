@@ -135,7 +135,7 @@ def _swap(block: Any, old: Action, new: Clip) -> None:
     for user in [each for each in users if each.action == old]:
         on_failure(Clip(old, user.action_slot_handle if HAS_SLOTS else 0).assign, user)
         new.assign(user)
-    if old.users == 0:
+    if old.users == old.use_fake_user:
         discard([old])
 
 

@@ -9,7 +9,6 @@ from typing import Any
 import bpy
 from bpy.types import Scene
 
-from ..rigging.frame_rates import gltf_timing
 from ..user_error import last_line
 from .game_materials import copy_materials
 from .unkeyed_poses import keeping_poses
@@ -18,7 +17,7 @@ SUFFIXES = (".glb", ".fbx")
 
 
 def write_scene(stage: Scene, path: Path) -> None:
-    """Each of its NLA tracks becomes one animation. Raises an OSError if it fails."""
+    """An FBX gets a take for each NLA strip, and a .glb no clips. Raises an OSError."""
     is_gltf = path.suffix.lower() == ".glb"
     try:
         with TemporaryDirectory() as folder, _shown(stage):
@@ -46,16 +45,14 @@ def _shown(stage: Scene) -> Iterator[None]:
 
 
 def _write_gltf(path: Path) -> set[Any]:
-    with gltf_timing():
-        return bpy.ops.export_scene.gltf(
-            filepath=str(path),
-            export_format="GLB",
-            use_active_scene=True,
-            export_vertex_color="ACTIVE",
-            export_all_influences=True,
-            export_animation_mode="NLA_TRACKS",
-            export_anim_slide_to_zero=True,
-        )
+    return bpy.ops.export_scene.gltf(
+        filepath=str(path),
+        export_format="GLB",
+        use_active_scene=True,
+        export_vertex_color="ACTIVE",
+        export_all_influences=True,
+        export_animations=False,
+    )
 
 
 def _write_fbx(path: Path) -> set[Any]:

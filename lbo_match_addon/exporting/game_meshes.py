@@ -1,4 +1,4 @@
-"""Plain copies of a character's meshes, bound to another armature, and their keys' baked clips."""
+"""Plain copies of a character's meshes, bound to another armature, and their keys' values."""
 
 from functools import cached_property
 from typing import Any
@@ -10,9 +10,7 @@ from bpy.types import Object, Scene
 from ...core.arrays import Floats
 from ..animation.layers import clip_uses
 from ..animation.stage import frames
-from ..rigging.action_curves import Clip, new_clip
 from ..rigging.armature_arrays import as_matrix
-from ..rigging.curve_keys import write_keys
 from ..rigging.mesh_binding import armature_modifiers
 from ..rigging.rig_inputs import rest_matrix
 from ..scene.buffers import read_array
@@ -85,13 +83,13 @@ class GameMesh:
         keys = self.original.data.shape_keys
         return bool(keys and keys.animation_data and keys.animation_data.drivers)
 
-    def baked_keys(
+    def key_values(
         self, take: Take, times: Floats, rig: Object, stand_in: Object | None
-    ) -> Clip | None:
-        """With a key on each frame from 0. Drivers that read the `rig` read its `stand_in`."""
+    ) -> dict[str, Floats]:
+        """(f,) by name, if any is played. Drivers that read the `rig` read its `stand_in`."""
         clip = take.keys.get(self.original.data.shape_keys)
         if not (clip or self.is_driven):
-            return None
+            return {}
         player = copy_with_data(self.original, "Key Player", self._stage.collection)
         player.modifiers.clear()
         player.parent, player.hide_viewport, keys = None, False, player.data.shape_keys
@@ -107,12 +105,7 @@ class GameMesh:
             clip.assign(keys.animation_data)
         values = np.array([self._values(keys) for _ in frames(self._stage, times)])
         bpy.data.batch_remove([player, player.data])
-
-        own = self.obj.data.shape_keys
-        baked, numbers = new_clip(take.title, own), np.arange(len(times), dtype=float)
-        curves = [baked.curves.new(block.path_from_id("value")) for block in own.key_blocks[1:]]
-        write_keys(curves, numbers, values[:, 1:], np.zeros(len(times), bool))
-        return baked
+        return dict(zip(self.obj.data.shape_keys.key_blocks.keys()[1:], values.T[1:], strict=True))
 
     def _rest(self, keys: Any) -> None:
         """The present value of a key that is played is only that of the present frame."""

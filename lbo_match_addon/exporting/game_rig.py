@@ -1,6 +1,6 @@
-"""A plain copy of an armature: unturned and unscaled, with no constraints, and baked clips."""
+"""A plain copy of an armature: unturned and unscaled, with no constraints."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from graphlib import TopologicalSorter
 
@@ -10,17 +10,12 @@ from bpy.types import Object, Scene
 
 from ...core.animation.bone_tree import bone_tree
 from ...core.animation.rig import Pose, Rig
-from ...core.animation.scope import Scope
 from ...core.arrays import Bools, Floats
 from ...core.rigging.bones import Bones
 from ..animation.playback import Playback
-from ..animation.rig_arrays import is_free, pose_bones, read_rig
-from ..rigging.action_curves import Clip, new_clip
+from ..animation.rig_arrays import is_free, read_rig
+from ..rigging.action_curves import Clip
 from ..rigging.armature_arrays import editing
-from ..rigging.curve_keys import Timing
-from ..rigging.pose_keys import key_poses
-from ..rigging.transform_channels import Channels
-from .takes import Take
 
 
 class GameRig:
@@ -35,13 +30,8 @@ class GameRig:
         parents = _parents(whole, is_kept, is_joined=deform_only and not is_free(original))
         order = list(TopologicalSorter({b: [p] for b, p in parents.items()}).static_order())[1:]
         names = [whole.names[bone] for bone in order]
-        self.obj = _armature(
-            original,
-            whole.bones,
-            order,
-            [whole.names[parents[b]] * (parents[b] >= 0) for b in order],
-            names,
-        )
+        above = [whole.names[parents[bone]] * (parents[bone] >= 0) for bone in order]
+        self.obj = _armature(original, whole.bones, order, above, names)
         bpy.context.scene.collection.objects.unlink(self.obj)
         stage.collection.objects.link(self.obj)
         self._rig = replace(
@@ -49,25 +39,22 @@ class GameRig:
         )
         self._originals = [whole.names.index(name) for name in self._rig.names]
 
-    def bake(self, take: Take, times: Floats, clips: list[Clip]) -> Iterator[int]:
-        """Adds to `clips` one that has the `take` at those `times` on its frames from 0."""
-        clips.append(clip := new_clip(take.title, self.obj))
-        played = self.playback.play(take.bones) if take.bones else None
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self._rig.names
 
-        def pose_at(frames: Floats) -> Pose:
-            rest = Pose.rest(len(frames), len(self._rig))
+    def playing(self, clip: Clip | None) -> Callable[[Floats], Pose]:
+        """Its pose at some times of one of the original's clips."""
+        played = self.playback.play(clip) if clip else None
+
+        def pose_at(times: Floats) -> Pose:
+            rest = Pose.rest(len(times), len(self._rig))
             if played is None:
                 return rest
-            skinning = played.skinning(times[frames.astype(int)])[:, self._originals]
+            skinning = played.skinning(times)[:, self._originals]
             return self._rig.posed(rest, dict(enumerate(skinning.swapaxes(0, 1))))
 
-        every, timing = (
-            np.ones((len(self._rig), 3), bool),
-            Timing.even(np.arange(len(times), dtype=float)),
-        )
-        yield from key_poses(
-            Channels(clip, pose_bones(self.obj)), timing, Scope(every, every), pose_at
-        )
+        return pose_at
 
 
 def _parents(rig: Rig, is_kept: Bools, is_joined: bool) -> dict[int, int]:

@@ -9,7 +9,7 @@ from bpy.types import Key
 from ..animation.clip_titles import clip_title, owner_names
 from ..animation.key_clips import companions, shape_keys
 from ..animation.layers import clip_uses
-from ..rigging.action_curves import Clip
+from ..rigging.action_curves import Clip, clips_in
 from ..rigging.source_clips import source_clips
 from ..scene.character import Character
 from ..scene.clip_records import clip_record
@@ -37,11 +37,20 @@ def own_clips(character: Character) -> list[Clip]:
     rivals = [obj for obj in linked_objects() if obj.type == "ARMATURE" and obj != rig]
     played = {clip for clip, _ in clip_uses(rig.animation_data)}
     originals = {record.origin for record in filter(None, map(clip_record, bpy.data.actions))}
-    return [
+    found = [
         clip
         for clip in source_clips(rig, rivals, is_strict=True)
         if clip in played or (clip.action.users and clip.action.name not in originals)
     ]
+    # A copy that was made for it, and has given way to another in the Action Editor.
+    shelved = [
+        clip
+        for action in bpy.data.actions
+        if action.use_fake_user and action.users == 1 and (record := clip_record(action))
+        if action.name == f"{owner_names(rig)[0]} {record.title}"
+        for clip in clips_in(action)
+    ]
+    return list(dict.fromkeys(found + shelved))
 
 
 def find_takes(

@@ -9,7 +9,7 @@ from mathutils import Euler, Quaternion
 from scipy.spatial.transform import Rotation
 
 from ...core.animation.rig import LOCATION, ROTATION, SCALE, Pose
-from ...core.arrays import Bools, Floats, dot, length, normalized
+from ...core.arrays import Bools, Floats, continuous_quaternions, length, normalized
 from .action_curves import Clip
 from .curve_keys import curve_values, write_keys
 
@@ -113,8 +113,7 @@ def _as_quaternions(values: Floats, mode: str) -> Floats:
 
 def _in_mode(quaternions: Floats, mode: str) -> Floats:
     """Without jumps from one frame to the next."""
-    flips = np.append(False, dot(quaternions[1:], quaternions[:-1]) < 0)
-    quaternions = quaternions * np.cumprod(np.where(flips, -1, 1))[:, None]
+    quaternions = continuous_quaternions(quaternions)
     if mode == "QUATERNION":
         return quaternions
     if mode == "AXIS_ANGLE":

@@ -14,6 +14,7 @@ from .. import scenes
 from ..whole_file import differences, whole_file
 from .clip_folders import write_walks
 from .clip_scenes import add_stranger, degrees_between, go_to, limbs, skin
+from .exported_files import exported
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +75,7 @@ def test_a_studio_s_tilt_is_taken_out_but_a_ramp_stays(tmp_path, rise, kept):
     assert np.ptp(limbs(bones, (1, 25))[:, 2, 2, 2]) == pytest.approx(kept, abs=0.005 + kept / 20)
 
 
-def test_a_folder_gives_each_clip_once_however_often_it_is_added(walks):
+def test_a_folder_gives_each_clip_once_however_often_it_is_added(walks, tmp_path):
     rig, _ = add_stranger()
     for _ in range(2):
         bpy.ops.lbo_match.add_clips(target="Hero", directory=str(walks[0]))
@@ -82,7 +83,11 @@ def test_a_folder_gives_each_clip_once_however_often_it_is_added(walks):
             f"Hero {t}" for t in ("Glide", "Stroll", "Walk é", "Z up")
         ]
         assert [track.mute for track in rig.animation_data.nla_tracks] == [True] * 3
+    rig.animation_data.action = bpy.data.actions["Hero Stroll"]
+    assert all(action.users for action in bpy.data.actions), "None is lost when the file is saved"
     assert len(rig.lbo_match_retarget.skeletons) == 3
+    exported(rig, tmp_path / "hero.glb")
+    assert len(bpy.data.actions) == 4
 
 
 @pytest.mark.parametrize(

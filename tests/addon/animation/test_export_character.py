@@ -1,5 +1,7 @@
 """Export Character, checked by importing the file again."""
 
+import json
+
 import bpy
 import numpy as np
 import pytest
@@ -106,6 +108,30 @@ def test_constraints_are_baked_and_controls_left_out_on_request(bake, tmp_path):
     truth = shapes(rig, "Reach") if bake else [rest] * 3
     found = exported(rig, tmp_path / "hero.glb", deform_only=True, bake=bake)
     assert len(found.data.bones) == count - 1 and worst_gap(truth, shapes(found, "Reach")) < 0.001
+
+
+def test_a_skeleton_alone_keeps_its_steps_and_its_length_in_a_glb(tmp_path):
+    rig = add_person("Hero")
+    bpy.data.objects.remove(rig.children[0])
+    keyed_clip(rig, "Wave", {1: WAVE[1], 5.5: WAVE[9], 8.25: WAVE[1]}, "CONSTANT")
+    path = tmp_path / "hero.glb"
+    bpy.ops.lbo_match.export_character(target="Hero", filepath=str(path))
+    data = path.read_bytes()
+    end = 20 + int.from_bytes(data[12:16], "little")
+    content = json.loads(data[20:end])
+    assert int.from_bytes(data[8:12], "little") == len(data) and end % 4 == 0
+
+    def values(accessor):
+        view = content["bufferViews"][content["accessors"][accessor]["bufferView"]]
+        return np.frombuffer(data, "<f4", view["byteLength"] // 4, end + 8 + view["byteOffset"])
+
+    (animation,) = content["animations"]
+    assert len(animation["channels"]) == 3 * len(rig.data.bones)
+    (turning,) = (each for each in animation["samplers"] if len(values(each["input"])) > 2)
+    frames, turns = 1 + 24 * values(turning["input"]), values(turning["output"]).reshape(-1, 4)
+    is_raised = np.abs(turns @ turns[0]) < 0.9
+    assert frames[is_raised][[0, -1]] == pytest.approx((5.5, 8.23), abs=1e-3)
+    assert frames[~is_raised][-2:] == pytest.approx((5.48, 8.25), abs=1e-3)
 
 
 def test_a_file_that_cannot_be_written_says_why(tmp_path):
