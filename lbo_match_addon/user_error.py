@@ -17,4 +17,5 @@ def check_vertices(name: str, vertex_count: int, vertices: list[int], first_inde
 
 def last_line(error: Exception) -> str:
     """The cause, from the traceback that Blender reports for an importer or an exporter."""
-    return str(error).strip().rpartition("\n")[2].removeprefix("Error: ")
+    report = str(error).partition("\nLocation: ")[0]  # Blender adds where the script called it.
+    return report.strip().rpartition("\n")[2].removeprefix("Error: ")

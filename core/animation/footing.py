@@ -16,6 +16,7 @@ from .reaching import nearness, reach
 PLANTED, LIFTED = 0.04, 0.2  # Between these heights a foot is let go.
 LYING = 0.25  # A trunk or a knee that is higher bears no weight.
 CROUCH = 0.03  # How far the body comes down for a second foot.
+KNEE = 0.15  # How far it reaches from its joint.
 ROUGH = 0.005  # Soles whose heights differ by less at rest are level.
 
 SLACK = 4  # A foot that is lifted has no say in errors up to so many times its height.
@@ -153,7 +154,11 @@ def _supports(body: Body) -> list[_Support]:
         body.owners,
         [node for leg in body.legs for node in leg.path[: leg.path.index(leg.joints[1])]],
     )
-    legs = body.below([leg.path[0] for leg in body.legs]) & ~feet
+    # A shin that stands is near the floor too, but its leg gives way.
+    knees = thighs.copy()
+    for leg in body.legs:
+        gaps = length(body.points - body.tree.heads[leg.joints[1]])
+        knees |= body.below(leg.path[:1]) & ~feet & (gaps < KNEE * body.leg_length)
     trunk = np.isin(body.owners, body.trunk)
     # An animal that grazes does not rest on its head.
     belly = (
@@ -165,7 +170,7 @@ def _supports(body: Body) -> list[_Support]:
         standing = body.points[points, 2].min(initial=np.inf) - body.floor
         return float(np.clip(standing / 2 / body.leg_length, 1e-6, LYING))
 
-    parts = (hands, hands), (thighs, legs), (belly, trunk | legs)
+    parts = (hands, hands), (thighs, knees), (belly, trunk | knees)
     return [_Support(bearing, above, highest(bearing)) for bearing, above in parts]
 
 

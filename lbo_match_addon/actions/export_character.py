@@ -53,7 +53,7 @@ def export_character(
         writing = f"Writing {path.name}", BAKING
         yield writing
         by_name = {each.original.name: each.obj for each in meshes}
-        if is_fbx:
+        if is_fbx and baked:
             yield from (writing for _ in lay_out(baked, rig.obj, by_name))
         _finish_stage(stage, original, rig.obj, meshes)
         try:

@@ -22,7 +22,8 @@ def write_scene(stage: Scene, path: Path) -> None:
     try:
         with TemporaryDirectory() as folder, _shown(stage):
             copy_materials(stage, None if is_gltf else Path(folder))
-            result = _write_gltf(path) if is_gltf else _write_fbx(path)
+            with _counting_frames(stage):
+                result = _write_gltf(path) if is_gltf else _write_fbx(path)
     except RuntimeError as error:
         raise OSError(last_line(error)) from error
     if result != {"FINISHED"} or not path.is_file():
@@ -42,6 +43,26 @@ def _shown(stage: Scene) -> Iterator[None]:
         finally:
             window.scene = scene
             window.view_layer = layer
+
+
+@contextmanager
+def _counting_frames(stage: Scene) -> Iterator[None]:
+    """Nothing is drawn while the FBX exporter plays the takes, but the cursor can count."""
+    manager = bpy.context.window_manager
+    animations = filter(None, (obj.animation_data for obj in stage.objects))
+    ends = (strip.frame_end for each in animations for t in each.nla_tracks for strip in t.strips)
+
+    def count(scene: Scene, *_: Any) -> None:
+        if scene == stage and scene.frame_current > 1:  # It goes back there after each take.
+            manager.progress_update(scene.frame_current)
+
+    manager.progress_begin(0, max(ends, default=1))
+    bpy.app.handlers.frame_change_post.append(count)
+    try:
+        yield
+    finally:
+        bpy.app.handlers.frame_change_post.remove(count)
+        manager.progress_end()
 
 
 def _write_gltf(path: Path) -> set[Any]:

@@ -96,7 +96,7 @@ def test_a_folder_gives_each_clip_once_however_often_it_is_added(walks, tmp_path
         ("z.fbx", b"Kaydara FBX Binary  \0", r'Cannot read "z.fbx"'),
         ("z.glb", b"", r'Cannot read "z.glb"'),
         ("z.bvh", bvh_text().encode()[:300], r'"z.bvh"'),
-        ("z.bvh", bvh_text().encode()[:-2000], r'"z.bvh".* cut short'),
+        ("z.bvh", bvh_text().encode()[:-2000], r'"z.bvh".* cut short.*index out of range'),
         ("z.bvh", bvh_text().replace("500 94", "nan 94").encode(), "no numbers"),
         (
             "z.gltf",

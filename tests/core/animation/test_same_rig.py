@@ -7,7 +7,7 @@ from lbo_match.animation.same_rig import SameRig
 from lbo_match.animation.scope import Keyed, Use
 from lbo_match.demo import creature
 from lbo_match.demo.biped import SKELETON
-from lbo_match.demo.biped_skeleton import bone_index
+from lbo_match.demo.biped_skeleton import PREFIX, bone_index
 from lbo_match.demo.gait import BIPED_WALK
 from lbo_match.demo.skeleton import skinned
 from lbo_match.geometry.closest import SurfaceLocator
@@ -42,9 +42,9 @@ def skinning_matrices(bones, pose):
     return plain_rig(bones).skinning(pose)
 
 
-def walking(rig, vertices):
+def walking(rig, vertices, motions=WALK):
     """(frames, n, 3)"""
-    pose = retarget(rig, pose_of(rig.tree.armature, WALK))
+    pose = retarget(rig, pose_of(rig.tree.armature, motions))
     matrices = rig.stance.unposing @ skinning_matrices(rig.neutral, pose)[:, rig.tree.members]
     return np.array([skinned(vertices, rig.weights, each.swapaxes(1, 2)) for each in matrices])
 
@@ -109,6 +109,20 @@ def test_long_feet_on_short_legs_neither_sink_nor_hover():
     vertices[:, 1] *= np.interp(vertices[:, 2], (0.08, 0.14), (2, 1))
     lowest = walking(fit(stocky(), vertices), vertices)[..., 2].min(axis=1)
     assert np.abs(lowest - vertices[:, 2].min()).max() < 0.005
+
+
+def test_one_who_sits_on_the_floor_does_so_with_a_longer_shin_too():
+    bends = {"UpLeg": (-135, 0, 0), "Leg": (80, 0, 0), "Foot": (55, 0, 0)}
+    pose = {
+        PREFIX + side + bone: turn for bone, turn in bends.items() for side in ("Left", "Right")
+    }
+    sitting = SKELETON.pose_matrices(pose)
+    is_seat = np.abs(twin().rest - (0, 0.05, 0.9)).max(axis=1) < 0.15
+    sitting[:, 2, 3] -= skinned(twin().rest, twin().weights, sitting)[is_seat, 2].min()
+    vertices = twin().rest.copy()
+    vertices[:, 2] = np.interp(vertices[:, 2], (0, 0.1, 0.5, 2), (0, 0.1, 0.75, 2.25))
+    heights = walking(fit(twin(), vertices), vertices, sitting[None])[0, :, 2]
+    assert heights[is_seat].min() < 0.02 and heights.min() > -0.03
 
 
 def test_a_foot_that_hangs_from_no_leg_stays_on_a_shorter_one():
