@@ -29,3 +29,14 @@ def test_each_rigging_page_s_example_runs(name, mesh, tmp_path):
     script.write_text(example, encoding="utf-8")
     runpy.run_path(str(script))
     assert bpy.data.objects[mesh].find_armature().lbo_match_rig.target.name == mesh
+
+
+def test_the_animation_page_s_example_runs(tmp_path, monkeypatch):
+    page = (ROOT / "docs" / "animation.md").read_text(encoding="utf-8")
+    (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    (tmp_path / "example.py").write_text(example, encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path("example.py")
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.ops.import_scene.gltf(filepath="dragon.glb")
+    assert sorted(name.partition("_")[0] for name in bpy.data.actions.keys()) == ["Flight", "Walk"]
