@@ -16,6 +16,7 @@ from .names import words
 OTHER_PITCH = np.radians(40)  # An upright trunk and a level one that differ more are of two plans.
 UNLIKE_ARMS = 1.5  # In the logarithm of their reach, and in their direction.
 FOOT = 0.27  # The share of an animal's leg that lies below its ankle, at most.
+SKIP = 0.15**2  # Artists place a joint so much higher or lower, and mean the same one.
 ALIKE = 0.7  # The cosine within which two ears or two jaws point the same way.
 
 
@@ -127,7 +128,8 @@ def _common_joints(pairing: Pairing, own: Limb, other: Limb, is_leg: bool) -> tu
     for anatomy, limb in (pairing.target, own), (pairing.source, other):
         arcs = anatomy.tree.arcs(limb.joints)
         left.append((arcs[-1] - arcs[:-1]) / (anatomy.leg_length if is_leg else arcs[-1]))
-    rows, columns = linear_sum_assignment((left[0][:, None] - left[1]) ** 2)
+    skips = np.abs(np.subtract.outer(*(np.arange(len(each)) for each in left)))
+    rows, columns = linear_sum_assignment((left[0][:, None] - left[1]) ** 2 + SKIP * skips)
     shares = left[0][rows] / left[0][rows[0]] + left[1][columns] / left[1][columns[0]]
     count = int((shares > 2 * FOOT * is_leg).sum()) + 1
     own, other = (

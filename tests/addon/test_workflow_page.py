@@ -39,4 +39,4 @@ def test_the_animation_page_s_example_runs(tmp_path, monkeypatch):
     runpy.run_path("example.py")
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.ops.import_scene.gltf(filepath="dragon.glb")
-    assert sorted(name.partition("_")[0] for name in bpy.data.actions.keys()) == ["Flight", "Walk"]
+    assert sorted(each.name.partition("_")[0] for each in bpy.data.actions) == ["Flight", "Walk"]

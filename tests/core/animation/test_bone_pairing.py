@@ -63,6 +63,21 @@ def test_an_animal_that_faces_away_is_not_mirrored(name):
     assert found == {bone: bone for bone in plan(name).names}
 
 
+def test_a_high_elbow_and_a_toe_more_do_not_shift_a_leg_s_joints():
+    def with_forelegs(*heights):
+        bones = {name: row for name, row in table(plan("QUADRUPED")).items() if row[1][1] > -0.3}
+        bones |= {name: row for name, row in table(plan("QUADRUPED")).items() if "." not in name}
+        for side, x in ("L", 0.2), ("R", -0.2):
+            joints = [(x, -0.45 + 0.04 * (n % 2), z + 0.05) for n, z in enumerate(heights)]
+            for n in range(len(joints) - 1):
+                parent = f"front {n - 1}.{side}" if n else "chest"
+                bones[f"front {n}.{side}"] = [parent, *joints[n : n + 2]]
+        return skeleton_of(bones)
+
+    found = partners(with_forelegs(0.7, 0.55, 0.2, 0.13, 0), with_forelegs(0.7, 0.35, 0.14, 0))
+    assert [found[f"front {n}.L"] for n in range(3)] == [f"front {n}.L" for n in range(3)]
+
+
 def test_only_like_bodies_share_a_plan():
     anatomies = {name: anatomy_of(plan(name)) for name in ("QUADRUPED", "FISH", "SPIDER")}
     anatomies |= {"DINOSAUR": anatomy_of(plan("DINOSAUR")), "BIPED": anatomy_of(PERSON)}
