@@ -19,6 +19,7 @@ from .paper.cost import Costs
 from .paper_map import match_by_paper
 from .result import EigenfunctionMatch, Match
 from .shape.preparation import PreparedShape, prepare
+from .symmetry import find_symmetry
 
 __all__ = [
     "Cancelled",
@@ -32,6 +33,7 @@ __all__ = [
     "PreparedShape",
     "diffusion_distance",
     "diffusion_map",
+    "find_symmetry",
     "heat_kernel",
     "heat_kernel_signature",
     "heat_kernel_signature_derivative",

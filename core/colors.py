@@ -41,7 +41,7 @@ def pattern_colors(points: Floats) -> Floats:
     extents = np.maximum((high - low) / longest, 1e-3).astype(np.float32)
     hue = 0.66 + 0.34 * np.tanh(3 * centered / extents)
     waves = np.square(np.square(np.cos(np.pi * STRIPES * centered)))
-    return _to_linear(hue + (1 - hue) * STRIPE_DEPTH * waves.mean(axis=1, keepdims=True))
+    return to_linear(hue + (1 - hue) * STRIPE_DEPTH * waves.mean(axis=1, keepdims=True))
 
 
 def grayed(colors: Floats, has_counterpart: Bools | None) -> Floats:
@@ -55,7 +55,7 @@ def distinct_colors(count: int) -> Floats:
         colorsys.hsv_to_rgb(index * GOLDEN_TURN % 1, 0.9, 0.7 if index % 4 == 3 else 1.0)
         for index in range(count)
     ]
-    return _to_linear(np.array(colors).reshape(-1, 3))
+    return to_linear(np.array(colors).reshape(-1, 3))
 
 
 def checker_texture(size: int, squares: int) -> Floats:
@@ -71,8 +71,8 @@ def _ramp(positions: Floats, stops: tuple[tuple[float, float, float], ...]) -> F
     steps = np.linspace(0, len(stops) - 1, 1025)
     table = np.stack([np.interp(steps, range(len(stops)), c) for c in np.transpose(stops)], axis=1)
     rows = (positions * (len(steps) - 1) + 0.5).astype(np.intp)
-    return _to_linear(table).astype(np.float32).take(rows, axis=0, mode="clip")
+    return to_linear(table).astype(np.float32).take(rows, axis=0, mode="clip")
 
 
-def _to_linear(srgb: Floats) -> Floats:
+def to_linear(srgb: Floats) -> Floats:
     return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import Ints
 from .blas import one_thread
-from .judging.choice import AsWorn, Searched, choose_map, choose_other_side
+from .judging.choice import AsWorn, Searched, choose_map, choose_other_side, choose_unmirrored
 from .paper.parameters import Settings, require_integer
 from .progress import Progress
 from .projection.placement import Outcome, meet_exactly
@@ -69,6 +69,18 @@ class Matcher:
     def match_in_place(self, landmarks: Ints, options: Options, progress: Progress) -> Match:
         outcome = follow(self.pair(landmarks), AsWorn(), landmarks[:0], progress.between(0.5, 0.95))
         return replace(self._reported(landmarks, outcome, options, progress), method="in_place")
+
+    @one_thread()
+    def match_unmirrored(self, hints: Ints, options: Options, progress: Progress) -> Match:
+        """For a mirror image and its original, between which a mirrored map would say nothing.
+
+        The `hints` (k, 2) steer the search as landmarks do, but need not be met.
+        """
+        route = choose_unmirrored(self.pair(hints), 0, progress.between(0, 0.5)).route
+        assert isinstance(route, Searched)
+        pair, none = route.pair.unpinned, hints[:0]
+        outcome = follow(pair, route._replace(pair=pair), none, progress.between(0.5, 0.95))
+        return self._reported(none, outcome, options, progress)
 
     def pair(self, landmarks: Ints) -> ShapePair:
         pair = self._latest  # Two targets that are copies share a matcher, in two threads.

@@ -3,13 +3,17 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, bell
+from ..arrays import Floats, Ints, bell, length, normalized
 from ..small_matrices import eigh
 from .sampling import principal_axes
+from .triangles import face_centers, sum_at_vertices
 
 PROBES = 250
 TRIAL_STEPS, FINAL_STEPS = 8, 16
 LOPSIDED_REACHES = 3  # A point with no image this near has none, and says nothing of the plane.
+# As shares of the longest side: rounding, and how far a guess may be off.
+SAME_PLACE, FAR_GUESS = 1e-5, 0.05
+LEAST_EXACT = 0.3  # Of the vertices. Raised arms leave the trunk and the head symmetric.
 
 
 def mirror_gaps(points: Floats, reach: float) -> Floats:
@@ -35,6 +39,36 @@ def mirror_gaps(points: Floats, reach: float) -> Floats:
     trials = [improved(middle, normal, TRIAL_STEPS) for normal in axes.T]
     _, center, normal = improved(*max(trials, key=lambda trial: trial[0])[1:], FINAL_STEPS)
     return tree.query(_reflected(points, center, normal), distance_upper_bound=2 * reach)[0]
+
+
+def exact_images(vertices: Floats, faces: Ints, guesses: Floats) -> Ints:
+    """(n,) each vertex's image in the plane mirror that most `guesses` (n, 3) agree on, or -1.
+
+    That is -1 throughout unless much of the mesh was modeled so. Where pieces or the two sides of
+    a seam have vertices in one place, the one whose faces lie as its own do is taken.
+    """
+    used, size = np.unique(faces), float(np.ptp(vertices, axis=0).max())
+    points, probes = vertices[used], used[:: max(1, len(used) // PROBES)]
+    tree, images, kept = KDTree(points), guesses[probes], np.ones(len(probes), bool)
+    for step in range(2 * TRIAL_STEPS + FINAL_STEPS):
+        mirror = _best_mirror(vertices[probes][kept], images[kept])
+        reflected = _reflected(vertices[probes], *mirror)
+        if step >= TRIAL_STEPS:
+            images = points[tree.query(reflected)[1]]
+        gaps = length(reflected - images)
+        kept = gaps <= np.quantile(gaps, LEAST_EXACT)
+    found = np.full(len(vertices), -1)
+    if gaps[kept].max() > SAME_PLACE * size:
+        return found
+    uses = np.bincount(faces.ravel())[used, None]
+    around = sum_at_vertices(face_centers(vertices, faces), faces, len(vertices))[used] / uses
+    keys = points + SAME_PLACE * size * normalized(around - points)
+    twins = KDTree(keys).query(_reflected(keys, *mirror))[1]
+    is_exact = length(points[twins] - _reflected(points, *mirror)) <= SAME_PLACE * size
+    # A dense mesh has some vertex near any point.
+    is_exact &= length(points[twins] - guesses[used]) < FAR_GUESS * size
+    found[used[is_exact]] = used[twins[is_exact]]
+    return found
 
 
 def _reflected(points: Floats, center: Floats, normal: Floats) -> Floats:

@@ -63,7 +63,11 @@ def choose_other_side(pair: ShapePair, rank: int, progress: Progress) -> MapChoi
     is_placed = _placement(pair.unpinned)[1]
     if is_placed or not search(pair.unpinned, progress.between(0, 0.5))[0].is_mirrored:
         pair = pair.in_mirror()
-    progress = progress.between(0.5, 1)
+    return choose_unmirrored(pair, rank, progress.between(0.5, 1))
+
+
+def choose_unmirrored(pair: ShapePair, rank: int, progress: Progress) -> MapChoice:
+    """Among the searched maps that keep the pair's handedness, however the meshes stand."""
     ranking = search(pair, progress, may_mirror=False)
     rank %= len(ranking)
     return MapChoice(_judged(pair, ranking[rank], progress, may_mirror=False), rank, len(ranking))

@@ -68,6 +68,14 @@ class Carrier:
         """For each vertex of `source`, the row of the source's data that it has."""
         return np.arange(len(self.source.vertices), dtype=np.int64)
 
+    @property
+    def stored_corners(self) -> Ints | slice:
+        return slice(None)
+
+    @property
+    def stored_faces(self) -> Ints | slice:
+        return slice(None)
+
     def source_edges(self, stored: Ints) -> Ints:
         """The edges of `source` that (k, 2) edges of the source's data stand for."""
         return stored

@@ -105,6 +105,14 @@ class UnfoldingCarrier(Carrier):
     def stored_vertices(self) -> Ints:
         return self.unfolded.vertices
 
+    @property
+    def stored_corners(self) -> Ints:
+        return self.unfolded.corners
+
+    @property
+    def stored_faces(self) -> Ints:
+        return self.unfolded.faces
+
     def source_edges(self, stored: Ints) -> Ints:
         for image in self.unfolded.vertex_images:
             stored = np.vstack([stored, image[stored]])

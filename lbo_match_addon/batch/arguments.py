@@ -5,6 +5,7 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 
 from ..settings.auto_rig_settings import BODY_PLANS
+from ..settings.bake_settings import LARGEST_IMAGE, SMALLEST_IMAGE
 from ..transfer.kind_table import KINDS
 from ..user_error import UserError
 
@@ -24,7 +25,7 @@ RIGGED_FORMATS = ("blend", "glb", "fbx")
 def parse(argv: list[str]) -> Namespace:
     flags = {word.partition("=")[0] for word in argv}
     needs_source = not flags & {"--face-shapes", "--auto-rig", "--clips"} or bool(
-        flags & {"--transfer", "--rig"}
+        flags & {"--transfer", "--rig", "--bake"}
     )
     parser = _parser(has_list="--target-list" in flags, needs_source=needs_source)
     arguments = parser.parse_intermixed_args(argv)
@@ -49,6 +50,12 @@ def parse(argv: list[str]) -> Namespace:
         parser.error("--method paper takes no landmarks")
     if arguments.limit < 0:
         parser.error("--limit must not be negative")
+    if arguments.bake is not None and not SMALLEST_IMAGE <= arguments.bake <= LARGEST_IMAGE:
+        parser.error(f"--bake needs a size from {SMALLEST_IMAGE} to {LARGEST_IMAGE}")
+    if arguments.bake and arguments.format not in RIGGED_FORMATS:
+        parser.error(f"--bake needs a format that holds images: {', '.join(RIGGED_FORMATS)}")
+    if arguments.unwrap and not arguments.bake:
+        parser.error("--unwrap needs --bake")
     is_rigging = arguments.rig or arguments.auto_rig
     if arguments.clips and needs_source and not arguments.rig:
         parser.error("--clips beside a source needs --rig")
@@ -177,6 +184,14 @@ def _parser(has_list: bool = False, needs_source: bool = True) -> ArgumentParser
         help="clear the bones that the source has no group for",
     )
     add("--fill", action="store_true", help="fill low-confidence areas from their surroundings")
+    add("--keep-uv-maps", action="store_true", help="add UV maps beside those of the same names")
+    add(
+        "--bake",
+        type=int,
+        metavar="SIZE",
+        help="paint the source's look on each target's UV map, in images of SIZE pixels",
+    )
+    add("--unwrap", action="store_true", help="for --bake, unwrap a target that needs it")
     add("--keys", default="", metavar="NAMES", help="only these shape keys, as in 'eye*,jawOpen'")
     add("--key-strength", type=float, default=1.0, metavar="X", help="scale the shape keys by X")
     add(

@@ -40,6 +40,10 @@ def describe_request(arguments: Namespace, target: Path, landmarks: Path | None)
         request["auto_rig"] = [arguments.kind, arguments.replace_rig]
     if arguments.clips:
         request["clips"] = [arguments.in_place, *map(_stamp, arguments.clips)]
+    if arguments.bake:
+        request["bake"] = [arguments.bake, arguments.unwrap]
+    if arguments.keep_uv_maps:
+        request["keep_uv_maps"] = True
     if arguments.deform_only:
         request["deform_only"] = True
     if arguments.no_fingers or arguments.chains:

@@ -14,6 +14,7 @@ from ...core.files.landmarks import read_landmarks
 from ...core.rigging.rig_fit import INFLUENCES
 from ..actions.add_face_shapes import add_face_shapes
 from ..actions.auto_rig_character import AutoRigOptions, auto_rig_character
+from ..actions.bake_look import bake
 from ..actions.match_objects import match_objects
 from ..actions.rig_target import RigOptions, rig_targets
 from ..actions.transfer_data import transfer
@@ -107,6 +108,8 @@ class FromSource:
             method = arguments.method.upper()
             match = match_objects(source, target, method=method, landmarks=pairs, display=False)
         report = transfer([root], self._options)[0] if arguments.transfer else Report()
+        if arguments.bake:
+            list(bake([root], arguments.bake, report, unwrap=arguments.unwrap))
         confidence = float(match.confidence)
         if arguments.face_shapes:
             confidence = min(confidence, _add_face_shapes(arguments, target, report))
@@ -157,6 +160,7 @@ class FromSource:
             fill=given.fill,
             key_names=given.keys,
             key_strength=given.key_strength,
+            keep_uv_maps=given.keep_uv_maps,
         )
 
 

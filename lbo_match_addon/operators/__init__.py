@@ -4,11 +4,13 @@ import bpy
 
 from . import (
     auto_rig_operator,
+    bake_operator,
     clip_operators,
     face_operators,
     landmark_operators,
     map_file_operators,
     match_operators,
+    mirror_operator,
     rig_operators,
     scene_operators,
     transfer_operators,
@@ -28,6 +30,8 @@ register, unregister = bpy.utils.register_classes_factory(
         transfer_operators.LBO_MATCH_OT_transfer,
         transfer_operators.LBO_MATCH_OT_fit,
         transfer_operators.LBO_MATCH_OT_refit,
+        bake_operator.LBO_MATCH_OT_bake,
+        mirror_operator.LBO_MATCH_OT_mirror,
         auto_rig_operator.LBO_MATCH_OT_auto_rig,
         rig_operators.LBO_MATCH_OT_rig,
         rig_operators.LBO_MATCH_OT_update_weights,

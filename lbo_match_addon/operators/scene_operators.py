@@ -65,7 +65,7 @@ class LBO_MATCH_OT_clear(ReportingOperator):
         background_match.stop()
         if self.target:
             target = find_object(self.target)
-            if not is_target(target):
+            if not is_target(target) and target.name != context.scene.lbo_match_mirror.last_target:
                 self.report({"WARNING"}, f'"{target.name}" is not the target of a match')
             left_gray = (record := match_record(target)) and record.source_share < 1
             clear_targets(context, [target])

@@ -26,11 +26,26 @@ def write_array(items: Any, field: str, values: ArrayLike) -> None:
     items.foreach_set(field, np.asarray(values, dtype).ravel())
 
 
+def read_pixels(image: Any) -> NDArray[Any]:
+    """(h, w, 4) bytes, or half floats if the image has floats."""
+    pixels = _pixels(image).reshape(*image.size[:][::-1], -1)
+    if not image.is_float:
+        pixels *= 255
+        return np.rint(pixels, out=pixels).astype(np.uint8)
+    full = np.ones((*pixels.shape[:2], 4), np.half)
+    full[..., : max(pixels.shape[2], 3)] = pixels
+    return full
+
+
 def copy_pixels(image: Any, other: Any) -> None:
     """To an image of the same size."""
+    other.pixels.foreach_set(_pixels(image))
+
+
+def _pixels(image: Any) -> NDArray[np.single]:
     pixels = np.empty(len(image.pixels), np.single)
     image.pixels.foreach_get(pixels)
-    other.pixels.foreach_set(pixels)
+    return pixels
 
 
 def buffer_type(item: Any, field: str) -> type:

@@ -16,6 +16,7 @@ from .transaction import guard_mesh
 
 MAP = "LBO_Map"
 CONFIDENCE = "LBO_Confidence"
+SYMMETRY = "LBO_Symmetry"
 # For red, green, blue and alpha. New vertices are white or empty, which both add up to zero.
 _CHECK_WEIGHTS = np.array([0.47, 0.31, 0.22, -1], np.float32)
 

@@ -22,6 +22,9 @@ def draw_options(layout: UILayout, settings: TransferProperties, target: Object 
     if settings.mask == "GROUP":
         _draw_group(layout, settings, "mask_group", on_target)
     layout.prop(settings, "fill")
+    uv_maps = layout.column()
+    uv_maps.active = "uv_maps" in settings.as_options().kinds
+    uv_maps.prop(settings, "keep_uv_maps")
 
     weights = layout.column()
     weights.active = "vertex_groups" in settings.as_options().kinds

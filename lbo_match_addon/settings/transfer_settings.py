@@ -92,6 +92,10 @@ class TransferProperties(KindSwitches):
         name="Fill Doubtful Areas",
         description="Blend in the values from around, where the match is doubtful or gray",
     )
+    keep_uv_maps: BoolProperty(
+        name="Keep Own UV Maps",
+        description='Add a UV map as "NAME Source" where the target has one of that name',
+    )
     clear_others: _clear_others(default=False)
     key_names: StringProperty(
         name="Keys",

@@ -1,5 +1,6 @@
 """Writing attributes of any kind. Colors and UV maps are attributes too."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,9 +17,15 @@ def plan_deliveries(job: TransferJob, kind: str) -> Deliveries:
     """Each layer of a kind, with the meshes that lie on one of its holders and may take it."""
     return [
         (layer, receivers)
-        for layer in find_layers(job.source, kind, job.report)
+        for layer in map(partial(_named_apart, job), find_layers(job.source, kind, job.report))
         if (receivers := [each for each in job.receivers if _may_write(each, layer)])
     ]
+
+
+def _named_apart(job: TransferJob, layer: Layer) -> Layer:
+    is_taken = any(layer.name in each.obj.data.attributes for each in job.receivers)
+    is_kept = is_taken and layer.kind == "uv_maps" and job.options.keep_uv_maps
+    return replace(layer, name=f"{layer.name} Source") if is_kept else layer
 
 
 def delivered_to(receiver: Receiver, deliveries: Deliveries) -> list[str]:

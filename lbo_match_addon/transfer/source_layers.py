@@ -63,7 +63,7 @@ class Layer:
         for member, span in character.spans(self.domain).items():
             if member in self.holders:
                 attribute = member.data.attributes[self.holders[member]]
-                values[span] = _on_domain(member.data, attribute, self.domain)
+                values[span] = on_domain(member.data, attribute, self.domain)
         return values
 
 
@@ -113,7 +113,7 @@ def _layer(kind: str, name: str, members: list[Object], report: Report) -> Layer
     )
 
 
-def _on_domain(mesh: Mesh, attribute: Attribute, domain: str) -> np.ndarray:
+def on_domain(mesh: Mesh, attribute: Attribute, domain: str) -> np.ndarray:
     values = read_attribute(attribute)
     if attribute.domain == domain:
         return values

@@ -24,6 +24,7 @@ class Options:
     clear_others: bool = False
     key_names: str = ""
     key_strength: float = 1.0
+    keep_uv_maps: bool = False
 
 
 @dataclass

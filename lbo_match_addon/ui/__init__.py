@@ -11,6 +11,7 @@ from . import (
     main_panel,
     marker_gizmos,
     marker_overlay,
+    mirror_panel,
     object_menu,
     rig_panel,
     transfer_panels,
@@ -32,8 +33,10 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         detail_panels.LBO_MATCH_PT_files,
         transfer_panels.LBO_MATCH_PT_transfer,
         transfer_panels.LBO_MATCH_PT_transfer_options,
+        transfer_panels.LBO_MATCH_PT_bake,
         rig_panel.LBO_MATCH_PT_rig,
         face_panel.LBO_MATCH_PT_face,
+        mirror_panel.LBO_MATCH_PT_mirror,
         object_menu.LBO_MATCH_MT_object,
         marker_gizmos.LBO_MATCH_GGT_rig_markers,
     )

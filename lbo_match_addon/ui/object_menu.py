@@ -3,7 +3,7 @@
 from bpy.types import Context, Menu
 
 GROUPS = (
-    ("match", "transfer", "fit", "refit"),
+    ("match", "transfer", "bake", "fit", "refit", "mirror"),
     ("auto_rig", "rig", "update_weights", "add_template"),
     ("retarget", "add_clips", "export_character"),
     ("add_face_shapes", "frame_part"),

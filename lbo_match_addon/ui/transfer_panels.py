@@ -36,3 +36,21 @@ class LBO_MATCH_PT_transfer_options(Panel):
     def draw(self, context: Context) -> None:
         target = next(iter(matched_targets(context)), None)
         draw_options(self.layout, context.scene.lbo_match_transfer, target)
+
+
+class LBO_MATCH_PT_bake(Panel):
+    bl_label = "Bake"
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_parent_id = "LBO_MATCH_PT_main"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, context.scene.lbo_match_bake
+        layout.prop(settings, "size")
+        layout.prop(settings, "unwrap")
+        button = layout.row()
+        button.scale_y, button.enabled = 1.4, bool(matched_targets(context))
+        button.operator("lbo_match.bake", text="Bake", icon="RENDER_STILL")
+        if not button.enabled:
+            layout.label(text="Match two objects first", icon="INFO")

@@ -33,7 +33,7 @@ def _write(job: TransferJob, receivers: list[Receiver]) -> None:
     materials: list[Material | None] = []  # The slots of all of the source's meshes, in a row.
     numbers = []
     for member in job.source.members:
-        numbers.append(len(materials) + _read_assignments(member.data))
+        numbers.append(len(materials) + read_assignments(member.data))
         materials += slot_materials(member) or [None]
     carried = job.carrier.face_values(np.concatenate(numbers))
     inside = job.on_domain("FACE", job.mask) >= INSIDE
@@ -47,7 +47,7 @@ def _assign(
 ) -> None:
     """Slots are only added, so the target keeps its own materials at hand."""
     job, mesh, slots = receiver.job, receiver.obj.data, slot_materials(receiver.obj)
-    old = _read_assignments(mesh)
+    old = read_assignments(mesh)
     if not slots and not inside.all():  # Or the faces outside the mask would take the first one.
         mesh.materials.append(None)
         slots.append(None)
@@ -63,7 +63,7 @@ def _assign(
     write_array(mesh.polygons, "material_index", np.where(inside, slot_of[numbers], old))
 
 
-def _read_assignments(mesh: Mesh) -> Ints:
+def read_assignments(mesh: Mesh) -> Ints:
     """(f,) slot numbers. Blender reads one past the end as the last slot."""
     numbers = read_array(mesh.polygons, "material_index", np.intc)
     return np.clip(numbers, 0, max(len(mesh.materials) - 1, 0))

@@ -17,17 +17,17 @@ def plan(job: TransferJob) -> list[Step]:
     # A mesh that lacks a map gives the one that it renders. So one map shows all textures rightly,
     # whatever each of the source's meshes calls its own.
     stand_ins = rendered_maps(job.source.members)
-    deliveries = [
-        (replace(layer, holders=stand_ins | layer.holders), receivers)
-        for layer, receivers in plan_deliveries(job, "uv_maps")
-    ]
+    planned = plan_deliveries(job, "uv_maps")
+    written = {own: layer.name for layer, _ in planned for own in layer.holders.values()}
+    deliveries = [(replace(each, holders=stand_ins | each.holders), to) for each, to in planned]
     steps = writing_steps(job, deliveries)
     for receiver in job.receivers:
         mesh, names = receiver.obj.data, delivered_to(receiver, deliveries)
         _check_room(receiver, names)
         # A material samples the map that is active for rendering, unless it names another.
         if not mesh.uv_layers or ("materials" in job.options.kinds and receiver.mask.all()):
-            rendered = [name for name in rendered_maps(receiver.donors).values() if name in names]
+            shown = map(written.get, rendered_maps(receiver.donors).values())
+            rendered = [name for name in shown if name in names]
             steps += [partial(activate_uv_map, mesh, name) for name in rendered[:1]]
     return steps
 

@@ -17,7 +17,7 @@ def last_call(name):
 
 TRANSFER = {
     **dict.fromkeys(("uv_maps", "seams", "sharp_edges", "materials", "shape_keys"), True),
-    **dict.fromkeys(("colors", "attributes", "normalize", "fill"), True),
+    **dict.fromkeys(("colors", "attributes", "normalize", "fill", "keep_uv_maps"), True),
     "limit": 2,
     "key_names": "*",
     "key_strength": 0.5,

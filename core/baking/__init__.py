@@ -1,0 +1,1 @@
+"""Painting the source's look on the target's own UV map."""

@@ -1,0 +1,1 @@
+"""Reading the source's materials, and making the target's from baked images."""
