@@ -7,19 +7,23 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ..arrays import Floats, dot, length, normalized
+from ..arrays import Bools, Floats, dot, length, normalized
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import nearest_rotations, transformed
 from ..geometry.triangles import edge_lengths, interpolate, vertex_areas, vertex_normals
 from ..mesh import Mesh
 from ..projection.wearing import bind
 from .carrier import Carrier
+from .enclosing import enclosing
 from .filling import SHORTEST_EDGE
 from .frames import local_similarities
 from .layering import layer_gaps
-from .polygons import PolygonMesh
+from .polygons import PolygonMesh, from_triangles
+from .projecting import Projector
+from .worn_props import with_rigid_props
 
 FOLDS = 0.03  # Detail finer than this share of the body's size is the garment's own.
+EASE = 0.006  # And so far over the skin lie clothes that had none under them.
 CLEARANCE = 0.7  # Cloth keeps this share of its distance from the skin, where the fit presses it.
 PRESSED_WEIGHT = 30.0
 LAYER_WEIGHT = 300.0  # More than the skin presses, so that it lifts all layers at once.
@@ -45,7 +49,19 @@ def wear(body: PolygonMesh, garment: PolygonMesh) -> tuple[Carrier, Floats]:
     return Carrier(body, garment, triangle, corners, barycentric, grip=grip), grip
 
 
-def refit(worn: Carrier, grip: Floats, fitted: Floats, skin: Mesh) -> Floats:
+class Kinds(NamedTuple):
+    """(n,) whether each vertex of an outfit is on a rigid prop, and on a piece that `is_body`: it
+    was modeled with no skin under it. `covered` (m,) marks the new skin that belongs under those.
+    """
+
+    is_prop: Bools
+    is_body: Bools
+    covered: Bools
+
+
+def refit(
+    worn: Carrier, grip: Floats, fitted: Floats, skin: Mesh, kinds: Kinds | None = None
+) -> Floats:
     """(n, 3) the garment's vertices, once the body's have moved to `fitted`.
 
     Those lie on the real `skin`, wound outward, which the garment stays clear of. Its distance from
@@ -61,7 +77,11 @@ def refit(worn: Carrier, grip: Floats, fitted: Floats, skin: Mesh) -> Floats:
     offsets = garment.vertices - worn.points
     goals = interpolate(fitted, worn.corners, worn.barycentric) + transformed(offsets, turns)
     normals = vertex_normals(body.vertices, body.locator.faces)[body.welded]
-    heights = dot(offsets, normalized(interpolate(normals, worn.corners, worn.barycentric)))
+    normals = normalized(interpolate(normals, worn.corners, worn.barycentric))
+    heights = dot(offsets, normals)
+    if kinds:
+        eases = kinds.is_body * EASE * body.size
+        goals, heights = goals + transformed(eases[:, None] * normals, turns), heights + eases
     clearance = CLEARANCE * np.minimum(heights, FOLDS * body.size) * (after.size / body.size)
 
     # Edges turn and scale as the skin below does, layers keep their gaps, and each vertex is held
@@ -99,7 +119,16 @@ def refit(worn: Carrier, grip: Floats, fitted: Floats, skin: Mesh) -> Floats:
             points[is_pressed],
             PRESSED_WEIGHT * areas[is_pressed],
         )
-    return points
+    if kinds is None:
+        return points
+    if kinds.covered.any():
+        is_outer = kinds.is_body[garment.triangles[:, 0]] & ~Projector(garment).is_face_hidden
+        inside = skin.vertices[kinds.covered], normalized(skin_normals[kinds.covered])
+        points = enclosing(garment, points, is_outer, *inside, CLEARANCE * EASE * after.size)
+    surface = Projector(from_triangles(skin.vertices, skin.faces))
+    return with_rigid_props(
+        garment, points, kinds.is_prop, surface, clearance, is_mirrored=side < 0
+    )
 
 
 def _edge_term(garment: PolygonMesh, similarities: Floats) -> _Term:

@@ -45,6 +45,15 @@ class RigidParts:
         return offsets
 
 
+def moved_as_one(vertices: Floats, goals: Floats, *, is_mirrored: bool) -> Floats:
+    """(k, 3) by the similarity that most of the goals agree on."""
+    if len(vertices) < 3:
+        return goals
+    vertices = -vertices if is_mirrored else vertices
+    matrix, shift = robust_similarity(vertices, goals, np.ones(len(goals)))
+    return vertices @ matrix + shift
+
+
 def robust_similarity(points: Floats, goals: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """The scaled rotation and the shift that most of the points agree on."""
     matrix, shift = best_similarity(points, goals, weights)

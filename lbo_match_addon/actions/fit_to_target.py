@@ -7,13 +7,13 @@ import bpy
 import numpy as np
 from bpy.types import Collection, Mesh, Object, ShapeKey
 
-from ...core import Match
-from ...core.arrays import Bools, Floats
+from ...core import Match, MeshError
+from ...core.arrays import Bools, Floats, Ints
 from ...core.geometry.rotations import transformed
 from ...core.geometry.triangles import interpolate
 from ...core.transfer.carrier import Carrier
 from ...core.transfer.frames import local_similarities
-from ...core.transfer.inverse_map import fit_source, moved_rigidly_onto
+from ...core.transfer.inverse_map import FitOptions, fit_source, moved_rigidly_onto
 from ...core.transfer.other_half import by_symmetry
 from ...core.transfer.polygons import PolygonMesh, from_triangles
 from ...core.transfer.shared_part import onto_part
@@ -23,6 +23,7 @@ from ..scene.color_layers import remove_colors
 from ..scene.data_blocks import local_copy
 from ..scene.evaluated_shape import read_character
 from ..scene.mesh_arrays import to_local, world_axes
+from ..scene.skinning import group_names, read_character_weights
 from ..scene.stored_match import load_match
 from ..scene.transaction import guard_mesh
 from ..scene.under_pose import write_under_pose
@@ -49,7 +50,8 @@ class Fit:
 
     `place` is the object at which the result stands. `images` (k, 3) are the fitted vertices that
     Mirror modifiers add to the source, in the order of `unfold`. `on_target` marks the target's
-    vertices that have a counterpart, unless all do.
+    vertices that have a counterpart, unless all do, and `origins` has for each the number of the
+    source's mesh that it lies on.
     """
 
     source: Character
@@ -59,9 +61,10 @@ class Fit:
     vertices: Floats
     images: Floats
     on_target: Bools | None
+    origins: Ints
 
 
-def fit(root: Object, in_place: bool = False) -> Fit:
+def fit(root: Object, in_place: bool = False, stiffness: float = 1, leave_out: str = "") -> Fit:
     """Fit the source of a target's match to the target as it is posed now. Changes nothing."""
     source, target, match = load_match(root)
     modifier_map = JoinedModifierMap(read_character(target))
@@ -84,13 +87,29 @@ def fit(root: Object, in_place: bool = False) -> Fit:
         raise UserError(
             f'No face of "{target.name}" has a counterpart. Add landmarks and match again'
         )
-    vertices, images = np.split(fit_source(shared, finer, on_source), [source.vertex_count])
+    pins = match.landmarks
+    options = FitOptions(
+        stiffness,
+        _left_out(source, leave_out)[carrier.stored_vertices] if leave_out else None,
+        (pins[:, 0], modifier_map.to_own(shown.vertices)[pins[:, 1]]),
+    )
+    try:
+        vertices = fit_source(shared, finer, on_source, options)
+    except MeshError as error:
+        raise UserError(f'Cannot fit "{source.name}": {error} Leave less out') from error
+    vertices, images = np.split(vertices, [source.vertex_count])
     if in_place:
         vertices = moved_rigidly_onto(vertices, read_character(source).own().vertices)
     place = source.frame if in_place else root
-    return Fit(
-        source, target, place, read_rest(source), vertices, images, match.target_has_counterpart
-    )
+    origins = source.member_numbers()[match.nearest_vertex]
+    shared_part = match.target_has_counterpart
+    return Fit(source, target, place, read_rest(source), vertices, images, shared_part, origins)
+
+
+def _left_out(source: Character, group: str) -> Floats:
+    if group not in group_names(source):
+        raise UserError(f'"{source.name}" has no vertex group "{group}". Choose one to leave out')
+    return read_character_weights(source, [group]).toarray()[:, 0].round(6).clip(0, 1)
 
 
 def _on_source(match: Match, carrier: Carrier) -> Bools | None:
@@ -161,7 +180,7 @@ def _fitted_mesh(obj: Object, vertices: Floats, turns: Floats) -> Mesh:
     remove_colors(mesh)
     for slot, material in enumerate(slot_materials(obj)):
         mesh.materials[slot] = material
-    write_array(mesh.attributes["position"].data, "vector", vertices)
+    write_array(mesh.vertices, "co", vertices)
     for key in mesh.shape_keys.key_blocks if mesh.shape_keys else ():
         write_key(key, vertices + transformed(read_key(key) - basis, turns))
         key.value = 0

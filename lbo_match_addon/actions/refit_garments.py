@@ -14,7 +14,10 @@ from ...core.arrays import Floats, length
 from ...core.geometry.rotations import transformed
 from ...core.geometry.triangles import interpolate
 from ...core.transfer.frames import local_similarities
-from ...core.transfer.refitting import refit, wear
+from ...core.transfer.refitting import Kinds, refit, wear
+from ...core.transfer.worn_props import find_props, outfit_weights
+from ..rigging.mesh_binding import armature_modifiers, redirect_key_drivers
+from ..scene.armatures import moving_armatures
 from ..scene.buffers import write_array
 from ..scene.character import Character
 from ..scene.color_layers import remove_colors
@@ -22,17 +25,23 @@ from ..scene.data_blocks import copy_with_data
 from ..scene.evaluated_shape import read_character
 from ..scene.hierarchy import is_mesh, rigs
 from ..scene.mirroring import apply_mirrors
-from ..scene.skinning import by_name, deform_bones, group_names
+from ..scene.skinning import (
+    by_name,
+    deform_bones,
+    group_names,
+)
 from ..scene.transaction import transaction
 from ..scene.under_pose import write_under_pose
 from ..scene.weight_table import read_weights, write_weights
 from ..transfer.mirror_planes import carry_weights
+from ..transfer.outfits import bone_weights, without_skin, without_wearer
 from ..transfer.rest_geometry import read_basis, read_key, read_polygons, write_key
 from ..transfer.shown_skin import onto_shown_skin
 from ..user_error import UserError
 from .fit_to_target import Fit, fit
 
 TOUCHING = 0.1  # As a share of the source's size: some of a garment is at least this close.
+UNUSED = 0.01  # A bone with no greater weight moves no skin.
 # These tie a garment to the source, or have already given it the shape that is refitted.
 BOUND_MODIFIERS = frozenset(
     {"ARMATURE", "DATA_TRANSFER", "MESH_DEFORM", "SHRINKWRAP", "SURFACE_DEFORM"}
@@ -41,16 +50,21 @@ BOUND_MODIFIERS = frozenset(
 
 @transaction()
 def refit_garments(
-    root: Object, garments: Sequence[Object], collection: Collection
+    root: Object, garments: Sequence[Object], collection: Collection, *, are_named: bool = True
 ) -> list[Object]:
-    """Add a fitted, weighted copy of each garment, or none if one fails. The originals stay."""
+    """Add a fitted, weighted copy of each garment, or none if one fails. The originals stay.
+
+    Unless they `are_named`, the body that wears them may be among them, and is passed over.
+    """
     fitted = fit(root)
     for garment in garments:
         if not is_mesh(garment) or not garment.data.polygons or garment in fitted.target.members:
             raise UserError(f'"{garment.name}" is no garment. Choose a mesh that the source wears')
         if garment.data.is_editmode:
             raise UserError(f'"{garment.name}" is in Edit Mode. Switch to Object Mode')
-    if set(fitted.source.members) <= set(garments):
+    if not (garments := garments if are_named else without_wearer(fitted.source, garments)):
+        raise UserError("Select the garments that the source wears")
+    if len(fitted.source.members) == 1 and fitted.source.members[0] in garments:
         raise UserError(f'"{fitted.source.name}" is the source. Choose only meshes that it wears')
     copies = [_add_copy(garment, fitted.target, collection) for garment in garments]
     _dress(fitted, garments, Character(copies[0], tuple(copies)))
@@ -61,7 +75,9 @@ def _dress(fitted: Fit, garments: Sequence[Object], outfit: Character) -> None:
     """Move the `outfit`, copies of the `garments`, as one, so that its layers stay in order."""
     source, target = fitted.source, fitted.target
     cloth = read_polygons(outfit, read_character(outfit).own().vertices)
-    donor, skin = source, onto_shown_skin(source, without=garments)  # None rests on itself.
+    bodies = without_skin(source, garments)
+    layers = [each for each in garments if each not in bodies]
+    donor, skin = source, onto_shown_skin(source, without=layers)  # None rests on itself.
     body_after = np.vstack([fitted.vertices, fitted.images])
     if len(body_after) != len(skin.source.vertices):
         raise UserError(f'The Mirror modifiers of "{source.name}" have changed. Match again')
@@ -73,19 +89,32 @@ def _dress(fitted: Fit, garments: Sequence[Object], outfit: Character) -> None:
     body_after = interpolate(body_after, skin.corners, skin.barycentric)
     new_skin = onto_shown_skin(target, only=fitted.on_target)  # A floor is no skin.
     surface = core.Mesh(new_skin.target.vertices, new_skin.target.triangles)
-    vertices = refit(worn, grip, body_after, surface)
+    own_bones, own = bone_weights(garments, outfit)
+    on_bodies = np.array([member in bodies for member in source.members])[fitted.origins]
+    kinds = Kinds(
+        find_props(worn, own),
+        np.array([each in bodies for each in garments])[outfit.member_numbers()],
+        on_bodies[new_skin.stored_vertices[new_skin.corners]].any(axis=1),
+    )
+    vertices = refit(worn, grip, body_after, surface, kinds)
 
-    rig = next((rig for member in target.members for rig in rigs(member)), None)
-    rig = rig if group_names(target) else None
-    if rig:  # The target's own bones must move it.
+    wearer = next((member for member in target.members if rigs(member)), None)
+    wearer = wearer if group_names(target) else None
+    if wearer:  # The target's own bones must move it.
         donor, skin = target, new_skin
         worn = wear(skin.target, replace(cloth, vertices=vertices))[0]
     bones = deform_bones(donor)
     names = [name for name in group_names(donor) if name in bones or not bones]
-    weights = worn.weights(carry_weights(skin, donor, names))
-    for copy, span in outfit.spans().items():
+    names += [name for name in own_bones if name not in names and (name in bones or not wearer)]
+    on_skin = carry_weights(skin, donor, names)
+    is_unused = on_skin.max(axis=0).toarray().ravel() < UNUSED if names else np.zeros(0, bool)
+    own = own @ by_name(own_bones, names)
+    weights = outfit_weights(cloth, own, worn.weights(on_skin), is_unused, kinds.is_prop)
+    for garment, (copy, span) in zip(garments, outfit.spans().items(), strict=True):
         _replace_groups(copy, deform_bones(Character(copy, (copy,))), names, weights[span])
-        _hand_over(copy, target, rig)
+        _hand_over(
+            copy, target, wearer, moving_armatures(Character(garment, (garment, *source.members)))
+        )
         _reshape(copy, vertices[span])
 
 
@@ -98,15 +127,22 @@ def _add_copy(garment: Object, target: Character, collection: Collection) -> Obj
     return copy
 
 
-def _hand_over(copy: Object, target: Character, rig: Object | None) -> None:
+def _hand_over(copy: Object, target: Character, wearer: Object | None, old: list[Object]) -> None:
+    """The `wearer` is the target's mesh whose armature it gets, in place of the `old` ones."""
     copy.animation_data_clear()
     copy.constraints.clear()
     for modifier in list(copy.modifiers):
         if modifier.type in BOUND_MODIFIERS:
             copy.modifiers.remove(modifier)
-    if rig:
-        copy.modifiers.new("Armature", "ARMATURE").object = rig
+    if wearer:
+        rig = rigs(wearer)[0]
+        modifier = copy.modifiers.new("Armature", "ARMATURE")
+        modifier.object = rig
+        modifier.use_deform_preserve_volume = any(
+            each.use_deform_preserve_volume for each in armature_modifiers(wearer)
+        )
         copy.modifiers.move(len(copy.modifiers) - 1, 0)
+        redirect_key_drivers(copy, old, rig)
     copy.parent = target.root.parent if target.is_one_mesh else target.root
     copy.parent_type = "OBJECT"
     copy.matrix_world = target.frame.matrix_world
@@ -142,6 +178,6 @@ def _replace_groups(
 
 
 def _write_basis(mesh: Mesh, key_offsets: Sequence[Floats], vertices: Floats) -> None:
-    write_array(mesh.attributes["position"].data, "vector", vertices)
+    write_array(mesh.vertices, "co", vertices)
     for index, offsets in enumerate(key_offsets):
         write_key(mesh.shape_keys.key_blocks[index], vertices + offsets)

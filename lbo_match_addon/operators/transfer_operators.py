@@ -1,6 +1,6 @@
 """Transfer, Fit Source to Target, and Refit Garments."""
 
-from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 from bpy.types import Collection, Context, Object, Operator
 
 from ..scene.choosing import find_object, matched_targets
@@ -70,6 +70,11 @@ def tell(operator: Operator, report: Report, summary: str) -> None:
         operator.report({"INFO"}, summary)
 
 
+def _source_groups(_: object, context: Context, typed: str) -> list[str]:
+    meshes = (mesh for each in matched_targets(context) for mesh in matched_meshes(each)[0])
+    return sorted({group.name for mesh in meshes for group in mesh.vertex_groups})
+
+
 class LBO_MATCH_OT_fit(AcrossMatchOperator):
     """Lay the source's topology on the target's surface"""
 
@@ -88,12 +93,26 @@ class LBO_MATCH_OT_fit(AcrossMatchOperator):
         name="In Place",
         description="Keep the fitted shape where the source stands, as a morph target needs",
     )
+    stiffness: FloatProperty(
+        name="Stiffness",
+        description="How firmly the source keeps its own edge flow. At 0 it follows the map",
+        default=1,
+        min=0,
+        max=100,
+        soft_max=10,
+    )
+    leave_out: StringProperty(
+        name="Leave Out",
+        description="A vertex group of the source that only follows, such as the ears",
+        options={"SKIP_SAVE"},
+        search=_source_groups,
+    )
 
     def run(self, context: Context) -> None:
         from ..actions.fit_to_target import add_fitted_keys, add_fitted_object, fit
 
         targets = self.targets(context)
-        fits = [fit(target, self.in_place) for target in targets]
+        fits = [fit(target, self.in_place, self.stiffness, self.leave_out) for target in targets]
         if self.result == "SHAPE_KEY":
             check_writable(member for fitted in fits for member in fitted.source.members)
             names = [add_fitted_keys(fitted)[0].name for fitted in fits]
@@ -122,15 +141,16 @@ class LBO_MATCH_OT_refit(AcrossMatchOperator):
 
         target = find_object(self.target) if self.target else _body_to_dress(context)
         garments = self._garments(context, target)
-        copies = refit_garments(target, garments, _collection_for_new(context))
+        copies = refit_garments(
+            target, garments, _collection_for_new(context), are_named=bool(self.garment)
+        )
         self.report({"INFO"}, f"Added {', '.join(copy.name for copy in copies)}")
         self.warn_if_doubtful([target])
 
     def _garments(self, context: Context, target: Object) -> list[Object]:
         if self.garment:
             return [find_object(self.garment)]
-        on_source, on_target = matched_meshes(target)
-        bodies = [*on_source[:1], *on_target]
+        bodies = matched_meshes(target)[1]
         garments = [obj for obj in context.selected_objects if is_mesh(obj) and obj not in bodies]
         if not garments:
             raise UserError("Select the garments that the source wears")
