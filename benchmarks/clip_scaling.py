@@ -106,7 +106,7 @@ def _export(rig: Any, path: Path) -> Any:
         installed(f"lbo_match_addon.{name}")
         for name in ("actions.export_character", "exporting.takes")
     )
-    character = installed("lbo_match_addon.animation.rig_arrays").bound_character(rig)
+    character = installed("lbo_match_addon.animation.rig_reading").bound_character(rig)
     found = takes.find_takes(character, takes.own_clips(character))
     return export.export_character(character, found, path, export.ExportOptions())
 

@@ -64,7 +64,7 @@ def _check(rig: Any, suffix: str) -> dict[str, Any]:
     import bpy
     from scipy.spatial import KDTree
 
-    character = installed("lbo_match_addon.animation.rig_arrays").bound_character(rig)
+    character = installed("lbo_match_addon.animation.rig_reading").bound_character(rig)
     module, scene = installed("lbo_match_addon.exporting.takes"), bpy.context.scene
     takes, times, truths = module.find_takes(character, module.own_clips(character)), {}, {}
     for take in takes[:: 1 + len(takes) // MOST_CLIPS]:

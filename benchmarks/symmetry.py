@@ -2,7 +2,7 @@
 
     python -m benchmarks.symmetry faust/poses scape/poses tosca/poses --data FOLDER
 
-The truth is the mirror of the class's most symmetric mesh, bent to fit, and carried to the others
+The truth is the mirror of the class's most symmetric meshes, bent to fit, and carried to the others
 by their own truth. It uses nothing from `lbo_match`.
 """
 
@@ -22,7 +22,9 @@ from . import meshes
 from .measures import SAMPLES, Conditions, score_pair
 from .meshes import Floats, Ints
 
-BENDS = np.geomspace(0.3, 0.06, 25)  # The widths of the kernels that bend the mirror image.
+RESTING, AS_SYMMETRIC = 3, 1.5  # So many meshes give the truth, if their mirrors are about as good.
+NEAREST = 3
+BENDS = np.geomspace(0.3, 0.06, 15)  # The widths of the kernels that bend the mirror image.
 
 
 def main() -> None:
@@ -72,16 +74,21 @@ def _score(folder: Path, name: str, twins: Ints) -> tuple[float, float]:
         return np.nan, 0
     landed = np.argsort(new_index)[found.nearest_vertex[new_index[truth[sample]]]]
     graph = meshes.edge_graph(*shape) / meshes.size(*shape)
-    distances = dijkstra(graph, False, truth[twins[sample]])[np.arange(SAMPLES), landed]
+    true = KDTree(shape[0]).query(shape[0][truth[twins[sample]]].mean(axis=1))[1]
+    distances = dijkstra(graph, False, true)[np.arange(SAMPLES), landed]
     return float(100 * distances.mean()), found.confidence
 
 
 def _true_twins(folder: Path, names: list[str]) -> Ints:
-    """For each of the class's marked points, the one that is its mirror image."""
+    """(p, k) for each of the class's marked points, those around its mirror image."""
     shapes = (meshes.read_shape(folder, name) for name in names)
     clouds = (vertices[truth] / meshes.size(vertices, faces) for (vertices, faces), truth in shapes)
-    _, points, images = min(map(_best_plane, clouds), key=lambda each: each[0])
-    tree, nodes = KDTree(points), slice(None, None, len(points) // 1500)
+    best = sorted(map(_best_plane, clouds), key=lambda each: each[0])[:RESTING]
+    return np.hstack([_bent(*rest) for gap, *rest in best if gap <= AS_SYMMETRIC * best[0][0]])
+
+
+def _bent(points: Floats, images: Floats) -> Ints:
+    tree, nodes = KDTree(points), slice(None, None, len(points) // 1000)
     for width in BENDS:
         there = points[tree.query(images[nodes])[1]] - images[nodes]
         back = KDTree(images).query(points[nodes])[1]
@@ -89,7 +96,7 @@ def _true_twins(folder: Path, names: list[str]) -> Ints:
         kernel = np.exp(-cdist(images, starts, "sqeuclidean") / width**2)
         pulls = np.vstack([there, points[nodes] - images[back]])
         images = images + kernel @ pulls / kernel.sum(axis=1, keepdims=True)
-    return tree.query(images)[1]
+    return tree.query(images, NEAREST)[1]
 
 
 def _best_plane(points: Floats) -> tuple[float, Floats, Floats]:

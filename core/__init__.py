@@ -13,13 +13,13 @@ from .heat import (
     heat_kernel_signature,
     heat_kernel_signature_derivative,
 )
+from .intrinsic_symmetry import find_symmetry
 from .matching import match, match_in_place
 from .mesh import Mesh
 from .paper.cost import Costs
 from .paper_map import match_by_paper
 from .result import EigenfunctionMatch, Match
 from .shape.preparation import PreparedShape, prepare
-from .symmetry import find_symmetry
 
 __all__ = [
     "Cancelled",

@@ -8,9 +8,9 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Floats, dot, length, normalized
 from ..rigging.bones import affine, moved, swings
 from .anatomy import Anatomy
+from .bone_pairing import Pairing
 from .bone_tree import BoneTree
-from .fingers import find_hand
-from .pairing import Pairing
+from .hand_bones import find_hand
 
 OWN_STANCE = np.cos(np.radians(30))  # An animal whose legs stand out by more keeps them so.
 BENT = np.sin(np.radians([15, 40]))  # Between these, a limb's bend comes to show its hinge.

@@ -9,7 +9,7 @@ from ..arrays import Floats, length, normalized
 from ..rigging.bones import affine
 from .bone_tree import BoneTree
 from .facing import Pairs, common_votes, level_votes, upright_votes
-from .limbs import Limb, hinged_limb, jointed_limb
+from .limb_joints import Limb, hinged_limb, jointed_limb
 from .names import words
 from .trunk import Trunk, find_trunk, legless_trunk
 from .twins import find_twins, twin_roots

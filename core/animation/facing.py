@@ -6,7 +6,7 @@ from ..arrays import Bools, Floats, length
 from ..rigging.bones import limb_bend
 from ..transfer.side_names import named_side
 from .bone_tree import BoneTree
-from .limbs import hinged_limb
+from .limb_joints import hinged_limb
 
 CONVENTION, NAMES, TOES = 0.8, 1.2, 2.0  # The weights of those votes. Any other has 1.
 BENT = 0.02  # A knee's or an elbow's `limb_bend` that counts in full.

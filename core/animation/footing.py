@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from ..arrays import Bools, Floats, length
 from ..rigging.bones import moved
-from .body import Body
+from .body_points import Body
 from .reaching import nearness, reach
 
 # As shares of the leg's length.

@@ -9,14 +9,14 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..rigging.bones import affine, moved
 from .alignment import chained, neutral_pose
-from .body import Body, body_of
+from .body_points import Body, body_of
+from .bone_pairing import Doubt, Pairing
 from .bone_tree import BoneTree
-from .contacts import Contacts, Freedom, Marker, resting_on
 from .footing import Footing
-from .pairing import Doubt, Pairing
 from .reference import Reference
 from .rig import LOCATION, ROTATION, SCALE, Rig
 from .scope import Keyed, Scope, Use
+from .settling import Contacts, Freedom, Marker, resting_on
 from .travel import Travel, find_travel
 
 GIVE = 0.2  # For its size, how far a clip made for another body may sink into the floor.

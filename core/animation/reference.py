@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Floats
 from ..rigging.bones import affine, nearest_turns, swings
 from .anatomy import Anatomy, read_anatomy
+from .bone_pairing import share_a_plan
 from .bone_tree import BoneTree, bone_tree
-from .pairing import share_a_plan
 from .rig import Pose, Rig
 
 UPS = np.array([(0.0, 0, 1), (0, 1, 0), (0, -1, 0), (1, 0, 0), (-1, 0, 0), (0, 0, -1)])

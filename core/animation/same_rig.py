@@ -11,13 +11,13 @@ from ..rigging.body_tree import Skin
 from ..rigging.bones import moved
 from ..rigging.rig_fit import RigFit
 from .anatomy import Anatomy, read_anatomy
-from .body import body_of
+from .body_points import body_of
+from .bone_pairing import pair_bones
 from .bone_tree import BoneTree, bone_tree
-from .contacts import Contacts, Freedom, Marker, resting_on
 from .footing import Footing
-from .pairing import pair_bones
 from .rig import LOCATION, ROTATION, Pose, Rig
 from .scope import Keyed, Scope, Use
+from .settling import Contacts, Freedom, Marker, resting_on
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from ..arrays import Bools
-from .limbs import Limb
+from .limb_joints import Limb
 
 
 class Use(Enum):

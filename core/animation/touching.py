@@ -9,7 +9,7 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ..arrays import Bools, Floats, Ints, length, normalized, shortened
 from ..rigging.bones import affine, moved
-from .body import LONGEST_HAND, Body, sphere_points
+from .body_points import LONGEST_HAND, Body, sphere_points
 from .footing import Footing
 from .reaching import nearness, reach
 

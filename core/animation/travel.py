@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, length, normalized
 from ..rigging.bones import affine, swings
-from .body import Body
+from .body_points import Body
 from .reference import Reference
 
 # As shares of the leg's length.

@@ -101,4 +101,7 @@ def _ranges(starts: Floats, stops: Floats) -> Iterator[tuple[Ints, Ints]]:
     for rows in filter(len, np.split(np.arange(len(counts)), cuts)):
         firsts = ends[rows] - counts[rows]
         shifts = (starts[rows].astype(np.int64) - firsts).repeat(counts[rows])
-        yield rows.repeat(counts[rows]), np.arange(firsts[0], ends[rows[-1]]) + shifts
+        yield (
+            rows.repeat(counts[rows]),
+            np.arange(firsts[0], ends[rows[-1]], dtype=np.int64) + shifts,
+        )

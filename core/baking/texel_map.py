@@ -74,7 +74,8 @@ class TexelMap:
     def _blended(self, rows: Ints, cell: int) -> Samples:
         size, owners = self.atlas.size, self.atlas.owners
         ys, xs = (
-            np.arange(a, min(b, size - cell), cell) for a, b in ((rows[0], rows[-1]), (0, size))
+            np.arange(a, min(b, size - cell), cell, dtype=np.int64)
+            for a, b in ((rows[0], rows[-1]), (0, size))
         )
         origins = (ys[:, None] * size + xs).ravel()
         probes = origins[:, None] + np.array(

@@ -6,9 +6,10 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Floats, length
+from ...core.colors import pattern_colors
+from ...core.intrinsic_symmetry import sides
 from ...core.parallel import without_threads
-from ...core.symmetry import sides
-from ...core.transfer.mirroring import Mirror
+from ...core.transfer.across_symmetry import MIDLINE, Mirror
 from ...core.transfer.side_names import named_side
 from ..scene.character import Character
 from ..scene.color_layers import SYMMETRY, activate_color, write_colors
@@ -47,7 +48,8 @@ def mirror_data(character: Character, options: MirrorOptions, report: Report) ->
         work.groups()
     if options.shape_keys:
         work.keys()
-    for obj, colors in character.split(mirror.colors()):
+    shades = np.clip(np.abs(mirror.sides) / MIDLINE, 0.1, 1)[:, None]  # The midline is dark.
+    for obj, colors in character.split(pattern_colors(mirror.folded()) * shades):
         write_colors(obj, SYMMETRY, colors)
         activate_color(obj.data, SYMMETRY)
     return mirror.symmetry.confidence

@@ -12,7 +12,7 @@ from ..animation.clip_copies import Copied, Naming
 from ..animation.clip_files import clip_files, imported_clips
 from ..animation.clip_titles import clip_title, owner_names
 from ..animation.other_rig_clips import OtherRigClips
-from ..animation.rig_arrays import bound_character
+from ..animation.rig_reading import bound_character
 from ..animation.stage import staged
 from ..animation.target_rig import TargetRig
 from ..rigging.action_curves import Clip

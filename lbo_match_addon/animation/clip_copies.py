@@ -14,7 +14,7 @@ from ..scene.data_blocks import local_copy
 from ..scene.transaction import discard, on_failure
 from .clip_titles import clip_title, record_clip, untouched_copies
 from .key_clips import companions, key_clip_curves, key_pairs
-from .layers import Role, arrange_like, clip_uses
+from .nla_layers import Role, arrange_like, clip_uses
 
 
 class Conversion(Protocol):

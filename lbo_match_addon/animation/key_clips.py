@@ -7,7 +7,7 @@ from bpy.types import Key, Object
 from ..rigging.action_curves import Clip, clip_of
 from ..scene.character import Character
 from ..scene.clip_records import clip_record
-from .layers import clip_uses
+from .nla_layers import clip_uses
 
 
 def key_pairs(source: Character, target: Character, lacking: set[str]) -> Iterator[tuple[Key, Key]]:

@@ -6,8 +6,8 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...core.animation.anatomy import Anatomy
+from ...core.animation.bone_pairing import pair_bones, share_a_plan
 from ...core.animation.other_rig import OtherRig
-from ...core.animation.pairing import pair_bones, share_a_plan
 from ...core.animation.reference import find_reference
 from ...core.animation.rig import Pose
 from ...core.animation.scope import Use
@@ -19,7 +19,7 @@ from ..rigging.transform_channels import Channels
 from ..user_error import UserError
 from .bone_pairs import pair_edits
 from .playback import Playback
-from .rig_arrays import pose_bones, read_rig
+from .rig_reading import pose_bones, read_rig
 from .target_rig import TargetRig
 
 # The source is read in so many frames of so many clips, and each clip's travel in so many frames.

@@ -15,7 +15,7 @@ from ..rigging.armature_arrays import clear_pose, world_matrix
 from ..rigging.mesh_binding import moving_constraints
 from ..rigging.transform_channels import Channels
 from ..scene.hierarchy import ancestors
-from .rig_arrays import is_free, pose_bones, unit_of
+from .rig_reading import is_free, pose_bones, unit_of
 from .stage import StandIn
 
 STILL = 1e-3

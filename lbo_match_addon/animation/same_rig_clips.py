@@ -16,7 +16,7 @@ from ..rigging.curve_keys import Timing
 from ..rigging.neutral_pose import neutral_bases
 from ..rigging.pose_keys import key_poses
 from ..rigging.transform_channels import Channels
-from .rig_arrays import is_free, pose_bones, read_rig, unit_of
+from .rig_reading import is_free, pose_bones, read_rig, unit_of
 
 
 class SameRigClips:

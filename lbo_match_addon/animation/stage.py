@@ -12,7 +12,7 @@ from ...core.arrays import Floats
 from ..rigging.armature_arrays import bone_names, world_matrix
 from ..rigging.armature_copy import copy_armature
 from ..scene.buffers import read_array, write_array
-from .rig_arrays import in_channels, location_axes
+from .rig_reading import in_channels, location_axes
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from ...core.arrays import Bools, Floats
 from ..rigging.action_curves import Clip
 from ..rigging.curve_keys import write_keys
 from ..rigging.neutral_pose import PASSIVE
-from .rig_arrays import in_channels, is_free, location_axes, pose_bones, read_rig
+from .rig_reading import in_channels, is_free, location_axes, pose_bones, read_rig
 from .stage import StandIn
 
 SWITCH, FORWARD = "IK_FK", 1.0  # Rigify's, on a bone of each limb, and its value for FK.

@@ -10,7 +10,8 @@ from bpy.types import Image, Material, Object
 
 from ...core.baking.painting import Channel, Pixels
 from ...core.files.png import encode_png
-from ..scene.transaction import assign, discard, guard_mesh
+from ..scene.data_blocks import users_of
+from ..scene.transaction import assign, discard, guard_mesh, remaining
 from .node_fields import Constant
 
 FINGERPRINT = "lbo_match_baked"  # A custom property of the material.
@@ -65,10 +66,11 @@ def clear_slots(obj: Object, slots: list[int]) -> None:
     if not obj.material_slots:
         obj.data.materials.append(None)
     own = [obj.material_slots[number] for number in slots]
-    held = [slot.material for slot in own]
-    for material in [
-        each for each in dict.fromkeys(held) if each and each.users == held.count(each)
-    ]:
+    others = {slot.material for slot in obj.material_slots if slot.slot_index not in slots}
+    held = [each for each in dict.fromkeys(slot.material for slot in own) if each]
+    for material, users in users_of(held).items():
+        if material in others or material.use_fake_user or set(remaining(users)) - {obj, obj.data}:
+            continue
         holders = [slot for slot in own if slot.material == material]
         if material.get(FINGERPRINT) == _fingerprint(material):
             discard([material, *(each for each in _images(material) if each.users == 1)])

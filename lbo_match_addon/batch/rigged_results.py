@@ -13,7 +13,7 @@ from ...core.rigging.rig_fit import INFLUENCES
 from ...core.transfer.weights import NEGLIGIBLE_WEIGHT
 from ..actions.export_character import ExportOptions, export_character
 from ..actions.retarget_clips import add_clip_files
-from ..animation.rig_arrays import bound_character
+from ..animation.rig_reading import bound_character
 from ..exporting.takes import find_takes, own_clips
 from ..rigging.rig_claims import Rigged
 from ..scene.armatures import armature_of, moving_armatures

@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.files.glb_clips import BakedClip
-from ..animation.rig_arrays import pose_bones
+from ..animation.rig_reading import pose_bones
 from ..rigging.action_curves import new_clip
 from ..rigging.curve_keys import write_keys
 from ..rigging.transform_channels import Channels

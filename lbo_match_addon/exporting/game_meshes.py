@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...core.arrays import Floats
-from ..animation.layers import clip_uses
+from ..animation.nla_layers import clip_uses
 from ..animation.stage import frames
 from ..rigging.armature_arrays import as_matrix
 from ..rigging.mesh_binding import armature_modifiers

@@ -13,7 +13,7 @@ from ...core.animation.rig import Pose, Rig
 from ...core.arrays import Bools, Floats
 from ...core.rigging.bones import Bones
 from ..animation.playback import Playback
-from ..animation.rig_arrays import is_free, read_rig
+from ..animation.rig_reading import is_free, read_rig
 from ..rigging.action_curves import Clip
 from ..rigging.armature_arrays import editing
 

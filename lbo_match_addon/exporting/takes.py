@@ -8,7 +8,7 @@ from bpy.types import Key
 
 from ..animation.clip_titles import clip_title, owner_names
 from ..animation.key_clips import companions, shape_keys
-from ..animation.layers import clip_uses
+from ..animation.nla_layers import clip_uses
 from ..rigging.action_curves import Clip, clips_in
 from ..rigging.source_clips import source_clips
 from ..scene.character import Character

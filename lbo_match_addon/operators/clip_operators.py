@@ -171,7 +171,7 @@ class LBO_MATCH_OT_export_character(InObjectMode, SteppingOperator, TargetName):
 
     def steps(self, context: Context) -> Steps:
         from ..actions.export_character import ExportOptions, export_character
-        from ..animation.rig_arrays import bound_character
+        from ..animation.rig_reading import bound_character
         from ..exporting.takes import find_takes, own_clips
 
         character = bound_character(target_armature(context, self.target))

@@ -9,7 +9,7 @@ from bpy.types import Object, ShapeKey
 from scipy import sparse
 
 from ...core.arrays import Floats, length
-from ...core.transfer.mirroring import Mirror
+from ...core.transfer.across_symmetry import Mirror
 from ...core.transfer.side_names import named_side, twin_name
 from ..scene.character import Character
 from ..scene.mesh_arrays import world_axes

@@ -102,6 +102,8 @@ CASES = {
     "transfer": ("transfer", {**TARGET, **EVERY_KIND}, None),
     "fit an object": ("fit", TARGET, None),
     "fit a key": ("fit", {**TARGET, "result": "SHAPE_KEY"}, None),
+    "bake": ("bake", {**TARGET, "size": 16, "unwrap": True}, None),
+    "mirror": ("mirror", {"target": "Source"}, None),
     "refit": ("refit", {**TARGET, "garment": "Blanket"}, None),
     "rig": ("rig", {**TARGET, "actions": True}, None),
     "rig again": ("rig", {**TARGET, "actions": True, "limit": 2}, rigged),

@@ -32,6 +32,7 @@ CALLS = {
     "match": "source, target, *, landmarks=None, progress=None, count=10, candidate=0, "
     "mirrored=False",
     "match_in_place": "source, target, *, landmarks=None, progress=None, count=10",
+    "find_symmetry": "mesh, *, progress=None",
     "match_by_paper": f"source, target, *, progress=None, {PAPER}",
     "match_eigenfunctions": f"source, target, *, {PAPER}, signatures=None, weightings=None",
     "heat_kernel": "mesh, vertex, time, *, count=30",

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 from lbo_match.animation.anatomy import read_anatomy
+from lbo_match.animation.bone_pairing import pair_bones
 from lbo_match.animation.bone_tree import bone_tree
-from lbo_match.animation.pairing import pair_bones
 from lbo_match.animation.rig import Rig
 from lbo_match.demo.biped import SKELETON
 from lbo_match.demo.biped_skeleton import PREFIX

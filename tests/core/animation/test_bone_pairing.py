@@ -3,7 +3,7 @@
 from itertools import product
 
 import pytest
-from lbo_match.animation.pairing import Doubt, pair_bones, share_a_plan
+from lbo_match.animation.bone_pairing import Doubt, pair_bones, share_a_plan
 from lbo_match.plans.catalog import PLANS
 from lbo_match.plans.template_bodies import template_chains
 from skeleton_variants import (

@@ -9,8 +9,8 @@ from scipy.optimize import linear_sum_assignment
 from ..arrays import Floats, Ints, length, normalized
 from .anatomy import Anatomy, LimbPair
 from .bone_tree import BoneTree
-from .fingers import find_hand
-from .limbs import Limb
+from .hand_bones import find_hand
+from .limb_joints import Limb
 from .names import words
 
 OTHER_PITCH = np.radians(40)  # An upright trunk and a level one that differ more are of two plans.

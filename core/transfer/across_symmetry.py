@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, length
-from ..colors import pattern_colors
 from ..geometry.rotations import transformed
 from ..geometry.triangles import vertex_areas
 from ..result import Match
@@ -55,11 +54,10 @@ class Mirror:
         shares = self._shares.reshape(-1, *[1] * (values.ndim - 1))
         return shares * values + (1 - shares) * images
 
-    def colors(self) -> Floats:
-        """(n, 3) alike for twins, with a dark midline."""
+    def folded(self) -> Floats:
+        """(n, 3) the same point for both twins."""
         points = self.mesh.vertices
-        folded = np.where(self.sides[:, None] >= 0, points, self.symmetry.transfer(points))
-        return pattern_colors(folded) * np.clip(np.abs(self.sides) / MIDLINE, 0.1, 1)[:, None]
+        return np.where(self.sides[:, None] >= 0, points, self.symmetry.transfer(points))
 
     @cached_property
     def _shares(self) -> Floats:

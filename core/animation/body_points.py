@@ -10,7 +10,7 @@ from ..arrays import Bools, Floats, Ints, length, normalized
 from ..rigging.body_tree import Skin
 from .anatomy import Anatomy
 from .bone_tree import BoneTree
-from .limbs import Limb
+from .limb_joints import Limb
 
 DIRECTIONS = 60
 MOST_VERTICES = 3000  # Of one bone.
