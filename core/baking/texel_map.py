@@ -32,7 +32,7 @@ class Samples(NamedTuple):
     values: Floats
 
     def at(self, rows: Ints) -> "Samples":
-        return Samples(*(each[rows] for each in self))
+        return Samples(self.texels[rows], self.materials[rows], self.values[rows])
 
 
 class SourceData(NamedTuple):

@@ -33,9 +33,11 @@ class Texture:
         rows = [self._inside(low.astype(np.int64) + step, height) * width for step in (0, 1)]
         if self.is_blended:
             across, up = (each.astype(np.float32)[:, None] for each in (x - left, y - low))
-            values = _blend(
-                *(_blend(*(self._at(r + c) for c in columns), across) for r in rows), up
+            below, above = (
+                _blend(self._at(row + columns[0]), self._at(row + columns[1]), across)
+                for row in rows
             )
+            values = _blend(below, above, up)
         else:
             values = self._at(rows[0] + columns[0])
         if self.pixels.dtype == np.uint8:

@@ -36,6 +36,8 @@ ALIKE = 0.5  # The cosine between two such normals.
 AREA_RANGE = 4.0  # A face that shrinks or grows by more than this, beyond its region, is crumpled.
 # How firmly vertices are held, beside one that the map places soundly.
 PINNED, DOUBTED, LOOSE = 1e3, 0.03, 1e-6
+REGIONAL = 0.003  # A hold that evens a scale out over a whole forearm.
+SHRUNK = 0.9  # Beside that, the least scale of what only follows.
 ROUNDS, AIMINGS = 3, 4
 
 
@@ -66,11 +68,16 @@ class Wrapper:
         is_sound = is_laid & ~self._is_crumpled(points, similarities, is_laid)
         goals, trust = points.copy(), np.where(is_sound, 1, DOUBTED * is_laid)
         tails, heads = self.source.edges.T
+        # Fingers keep their size, though the knuckles that they follow are crowded into a fist.
+        scales = length(similarities[:, 0])[:, None]
+        least = SHRUNK * self._solver(REGIONAL * (is_sound + LOOSE))(scales, 0)[:, 0]
         for number in range(ROUNDS):
             holds = np.maximum(trust * self.pulls, DOUBTED * is_riding) + LOOSE
             solve = self._solver(np.where(self.is_pinned, PINNED, holds))
             if number == 0:
                 similarities = _similar(solve(similarities.reshape(-1, 9), 0).reshape(-1, 3, 3))
+            scales = length(similarities[:, 0]).clip(1e-300)
+            similarities *= np.where(is_laid, 1, np.maximum(least / scales, 1))[:, None, None]
             sides = transformed(self._sides, (similarities[tails] + similarities[heads]) / 2)
             aims, rows = goals.copy(), np.flatnonzero(is_laid & ~self.is_pinned)
             for _ in range(AIMINGS):

@@ -94,7 +94,7 @@ def _dress(fitted: Fit, garments: Sequence[Object], outfit: Character) -> None:
     kinds = Kinds(
         find_props(worn, own),
         np.array([each in bodies for each in garments])[outfit.member_numbers()],
-        on_bodies[new_skin.stored_vertices[new_skin.corners]].any(axis=1),
+        on_bodies[new_skin.stored_vertices[new_skin.corners]].sum(axis=1) > 0,
     )
     vertices = refit(worn, grip, body_after, surface, kinds)
 

@@ -68,8 +68,13 @@ def clear_slots(obj: Object, slots: list[int]) -> None:
     own = [obj.material_slots[number] for number in slots]
     others = {slot.material for slot in obj.material_slots if slot.slot_index not in slots}
     held = [each for each in dict.fromkeys(slot.material for slot in own) if each]
-    for material, users in users_of(held).items():
-        if material in others or material.use_fake_user or set(remaining(users)) - {obj, obj.data}:
+    users = users_of(held)
+    for material in held:
+        if (
+            material in others
+            or material.use_fake_user
+            or set(remaining(users[material])) - {obj, obj.data}
+        ):
             continue
         holders = [slot for slot in own if slot.material == material]
         if material.get(FINGERPRINT) == _fingerprint(material):
@@ -96,7 +101,8 @@ def _put(slot: Any, material: Material | None) -> None:
 
 
 def _packed(name: str, pixels: Pixels, channel: Channel) -> Image:
-    image, data = bpy.data.images.new(name, 1, 1), encode_png(pixels)
+    image: Any = bpy.data.images.new(name, 1, 1)
+    data = encode_png(pixels)
     image.pack(data=data, data_len=len(data))
     image.filepath_raw, image.source = f"//{bpy.path.clean_name(image.name)}.png", "FILE"
     image.colorspace_settings.name = "sRGB" if channel is Channel.COLOR else "Non-Color"

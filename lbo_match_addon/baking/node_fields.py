@@ -102,7 +102,7 @@ class FieldReader:
             case "SEPARATE_COLOR" if node.mode == "RGB":
                 return _channel(self.read(inputs[0]), place)
             case "COMBINE_COLOR" if node.mode == "RGB":
-                parts = [*map(self.read, inputs), Constant.of(1)]
+                parts: list[Field] = [*map(self.read, inputs), Constant.of(1)]
                 return lambda v: np.hstack(np.broadcast_arrays(*(p(v)[:, :1] for p in parts)))
             case "INVERT":
                 share, color = map(self.read, inputs)

@@ -36,7 +36,8 @@ class SourceLooks(NamedTuple):
 
 
 def read_looks(source: Character, carrier: Carrier, report: Report) -> SourceLooks:
-    reader, looks, numbers = FieldReader(), [], []
+    reader, numbers = FieldReader(), []
+    looks: list[Look] = []
     reader.layer("UV")
     for member in source.members:
         used, own = np.unique(read_assignments(member.data), return_inverse=True)
@@ -49,7 +50,7 @@ def read_looks(source: Character, carrier: Carrier, report: Report) -> SourceLoo
                     "was left out. Bake that material to an image with Cycles first"
                 )
             reader.unknown.clear()
-    constants = {
+    constants: dict[Channel, Constant] = {
         channel: first
         for channel in Channel
         if isinstance(first := looks[0][channel], Constant) and channel is not Channel.COLOR

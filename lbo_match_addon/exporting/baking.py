@@ -20,6 +20,7 @@ def bake_take(
 ) -> Iterator[float]:
     """Adds it to `baked`, and yields the share done. To lie `on_frames`, it is stretched."""
     start, end = take.frame_range
+    times: Floats
     frames: Floats
     if on_frames:
         times = np.linspace(start, end, max(round(end - start), 1) + 1)

@@ -80,8 +80,9 @@ class Mirroring:
             if side == -self.side or not (side or self.central):
                 continue
             values = read(name)
-            if np.abs(values).max() < 1e-30:  # Its twin may be the one that was painted.
-                self.report.skip(f'{kind} "{name}"', "it is empty")
+            if np.abs(values).max() < 1e-30:
+                if side:  # Its twin may be the one that was painted.
+                    self.report.skip(f'{kind} "{name}"', "it is empty")
             elif side:
                 yield name, twin_name(name), image_of(values)
             elif self.mirror.is_central(values):

@@ -4,6 +4,7 @@ from typing import Any
 
 from bpy.types import Context
 
+from ..actions.clearing import is_target
 from ..scene.choosing import lone_target
 from ..scene.records import LOW_CONFIDENCE
 from ..user_error import UserError
@@ -29,14 +30,15 @@ class LBO_MATCH_PT_mirror(SidebarPanel):
         large.scale_y = 1.4
         large.operator("lbo_match.mirror", text="Mirror", icon="MOD_MIRROR")
         try:
-            name = lone_target(context).name
+            root = lone_target(context)
         except UserError as error:
             buttons.enabled = False
             paragraph(layout, context, f"{error}.")
             return
-        if name == settings.last_target:
+        if root.name == settings.last_target:
             icon: Any = "CHECKMARK" if settings.confidence >= LOW_CONFIDENCE else "ERROR"
             layout.label(text=settings.verdict(), icon=icon)
-            layout.operator("lbo_match.clear", text="Clear Colors", icon="X").target = name
+            if not is_target(root):  # Or its match would go too.
+                layout.operator("lbo_match.clear", text="Clear Colors", icon="X").target = root.name
         else:
-            layout.label(text=f'For "{name}"', translate=False)
+            layout.label(text=f'For "{root.name}"', translate=False)

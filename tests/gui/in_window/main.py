@@ -9,10 +9,11 @@ sys.path.insert(0, str(Path(__file__).parent))
 import auto_rig_scenarios
 import clip_scenarios
 import face_scenarios
+import look_scenarios
 import scenarios
 import window
 
-SCRIPTS = scenarios, face_scenarios, auto_rig_scenarios, clip_scenarios
+SCRIPTS = scenarios, face_scenarios, auto_rig_scenarios, clip_scenarios, look_scenarios
 
 
 def play_all():
