@@ -20,11 +20,15 @@ WITH_BLENDER, IN_WINDOW = ["tests/addon"], ["tests/gui"]
 WITHOUT_BLENDER = ["tests", *(f"--ignore={folder}" for folder in WITH_BLENDER + IN_WINDOW)]
 # Many whole matches each. One core environment is enough, and keeps CI short.
 SLOWEST = (
+    "tests/core/autorig/test_auto_bipeds.py",
+    "tests/core/autorig/test_body_plans.py",
     "tests/core/judging/test_confidence.py",
     "tests/core/scans/test_fused_limbs.py",
     "tests/core/search/test_calibration.py",
     "tests/core/test_unlike_characters.py",
 )
+# Every operator, hundreds of times. The others leave it to the Blender that runs little else.
+ROLLBACK = "tests/addon/test_rollback.py"
 PARTS = ("lint", "test", "demo")
 MOST_JOBS = 10
 
@@ -91,12 +95,13 @@ def _suites(every_version: bool) -> list[Suite]:
     blender = environments.default_blender()
     core = environments.first_available(environments.CORE_OLDEST, environments.CORE_NEWEST)
     suites = [(blender, WITH_BLENDER), (core, WITHOUT_BLENDER)]
+    but_rollback = [*WITH_BLENDER, f"--ignore={ROLLBACK}"]
     if every_version and environments.BLENDER_4_2.is_available:
-        # The oldest and newest Blender run everything, so the one between them needs only a check.
-        suites[0] = (blender, ["tests/addon/test_extension.py"])
+        # The oldest and newest Blender run the rest, so the one between them needs only a check.
+        suites[0] = (blender, ["tests/addon/test_extension.py", ROLLBACK])
     others = [
-        (environments.BLENDER_4_2, ["tests/addon"]),
-        (environments.BLENDER_5_2, ["tests/addon"]),
+        (environments.BLENDER_4_2, but_rollback),
+        (environments.BLENDER_5_2, but_rollback),
         (environments.CORE_NEWEST, [*WITHOUT_BLENDER, *(f"--ignore={file}" for file in SLOWEST)]),
     ]
     for environment, arguments in others if every_version else []:
