@@ -31,6 +31,14 @@ def test_each_rigging_page_s_example_runs(name, mesh, tmp_path):
     assert bpy.data.objects[mesh].find_armature().lbo_match_rig.target.name == mesh
 
 
+def test_the_mirror_page_s_example_runs(tmp_path):
+    page = (ROOT / "docs" / "mirror.md").read_text(encoding="utf-8")
+    (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    (tmp_path / "example.py").write_text(example, encoding="utf-8")
+    runpy.run_path(str(tmp_path / "example.py"))
+    assert bpy.context.scene.lbo_match_mirror.confidence >= 0.5
+
+
 def test_the_animation_page_s_example_runs(tmp_path, monkeypatch):
     page = (ROOT / "docs" / "animation.md").read_text(encoding="utf-8")
     (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
