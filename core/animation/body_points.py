@@ -46,7 +46,9 @@ class Body:
     def carried(self, matrices: Floats) -> "Body":
         """With the pose of one (4, 4) or (s, 4, 4) `matrices` as its reference."""
         blocks = np.broadcast_to(matrices, (len(self.tree), 4, 4))
-        levers = sparse.csr_array(self.levers @ sparse.block_diag(list(blocks)))
+        levers = sparse.csr_array(
+            self.levers @ sparse.block_diag(list(map(sparse.coo_array, blocks)))
+        )
         return replace(self, tree=self.tree.moved(matrices), levers=levers)
 
     @cached_property

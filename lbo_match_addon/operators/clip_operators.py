@@ -11,7 +11,7 @@ from ..scene.armatures import chosen_armatures, target_armature
 from ..scene.clip_records import shown_pairs
 from ..settings.clip_settings import RetargetProperties
 from ..user_error import UserError
-from .operator_bases import PanelOptions, TargetName
+from .operator_bases import PATH_OPTIONS, PanelOptions, TargetName
 from .rig_operators import InObjectMode
 from .stepping_operator import SteppingOperator, Steps
 
@@ -50,7 +50,7 @@ target's bones, weights and meshes stay as they are"""
         name="File or Folder",
         description="FBX, BVH or glTF clips to take instead of a source's",
         subtype="FILE_PATH",
-        options=HIDDEN,
+        options=HIDDEN | PATH_OPTIONS,
     )
     again: BoolProperty(
         name="Again",
@@ -89,7 +89,10 @@ the folder"""
     bl_label = "Add Clips"
 
     directory: StringProperty(
-        name="Folder", description="Where they are", subtype="DIR_PATH", options=HIDDEN
+        name="Folder",
+        description="Where they are",
+        subtype="DIR_PATH",
+        options=HIDDEN | PATH_OPTIONS,
     )
     files: CollectionProperty(
         name="Files",
@@ -127,7 +130,7 @@ class LBO_MATCH_OT_export_character(InObjectMode, SteppingOperator, TargetName):
         name="File",
         description="The .glb or .fbx to write",
         subtype="FILE_PATH",
-        options={"SKIP_SAVE"},
+        options={"SKIP_SAVE"} | PATH_OPTIONS,
     )
     filter_glob: StringProperty(default="*.glb;*.fbx", options={"HIDDEN"})
     check_existing: BoolProperty(default=True, options={"HIDDEN"})

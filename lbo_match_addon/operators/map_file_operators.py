@@ -8,11 +8,9 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from ..user_error import UserError
-from .operator_bases import ObjectNames, ReportingOperator, TargetName
+from .operator_bases import PATH_OPTIONS, ObjectNames, ReportingOperator, TargetName
 
 SUFFIXES = {"NPZ": ".npz", "TEXT_0": ".txt", "TEXT_1": ".txt"}
-# From 4.5, Blender warns about a path that starts with // unless told that it is understood.
-PATH_OPTIONS: set[Any] = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
 
 class FileOperator(ReportingOperator):

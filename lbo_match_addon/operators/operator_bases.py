@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
+import bpy
 from bpy.props import StringProperty
 from bpy.types import Context, Event, Object, Operator
 
@@ -13,6 +14,8 @@ from ..scene.transaction import transaction
 from ..user_error import UserError
 
 Target = TypeVar("Target")
+# From 4.5, Blender warns about a path that starts with // unless told that it is understood.
+PATH_OPTIONS: set[Any] = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
 
 class ReportingOperator(Operator):

@@ -34,7 +34,7 @@ def timing_of(clip: Clip) -> Timing:
         found.append(points[:, 0])
         if len(curve.keyframe_points) > 1:
             is_held = read_array(curve.keyframe_points, "interpolation", int)[:-1] == CONSTANT
-            steps.append(points[1:, 0][is_held & (np.diff(points[:, 1]) != 0)])
+            steps.append(points[1:, 0][is_held & (np.abs(np.diff(points[:, 1])) > 10 * STILL)])
         kinds = {modifier.type for modifier in curve.modifiers} - {"CYCLES"}
         is_filled |= bool(kinds)
         if "STEPPED" in kinds:

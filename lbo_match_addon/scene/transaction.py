@@ -115,7 +115,10 @@ def on_success(step: Callable[[], None]) -> None:
 def assign(holder: Any, **values: Any) -> None:
     for field, value in values.items():
         old = getattr(holder, field)
-        on_failure(setattr, holder, field, old.copy() if hasattr(old, "freeze") else old)
+        if holder.is_property_set(field):  # Blender's own always are.
+            on_failure(setattr, holder, field, old.copy() if hasattr(old, "freeze") else old)
+        else:
+            on_failure(holder.property_unset, field)
         setattr(holder, field, value)
 
 
