@@ -18,19 +18,21 @@ Suite = tuple[Environment, list[str]]
 TYPING = ROOT / "build" / "typing"
 WITH_BLENDER, IN_WINDOW = ["tests/addon"], ["tests/gui"]
 WITHOUT_BLENDER = ["tests", *(f"--ignore={folder}" for folder in WITH_BLENDER + IN_WINDOW)]
-# Many whole matches each. One core environment is enough, and keeps CI short.
-SLOWEST = (
-    "tests/core/autorig/test_auto_bipeds.py",
-    "tests/core/autorig/test_body_plans.py",
+# Many whole matches each. One core environment is enough, in a process of their own.
+SLOWEST = [
+    "tests/core/animation",
+    "tests/core/autorig",
     "tests/core/judging/test_confidence.py",
-    "tests/core/scans/test_fused_limbs.py",
+    "tests/core/regions",
+    "tests/core/scans",
     "tests/core/search/test_calibration.py",
     "tests/core/test_unlike_characters.py",
-)
+]
+QUICK = [*WITHOUT_BLENDER, *(f"--ignore={path}" for path in SLOWEST)]
 # Every operator, hundreds of times. The others leave it to the Blender that runs little else.
 ROLLBACK = "tests/addon/test_rollback.py"
 PARTS = ("lint", "test", "demo")
-MOST_JOBS = 10
+MOST_JOBS = 11
 
 
 def run(parts: Collection[str], *, every_version: bool = False) -> None:
@@ -44,7 +46,9 @@ def run(parts: Collection[str], *, every_version: bool = False) -> None:
         if "demo" in parts:
             jobs["demo"] = pool.submit(_demo, archive)
         for environment, arguments in _suites(every_version) if "test" in parts else []:
-            jobs[environment.name] = pool.submit(_test, environment, arguments, archive)
+            jobs[f"{environment.name} {arguments[0]}"] = pool.submit(
+                _test, environment, arguments, archive
+            )
         if "test" in parts and (real_blender := os.environ.get("LBO_MATCH_BLENDER")):
             jobs["real Blender"] = pool.submit(_starts, real_blender)
         print(f"Running {', '.join(jobs)}", flush=True)
@@ -86,7 +90,7 @@ def _test(environment: Environment, arguments: list[str], archive: Future[Path])
     """The add-on is tested as the zip that users install."""
     environment.python()  # Sets it up while the zip is being built.
     variables = {"OPENBLAS_NUM_THREADS": "1"}
-    if arguments[: len(WITHOUT_BLENDER)] != WITHOUT_BLENDER:
+    if arguments not in (QUICK, SLOWEST):
         variables["LBO_MATCH_ZIP"] = str(archive.result())
     return environment.passes("pytest", "-q", "-p", "no:cacheprovider", *arguments, **variables)
 
@@ -94,7 +98,7 @@ def _test(environment: Environment, arguments: list[str], archive: Future[Path])
 def _suites(every_version: bool) -> list[Suite]:
     blender = environments.default_blender()
     core = environments.first_available(environments.CORE_OLDEST, environments.CORE_NEWEST)
-    suites = [(blender, WITH_BLENDER), (core, WITHOUT_BLENDER)]
+    suites = [(blender, WITH_BLENDER), (core, QUICK), (core, SLOWEST)]
     but_rollback = [*WITH_BLENDER, f"--ignore={ROLLBACK}"]
     if every_version and environments.BLENDER_4_2.is_available:
         # The oldest and newest Blender run the rest, so the one between them needs only a check.
@@ -102,7 +106,7 @@ def _suites(every_version: bool) -> list[Suite]:
     others = [
         (environments.BLENDER_4_2, but_rollback),
         (environments.BLENDER_5_2, but_rollback),
-        (environments.CORE_NEWEST, [*WITHOUT_BLENDER, *(f"--ignore={file}" for file in SLOWEST)]),
+        (environments.CORE_NEWEST, QUICK),
     ]
     for environment, arguments in others if every_version else []:
         if not environment.is_available:

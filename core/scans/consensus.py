@@ -28,12 +28,12 @@ def find_anchors(pair: ScanPair, found: DescriptorMatches) -> list[Anchors]:
     is_own_size = np.abs(np.log(found.scales / pair.own_scale)) < SAME_SIZE
     scores[is_own_size] *= 1 + SIZE_BONUS
     unexplored, sets = scores.copy(), list[Anchors]()
-    waves = [np.ones_like(is_own_size)] * WAVES + [is_own_size] * bool(is_own_size.any())
-    for is_allowed in waves:
-        best = unexplored.max(axis=2) * is_allowed[:, None]
+
+    def add_wave(starts: Floats) -> None:
+        best = starts.max(axis=2)
         roots = np.argsort(-best, axis=None, kind="stable")[:WAVE_SIZE]
         level, seed = np.unravel_index(roots, best.shape)
-        choice = unexplored[level, seed].argmax(axis=1)
+        choice = starts[level, seed].argmax(axis=1)
         chosen, totals = _grow(pair, found, scores, spans, (level, seed, choice))
         for own_level, choices, total in zip(level, chosen, totals, strict=True):
             seeds = np.flatnonzero(choices >= 0)
@@ -43,6 +43,14 @@ def find_anchors(pair: ScanPair, found: DescriptorMatches) -> list[Anchors]:
             alike = slice(max(own_level - 1, 0), own_level + 2), seeds
             apart = on_model(pair, found.places[alike], places[:, None])
             unexplored[alike] *= apart > SAME_PLACE * scale + SLACK
+
+    for _ in range(WAVES):
+        add_wave(unexplored)
+    if is_own_size.any():
+        add_wave(unexplored * is_own_size[:, None, None])
+    # Growth is greedy, so its root can decide how a head is turned. The best scale gets more roots.
+    is_best = found.scales == max(sets, key=lambda each: each.inlier_score).scale
+    add_wave(scores * is_best[:, None, None])
 
     distinct: list[Anchors] = []
     for anchors in sorted(sets, key=lambda each: -each.inlier_score):

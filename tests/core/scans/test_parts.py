@@ -60,6 +60,12 @@ def test_a_part_finds_its_place(name):
     assert matched(name).confidence > 0.5
 
 
+def test_a_holed_head_is_not_turned_where_the_objects_own_sizes_tell_nothing():
+    shape, rest = part("holes")
+    found = match(prepared_source(), moved(shape.mesh, 6))
+    assert errors(found, target_rest=rest)[(rest[:, 1] < -0.6) & (rest[:, 2] > 1.2)].mean() < 3
+
+
 def test_what_the_part_lacks_is_marked_on_the_whole_and_saved(tmp_path):
     matched("front").save(tmp_path / "front.npz")
     found, along = Match.load(tmp_path / "front.npz"), rest_mesh().vertices[:, 1]
