@@ -18,7 +18,7 @@ Suite = tuple[Environment, list[str]]
 TYPING = ROOT / "build" / "typing"
 WITH_BLENDER, IN_WINDOW = ["tests/addon"], ["tests/gui"]
 WITHOUT_BLENDER = ["tests", *(f"--ignore={folder}" for folder in WITH_BLENDER + IN_WINDOW)]
-# Many whole matches each. One core environment is enough, in a process of their own.
+# Many whole matches each. One core environment is enough, in two processes of their own.
 SLOWEST = [
     "tests/core/animation",
     "tests/core/autorig",
@@ -32,7 +32,7 @@ QUICK = [*WITHOUT_BLENDER, *(f"--ignore={path}" for path in SLOWEST)]
 # Every operator, hundreds of times. The others leave it to the Blender that runs little else.
 ROLLBACK = "tests/addon/test_rollback.py"
 PARTS = ("lint", "test", "demo")
-MOST_JOBS = 11
+MOST_JOBS = 12
 
 
 def run(parts: Collection[str], *, every_version: bool = False) -> None:
@@ -90,7 +90,7 @@ def _test(environment: Environment, arguments: list[str], archive: Future[Path])
     """The add-on is tested as the zip that users install."""
     environment.python()  # Sets it up while the zip is being built.
     variables = {"OPENBLAS_NUM_THREADS": "1"}
-    if arguments not in (QUICK, SLOWEST):
+    if arguments[0].startswith((*WITH_BLENDER, *IN_WINDOW)):
         variables["LBO_MATCH_ZIP"] = str(archive.result())
     return environment.passes("pytest", "-q", "-p", "no:cacheprovider", *arguments, **variables)
 
@@ -98,7 +98,7 @@ def _test(environment: Environment, arguments: list[str], archive: Future[Path])
 def _suites(every_version: bool) -> list[Suite]:
     blender = environments.default_blender()
     core = environments.first_available(environments.CORE_OLDEST, environments.CORE_NEWEST)
-    suites = [(blender, WITH_BLENDER), (core, QUICK), (core, SLOWEST)]
+    suites = [(blender, WITH_BLENDER), (core, QUICK), (core, SLOWEST[::2]), (core, SLOWEST[1::2])]
     but_rollback = [*WITH_BLENDER, f"--ignore={ROLLBACK}"]
     if every_version and environments.BLENDER_4_2.is_available:
         # The oldest and newest Blender run the rest, so the one between them needs only a check.

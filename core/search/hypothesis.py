@@ -95,9 +95,13 @@ class Hypothesis:
         }
 
     @cached_property
+    def stance(self) -> tuple[float, float]:
+        """What it adds to the energy, and what further counts in a vote."""
+        return stance_prior(self.target.descriptors.coarse.areas, self.rotations)
+
+    @cached_property
     def prior(self) -> float:
-        stance = stance_prior(self.target.descriptors.coarse.areas, self.rotations)
-        return self.penalty + stance + face_prior(self.source, self.target, self.pairing)
+        return self.penalty + self.stance[0] + face_prior(self.source, self.target, self.pairing)
 
     @cached_property
     def energy(self) -> float:

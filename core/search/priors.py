@@ -50,10 +50,14 @@ def _face(shape: PreparedShape, head: Head) -> tuple[int, float]:
     return int(patch), float(length(head.to_input(np.eye(3)[0]))) / shape.unit
 
 
-def stance_prior(areas: Floats, rotations: Floats) -> float:
-    """Negative for `rotations` (m, 3, 3) that keep Z up, and more so if they keep the front too."""
+def stance_prior(areas: Floats, rotations: Floats) -> tuple[float, float]:
+    """Negative for `rotations` (m, 3, 3) that keep Z up, and more so if they keep the front too.
+
+    The first part is a reason to trust the map. The second only to prefer it.
+    """
     turn = nearest_rotation(np.tensordot(areas, rotations, 1))
     _, facing, upright = bell(np.arccos(np.diag(turn).clip(-1, 1)), STANCE_TOLERANCE)
     spread = np.sqrt(areas @ np.square(rotations - turn).sum(axis=(1, 2)))
     share = 1 - (1 - CONGRUENT_SHARE) * bell(spread, CONGRUENT_SPREAD)
-    return -float(share * upright * (UPRIGHT_BONUS + FACING_BONUS * facing))
+    prior = -upright * (UPRIGHT_BONUS + FACING_BONUS * facing)
+    return float(share * prior), float((1 - share) * prior)
