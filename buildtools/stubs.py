@@ -28,6 +28,7 @@ RECORDS = (
     "lbo_match_clips",
     "lbo_match_retarget",
     "lbo_match_face",
+    "lbo_match_job",
     "lbo_match_mirror",
     "lbo_match_bake",
     "lbo_match_transfer",

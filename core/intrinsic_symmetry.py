@@ -16,12 +16,13 @@ from .errors import MeshError
 from .geometry.graphs import nearest_seed
 from .geometry.symmetry import exact_images
 from .geometry.triangles import heaviest_corner, vertex_areas
-from .initialization.self_symmetry import OTHER_TIP
+from .initialization.self_symmetry import OTHER_TIP, exchanges_tips
 from .matcher import Matcher, Options
 from .matching import PREPARING_SHARE
 from .mesh import Mesh
 from .progress import Progress, ProgressCallback
 from .result import Match
+from .search.confidence import TRUSTED
 from .shape.extremities import find_extremities
 from .shape.mirror_image import mirror_image
 from .shape.preparation import PreparedShape, prepared
@@ -54,8 +55,7 @@ def find_symmetry(mesh: Mesh | PreparedShape, *, progress: ProgressCallback | No
         corners, barycentric = found.corners[:, ::-1], found.barycentric[:, ::-1]
         found = replace(found, corners=corners, barycentric=barycentric, mirrored=True, warnings=[])
         found, is_exact = _made_exact(shape.mesh, found)
-        confidence = 1 if is_exact else (1 + found.confidence) / 2 * _likeness(shape, found)
-        return replace(found, confidence=float(confidence))
+        return replace(found, confidence=1.0 if is_exact else _confidence(shape, found))
 
     found = attempt(np.empty((0, 2), np.int64), report.between(PREPARING_SHARE, 0.8))
     if found.confidence < 1 and (hints := _missed_exchanges(shape, found)):
@@ -128,9 +128,19 @@ def _made_exact(mesh: Mesh, found: Match) -> tuple[Match, bool]:
     return exact, bool(areas[rows].sum() > 0.9 * areas.sum())
 
 
-def _likeness(shape: PreparedShape, found: Match) -> float:
-    """From 0 to 1. The match's own confidence allows for two different bodies."""
+def _confidence(shape: PreparedShape, found: Match) -> float:
+    """A pose can stretch one side and crease the other, as on a curled cat. So a trusted map that
+    exchanges limbs is doubted at worst, and never refused."""
     descriptors, twins = shape.descriptors, _working_twins(shape, found)
+    coarse = descriptors.coarse
+    maps = np.arange(len(coarse)), coarse.of_vertex[twins[coarse.centers]]
+    has_twin_limbs = found.confidence >= TRUSTED and exchanges_tips(descriptors, descriptors, *maps)
+    return max((1 + found.confidence) / 2 * _likeness(shape, found, twins), NONE * has_twin_limbs)
+
+
+def _likeness(shape: PreparedShape, found: Match, twins: Ints) -> float:
+    """From 0 to 1. The match's own confidence allows for two different bodies."""
+    descriptors = shape.descriptors
     coarse, areas = descriptors.coarse, descriptors.fine.areas
     details = descriptors.details - areas @ descriptors.details
     own, other, both = (

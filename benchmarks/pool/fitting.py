@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from lbo_match.search import coefficients
 from lbo_match.search.confidence import predictors
+from lbo_match.search.priors import Stance
 from lbo_match.search.ranking import ranked
 from scipy.optimize import minimize
 from scipy.special import log_expit, logsumexp
@@ -43,6 +44,7 @@ class Record:
     tier: int
     error: float
     prior: float
+    stance: Stance
     features: dict[str, float]
     separations: list[float]
     scale: float
@@ -80,12 +82,7 @@ def fit_energy(rows: list[Row], names: list[str]) -> Weights:
 
 def states(rows: list[Row], energy: Weights) -> Iterator[State]:
     for row in rows:
-        records = [
-            Record(
-                n, each["prior"] + sum(w * each["features"][k] for k, w in energy.items()), **each
-            )
-            for n, each in enumerate(row["hypotheses"])
-        ]
+        records = [_record(n, each, energy) for n, each in enumerate(row["hypotheses"])]
         tiers = sorted({each.tier for each in records})
         for tier in tiers:
             found = [each for each in records if each.tier <= tier]
@@ -93,6 +90,11 @@ def states(rows: list[Row], energy: Weights) -> Iterator[State]:
             # Failures are few, so the runners-up show what one looks like.
             if wrong := [each for each in found if each.error > 2 * FAILED_ABOVE]:
                 yield _state(wrong, MISSED_SHARE / len(tiers))
+
+
+def _record(number: int, fields: Row, energy: Weights) -> Record:
+    total = fields["prior"] + sum(w * fields["features"][name] for name, w in energy.items())
+    return Record(number, total, **fields | {"stance": Stance(*fields["stance"])})
 
 
 def _state(found: list[Record], weight: float) -> State:

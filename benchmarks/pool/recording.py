@@ -26,6 +26,7 @@ def recorded(data: Path | None, pair: Pair) -> Row:
             "error": error_of(data, pair, _nearest_vertices(shapes, each)),
             "scale": each.scale,
             "prior": each.prior,
+            "stance": each.stance,
             "features": each.features,
             "separations": [each.separation(other) for other in found],
         }

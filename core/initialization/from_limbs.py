@@ -22,11 +22,9 @@ from .guess import Guess
 from .tip_pairs import TipPairs, between_tips
 
 ROTATIONS, PROMISING_ROTATIONS = 1000, 400  # Any rotation is within about 20 degrees of one.
-TIP_SHARES = (0.0, 0.4)  # Where a limb is taken to be, from its root to its tip. Poses move tips.
+TIP_SHARES = (0.0, 0.5)  # Where a limb is taken to be, from its root to its tip. Poses move tips.
 SCREENED, GUESSES = 100, 10
-AGREEMENT_WEIGHT = (
-    0.25  # Of how well the tips agree, beside the log of how rough the whole pairing is.
-)
+AGREEMENT_WEIGHT = 0.15  # Of how well the tips agree, beside the log of the roughness.
 FEWEST_PAIRS = 3
 REWARD = 1.5  # For a pair; its squared miss, in units of the limbs' spread, is taken off.
 SPAN_WEIGHT = 4.0  # Of squared changes in the relative distances between tips.

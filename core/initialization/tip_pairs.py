@@ -8,9 +8,11 @@ from ..arrays import Floats, Ints, dot
 from ..linear.dense import squared_distances
 from ..registration.pairing import Pairing
 from ..shape.descriptors import Descriptors
+from ..shape.limbs import ball_areas
 
 # What counts beside the distances to the tips, which cannot tell front from back.
 NORMAL_WEIGHT, POSITION_WEIGHT = 0.12, 0.12
+BALL_RADIUS, BALL_WEIGHT = 0.2, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,9 @@ def between_tips(source: Descriptors, target: Descriptors, pairs: TipPairs) -> P
         relative = (
             distances / np.maximum(usual, 1e-9) * np.sqrt(pairs.weights / pairs.weights.sum())
         )
-        return np.hstack([relative, *(each @ rotation for each in shape.memoized(_directions))])
+        turned = (each @ rotation for each in shape.memoized(_directions))
+        balls = BALL_WEIGHT * shape.memoized(ball_areas, BALL_RADIUS)
+        return np.column_stack([relative, *turned, balls])
 
     on_target = coordinates(target, pairs.target_tips, pairs.rotation)
     on_source = coordinates(source, pairs.source_tips, np.eye(3))

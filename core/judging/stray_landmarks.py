@@ -26,8 +26,7 @@ def with_landmarks_checked(
     if confidence(free, unpinned) < TRUSTED:
         return verdict
     # A landmark that mends a fused limb disagrees too, but the fit is no worse for it.
-    has_nothing_to_mend = free.is_isometry and not free.is_torn
-    if not has_nothing_to_mend and chosen.one_way and chosen.energy < free.energy + WORSE_FIT:
+    if chosen.one_way and not free.is_untorn_isometry and chosen.energy < free.energy + WORSE_FIT:
         return verdict
     if free.one_way:
         return _with_strays_named(verdict, free.one_way.with_pins(pair).misses)

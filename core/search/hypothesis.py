@@ -15,7 +15,7 @@ from ..shape.preparation import PreparedShape
 from .coefficients import ENERGY
 from .evidence import Evidence, Side, gather_evidence
 from .features import features_of
-from .priors import face_prior, stance_prior
+from .priors import Stance, face_prior, stance_of
 
 RIGID_MISFIT = -1.9  # A person back to front leaves -1.7.
 SAME_SPECTRUM = 0.045  # The mean log ratio of eigenvalues. A pose changes them by less.
@@ -78,6 +78,11 @@ class Hypothesis:
     def is_torn(self) -> bool:
         return any(side.tear.max() > TORN_BEYOND for side in self.sides)
 
+    @property
+    def is_untorn_isometry(self) -> bool:
+        """Two legs of a spider can change places and still fit closely, but not without a tear."""
+        return self.is_isometry and not self.is_torn
+
     @cached_property
     def features(self) -> dict[str, float]:
         """Those of the evidence, and what kind of map it is."""
@@ -95,13 +100,12 @@ class Hypothesis:
         }
 
     @cached_property
-    def stance(self) -> tuple[float, float]:
-        """What it adds to the energy, and what further counts in a vote."""
-        return stance_prior(self.target.descriptors.coarse.areas, self.rotations)
+    def stance(self) -> Stance:
+        return stance_of(self.target.descriptors.coarse.areas, self.rotations)
 
     @cached_property
     def prior(self) -> float:
-        return self.penalty + self.stance[0] + face_prior(self.source, self.target, self.pairing)
+        return self.penalty + self.stance.prior + face_prior(self.source, self.target, self.pairing)
 
     @cached_property
     def energy(self) -> float:

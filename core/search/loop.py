@@ -36,13 +36,9 @@ def _is_complete(ranking: Ranking) -> bool:
 
 
 def _is_one_body(ranking: Ranking) -> bool:
-    """Otherwise a map may look sure only because its rival has not been proposed yet.
-
-    Two legs of a spider can change places and still fit closely, but not without a tear.
-    """
+    """Otherwise a map may look sure only because its rival has not been proposed yet."""
     best = ranking[0]
-    is_rigid = best.is_isometry and not best.is_torn
-    return (is_rigid or best.one_way is not None) and _is_sure(ranking, 0.93)
+    return (best.is_untorn_isometry or best.one_way is not None) and _is_sure(ranking, 0.93)
 
 
 def _has_handedness(ranking: Ranking) -> bool:

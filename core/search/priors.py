@@ -1,5 +1,7 @@
 """What the user has said, where the faces are, and how the objects stand. All add to the energy."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..anatomy.head import Head
@@ -20,6 +22,13 @@ STANCE_TOLERANCE = np.radians(30)
 # Two balls stand alike however they are turned. So if the rotations hardly spread, stance still
 # orders the maps, but is no reason to trust one.
 CONGRUENT_SPREAD, CONGRUENT_SHARE = 0.2, 0.1
+
+
+class Stance(NamedTuple):
+    """Both are in energy, and negative for a map that keeps how the objects stand."""
+
+    prior: float  # A reason to trust the map.
+    preference: float  # A reason only to choose it in a close call.
 
 
 def landmark_prior(pair: ShapePair, start: Pairing, *, is_rigid: bool) -> float:
@@ -50,14 +59,11 @@ def _face(shape: PreparedShape, head: Head) -> tuple[int, float]:
     return int(patch), float(length(head.to_input(np.eye(3)[0]))) / shape.unit
 
 
-def stance_prior(areas: Floats, rotations: Floats) -> tuple[float, float]:
-    """Negative for `rotations` (m, 3, 3) that keep Z up, and more so if they keep the front too.
-
-    The first part is a reason to trust the map. The second only to prefer it.
-    """
+def stance_of(areas: Floats, rotations: Floats) -> Stance:
+    """For `rotations` (m, 3, 3) that may keep Z up, and the front too."""
     turn = nearest_rotation(np.tensordot(areas, rotations, 1))
     _, facing, upright = bell(np.arccos(np.diag(turn).clip(-1, 1)), STANCE_TOLERANCE)
     spread = np.sqrt(areas @ np.square(rotations - turn).sum(axis=(1, 2)))
     share = 1 - (1 - CONGRUENT_SHARE) * bell(spread, CONGRUENT_SPREAD)
     prior = -upright * (UPRIGHT_BONUS + FACING_BONUS * facing)
-    return float(share * prior), float((1 - share) * prior)
+    return Stance(float(share * prior), float((1 - share) * prior))

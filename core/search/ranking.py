@@ -33,7 +33,9 @@ def _least_risk(order: list[Hypothesis]) -> Hypothesis:
 
     In a close call, three maps that differ by a pair of legs outvote one that is head for tail.
     """
-    votes = softmax([-(each.energy + each.stance[1]) / VOTING_TEMPERATURE for each in order])
+    votes = softmax(
+        [-(each.energy + each.stance.preference) / VOTING_TEMPERATURE for each in order]
+    )
     separations = np.array([[one.separation(other) for other in order] for one in order])
     safest = (np.minimum(separations, 1) @ votes).argmin()
     return order[int((separations[safest] < ELSEWHERE).argmax())]

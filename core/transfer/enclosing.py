@@ -1,4 +1,4 @@
-"""Widening clothes that were modeled with no body in them, until one fits inside."""
+"""Widening clothes until a body, or another layer, fits inside."""
 
 import numpy as np
 from scipy import sparse

@@ -17,7 +17,7 @@ from .carrier import Carrier
 from .enclosing import enclosing
 from .filling import SHORTEST_EDGE
 from .frames import local_similarities
-from .layering import layer_gaps
+from .layering import layer_gaps, restacked
 from .polygons import PolygonMesh, from_triangles
 from .projecting import Projector
 from .worn_props import with_rigid_props
@@ -124,7 +124,9 @@ def refit(
     if kinds.covered.any():
         is_outer = kinds.is_body[garment.triangles[:, 0]] & ~Projector(garment).is_face_hidden
         inside = skin.vertices[kinds.covered], normalized(skin_normals[kinds.covered])
-        points = enclosing(garment, points, is_outer, *inside, CLEARANCE * EASE * after.size)
+        ease = CLEARANCE * EASE * after.size
+        points = enclosing(garment, points, is_outer, *inside, ease)
+        points = restacked(garment, points, 2 * FOLDS * body.size, ease / 2)
     surface = Projector(from_triangles(skin.vertices, skin.faces))
     return with_rigid_props(
         garment, points, kinds.is_prop, surface, clearance, is_mirrored=side < 0

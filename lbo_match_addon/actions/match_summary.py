@@ -32,12 +32,16 @@ def verdict(record: MatchRecord) -> Verdict:
     advice = ""
     if record.doubtful_share >= NOTABLE_SHARE:
         advice = f"Check {record.doubtful_share:.0%} of the target: set Colors to Confidence."
-    is_good = record.confidence >= HIGH_CONFIDENCE
+    is_sure = record.confidence >= HIGH_CONFIDENCE
     if doubtful_parts(record):
-        return Verdict("Body good" if is_good else "Body likely", "INFO", advice)
-    if not is_good:
+        return Verdict("Body good" if is_sure else "Body likely", "INFO", advice)
+    if not is_sure:
         return Verdict("Likely match", "INFO", advice or "Check that the colors agree.")
     return Verdict("Good match", "CHECKMARK", advice)
+
+
+def is_good(record: MatchRecord) -> bool:
+    return record.confidence >= HIGH_CONFIDENCE and not doubtful_parts(record)
 
 
 def doubtful_parts(record: MatchRecord) -> list[str]:

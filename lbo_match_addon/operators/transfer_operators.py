@@ -3,13 +3,13 @@
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 from bpy.types import Collection, Context, Object, Operator
 
-from ..scene.choosing import find_object, matched_targets
+from ..scene.choosing import body_to_dress, find_object, matched_targets
 from ..scene.hierarchy import is_mesh
 from ..scene.pair_records import matched_meshes
-from ..scene.records import LOW_CONFIDENCE, match_record
+from ..scene.records import LOW_CONFIDENCE
 from ..scene.safe_writing import check_writable
 from ..scene.viewport import hide_colors
-from ..settings.transfer_layout import draw_data, draw_options
+from ..settings.transfer_layout import draw_options
 from ..settings.transfer_settings import OPTION_NAMES, TransferProperties
 from ..transfer.kind_table import KINDS
 from ..transfer.transfer_options import Report, label
@@ -41,7 +41,8 @@ class LBO_MATCH_OT_transfer(TransferProperties, PanelOptions, AcrossMatchOperato
 
     def draw(self, context: Context) -> None:
         target = next(iter(matched_targets(context)), None)
-        draw_data(self.layout, self)
+        for kind in KINDS:
+            self.layout.prop(self, kind)
         draw_options(self.layout, self, target)
 
     def run(self, context: Context) -> None:
@@ -139,7 +140,9 @@ class LBO_MATCH_OT_refit(AcrossMatchOperator):
     def run(self, context: Context) -> None:
         from ..actions.refit_garments import refit_garments
 
-        target = find_object(self.target) if self.target else _body_to_dress(context)
+        target = find_object(self.target) if self.target else body_to_dress(context)
+        if target is None:
+            raise UserError("Match the two bodies first, then select the garments and one target")
         garments = self._garments(context, target)
         copies = refit_garments(
             target, garments, _collection_for_new(context), are_named=bool(self.garment)
@@ -155,22 +158,6 @@ class LBO_MATCH_OT_refit(AcrossMatchOperator):
         if not garments:
             raise UserError("Select the garments that the source wears")
         return garments
-
-
-def _body_to_dress(context: Context) -> Object:
-    """The picked or selected target, or else the last one. Garments have matches too."""
-    settings, selected = context.scene.lbo_match, set(context.selected_objects)
-    records = ((obj, match_record(obj)) for obj in context.scene.objects)
-    bodies = [obj for obj, record in records if record and record.method != "IN_PLACE"]
-    for found in (
-        [obj for obj in bodies if obj == settings.target],
-        [obj for obj in bodies if selected & {obj, *matched_meshes(obj)[1]}],
-        [obj for obj in bodies if obj.name == settings.last_target],
-        bodies,
-    ):
-        if len(found) == 1:
-            return found[0]
-    raise UserError("Match the two bodies first, then select the garments and one target")
 
 
 def _collection_for_new(context: Context) -> Collection:

@@ -92,6 +92,20 @@ def matched_targets(
     return matched if matched or interactive else matched_targets(context)
 
 
+def body_to_dress(context: Context) -> Object | None:
+    """The picked or selected target, or else the last one. Garments have matches too."""
+    settings, selected = context.scene.lbo_match, set(context.view_layer.objects.selected)
+    records = ((obj, match_record(obj)) for obj in context.scene.objects)
+    bodies = [obj for obj, record in records if record and record.method != "IN_PLACE"]
+    choices = (
+        [obj for obj in bodies if obj == settings.target],
+        [obj for obj in bodies if selected & {obj, *matched_meshes(obj)[1]}],
+        [obj for obj in bodies if obj.name == settings.last_target],
+        bodies,
+    )
+    return next((found[0] for found in choices if len(found) == 1), None)
+
+
 def _selected_beside(context: Context, other: Object | None) -> list[Object]:
     """The selected meshes, or else the selected armatures and empties that are not akin to it."""
     selected = [obj for obj in context.view_layer.objects.selected if obj != other]

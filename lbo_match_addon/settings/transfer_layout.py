@@ -3,14 +3,7 @@
 from bpy.types import Object, UILayout
 
 from ..scene.pair_records import matched_meshes
-from ..transfer.kind_table import KINDS
 from .transfer_settings import TransferProperties
-
-
-def draw_data(layout: UILayout, settings: TransferProperties) -> None:
-    column = layout.column(align=True)
-    for kind in KINDS:
-        column.prop(settings, kind)
 
 
 def draw_options(layout: UILayout, settings: TransferProperties, target: Object | None) -> None:

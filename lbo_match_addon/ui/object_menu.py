@@ -2,6 +2,8 @@
 
 from bpy.types import Context, Menu
 
+from ..scene.armatures import fitted_rig
+
 GROUPS = (
     ("match", "transfer", "bake", "fit", "refit", "mirror"),
     ("auto_rig", "rig", "update_weights", "add_template"),
@@ -29,3 +31,10 @@ class LBO_MATCH_MT_object(Menu):
 def draw_in_object_menu(menu: Menu, context: Context) -> None:
     menu.layout.separator()
     menu.layout.menu("LBO_MATCH_MT_object")
+
+
+def draw_in_armature_menu(menu: Menu, context: Context) -> None:
+    """Joints are moved in Edit Mode, which has no Object menu."""
+    if fitted_rig(context.active_object):
+        menu.layout.separator()
+        menu.layout.operator("lbo_match.update_weights", icon="MOD_VERTEX_WEIGHT")

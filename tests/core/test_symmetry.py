@@ -1,5 +1,6 @@
 """A shape's own symmetry, and the data that is carried across it."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 from lbo_match import Mesh, MeshError, find_symmetry, prepare
 from lbo_match.demo.capsules import capsule_distances
 from lbo_match.demo.contour import contour
-from lbo_match.intrinsic_symmetry import _missed_exchanges, sides
+from lbo_match.intrinsic_symmetry import NONE, _confidence, _missed_exchanges, sides
 from lbo_match.shape.mirror_image import MIRROR
 from lbo_match.transfer.side_names import named_side, twin_name
 from sample_characters import person
@@ -56,6 +57,14 @@ def test_a_mesh_that_was_modeled_symmetric_gets_its_very_twins():
     used = np.unique(half)
     assert np.allclose(found.transfer(both)[used], both[used] * MIRROR, atol=1e-6)
     assert found.confidence == 1
+
+
+def test_a_trusted_exchange_of_limbs_is_only_doubted_where_one_side_is_stretched():
+    model, _, found = striding()
+    stout = model.rest * np.where(model.rest[:, :1] > 0, (1.5, 1.5, 1), 1)
+    shape = prepare(Mesh(stout, model.faces))
+    assert NONE <= _confidence(shape, found) < 0.5
+    assert _confidence(shape, replace(found, confidence=0.3)) < NONE
 
 
 @pytest.mark.parametrize("seed", [10, 11])

@@ -1,0 +1,1 @@
+"""The sidebar's tabs, one for each thing that a user comes to do."""
