@@ -8,8 +8,6 @@ pose. It bakes the diffuse color alone; Bake is also run with four images.
 
 import argparse
 import os
-import re
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -17,6 +15,8 @@ from typing import Any
 import numpy as np
 
 from buildtools.install import install, installed
+
+from .resources import measured
 
 
 def main() -> None:
@@ -38,14 +38,14 @@ def main() -> None:
     def bake() -> None:
         bpy.ops.lbo_match.bake(target="Target", size=arguments.size)
 
-    rows = {"Bake, color": _measured(bake)}
-    rows["Cycles, color"] = _measured(_cycles_bake(source, target, arguments.size))
+    rows = {"Bake, color": measured(bake)}
+    rows["Cycles, color"] = measured(_cycles_bake(source, target, arguments.size))
     for channel in "Roughness", "Metallic", "Normal":
         _add_texture(source, channel, arguments.size)
-    rows["Bake, four images"] = _measured(bake)
-    for name, (seconds, megabytes) in rows.items():
+    rows["Bake, four images"] = measured(bake)
+    for name, (seconds, before, peak) in rows.items():
         ratio = seconds / rows["Cycles, color"][0]
-        print(f"{name:<20}{seconds:6.1f} s{ratio:6.2f} times{megabytes:6.0f} MB", flush=True)
+        print(f"{name:<20}{seconds:6.1f} s{ratio:6.2f} times{peak - before:6.0f} MB", flush=True)
 
 
 def _person(name: str, vertex_count: int) -> Any:
@@ -96,20 +96,6 @@ def _cycles_bake(source: Any, target: Any, size: int) -> Callable[[], None]:
     bpy.context.view_layer.objects.active = target
     options = {"pass_filter": {"COLOR"}, "use_selected_to_active": True, "cage_extrusion": 0.005}
     return lambda: (bpy.ops.object.bake(type="DIFFUSE", **options), image.pack())[1]
-
-
-def _measured(work: Callable[[], None]) -> tuple[float, float]:
-    """Seconds on the clock, and the peak memory beyond what the scene took before."""
-
-    def megabytes(field: str) -> float:
-        return (
-            int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
-        )
-
-    Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
-    before, start = megabytes("VmRSS"), time.perf_counter()
-    work()
-    return time.perf_counter() - start, megabytes("VmHWM") - before
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Score generated garments in motion, with our weights and with those of Data Transfer.
 
-Run from the project's root. docs/clothes.md describes the measures.
+Run from the project's root. docs/benchmarks.md describes the measures.
 
     .venvs/blender-4.5/bin/python -m benchmarks.garments --zip ZIP
 """

@@ -1,4 +1,4 @@
-"""How the time of Transfer grows with a character's objects, and of Rig Target with its bones.
+"""How Transfer and Fit grow with the vertices, Transfer with objects, and Rig Target with bones.
 
 Run from the project's root, in an environment with `bpy`:
 
@@ -15,6 +15,8 @@ import numpy as np
 
 from buildtools.install import install, installed
 
+from .resources import Cost, measured
+
 STUD_RADIUS, MUSCLE_LENGTH, MUSCLE_REACH = 0.008, 0.02, 0.04
 
 
@@ -25,6 +27,12 @@ def main() -> None:
     parser.add_argument("--bones", type=int, nargs=2, default=[70, 700])
     arguments = parser.parse_args()
     install(arguments.zip)
+    _, few, many = map(_on_subdivided_pair, (1, 1, 3))  # The first run warms up.
+    for name, (seconds, before, peak) in many.items():
+        print(
+            f"RESULT {name}, vertices: 16 times as many take {seconds / few[name].seconds:.1f}, "
+            f"{seconds:.1f} s; the process grows from {before:.0f} MB to {peak:.0f} MB"
+        )
     _report("Transfer, objects", arguments.objects, _transfer)
     _report("Rig Target, bones", arguments.bones, _rig)
     _report("Rig Target, bones in chains of ten", arguments.bones, lambda count: _rig(count, 10))
@@ -33,6 +41,24 @@ def main() -> None:
 def _report(title: str, counts: list[int], seconds: Callable[[int], float]) -> None:
     _, few, many = map(seconds, [counts[0], *counts])  # The first run warms up.
     print(f"RESULT {title}: {counts[1] / counts[0]:.0f} times as many take {many / few:.1f}")
+
+
+def _on_subdivided_pair(levels: int) -> dict[str, Cost]:
+    import bpy
+
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.ops.lbo_match.add_demo_pair()
+    source, target = (bpy.data.objects[f"Demo {side}"] for side in ("Source", "Target"))
+    for obj in source, target:
+        bpy.context.view_layer.objects.active = obj
+        obj.modifiers.new("Finer", "SUBSURF").levels = levels
+        obj.modifiers.move(len(obj.modifiers) - 1, 0)
+        bpy.ops.object.modifier_apply(modifier="Finer")
+    bpy.ops.lbo_match.match(source=source.name, target=target.name)
+    return {
+        "Fit": measured(lambda: bpy.ops.lbo_match.fit(target=target.name)),
+        "Transfer": measured(lambda: bpy.ops.lbo_match.transfer(target=target.name, uv_maps=True)),
+    }
 
 
 def _transfer(count: int) -> float:

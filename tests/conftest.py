@@ -77,11 +77,7 @@ def extension_zip():
 def real_blender(blender_binary, extension_zip, tmp_path_factory):
     """A real Blender with the extension installed and enabled, in a folder of its own."""
     blender = RealBlender(blender_binary, tmp_path_factory.mktemp("blender"))
-    shutil.copy(extension_zip, blender.folder)
-    installed = blender.run(
-        "-c", "extension", "install-file", "-r", "user_default", "-e", extension_zip.name
-    )
-    assert installed.returncode == 0, installed.stdout + installed.stderr
+    blender.install(extension_zip)
     return blender
 
 
@@ -89,6 +85,11 @@ def real_blender(blender_binary, extension_zip, tmp_path_factory):
 class RealBlender:
     binary: str
     folder: Path
+
+    def install(self, archive):
+        shutil.copy(archive, self.folder)
+        done = self.run("-c", "extension", "install-file", "-r", "user_default", "-e", archive.name)
+        assert done.returncode == 0, done.stdout + done.stderr
 
     def run(self, *arguments, timeout=600):
         """Run Blender in `folder`, which must hold every file that it reads or writes."""

@@ -8,11 +8,12 @@ from ..geometry.rotations import nearest_rotation
 from ..geometry.triangles import interpolate, positions_in
 from ..registration.shape_pair import ShapePair
 from .hands import CUFF, FINGER_WEIGHT, Hand
-from .kernel_icp import LANDMARK_WEIGHT, Anchors, register
+from .kernel_icp import LANDMARK_WEIGHT, SAMPLES, Anchors, register
 from .limb_ends import RADIUS, LimbEnd
 from .region_fit import LEFT_HAND, RIGHT_HAND, RegionFit
 
 ANCHOR_WEIGHT = 0.5
+FEWEST_SAMPLES = 150  # A coarse hand has no use for many more than it has vertices.
 HANDOVER = 0.3  # In hand lengths: the least forearm over which the body's map gives way.
 ELBOW = 0.42  # From the tip, at unit area.
 SURE, GUESSED, UNPAIRED = 0.99, 0.7, 0.3  # With as many digits, with another number, and unfitted.
@@ -22,7 +23,8 @@ UNLIKE_FIT = 0.45  # A misfit at which a hand is as likely wrong.
 def fit_hands(pair: ShapePair, other: Hand, hand: Hand, body_points: Floats) -> RegionFit:
     """The `other` is the source's. `body_points` are the body's map of the clean vertices."""
     source, target, end, fixed = pair.source, pair.target, hand.end, other.region
-    fit = register(fixed, hand.region, _anchors(pair, other, hand))
+    samples = np.clip(len(end.clean_vertices) // 2, FEWEST_SAMPLES, SAMPLES)
+    fit = register(fixed, hand.region, _anchors(pair, other, hand), samples)
     vertices, stand_in = end.clean_vertices, hand.under[end.stand_in]
     own, marks = target.clean.vertices[vertices] * target.surface.scale, hand.region.marks[stand_in]
     own = np.where((stand_in == end.stand_in)[:, None], own, end.points[stand_in])

@@ -11,6 +11,7 @@ from scipy.special import softmax
 from ..arrays import Bools, Floats, Ints, bell, dot, group_ranges, length, normalized
 from ..geometry.graphs import face_components
 from ..geometry.triangles import vertex_areas
+from ..linear.dense import product
 from ..small_matrices import eigh
 from .digits import Digits
 from .limb_ends import LimbEnd
@@ -163,13 +164,12 @@ def _crosses(table: Floats, rings: Floats, ahead: Floats, across: Floats) -> Flo
     Each cross is turned no more than the center line bends, so all hands have theirs alike.
     """
     rings = rings / rings.sum(axis=1, keepdims=True)
-    centers, rows = rings @ table, []
+    centers, sideways = rings @ table, []
     tangents = normalized(np.gradient(centers[:, :3], axis=0))
-    for ring, center, tangent in zip(rings, centers, tangents, strict=True):
-        halfway = normalized(ahead + tangent)
-        ahead, across = tangent, normalized(across - 2 * (across @ halfway) * halfway)
-        for axis in across, np.cross(ahead, across):
-            radius = np.sqrt(2 * ring @ ((table[:, :3] - center[:3]) @ axis) ** 2)
-            arm = np.append(radius * axis, 0 * center[3:])
-            rows += [center + arm, center - arm]
-    return np.array(rows)
+    for halfway in normalized(np.vstack([ahead, tangents[:-1]]) + tangents):
+        sideways.append(across := across - 2 * (across @ halfway) * halfway)
+    axes = normalized(np.stack([sideways, np.cross(tangents, sideways)], axis=1))
+    offsets = product(axes, table[:, :3].T) - dot(axes, centers[:, None, :3])[..., None]
+    arms = np.zeros((len(rings), 2, 1, table.shape[1]))
+    arms[:, :, 0, :3] = np.sqrt(2 * dot(rings[:, None], offsets**2))[..., None] * axes
+    return (centers[:, None, None] + arms * [[1], [-1]]).reshape(-1, table.shape[1])

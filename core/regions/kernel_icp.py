@@ -58,9 +58,11 @@ class Registration(NamedTuple):
     strain: float  # How far the anchors are from any similarity, over their spread.
 
 
-def register(source: Region, target: Region, anchors: Anchors) -> Registration:
+def register(
+    source: Region, target: Region, anchors: Anchors, samples: int = SAMPLES
+) -> Registration:
     matrix, shift = best_similarity(anchors.points, anchors.goals, anchors.weights)
-    corners, known = target.sampled_faces(SAMPLES).T.ravel(), len(anchors.points)
+    corners, known = target.sampled_faces(samples).T.ravel(), len(anchors.points)
     around, marks_around = target.points[corners], target.marks[corners]
     points, marks = (np.mean(np.split(each, 3), axis=0) for each in (around, marks_around))
     centers = np.vstack([_keys(anchors.points, anchors.marks), _keys(points, marks)])

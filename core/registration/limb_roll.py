@@ -22,16 +22,17 @@ from .shape_pair import ShapePair
 
 ROLLS = (2 * np.pi / 3, -2 * np.pi / 3)  # A fit recovers from a sixth of a turn by itself.
 HOPELESS = 0.5  # A roll whose score is this far behind after one step seldom catches up.
+UNROLLED = -2.5  # Even a rolled arm can fit well, but not with a `Misfit.score` below this.
 RAMP = 0.55  # The share of a limb, from its root, over which a roll builds up.
 PARTNER_REACH = 0.2  # A rolled patch finds its new partner within this distance of the old one.
 
 
 def untwisted(pair: ShapePair, fit: Fit, misfit: Misfit, schedule: Schedule) -> Fit | None:
-    """With each limb at its best roll; None if all are. Even a rolled arm can fit well."""
+    """With each limb at its best roll; None if all are."""
     source, target = pair.descriptors
-    if not (limbs := find_limbs(target)):
+    best, scores = fit, {limb: misfit.score(limb.patches) for limb in find_limbs(target)}
+    if not (limbs := [limb for limb, score in scores.items() if score > UNROLLED]):
         return None
-    best, scores = fit, {limb: misfit.score(limb.patches) for limb in limbs}
     icp, one_step = _limb_icp(pair, limbs), replace(schedule, steps=1)
     for angle in ROLLS:
         trial, left = icp.fit(rolled(source, target, fit, limbs, angle), one_step)

@@ -1,14 +1,15 @@
 """The lowest eigenfunctions of the Laplace-Beltrami operator."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ..arrays import Floats
 from ..linear.dense import product
 from ..linear.lanczos import largest_eigenpairs
+from ..linear.sparse_solver import definite_solver
 
 SHIFT = 1.0  # Makes W + SHIFT A definite; small beside the first eigenvalue at unit area.
 TOLERANCE, ROUGH_TOLERANCE = 1e-5, 2e-2  # Even the second is less than remeshing changes.
@@ -58,17 +59,10 @@ def _of_inverse(
     system: sparse.csc_array, root: Floats, tolerances: Floats
 ) -> tuple[Floats, Floats]:
     """The largest eigenpairs in the variable sqrt(A) phi, where the problem is an ordinary one."""
-    factors = splu(
-        system,
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        relax=1,  # A surface has few dense blocks to gather.
-        panel_size=1,
-        options={"SymmetricMode": True},
-    )
+    solve: Any = definite_solver(system)
     try:
         return largest_eigenpairs(
-            lambda rows: factors.solve((rows * root).T).T * root, len(root), tolerances
+            lambda rows: solve((rows * root).T).T * root, len(root), tolerances
         )
-    finally:  # SciPy frees them only in this thread, so not even a traceback may carry them off.
-        factors = None
+    finally:  # Not even a traceback may carry the factors off to another thread.
+        solve = None

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, length
-from ..geometry.triangles import corner_matrix, face_centers, heaviest_corner, interpolate
+from ..geometry.triangles import chunks, corner_matrix, face_centers, heaviest_corner, interpolate
 from .filling import HarmonicFill
 from .garments import GarmentFill
 from .key_carrier import KeyCarrier
@@ -164,9 +164,13 @@ class Carrier:
         """
         count, faces = len(self.source.vertices), self.source.locator.faces
         drawn = corner_matrix(self.source.welded[self.corners], self.barycentric, count)
-        summed = corner_matrix(target_triangles, np.ones(target_triangles.shape), len(self.corners))
-        score = summed @ drawn @ corner_matrix(faces, np.ones(faces.shape), count).T.tocsr()
-        firsts = score.indptr[:-1]
-        best = np.repeat(np.maximum.reduceat(score.data, firsts), np.diff(score.indptr))
-        winners = np.flatnonzero(score.data == best)
-        return score.indices[winners[np.searchsorted(winners, firsts)]]
+        around = corner_matrix(faces, np.ones(faces.shape), count).T.tocsr()
+        heaviest = np.empty(len(target_triangles), np.int64)
+        for rows in chunks(len(heaviest)):
+            own = target_triangles[rows]
+            score = corner_matrix(own, np.ones(own.shape), len(self.corners)) @ drawn @ around
+            firsts = score.indptr[:-1]
+            best = np.repeat(np.maximum.reduceat(score.data, firsts), np.diff(score.indptr))
+            winners = np.flatnonzero(score.data == best)
+            heaviest[rows] = score.indices[winners[np.searchsorted(winners, firsts)]]
+        return heaviest

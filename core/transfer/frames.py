@@ -2,28 +2,36 @@
 
 import numpy as np
 
-from ..arrays import Floats, dot, group_sums, weighted_median
+from ..arrays import Floats, Ints, dot, group_sums, weighted_median
 from ..geometry.graphs import symmetric_graph
+from ..geometry.triangles import unique_edges
 from .polygons import PolygonMesh
 
 # Frames are fitted over about 2% of the mesh's size, which evens out the noise of a map. Averaging
 # spreads as the square root of its rounds, so the rounds grow with the number of edges.
 EDGES_PER_ROUND = 7500
-FEWEST_ROUNDS, MOST_ROUNDS = 2, 60
+FEWEST_ROUNDS = 2
 SCALE_RANGE = 4.0  # A local scale further than this from the overall one is a flaw of the map.
 FLAT = 1e-9  # Mean volume of the unit covariances below which a shape has no handedness.
 
 
-def local_similarities(before: Floats, mesh: PolygonMesh) -> Floats:
-    """(n, 3, 3) scaled rotations that best take the surface around `before` (n, 3) to the mesh's.
+def local_similarities(before: Floats, after: Floats, mesh: PolygonMesh) -> Floats:
+    """(n, 3, 3) scaled rotations that best take the surface from `before` to `after`, both (n, 3).
 
-    They are all reflections if the mesh is a mirror image. Face winding plays no part. A vertex
-    with no surface around it gets the similarity of the mesh as a whole.
+    They are all reflections if one is a mirror image. Face winding plays no part. A vertex with no
+    surface around it gets the similarity of the mesh as a whole.
     """
-    tails, heads = mesh.edges.T
-    old, new = before[heads] - before[tails], mesh.vertices[heads] - mesh.vertices[tails]
+    coarse = mesh.coarse
+    edges = unique_edges(coarse.faces) if coarse.is_dense else mesh.edges
+    found = _similarities(before[coarse.members], after[coarse.members], edges)
+    return coarse.lifted(found.reshape(-1, 9)).reshape(-1, 3, 3)[mesh.welded]
+
+
+def _similarities(before: Floats, after: Floats, edges: Ints) -> Floats:
+    tails, heads = edges.T
+    old, new = before[heads] - before[tails], after[heads] - after[tails]
     products = np.column_stack([(new[:, :, None] * old[:, None, :]).reshape(-1, 9), dot(new, new)])
-    moments = _local_sums(products, mesh)
+    moments = _local_sums(products, edges, len(before))
     is_collapsed = ~moments[:, :9].any(axis=1)
     moments[is_collapsed] = products.sum(axis=0)
     covariance, spread = moments[:, :9].reshape(-1, 3, 3), moments[:, 9]
@@ -35,7 +43,7 @@ def local_similarities(before: Floats, mesh: PolygonMesh) -> Floats:
     left[:, :, 2] *= (sign * handedness)[:, None]
     singular[:, 2] *= sign * handedness
 
-    # The noise is in `before`, so regress it on the mesh and invert, or scales come out too small.
+    # The noise is in `before`, so regress it on `after` and invert, or scales come out too small.
     scale = spread / np.maximum(singular.sum(axis=1), 1e-100)
     # By the area before, so that a body that maps to the rim of a head has no say.
     overall = weighted_median(scale, ~is_collapsed * singular[:, 1] / np.maximum(scale, 1e-100))
@@ -43,12 +51,11 @@ def local_similarities(before: Floats, mesh: PolygonMesh) -> Floats:
     return scale[:, None, None] * (left @ right).transpose(0, 2, 1)
 
 
-def _local_sums(edge_values: Floats, mesh: PolygonMesh) -> Floats:
-    """(n, d) sums of the (e, d) values at each vertex, averaged over its surroundings."""
-    count = len(mesh.vertices)
-    sums = sum(group_sums(ends, edge_values, count) for ends in mesh.edges.T)
-    neighbors = symmetric_graph(mesh.edges, np.ones(len(mesh.edges)), count)
+def _local_sums(edge_values: Floats, edges: Ints, count: int) -> Floats:
+    """(count, d) sums of the (e, d) values at each vertex, averaged over its surroundings."""
+    sums = sum(group_sums(ends, edge_values, count) for ends in edges.T)
+    neighbors = symmetric_graph(edges, np.ones(len(edges)), count)
     share = 1 / (1 + neighbors.sum(axis=1))[:, None]
-    for _ in range(np.clip(len(mesh.edges) // EDGES_PER_ROUND, FEWEST_ROUNDS, MOST_ROUNDS)):
+    for _ in range(max(len(edges) // EDGES_PER_ROUND, FEWEST_ROUNDS)):
         sums = share * (sums + neighbors @ sums)
-    return np.asarray(sums)[mesh.welded]
+    return np.asarray(sums)

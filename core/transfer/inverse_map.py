@@ -12,6 +12,7 @@ from ..geometry.triangles import interpolate, used_vertices, vertex_normals
 from ..mesh import Mesh
 from .carrier import Carrier
 from .completing import completed
+from .frames import local_similarities
 from .projecting import Projector
 from .riding_parts import RidingParts, ridden
 from .untangling import untangled
@@ -102,7 +103,8 @@ def _inverted(
     source, vertices = carrier.source, carrier.target.vertices
     triangle, barycentric = preimages(carrier)
     corners = carrier.target.triangles[triangle]
-    similarities = interpolate(carrier.keys.similarities, corners, barycentric)
+    similarities = local_similarities(carrier.points, vertices, carrier.target)
+    similarities = interpolate(similarities, corners, barycentric)
     # Where the map falls short of a vertex, as at a fingertip, carry the rest of the way over.
     missed = source.vertices - interpolate(carrier.points, corners, barycentric)
     free = interpolate(vertices, corners, barycentric) + transformed(missed, similarities)

@@ -63,7 +63,7 @@ class KeyCarrier:
     @cached_property
     def similarities(self) -> Floats:
         """(n_t, 3, 3) how the source's surface is turned and scaled to become the target's."""
-        return local_similarities(self._points, self.target)
+        return local_similarities(self._points, self.target.vertices, self.target)
 
     @cached_property
     def face(self) -> ExpressionCarrier | None:

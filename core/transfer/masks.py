@@ -10,6 +10,8 @@ INSIDE = 0.5  # Data that cannot be mixed is written where a soft mask is at lea
 
 def mixed(old: Floats, new: Floats, strength: Floats) -> Floats:
     """(n, d) values moved from `old` to `new` by `strength` (n,); exactly those at 0 and 1."""
+    if (strength == 1).all():
+        return new
     share = strength[:, None]
     return np.where(share == 1, new, np.where(share == 0, old, old + share * (new - old)))
 

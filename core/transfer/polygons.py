@@ -13,6 +13,7 @@ from ..mesh import Mesh
 from ..surface.cleaning import CleanMesh, clean
 from ..surface.unpinching import as_modeled
 from ..surface.welding import proper_faces, weld
+from .coarse_level import CoarseLevel, coarse_level
 from .relaxing import Relaxer
 
 MAX_WALKS = 40  # One walk takes a dozen steps, and a coarse face may cover hundreds of fine ones.
@@ -71,6 +72,10 @@ class PolygonMesh:
         return group_totals(self.pieces, vertex_areas(self.vertices, self.triangles))[self.pieces]
 
     @cached_property
+    def coarse(self) -> CoarseLevel:
+        return coarse_level(self.vertices, self.locator.faces, self.edges, self.welded)
+
+    @cached_property
     def modeled(self) -> CleanMesh:
         mesh = Mesh(self.vertices, self.triangles)
         return as_modeled(mesh, clean(mesh, "mesh", bridge_gaps=False))
@@ -104,5 +109,6 @@ def walk_far(locator: SurfaceLocator, points: Floats, start: Ints) -> tuple[Ints
         before = triangle[walking]
         triangle[walking], barycentric[walking] = locator.walk(points[walking], before)
         on_edge = (barycentric[walking] == 0).any(axis=1)
-        walking = walking[on_edge & (triangle[walking] != before)]
+        if len(walking := walking[on_edge & (triangle[walking] != before)]) == 0:
+            break
     return triangle, barycentric

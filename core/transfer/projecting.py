@@ -60,8 +60,9 @@ class Projector:
     @cached_property
     def is_hidden(self) -> Bools:
         """(n,)"""
-        mesh = self.mesh
-        return are_hidden(mesh.vertices, mesh.triangles, mesh.vertices, self._normals[mesh.welded])
+        mesh, coarse = self.mesh, self.mesh.coarse
+        points, normals = mesh.vertices[coarse.members], self._normals[mesh.welded[coarse.members]]
+        return are_hidden(points, coarse.faces, points, normals)[coarse.cell]
 
     @cached_property
     def is_face_hidden(self) -> Bools:

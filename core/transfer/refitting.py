@@ -70,7 +70,9 @@ def refit(
     """
     body, garment = worn.source, worn.target
     after = replace(body, vertices=fitted)
-    similarities = worn.vertex_values(local_similarities(body.vertices, after).reshape(-1, 9))
+    similarities = worn.vertex_values(
+        local_similarities(body.vertices, fitted, body).reshape(-1, 9)
+    )
     similarities = similarities.reshape(-1, 3, 3)
     side = np.sign(np.median(np.linalg.det(similarities)))
     turns = side * nearest_rotations(side * similarities) * (after.size / body.size)

@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, dot, group_argmin, length
 from ..geometry.closest import SurfaceLocator, closest_on_triangles
 from ..geometry.graphs import face_components
-from ..geometry.triangles import border_edges, interpolate
+from ..geometry.triangles import border_edges, chunks, interpolate, used_vertices
 from .polygons import PolygonMesh, walk_far
 
 SAME_VALUE = 1e-5  # Corners that differ by less are not a seam; a tenth of a pixel at 8K.
@@ -25,7 +25,8 @@ class CutSurface:
         self.triangles = wedge_of_corner[mesh.triangle_corners]
         self.island = face_components(self.triangles, len(self.vertices))[self.triangles[:, 0]]
         self._polygon = mesh.triangle_faces
-        self._slope = _slopes(self.vertices[self.triangles], self.values[self.triangles])
+        self._is_on_seam = used_vertices(border_edges(self.triangles), len(self.vertices))
+        self._locator = SurfaceLocator(self.vertices, self.triangles)
 
     def beside(self, anchor: Ints, triangle: Ints, barycentric: Floats) -> tuple[Ints, Floats]:
         """Move each point that a seam parts from its `anchor` triangle to the anchor's side of it.
@@ -33,20 +34,24 @@ class CutSurface:
         The others stay where they are. Arguments and results have one row for each point.
         """
         triangle, barycentric = triangle.copy(), barycentric.copy()
-        rows = np.flatnonzero(self._polygon[triangle] != self._polygon[anchor])
+        for rows in chunks(len(anchor)):
+            self._move_beside(anchor[rows], triangle[rows], barycentric[rows])
+        return triangle, barycentric
+
+    def _move_beside(self, anchor: Ints, triangle: Ints, barycentric: Floats) -> None:
+        is_apart = self._polygon[triangle] != self._polygon[anchor]
+        rows = np.flatnonzero(is_apart & ~self._share_a_wedge(anchor, triangle, on_seam=False))
         points = interpolate(self.vertices, self.triangles[triangle[rows]], barycentric[rows])
         anchor = self._nearest_in_polygon(anchor[rows], points)
         parted = self._jumps(anchor, triangle[rows], barycentric[rows])
         rows, points, anchor = rows[parted], points[parted], anchor[parted]
-        locator = SurfaceLocator(self.vertices, self.triangles)
-        triangle[rows], barycentric[rows] = walk_far(locator, points, anchor)
+        triangle[rows], barycentric[rows] = walk_far(self._locator, points, anchor)
 
         # Where a seam ends, its two sides share a wedge, through which a walk can slip.
-        slipped = self._share_a_seam_wedge(anchor, triangle[rows])
+        slipped = self._share_a_wedge(anchor, triangle[rows], on_seam=True)
         slipped &= self._jumps(anchor, triangle[rows], barycentric[rows])
         triangle[rows[slipped]] = anchor[slipped]
         barycentric[rows[slipped]] = self._closest_in(anchor[slipped], points[slipped])[0]
-        return triangle, barycentric
 
     def _jumps(self, anchor: Ints, triangle: Ints, barycentric: Floats) -> Bools:
         corners = self.triangles[triangle]
@@ -54,7 +59,11 @@ class CutSurface:
         nearest, squared_gap = self._closest_in(anchor, points)
         change = interpolate(self.values, corners, barycentric)
         change -= interpolate(self.values, self.triangles[anchor], nearest)
-        explained = np.maximum(self._slope[anchor], self._slope[triangle]) * np.sqrt(squared_gap)
+        slopes = (
+            _slopes(self.vertices[each], self.values[each])
+            for each in (self.triangles[anchor], corners)
+        )
+        explained = np.maximum(*slopes) * np.sqrt(squared_gap)
         too_fast = length(change) > JUMP * explained + SAME_VALUE
         return too_fast | (self.island[anchor] != self.island[triangle])
 
@@ -70,10 +79,10 @@ class CutSurface:
     def _closest_in(self, triangle: Ints, points: Floats) -> tuple[Floats, Floats]:
         return closest_on_triangles(points, *self.vertices[self.triangles[triangle].T])
 
-    def _share_a_seam_wedge(self, first: Ints, second: Ints) -> Bools:
+    def _share_a_wedge(self, first: Ints, second: Ints, *, on_seam: bool) -> Bools:
         wedges = self.triangles[first]
         shared = (wedges[:, :, None] == self.triangles[second][:, None, :]).any(axis=2)
-        return (shared & np.isin(wedges, border_edges(self.triangles))).any(axis=1)
+        return (shared & (self._is_on_seam[wedges] == on_seam)).any(axis=1)
 
 
 def _wedges(corner_vertices: Ints, values: Floats) -> tuple[Ints, Ints]:

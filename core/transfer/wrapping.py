@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ..arrays import Bools, Floats, Ints, dot, length, normalized
 from ..geometry.graphs import components
@@ -23,9 +22,10 @@ from ..geometry.triangles import (
     vertex_areas,
     vertex_normals,
 )
+from ..linear.sparse_solver import definite_solver
 from .filling import SHORTEST_EDGE
 from .frames import local_similarities
-from .polygons import PolygonMesh
+from .polygons import PolygonMesh, from_triangles
 from .projecting import Projector
 
 # As shares of the mesh's size.
@@ -63,7 +63,26 @@ class Wrapper:
 
     def wrapped(self, start: Wrap, is_riding: Bools) -> Wrap:
         """Smooth, and near the target. What is not laid follows its neighbors, or its given point
-        if it `is_riding`."""
+        if it `is_riding`. A dense mesh rides on its coarse level, which is wrapped in its place."""
+        source, coarse = self.source, self.source.coarse
+        if not coarse.is_dense:
+            return self._iterated(start, is_riding)
+        members, pinned = coarse.members.copy(), np.flatnonzero(self.is_pinned)
+        members[coarse.cell[pinned]] = pinned
+        cage = from_triangles(source.vertices[members], coarse.faces)
+        few = replace(
+            self, source=cage, pulls=self.pulls[members], is_pinned=self.is_pinned[members]
+        )
+        found = few._iterated(Wrap(*(each[members] for each in start)), is_riding[members])
+        points, similarities, triangle, is_laid = (each[cage.welded] for each in found)
+        shifts = coarse.lifted(points - transformed(cage.vertices, similarities))
+        similarities = coarse.lifted(similarities.reshape(-1, 9)).reshape(-1, 3, 3)
+        points = transformed(source.vertices, similarities) + shifts
+        points[pinned] = start.points[pinned]
+        is_laid = is_laid[coarse.cell] & (source.welded == np.arange(len(points)))
+        return Wrap(points, similarities, triangle[coarse.cell], is_laid)
+
+    def _iterated(self, start: Wrap, is_riding: Bools) -> Wrap:
         points, similarities, triangle, is_laid = start
         is_sound = is_laid & ~self._is_crumpled(points, similarities, is_laid)
         goals, trust = points.copy(), np.where(is_sound, 1, DOUBTED * is_laid)
@@ -84,8 +103,7 @@ class Wrapper:
                 points = solve(aims, sides)
                 triangle[rows], on_surface, _ = self.target.projected(points[rows], triangle[rows])
                 aims[rows] += (on_surface - points[rows]) * self.pulls[rows, None]
-            moved = replace(self.source, vertices=points)
-            similarities = local_similarities(self.source.vertices, moved)
+            similarities = local_similarities(self.source.vertices, points, self.source)
             triangle, on_surface, normals = self.target.projected(points, triangle)
             is_near = self._are_near(points, on_surface, normals, is_laid) & (self.pulls > 0)
             is_laid = self._joined(is_near, is_sound) | self.is_pinned
@@ -124,11 +142,9 @@ class Wrapper:
         reach = max(self.stiffness, 0.01) * EVENED * self.source.size
         holds = holds * (self._areas + 1e-3 * self._areas.mean()) / reach**2
         differences, gather = self._operators
-        system = sparse.csc_array(gather @ differences + sparse.diags_array(holds))
-        factors = splu(
-            system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-        )
-        return lambda values, steps: values + factors.solve(gather @ (steps - differences @ values))
+        system = gather @ differences + sparse.diags_array(holds)
+        solve = definite_solver(system)
+        return lambda values, steps: values + solve(gather @ (steps - differences @ values))
 
     @cached_property
     def _operators(self) -> tuple[sparse.csr_array, sparse.csr_array]:

@@ -1,6 +1,6 @@
 """Fit Source to Target: the source's topology in the target's shape, as an object or a key."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import bpy
@@ -158,9 +158,7 @@ def add_fitted_object(fitted: Fit, collection: Collection) -> Object:
     """Add a copy of the source's mesh, or an empty with a copy of each of its meshes."""
     source, name = fitted.source, f"{fitted.target.name} Fitted"
     vertices = to_local(fitted.place, fitted.vertices)
-    similarities = local_similarities(
-        fitted.basis.vertices, replace(fitted.basis, vertices=vertices)
-    )
+    similarities = local_similarities(fitted.basis.vertices, vertices, fitted.basis)
     copies = []
     for member, span in source.spans().items():
         turns = world_axes(member) @ similarities[span]

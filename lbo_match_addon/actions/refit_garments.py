@@ -156,7 +156,7 @@ def _reshape(copy: Object, vertices: Floats) -> None:
     offsets = [read_key(key) - basis for key in keys]
     write_under_pose(copy, vertices, partial(_write_basis, copy.data, offsets))
     after = read_polygons(Character(copy, (copy,)), read_basis(copy))
-    turns = local_similarities(basis, after)
+    turns = local_similarities(basis, after.vertices, after)
     _write_basis(copy.data, [transformed(each, turns) for each in offsets], after.vertices)
     if np.linalg.det(turns[0]) < 0:  # A mirror image would be inside out.
         copy.data.flip_normals()

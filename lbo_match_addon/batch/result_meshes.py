@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 from bpy.types import Mesh
 
+from ..exporting.engine_files import write_fbx
 from ..rigging.frame_rates import gltf_timing
 from ..rigging.rig_claims import Rigged
 from ..scene.character import Character
@@ -70,16 +71,7 @@ def _write(path: str, suffix: str) -> set[str]:
                 export_all_influences=True,
             )
     if suffix == ".fbx":
-        return bpy.ops.export_scene.fbx(
-            filepath=path,
-            use_selection=True,
-            use_mesh_modifiers=False,
-            add_leaf_bones=False,
-            bake_anim_use_all_actions=False,
-            bake_anim_simplify_factor=0,
-            path_mode="COPY",
-            embed_textures=True,
-        )
+        return write_fbx(path, use_selection=True)
     # Modifiers would add vertices, and so would the UV seams and normals of a PLY.
     common: dict[str, Any] = {"export_selected_objects": True, "apply_modifiers": False}
     if suffix == ".obj":

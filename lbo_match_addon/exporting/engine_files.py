@@ -1,4 +1,4 @@
-"""Writing a scene that holds one character. docs/animation.md has the reason for each setting."""
+"""Writing a scene that holds one character. docs/rigging.md has the reason for each setting."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -77,14 +77,18 @@ def _write_gltf(path: Path) -> set[Any]:
 
 
 def _write_fbx(path: Path) -> set[Any]:
+    return write_fbx(path, apply_scale_options="FBX_SCALE_ALL", mesh_smooth_type="FACE")
+
+
+def write_fbx(path: Path | str, **options: Any) -> set[Any]:
+    """With the vertices, bones and keys as they are, and the images in the file."""
     return bpy.ops.export_scene.fbx(
         filepath=str(path),
-        apply_scale_options="FBX_SCALE_ALL",
-        mesh_smooth_type="FACE",
         use_mesh_modifiers=False,
         add_leaf_bones=False,
         bake_anim_use_all_actions=False,
         bake_anim_simplify_factor=0,
         path_mode="COPY",
         embed_textures=True,
+        **options,
     )

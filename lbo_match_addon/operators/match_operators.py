@@ -28,7 +28,7 @@ class LBO_MATCH_OT_match(ObjectNames, PanelOptions, Parameters, SolvingOperator)
         if self.method == "PAPER":
             options |= {name: getattr(self, name) for name in PAPER_OPTIONS}
             if not all(map(isfinite, options.values())):
-                raise UserError("A parameter is not a number. Reset it in the Parameters panel")
+                raise UserError("A parameter is not a number. Reset it under Parameters")
             options["alpha"] = options["alpha"] or None
         choose = current_objects if interactive else chosen_objects
         source, targets = find_characters(*choose(context, self.source, self.target))

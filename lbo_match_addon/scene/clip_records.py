@@ -1,4 +1,4 @@
-"""What Retarget keeps in a .blend. docs/animation.md describes it: never rename a field."""
+"""What Retarget keeps in a .blend. docs/formats.md describes it: never rename a field."""
 
 import bpy
 from bpy.props import CollectionProperty, IntProperty, PointerProperty, StringProperty

@@ -1,4 +1,4 @@
-"""What the add-on keeps in a .blend. docs/stored-matches.md describes it: never rename a field."""
+"""What the add-on keeps in a .blend. docs/formats.md describes it: never rename a field."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,4 @@
-"""What a fitted rig keeps in a .blend. docs/rigging.md describes it: never rename a field."""
+"""What a fitted rig keeps in a .blend. docs/formats.md describes it: never rename a field."""
 
 import bpy
 from bpy.props import (

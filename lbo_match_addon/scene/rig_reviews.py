@@ -1,4 +1,4 @@
-"""A rig's verdict and markers in a .blend. docs/auto-rig.md describes it: never rename a field."""
+"""A rig's verdict and markers in a .blend. docs/formats.md describes it: never rename a field."""
 
 from typing import Any
 

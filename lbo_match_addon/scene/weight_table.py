@@ -20,13 +20,14 @@ _GROUP, _WEIGHT = (buffer_type(VertexGroupElement, field) for field in ("group",
 
 def read_weights(obj: Object) -> sparse.csr_array:
     shape = len(obj.data.vertices), len(obj.vertex_groups)
-    members = [vertex.groups for vertex in obj.data.vertices]
-    starts = np.cumsum([0, *map(len, members)])
+    # A list of all their wrappers would keep the garbage collector busy.
+    starts = np.cumsum([0, *(len(vertex.groups) for vertex in obj.data.vertices)])
     groups, weights = np.empty(starts[-1], _GROUP), np.empty(starts[-1], _WEIGHT)
-    for each, (start, end) in zip(members, pairwise(starts.tolist()), strict=True):
+    spans = pairwise(starts.tolist()) if starts[-1] else ()
+    for vertex, (start, end) in zip(obj.data.vertices, spans, strict=False):
         if start < end:
-            each.foreach_get("group", groups[start:end])
-            each.foreach_get("weight", weights[start:end])
+            (members := vertex.groups).foreach_get("group", groups[start:end])
+            members.foreach_get("weight", weights[start:end])
     rows = np.repeat(np.arange(shape[0]), np.diff(starts))
     known = groups < shape[1]  # A mesh can keep weights of groups that are gone.
     values = np.maximum(weights.astype(np.float64), BARE_MEMBER)

@@ -26,6 +26,8 @@ def drew_steps_to_match(layout: UILayout, context: Context, selection: Selection
     if problem := _why_not(selection):
         button.enabled = False
         paragraph(layout, context, f"{problem}.")
+    if selection.source is None:  # Blender starts with a cube selected.
+        layout.operator("lbo_match.add_demo_pair", icon="MONKEY")
     return True
 
 

@@ -44,6 +44,14 @@ def test_the_script():
     assert (table > 0).sum(axis=1).max() <= 4
     assert target.data.uv_layers
     assert "Demo Target" in bpy.data.objects["Demo Source"].data.shape_keys.key_blocks
+    assert len(Path("map.txt").read_text().splitlines()) == len(target.data.vertices)
+    assert bpy.data.objects["Dinosaur"].parent.lbo_match_review.kind == "DINOSAUR"
+    assert b"Walk" in Path("dinosaur.glb").read_bytes()
+
+
+def test_every_operator_is_listed():
+    unlisted = {name for name in dir(bpy.ops.lbo_match) if f"`{name}`" not in SCRIPTING}
+    assert unlisted == {"cancel"}  # It stops what only a window can start.
 
 
 def test_every_transfer_property_is_listed_and_has_the_default_of_its_option():

@@ -1,5 +1,6 @@
 """Fitting a head with eyes, teeth and a mouth bag to closed faces, across maps that are known."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,7 @@ from lbo_match import MeshError
 from lbo_match.geometry.closest import SurfaceLocator
 from lbo_match.geometry.rotations import best_similarity
 from lbo_match.geometry.triangles import area_vectors, edge_lengths, interpolate
+from lbo_match.transfer import coarse_level
 from lbo_match.transfer.carrier import Carrier
 from lbo_match.transfer.inverse_map import FitOptions, fit_source
 from lbo_match.transfer.polygons import from_triangles
@@ -74,6 +76,20 @@ def test_a_noisy_map_leaves_no_fold_and_stiffness_evens_out_the_edges():
     assert ((area_vectors(usual, faces) * usual[faces[:, 0]]).sum(axis=1) > 0).all()
     assert np.abs(np.linalg.norm(usual / TALLER, axis=1) - 1).max() < 0.002
     assert unevenness(loose) > 1.3 * unevenness(usual) > 4 * unevenness(stiff)
+
+
+def test_a_dense_mesh_rides_on_its_coarse_level_without_folds(monkeypatch):
+    monkeypatch.setattr(coarse_level, "DENSE_ABOVE", 0)
+    monkeypatch.setattr(coarse_level, "CELLS", 800)
+    ball, pin, goal = noisy_ball(), np.array([3000]), np.array([[0, 0, 0.01]])
+    source, faces = from_triangles(*sphere(6000)[:2]), ball.source.triangles
+    carrier = Carrier(source, replace(ball.target), ball.triangle, ball.corners, ball.barycentric)
+    goal += source.vertices[pin]
+    fitted = fit_source(carrier, options=FitOptions(pins=(pin, goal)))
+    assert len(source.coarse.members) < 1000 and np.allclose(fitted[pin], goal)
+    assert ((area_vectors(fitted, faces) * fitted[faces[:, 0]]).sum(axis=1) > 0).all()
+    assert np.abs(np.linalg.norm(fitted / TALLER, axis=1) - 1).max() < 0.002
+    assert unevenness(fitted) < unevenness(fit_source(ball))
 
 
 def test_a_landmark_is_met_and_a_group_that_is_left_out_keeps_its_shape():

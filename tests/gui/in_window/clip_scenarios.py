@@ -25,7 +25,7 @@ def a_bare_mesh_gets_a_rig_and_clips_and_plays_them_from_its_exported_file():
     assert options_of(settings) == {"source", "in_place"}
     settings.in_place = True
     yield from search("Add Clips")
-    yield from accept_file_browser(directory=bytes(Path("clips").absolute()))
+    yield from accept_file_browser(directory=bytes(Path("long_clips").absolute()))
     yield from finish_match()
     assert bpy.data.actions.keys() == ["Biped Glide", "Biped Long Glide", "Biped Walk"]
     assert len(bpy.data.objects) == 2 and len(bpy.data.scenes) == 1
@@ -57,7 +57,7 @@ def a_bare_mesh_gets_a_rig_and_clips_and_plays_them_from_its_exported_file():
 def esc_stops_a_folder_of_clips_and_leaves_nothing():
     invoke(bpy.ops.lbo_match.add_template, kind="BIPED")
     before = {kind: getattr(bpy.data, kind).keys() for kind in ("objects", "actions", "scenes")}
-    started = invoke(bpy.ops.lbo_match.add_clips, target="Biped", directory="clips")
+    started = invoke(bpy.ops.lbo_match.add_clips, target="Biped", directory="long_clips")
     assert started == {"RUNNING_MODAL"}
     yield from until(lambda: len(bpy.data.actions) > len(before["actions"]))
     assert window().modal_operators

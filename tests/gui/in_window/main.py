@@ -3,17 +3,13 @@
 import json
 import sys
 import traceback
+from importlib import import_module
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parent))
-import auto_rig_scenarios
-import clip_scenarios
-import face_scenarios
-import look_scenarios
-import scenarios
-import window
-
-SCRIPTS = scenarios, face_scenarios, auto_rig_scenarios, clip_scenarios, look_scenarios
+FOLDER = Path(__file__).parent
+sys.path.insert(0, str(FOLDER))
+window = import_module("window")
+SCRIPTS = [import_module(path.stem) for path in FOLDER.glob("*scenarios.py")]
 
 
 def play_all():

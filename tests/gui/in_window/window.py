@@ -30,6 +30,7 @@ def play(steps):
     bpy.context.preferences.view.show_splash = False
     bpy.context.preferences.view.use_save_prompt = False
     bpy.context.preferences.view.smooth_view = 0
+    bpy.context.preferences.system.viewport_aa = "OFF"  # It is slow without a graphics card.
     bpy.app.timers.register(tick, first_interval=1, persistent=True)
 
 
@@ -149,6 +150,7 @@ def start_afresh():
     yield from press("ESC")
     bpy.ops.wm.read_homefile(use_empty=True)
     yield
+    bpy.context.window_manager.lbo_match_job = "MATCH"
     yield from open_sidebar()
     invoke(bpy.ops.lbo_match.add_demo_pair)
     yield
@@ -221,9 +223,13 @@ def assert_ends_without_result(worker):
     assert "LBO Markers" not in bpy.data.collections
 
 
+def empty_the_scene():
+    bpy.data.batch_remove([*bpy.data.objects, *bpy.data.collections, *bpy.data.actions])
+
+
 def add_bare_biped():
     """Alone in the scene, selected, and filling the view from the front."""
-    bpy.data.batch_remove([*bpy.data.objects, *bpy.data.actions])
+    empty_the_scene()
     invoke(bpy.ops.lbo_match.add_template, kind="BIPED")
     body = bpy.data.objects["Biped"]
     bpy.data.batch_remove([body.parent, *bpy.data.actions])
