@@ -4,7 +4,6 @@ A fit lays a `moving` shape on a `fixed` one, which has `scale` times the size t
 area. In its pairing, the fixed shape is the source.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +17,10 @@ from ..registration.pairing import Pairing
 from ..registration.tears import attached
 from ..scans.damage import find_borders
 from ..shape.descriptors import Descriptors
-from ..shape.limbs import ball_areas
 from ..shape.preparation import PreparedShape
 
 SAMPLES = slice(None, None, 3)  # Of the working vertices, which are sorted in space.
 OFF_SURFACE = 0.025  # A point is half covered at this distance from its partner.
-LEAST_AREA = 2e-4  # A tenth of a patch.
-BALL_RADII = 0.05, 0.3  # About a finger, and about a limb.
 RIM_SHARE = 0.3  # An uncovered region lies past a border if this much of its rim lands on one.
 
 
@@ -38,8 +34,6 @@ class Side(NamedTuple):
     uncovered: Floats  # From 0 to 1.
     normal_error: Floats  # One less the cosine.
     curvature_error: Floats  # In `Descriptors.coarse_curvature`.
-    area_distortion: Floats  # The absolute log of how much area lands around its partner.
-    balls: Floats  # (m, 2) the `ball_areas` of the overlap, at `BALL_RADII`.
     round_trip: Floats  # The distance to its partner's partner.
     tear: Floats  # The farthest that it lands from a neighbor.
     is_detached: Bools  # From the largest piece that maps without a tear.
@@ -109,11 +103,6 @@ def _side(own: _Surface, other: _Surface, pairing: Pairing) -> Side:
     edges = patches.edges[overlap[patches.edges].all(axis=1)]
     spans, tear = opposite.distances[tuple(partners[edges.T])], np.zeros(len(patches))
     np.maximum.at(tear, edges.ravel(), other.scale * spans.repeat(2))
-    mapped = group_totals(partners, patches.areas * overlap * own.scale**2, len(opposite.coarse))
-    landed, offered = (
-        opposite.coarse.blurred(each, 2) + LEAST_AREA
-        for each in (mapped, opposite.coarse.areas * other.scale**2)
-    )
     return Side(
         shape,
         own.scale,
@@ -122,19 +111,10 @@ def _side(own: _Surface, other: _Surface, pairing: Pairing) -> Side:
         uncovered,
         normal_error,
         np.abs(shape.coarse_curvature - opposite.coarse_curvature[partners]).sum(axis=1),
-        np.abs(np.log(landed / offered))[partners],
-        _balls(shape, own.scale, overlap),
         trips,
         tear,
         ~attached(shape, opposite, partners),
     )
-
-
-def _balls(shape: Descriptors, scale: float, overlap: Bools) -> Floats:
-    is_whole = scale == 1 and overlap.all()
-    areas = partial(shape.memoized, ball_areas) if is_whole else partial(ball_areas, shape)
-    counted = True if is_whole else overlap
-    return np.column_stack([areas(r / scale, counted) for r in BALL_RADII]) + 2 * np.log(scale)
 
 
 def _past_border(shape: Descriptors, is_bare: Bools, is_at_border: Bools) -> Bools:

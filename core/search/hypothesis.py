@@ -94,7 +94,6 @@ class Hypothesis:
         return features_of(self.evidence, is_one_way=bool(scan)) | {
             "sixth_eigenvalue": float(np.log(min(max(sixth), UNCROWDED))),
             "one_way": float(bool(scan)),
-            "mirrored": float(self.is_mirrored),
             "scale": float(np.log(scale)),
             "inlier_score": float(np.log(scan.inlier_score)) if scan else 0,
         }

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Floats, Ints
 from .descriptors import Descriptors
 
 TIP_RADIUS = 0.2  # An extremity is the most remote point within this: a hand, not a finger.
@@ -25,13 +25,13 @@ def remoteness(shape: Descriptors) -> Floats:
     return shape.distances @ shape.coarse.areas
 
 
-def ball_areas(shape: Descriptors, radius: float, is_counted: Bools | bool = True) -> Floats:
+def ball_areas(shape: Descriptors, radius: float) -> Floats:
     """(m,) the log of the area in a soft geodesic ball around each coarse patch.
 
-    No pose changes it. A small ball tells a finger from a wrist, a large one a limb from a trunk.
+    It tells a limb from a trunk, and no pose changes it.
     """
     kernel = np.exp(np.square(shape.distances, dtype=np.float32) * np.float32(-1 / radius**2))
-    return np.log(np.einsum("ij,j->i", kernel, shape.coarse.areas * (is_counted + 1e-3)))
+    return np.log(np.einsum("ij,j->i", kernel, shape.coarse.areas))
 
 
 def tips(shape: Descriptors) -> Ints:
