@@ -20,10 +20,10 @@ OTHER_TIP = 0.2  # Two fingertips are farther apart along the surface.
 EXCHANGED_SHARE = 0.45  # Of the tips. Two fingers that have changed places are no symmetry.
 
 
-def side_difference(shape: PreparedShape) -> float:
+def side_difference(shape: PreparedShape, enough: float = 0) -> float:
     """The mean change of the wave kernel signature under its best side swap; infinite if none.
 
-    That is about 0.05 for a body, and 0.15 for a hand.
+    That is about 0.05 for a body, and 0.15 for a hand. The search ends once it is below `enough`.
     """
     pair, patches = ShapePair(shape, shape).in_mirror(), shape.descriptors.coarse
     signatures = np.sqrt(wave_kernel_signatures(shape.spectrum, patches.centers))
@@ -32,10 +32,14 @@ def side_difference(shape: PreparedShape) -> float:
         own = np.arange(len(patches))
         return [each for each in pairings if exchanges_tips(*pair.descriptors, own, each.to_source)]
 
+    def least_change(swaps: list[Pairing]) -> float:
+        changes = (patches.areas @ np.abs(signatures - signatures[e.to_source]) for e in swaps)
+        return min((float(each.mean()) for each in changes), default=np.inf)
+
     guesses = side_swaps([guess.pairing for guess in moment_guesses(pair)])
-    swaps = side_swaps(Upsampler(pair).refined(guesses, SILENT))
-    changes = (patches.areas @ np.abs(signatures - signatures[each.to_source]) for each in swaps)
-    return min((float(each.mean()) for each in changes), default=np.inf)
+    if (least := least_change(guesses)) < enough:
+        return least
+    return least_change(side_swaps(Upsampler(pair).refined(guesses, SILENT)))
 
 
 def exchanges_tips(source: Descriptors, target: Descriptors, one: Ints, other: Ints) -> bool:

@@ -21,9 +21,9 @@ EXCHANGE_PENALTY = 2.5  # For what may be a side swap of the best plain map.
 
 def mirrored(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
     shapes = pair.source, pair.target
-    if any(shape.memoized(side_difference) < LIKE_SIDES for shape in shapes):
+    if any(shape.memoized(side_difference, LIKE_SIDES) < LIKE_SIDES for shape in shapes):
         return []
-    least = min(shape.memoized(side_difference) for shape in shapes)
+    least = min(shape.memoized(side_difference, LIKE_SIDES) for shape in shapes)
     penalty = SYMMETRY_PENALTY * max(UNLIKE_SIDES - least, 0) / (UNLIKE_SIDES - LIKE_SIDES)
     partners, seen = known[0].pairing.to_source, pair.in_mirror()
 
