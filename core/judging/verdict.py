@@ -50,6 +50,8 @@ def judge(chosen: Hypothesis, ranking: Ranking, *, is_first: bool = True) -> Ver
         better = probabilities @ [rival.energy < chosen.energy for rival in rivals]
         if better > OUTRANKED_BY and not is_first:
             findings = [Finding(Code.OUTRANKED)]
+        elif max(side.weights @ side.uncovered for side in chosen.sides) > 0.5:
+            findings = [Finding(Code.UNLIKE)]  # What lies past a part's border is not counted.
         elif _is_snug_part(chosen):
             findings = [Finding(Code.AMBIGUOUS_PART)]
         elif unopposed < TRUSTED:

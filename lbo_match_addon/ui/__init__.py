@@ -2,12 +2,12 @@
 
 import bpy
 
-from . import bone_pairs, corrections, marker_gizmos, marker_overlay, object_menu, sidebar
+from . import bone_pair_list, corrections, marker_gizmos, marker_overlay, object_menu, sidebar
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     (
         sidebar.LBO_MATCH_PT_main,
-        bone_pairs.LBO_MATCH_UL_bone_pairs,
+        bone_pair_list.LBO_MATCH_UL_bone_pairs,
         corrections.LBO_MATCH_UL_landmarks,
         object_menu.LBO_MATCH_MT_object,
         marker_gizmos.LBO_MATCH_GGT_rig_markers,

@@ -5,16 +5,16 @@ from typing import Any
 from bpy.props import EnumProperty
 from bpy.types import Context, Panel
 
+from .color_controls import draw_display
 from .corrections import draw_corrections
-from .display import draw_display
-from .jobs import match, rig, transfer, wrap
+from .jobs import match_tab, rig_tab, transfer_tab, wrap_tab
 from .pickers import draw_meshes, draw_pickers
 from .selection import current_selection
 from .verdicts import draw_notes, draw_verdicts
 
 # Each has `draw`, whose first button is the next step, and `draw_sections`. Its docstring is its
 # tooltip.
-JOBS = {"MATCH": match, "TRANSFER": transfer, "RIG": rig, "WRAP": wrap}
+JOBS = {"MATCH": match_tab, "TRANSFER": transfer_tab, "RIG": rig_tab, "WRAP": wrap_tab}
 
 
 def job_property() -> Any:
@@ -37,8 +37,8 @@ class LBO_MATCH_PT_main(Panel):
         draw_verdicts(layout, context, selection)
         job.draw(layout, context, selection)
         if selection.matched:
-            draw_display(layout, context, selection, has_stepper=job is not match)
-        if job is match or selection.needs_a_look:
+            draw_display(layout, context, selection, has_stepper=job is not match_tab)
+        if job is match_tab or selection.needs_a_look:
             draw_corrections(layout, context, selection)
             draw_notes(layout, context, selection)
         job.draw_sections(layout, context, selection)

@@ -6,7 +6,7 @@ from ...actions.match_summary import has_rivals, is_correctable
 from ...scene.records import LOW_CONFIDENCE, MatchRecord
 from ...settings.match_settings import PAPER_OPTIONS
 from ..corrections import draw_next_candidate
-from ..pairing import drew_steps_to_match
+from ..match_steps import drew_steps_to_match
 from ..selection import Selection
 from ..widgets import next_step, section
 

@@ -10,7 +10,7 @@ from ...scene.pair_records import matched_meshes
 from ...scene.records import LOW_CONFIDENCE
 from ...settings.transfer_layout import draw_options
 from ...transfer.kind_table import KINDS
-from ..pairing import drew_steps_to_match
+from ..match_steps import drew_steps_to_match
 from ..selection import Selection
 from ..widgets import draw_properties, next_step, paragraph, section
 

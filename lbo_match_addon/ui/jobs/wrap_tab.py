@@ -3,7 +3,7 @@
 from bpy.types import Context, UILayout
 
 from ...scene.choosing import body_to_dress
-from ..pairing import drew_steps_to_match
+from ..match_steps import drew_steps_to_match
 from ..selection import Selection
 from ..widgets import draw_properties, next_step, paragraph
 

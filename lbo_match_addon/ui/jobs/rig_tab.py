@@ -7,9 +7,9 @@ from bpy.types import Context, Object, UILayout
 from ...scene.armatures import armature_for, fitted_rig
 from ...scene.records import LOW_CONFIDENCE
 from ...scene.rig_reviews import review_title, rig_review
-from ..bone_pairs import draw_bone_pairs
+from ..bone_pair_list import draw_bone_pairs
 from ..clips import draw_clip_options, draw_clips
-from ..pairing import draw_welcome, drew_progress, drew_steps_to_match
+from ..match_steps import draw_welcome, drew_progress, drew_steps_to_match
 from ..selection import Selection
 from ..widgets import draw_properties, next_step, paragraph, section
 
