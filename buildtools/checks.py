@@ -18,17 +18,17 @@ Suite = tuple[Environment, list[str]]
 TYPING = ROOT / "build" / "typing"
 WITH_BLENDER, IN_WINDOW = ["tests/addon"], ["tests/gui"]
 WITHOUT_BLENDER = ["tests", *(f"--ignore={folder}" for folder in WITH_BLENDER + IN_WINDOW)]
-# Many whole matches each. One core environment is enough, in two processes of their own.
-SLOWEST = [
-    "tests/core/animation",
-    "tests/core/autorig",
-    "tests/core/judging/test_confidence.py",
-    "tests/core/regions",
-    "tests/core/scans",
-    "tests/core/search/test_calibration.py",
-    "tests/core/test_unlike_characters.py",
-]
-QUICK = [*WITHOUT_BLENDER, *(f"--ignore={path}" for path in SLOWEST)]
+# Many whole matches each. One core environment is enough, with a process for each group.
+SLOWEST = (
+    ["tests/core/scans", "tests/core/test_unlike_characters.py", "tests/core/animation"],
+    [
+        "tests/core/search/test_calibration.py",
+        "tests/core/judging/test_confidence.py",
+        "tests/core/regions",
+        "tests/core/autorig",
+    ],
+)
+QUICK = [*WITHOUT_BLENDER, *(f"--ignore={path}" for group in SLOWEST for path in group)]
 # Every operator, hundreds of times. The others leave it to the Blender that runs little else.
 ROLLBACK = "tests/addon/test_rollback.py"
 PARTS = ("lint", "test", "demo")
@@ -36,7 +36,7 @@ MOST_JOBS = 12
 
 
 def run(parts: Collection[str], *, every_version: bool = False) -> None:
-    """Start all jobs at once. The window's tests come last, since they race with its timers."""
+    """Start all jobs at once."""
     jobs: dict[str, Future[bool]] = {}
     with ThreadPoolExecutor(MOST_JOBS) as pool:
         if "lint" in parts:
@@ -49,12 +49,9 @@ def run(parts: Collection[str], *, every_version: bool = False) -> None:
             jobs[f"{environment.name} {arguments[0]}"] = pool.submit(
                 _test, environment, arguments, archive
             )
-        if "test" in parts and (real_blender := os.environ.get("LBO_MATCH_BLENDER")):
-            jobs["real Blender"] = pool.submit(_starts, real_blender)
+        if "test" in parts:
+            jobs["window"] = pool.submit(_test_in_window, archive)
         print(f"Running {', '.join(jobs)}", flush=True)
-    if "test" in parts:
-        with ThreadPoolExecutor() as pool:
-            jobs["window"] = pool.submit(_test, environments.default_blender(), IN_WINDOW, archive)
     if failed := [name for name, job in jobs.items() if not job.result()]:
         sys.exit(f"Failed: {', '.join(failed)}.")
 
@@ -70,6 +67,12 @@ def _lint() -> bool:
         ["mypy", str(extension.stage(TYPING / "staged")), "build.py", "buildtools"],
     ]
     return all(linters.passes(*command) for command in commands)
+
+
+def _test_in_window(archive: Future[Path]) -> bool:
+    real_blender = os.environ.get("LBO_MATCH_BLENDER")
+    is_ready = not real_blender or _starts(real_blender)
+    return is_ready and _test(environments.default_blender(), IN_WINDOW, archive)
 
 
 def _starts(blender: str) -> bool:
@@ -92,13 +95,15 @@ def _test(environment: Environment, arguments: list[str], archive: Future[Path])
     variables = {"OPENBLAS_NUM_THREADS": "1"}
     if arguments[0].startswith((*WITH_BLENDER, *IN_WINDOW)):
         variables["LBO_MATCH_ZIP"] = str(archive.result())
-    return environment.passes("pytest", "-q", "-p", "no:cacheprovider", *arguments, **variables)
+    command = "pytest", "-q", "-p", "no:cacheprovider", *arguments
+    # The window's tests race with its timers, so all else gives way to them.
+    return environment.passes(*command, variables=variables, gives_way=arguments != IN_WINDOW)
 
 
 def _suites(every_version: bool) -> list[Suite]:
     blender = environments.default_blender()
     core = environments.first_available(environments.CORE_OLDEST, environments.CORE_NEWEST)
-    suites = [(blender, WITH_BLENDER), (core, QUICK), (core, SLOWEST[::2]), (core, SLOWEST[1::2])]
+    suites = [(blender, WITH_BLENDER), (core, QUICK), *((core, group) for group in SLOWEST)]
     but_rollback = [*WITH_BLENDER, f"--ignore={ROLLBACK}"]
     if every_version and environments.BLENDER_4_2.is_available:
         # The oldest and newest Blender run the rest, so the one between them needs only a check.

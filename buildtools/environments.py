@@ -13,7 +13,7 @@ from threading import Lock
 from . import ROOT
 
 # Blender can hang at exit when an add-on leaves something registered.
-TIMEOUT_SECONDS = 1200
+TIMEOUT_SECONDS = 1500
 
 _setting_up: defaultdict[Path, Lock] = defaultdict(Lock)  # By the folder that is written to.
 
@@ -55,12 +55,20 @@ class Environment:
     def run(self, *arguments: str | Path) -> None:
         subprocess.run([self.python(), *arguments], cwd=ROOT, check=True, timeout=TIMEOUT_SECONDS)
 
-    def passes(self, module: str, *arguments: str | Path, **variables: str) -> bool:
+    def passes(
+        self,
+        module: str,
+        *arguments: str | Path,
+        variables: dict[str, str] | None = None,
+        gives_way: bool = True,
+    ) -> bool:
         """Run a module. Its output is printed in one piece, since others run at the same time."""
+        niceness = ["nice", "-n", "19"] if gives_way and shutil.which("nice") else []
         process = subprocess.run(
-            [self.python(), "-m", module, *arguments],
+            [*niceness, self.python(), "-m", module, *arguments],
             cwd=ROOT,
-            env={**os.environ, **variables},
+            env=os.environ | (variables or {}),
+            creationflags=getattr(subprocess, "IDLE_PRIORITY_CLASS", 0) * gives_way,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

@@ -28,10 +28,10 @@ class CoarseLevel(NamedTuple):
 
     def lifted(self, values: Floats) -> Floats:
         """(m, d) to (n, d), without steps between the cells."""
-        lifted = values[self.cell]
-        rounds = min(len(self.cell) // len(self.members) // VERTICES_PER_ROUND + 1, MOST_ROUNDS)
-        for _ in range(rounds * self.is_dense):
-            lifted = self.smoothing @ lifted
+        lifted, size = values[self.cell], len(self.cell) // len(self.members)
+        if self.smoothing is not None:
+            for _ in range(min(size // VERTICES_PER_ROUND + 1, MOST_ROUNDS)):
+                lifted = self.smoothing @ lifted
         return lifted
 
 

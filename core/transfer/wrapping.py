@@ -50,6 +50,9 @@ class Wrap(NamedTuple):
     triangle: Ints
     is_laid: Bools
 
+    def at(self, rows: Ints) -> "Wrap":
+        return Wrap._make(each[rows] for each in self)
+
 
 @dataclass(frozen=True, eq=False)
 class Wrapper:
@@ -73,8 +76,8 @@ class Wrapper:
         few = replace(
             self, source=cage, pulls=self.pulls[members], is_pinned=self.is_pinned[members]
         )
-        found = few._iterated(Wrap(*(each[members] for each in start)), is_riding[members])
-        points, similarities, triangle, is_laid = (each[cage.welded] for each in found)
+        found = few._iterated(start.at(members), is_riding[members])
+        points, similarities, triangle, is_laid = found.at(cage.welded)
         shifts = coarse.lifted(points - transformed(cage.vertices, similarities))
         similarities = coarse.lifted(similarities.reshape(-1, 9)).reshape(-1, 3, 3)
         points = transformed(source.vertices, similarities) + shifts
