@@ -79,11 +79,8 @@ class SurfaceLocator:
         self.vertices, self.faces, self._features = vertices, faces, features
         self._trees: dict[bool, tuple[KDTree, Ints]] = {}
 
-    def ready_to_walk(self) -> None:
-        """Build the tables now, lest the threads that share this each build them."""
-        _ = self._fans
-
     def ready_to_search(self, *, quick: bool) -> None:
+        """Build the tables now, lest the threads that share this each build them."""
         _ = self._sites(quick), self.centers
 
     def closest(

@@ -13,10 +13,12 @@ from .widgets import next_step, section
 def draw_clips(layout: UILayout, context: Context, rig: Object, *, has_next_step: bool) -> None:
     """The buttons keep their order, and the one that is due is the large one."""
     source = _clip_source(context, rig)
-    if source and not shown_pairs(rig) and not (fitted_rig(rig) and rig.animation_data):
+    if shown_pairs(rig):
+        due = "export_character"
+    elif source and source.animation_data and not (fitted_rig(rig) and rig.animation_data):
         due = "retarget"
     else:
-        due = "export_character" if shown_pairs(rig) else "add_clips"
+        due = "add_clips"
     icon: Any
     for name, text, icon in (
         ("retarget", source and f"Retarget from {source.name}", "ACTION"),
@@ -36,7 +38,6 @@ def draw_clip_options(layout: UILayout, context: Context) -> None:
 
 def _clip_source(context: Context, rig: Object) -> Object | None:
     try:
-        source = chosen_armatures(context, target=rig.name)[0]
+        return chosen_armatures(context, target=rig.name)[0]
     except UserError:
         return None
-    return source if source.animation_data else None
