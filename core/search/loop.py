@@ -11,10 +11,10 @@ from .confidence import TRUSTED, confidence
 from .damage_signs import find_opening, sides_joined_at_landmarks
 from .generators.isometric import isometric
 from .generators.mirrored import mirrored
-from .generators.non_isometric import by_limbs, by_spectrum
+from .generators.non_isometric import non_isometric
 from .generators.partial import as_hypothesis, closed_scan, open_part
 from .generators.pinned import from_unpinned
-from .hypothesis import SAME_SPECTRUM, Hypothesis, spectral_distance
+from .hypothesis import Hypothesis
 from .ranking import Ranking, ranked
 from .screening import registered
 
@@ -41,12 +41,6 @@ def _is_one_body(ranking: Ranking) -> bool:
     return (best.is_untorn_isometry or best.one_way is not None) and _is_sure(ranking, 0.93)
 
 
-def _is_told_by_limbs(ranking: Ranking) -> bool:
-    """Those have proposed its rivals too, so the spectrum has nothing to add."""
-    best = ranking[0]
-    return best.fit.growth is not None and not best.one_way and _is_sure(ranking, 0.9)
-
-
 def _has_handedness(ranking: Ranking) -> bool:
     """Confidence cannot tell, since palm for back looks sure."""
     return ranking[0].is_isometry or all(each.one_way for each in ranking)
@@ -54,10 +48,9 @@ def _has_handedness(ranking: Ranking) -> bool:
 
 # The cheap and likely ones first.
 TIERS = (
-    Tier(isometric, lambda ranking: _is_complete(ranking) or _is_told_by_limbs(ranking)),
+    Tier(isometric, _is_complete),
     Tier(open_part, _is_complete),
-    Tier(by_limbs, _is_one_body),
-    Tier(by_spectrum, lambda ranking: _is_one_body(ranking) or _is_told_by_limbs(ranking)),
+    Tier(non_isometric, _is_one_body),
     Tier(mirrored, _has_handedness),
     Tier(closed_scan, partial(_is_sure, enough=0.9)),
 )
@@ -94,12 +87,9 @@ def _search(pair: ShapePair, may_mirror: bool, progress: Progress) -> Ranking:
 
 
 def tiers_for(pair: ShapePair) -> list[Tier]:
-    """A shape with a wide opening is most likely a part, and another spectrum another build."""
+    """A shape with a wide opening is most likely a part."""
     opening = find_opening(pair)
-    first = (
-        by_limbs if spectral_distance(pair.source, pair.target) > 2 * SAME_SPECTRUM else isometric
-    )
-    first = open_part if opening and opening.is_wide else first
+    first = open_part if opening and opening.is_wide else isometric
     return sorted(TIERS, key=lambda tier: tier.generate is not first)
 
 

@@ -35,23 +35,11 @@ CONTENTION = 0.2
 NOISE_FLOOR = 1e-3
 
 
-def by_limbs(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
-    """From the extremities, the stance, and the rigid fits that are `known`."""
-    starts = _rigid_pairings(known) + guess_pairings(
-        pair, FURTHER_SOURCES, progress.between(0, 0.1)
-    )
+def non_isometric(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
+    starts = [each.pairing for each in known if each.is_registered and not each.one_way]
+    starts += pair.memoized(spectral_starts, progress=progress.between(0, 0))
+    starts += guess_pairings(pair, FURTHER_SOURCES, progress.between(0, 0.1))
     return affinely_from(pair, starts, progress.between(0.1, 1), FURTHER_SOURCES)
-
-
-def by_spectrum(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
-    """For what has no limbs to go by, or has them pressed together."""
-    starts = pair.memoized(spectral_starts, progress=progress.between(0, 0))
-    found = morphed(pair, _rigid_pairings(known) + starts, progress.between(0, 0.7))
-    return screened(pair, found, DISTINCT_BEYOND, CONTENDERS, CONTENTION)
-
-
-def _rigid_pairings(known: Ranking) -> list[Pairing]:
-    return [each.pairing for each in known if each.is_registered and each.generator == "isometric"]
 
 
 def affinely_from(
