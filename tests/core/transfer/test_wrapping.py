@@ -11,6 +11,7 @@ from lbo_match.geometry.rotations import best_similarity
 from lbo_match.geometry.triangles import area_vectors, edge_lengths, interpolate
 from lbo_match.transfer import coarse_level
 from lbo_match.transfer.carrier import Carrier
+from lbo_match.transfer.frames import local_similarities
 from lbo_match.transfer.inverse_map import FitOptions, fit_source
 from lbo_match.transfer.polygons import from_triangles
 from sample_faces import avatar
@@ -90,6 +91,16 @@ def test_a_dense_mesh_rides_on_its_coarse_level_without_folds(monkeypatch):
     assert ((area_vectors(fitted, faces) * fitted[faces[:, 0]]).sum(axis=1) > 0).all()
     assert np.abs(np.linalg.norm(fitted / TALLER, axis=1) - 1).max() < 0.002
     assert unevenness(fitted) < unevenness(fit_source(ball))
+
+
+def test_a_piece_that_is_smaller_than_a_cell_keeps_its_own_turn(monkeypatch):
+    monkeypatch.setattr(coarse_level, "DENSE_ABOVE", 0)
+    monkeypatch.setattr(coarse_level, "CELLS", 100)
+    (ball, faces, _), (bead, bead_faces, _) = sphere(2000), sphere(20)
+    turn, faces = np.roll(np.eye(3), 1, axis=0), np.vstack([faces, bead_faces + 2000])
+    before, after = (np.vstack([ball, 2 + 0.01 * each]) for each in (bead, bead @ turn))
+    found = local_similarities(before, after, from_triangles(before, faces))
+    assert np.allclose(found[:2000], np.eye(3)) and np.allclose(found[2000:], turn)
 
 
 def test_a_landmark_is_met_and_a_group_that_is_left_out_keeps_its_shape():
