@@ -13,7 +13,7 @@ from threading import Lock
 from . import ROOT
 
 # Blender can hang at exit when an add-on leaves something registered.
-TIMEOUT_SECONDS = 1500
+TIMEOUT_SECONDS = 2400
 
 _setting_up: defaultdict[Path, Lock] = defaultdict(Lock)  # By the folder that is written to.
 

@@ -8,6 +8,7 @@ import sys
 import tempfile
 import tomllib
 from pathlib import Path
+from threading import Lock
 
 from . import ROOT
 from .environments import default_blender
@@ -22,6 +23,8 @@ ENTRY_POINT = """from .lbo_match_addon import register, unregister
 
 __all__ = ["register", "unregister"]
 """
+
+_making_template = Lock()
 
 
 def this_platform() -> str:
@@ -42,7 +45,8 @@ def stage(folder: Path) -> Path:
         )
     for name in (MANIFEST, "LICENSE", "CREDITS.md"):
         shutil.copy(ROOT / name, staged)
-    shutil.copy(_face_template(), staged)
+    with _making_template:  # The linter and the build stage side by side.
+        shutil.copy(_face_template(), staged)
     (staged / "__init__.py").write_text(ENTRY_POINT, encoding="utf-8")
     return staged
 

@@ -5,7 +5,9 @@ import hashlib
 import json
 import subprocess
 import sys
+import tempfile
 import zipfile
+from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
@@ -117,8 +119,14 @@ def _wheel() -> Path:
     """Downloaded on first use, without its dependencies. None of its code is run."""
     folder = ROOT / "build" / "wheels" / REQUIREMENT
     if not any(folder.glob("*.whl")):
-        options = ["--quiet", "--no-deps", "--only-binary=:all:", "--dest", str(folder)]
-        subprocess.run([sys.executable, "-m", "pip", "download", *options, REQUIREMENT], check=True)
+        folder.mkdir(parents=True, exist_ok=True)
+        # The build and the tests may all be the first, and none must see half a file.
+        with tempfile.TemporaryDirectory(dir=folder.parent) as own:
+            options = ["--quiet", "--no-deps", "--only-binary=:all:", "--dest", own, REQUIREMENT]
+            subprocess.run([sys.executable, "-m", "pip", "download", *options], check=True)
+            (downloaded,) = Path(own).glob("*.whl")
+            with suppress(PermissionError):  # On Windows, while another reads its own download.
+                downloaded.replace(folder / downloaded.name)
     wheel = next(folder.glob("*.whl"))
     if hashlib.sha256(wheel.read_bytes()).hexdigest() != SHA256:
         raise ValueError(f"{wheel} is not the pinned file. Delete it, and run this again.")
