@@ -90,7 +90,7 @@ def group_argmin(groups: Ints, values: Floats, count: int) -> Ints:
 
 def bell(values: Floats | float, half: float) -> Floats:
     """1 at zero, one half at `half`, and soon 0 beyond."""
-    return 1 / (1 + (np.asarray(values) / half) ** 4)
+    return 1 / (1 + np.square(np.square(np.divide(values, half))))  # Far quicker than `** 4`.
 
 
 def shortened(vectors: Floats, limit: float) -> Floats:

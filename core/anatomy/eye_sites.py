@@ -22,8 +22,8 @@ from ..geometry.triangles import (
     area_vectors,
     edges_and_face_counts,
     face_centers,
-    sum_at_vertices,
     vertex_areas,
+    vertex_normals_and_areas,
 )
 from ..surface.cleaning import CleanMesh
 
@@ -53,9 +53,7 @@ class Sites(NamedTuple):
 
 def eye_pairs(mesh: CleanMesh, balls: Sites) -> list[EyePair]:
     """The likeliest first."""
-    vectors = area_vectors(mesh.vertices, mesh.faces)
-    areas = sum_at_vertices(length(vectors) / 3, mesh.faces, len(mesh.vertices))
-    normals = normalized(sum_at_vertices(vectors, mesh.faces, len(mesh.vertices)))
+    normals, areas = vertex_normals_and_areas(mesh.vertices, mesh.faces)
     edges, face_counts = edges_and_face_counts(mesh.faces)
     pairs = [
         (sites, first, second)
@@ -67,7 +65,8 @@ def eye_pairs(mesh: CleanMesh, balls: Sites) -> list[EyePair]:
         for first, second in _like_pairs(sites)
     ]
     few = slice(None, None, 1 + len(mesh.faces) // MOST_FACES)
-    surface = face_centers(mesh.vertices, mesh.faces[few]), vectors[few] * few.step
+    faces = mesh.faces[few]
+    surface = face_centers(mesh.vertices, faces), area_vectors(mesh.vertices, faces) * few.step
     found = (_set_in_skin(*pair, *surface, mesh.face_piece[few]) for pair in pairs)
     return list(filter(None, found))
 

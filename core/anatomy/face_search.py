@@ -6,12 +6,13 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Floats, Ints, bell, group_totals, length, normalized
+from ..geometry.raster import rasterize
 from ..geometry.rotations import best_similarity
 from ..geometry.triangles import vertex_areas, without_unused
 from ..small_matrices import inv, svd
 from ..surface.cleaning import CleanMesh
 from .eye_sites import EyePair, Sites, eye_pairs, find_balls
-from .front_view import HALF_HEIGHT, HALF_WIDTH, PIXEL, FrontView, front_view, photograph
+from .front_view import DEEPEST, HALF_HEIGHT, HALF_WIDTH, PIXEL, FrontView, front_view, photograph
 from .openings import Opening, trace_eye, trace_mouth
 
 # In head coordinates.
@@ -20,6 +21,7 @@ EYES = np.array([[0.5, 0, 0], [-0.5, 0, 0]])
 EYE_WIDTHS, MOUTH_WIDTHS = (0.2, 0.9), (0.15, 1.7)
 LOPSIDED = 0.08  # The mean distance between one eye's rim and the other's mirror image.
 SKEW = 0.05  # The same for the heights of the skin.
+GLANCE_PIXEL, GLANCE_PIXELS = 0.05, 14  # To each side of the bridge. Most sites need no more.
 LEAST_NOSE = 0.05  # How much more the midline stands out below the eyes than above them.
 BROW, JAW, CHEEK = (0.2, 0.5), (-1.1, -0.7), 0.25  # Heights, and a column beside the nose.
 LEAN, MOST_PITCH = 0.12, 0.5  # The slope by which a level face's jaw stands out.
@@ -76,7 +78,9 @@ def face_at(mesh: CleanMesh, vertices: Ints, places: Floats) -> FaceSite | None:
 
 def nose_relief(view: FrontView) -> float:
     """Positive if it is below the eyes: there the midline stands out most from the cheeks."""
-    heights = _around_the_eyes(view, 0.3, 0.8)
+    columns, rows = round(0.3 / PIXEL), round(0.8 / PIXEL)
+    heights = view.positions[HALF_WIDTH - columns : HALF_WIDTH + columns + 1, :, 2]
+    heights = heights[:, HALF_HEIGHT - rows : HALF_HEIGHT + rows + 1]
     relief = heights[len(heights) // 2] - np.maximum(heights[0], heights[-1])
     below, _, above = np.array_split(relief, [len(relief) * 3 // 8, len(relief) * 5 // 8])
     return float(np.quantile(below, 0.8) - np.quantile(above, 0.8))
@@ -93,9 +97,10 @@ def _tried(mesh: CleanMesh, balls: Sites, pair: EyePair) -> FaceSite | None:
     across, span = normalized(apart), float(length(apart))
     matrix = np.column_stack([across, np.cross(pair.forward, across), pair.forward]) / span
     origin, radius = pair.centers.mean(axis=0), pair.radius / span
-    vertices, faces, view = _viewed(mesh, balls, origin, matrix, pair.skin)
-    if not _is_symmetric(view):
+    skin = mesh.faces[mesh.face_piece == pair.skin]
+    if not _is_symmetric((mesh.vertices - origin) @ matrix, skin):
         return None
+    vertices, faces, view = _viewed(mesh, balls, origin, matrix, pair.skin)
     for _ in range(2):  # Seen from below, a heavy brow passes for a nose.
         if nose_relief(view) < 0:
             view, matrix = view.upside_down(), matrix * (-1, -1, 1)
@@ -134,15 +139,12 @@ def _leveling(view: FrontView) -> Floats:
     return Rotation.from_rotvec([pitch, 0, 0]).as_matrix()
 
 
-def _around_the_eyes(view: FrontView, half_width: float, half_height: float) -> Floats:
-    columns, rows = round(half_width / PIXEL), round(half_height / PIXEL)
-    heights = view.positions[HALF_WIDTH - columns : HALF_WIDTH + columns + 1, :, 2]
-    return heights[:, HALF_HEIGHT - rows : HALF_HEIGHT + rows + 1]
-
-
-def _is_symmetric(view: FrontView) -> bool:
-    heights = _around_the_eyes(view, 0.7, 0.7)
-    has_bridge = view.is_skin[HALF_WIDTH, HALF_HEIGHT]
+def _is_symmetric(points: Floats, faces: Ints) -> bool:
+    """Whether the skin around the eyes is, in a coarse picture. It must have a bridge."""
+    pixels = points / (GLANCE_PIXEL, GLANCE_PIXEL, 1) + (GLANCE_PIXELS, GLANCE_PIXELS, 0)
+    side, is_near = 2 * GLANCE_PIXELS + 1, length(points - SKULL) < HEAD_RADIUS
+    heights = rasterize(pixels, faces[is_near[faces].any(axis=1)], side, side).height.clip(DEEPEST)
+    has_bridge = heights[GLANCE_PIXELS, GLANCE_PIXELS] > DEEPEST
     return bool(has_bridge and np.median(np.abs(heights - heights[::-1])) < SKEW)
 
 

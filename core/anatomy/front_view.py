@@ -19,10 +19,7 @@ from ..geometry.raster import Raster, rasterize
 from ..geometry.triangles import interpolate, unique_edges
 
 PIXEL = 0.0125  # 0.8 mm on a person.
-HALF_WIDTH, HALF_HEIGHT = (
-    88,
-    176,
-)  # In pixels. The view is as tall above, since up is not yet known.
+HALF_WIDTH, HALF_HEIGHT = 88, 176  # In pixels. As tall above, since up is not yet known.
 BROW_ROW, BROW_WIDTH = HALF_HEIGHT + 40, 48
 DEEPEST = -1.0  # What lies farther back, the view sees as a hole.
 

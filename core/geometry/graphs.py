@@ -21,15 +21,16 @@ def length_graph(vertices: Floats, edges: Ints) -> sparse.csr_array:
     return symmetric_graph(edges, lengths, len(vertices))
 
 
-def components(edges: Ints, count: int) -> Ints:
-    """(count,) labels from 0, equal for vertices that `edges` (e, 2) connect."""
-    graph = sparse.csr_array((np.ones(len(edges), bool), edges.T.astype(np.int32)), (count, count))
-    return connected_components(graph, directed=False)[1]
+def components(cells: Ints, count: int) -> Ints:
+    """(count,) labels from 0, equal for vertices that edges (c, 2) or faces (c, 3) connect.
 
-
-def face_components(faces: Ints, vertex_count: int) -> Ints:
-    """(n,) labels of the connected parts; a vertex without faces is a part of its own."""
-    return components(faces.astype(np.int32)[:, [0, 1, 0, 2]].reshape(-1, 2), vertex_count)
+    A vertex without any is a part of its own.
+    """
+    # Each cell is one more node, with a row that lists its vertices. So nothing needs sorting.
+    starts = np.pad(np.arange(0, cells.size + 1, cells.shape[1], np.int32), (count, 0))
+    links = np.ones(cells.size), cells.astype(np.int32, order="C").ravel(), starts
+    graph = sparse.csr_array(links, (count + len(cells),) * 2)
+    return connected_components(graph, directed=False)[1][:count]
 
 
 def representatives(pairs: Ints, count: int) -> Ints:

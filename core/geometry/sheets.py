@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, dot, length, normalized
 from .closest import SurfaceLocator
-from .graphs import face_components
+from .graphs import components
 from .triangles import corner_matrix, heaviest_corner, used_vertices, vertex_normals
 
 OPPOSED = -0.5  # The cosine between the normals of two sides.
@@ -40,7 +40,7 @@ def other_sides(vertices: Floats, faces: Ints, thickness: float) -> sparse.csr_a
     across = sparse.diags_array(has_point) @ points + sparse.diags_array(has_corner) @ corners
     is_backed = has_point + has_corner > 0
     is_ahead = is_backed & (dot(across @ vertices - vertices, normals) > AHEAD * thickness)
-    piece = face_components(faces, count)
+    piece = components(faces, count)
     is_inside_out = (np.bincount(piece, is_ahead - 0.5) > 0)[piece]
     is_backed &= is_ahead == is_inside_out
     other = heaviest_corner(faces[triangle], weights)
@@ -52,7 +52,7 @@ def other_sides(vertices: Floats, faces: Ints, thickness: float) -> sparse.csr_a
 
 def _meets_by_chance(faces: Ints, piece: Ints, is_backed: Bools, other: Ints) -> Bools:
     """Small patches that no rim joins to their `other` side, as where a cuff dips into a skirt."""
-    patch = face_components(faces[is_backed[faces].any(axis=1)], len(piece))
+    patch = components(faces[is_backed[faces].any(axis=1)], len(piece))
     is_small = np.bincount(patch)[patch] < CHANCE * np.bincount(piece)[piece]
     is_apart = (piece == piece[other]) & (patch != patch[other])
     return is_small & is_apart

@@ -54,6 +54,13 @@ def vertex_normals(vertices: Floats, faces: Ints) -> Floats:
     return normalized(sum_at_vertices(area_vectors(vertices, faces), faces, len(vertices)))
 
 
+def vertex_normals_and_areas(vertices: Floats, faces: Ints) -> tuple[Floats, Floats]:
+    """`vertex_normals` and `vertex_areas`, for the price of one."""
+    vectors = area_vectors(vertices, faces)
+    sums = sum_at_vertices(np.column_stack([vectors, length(vectors)]), faces, len(vertices))
+    return normalized(sums[:, :3]), sums[:, 3] / 3
+
+
 def face_sides(faces: Ints) -> tuple[Ints, Ints]:
     """(3 f,) the vertices at which each face's sides start and end, in 32 bits to save memory."""
     tails = faces.astype(np.int32, order="C")

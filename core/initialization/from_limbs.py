@@ -11,8 +11,9 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Floats, Ints, dot, length
-from ..geometry.rotations import nearest_rotation
+from ..arrays import Floats, Ints, distinct_rows, dot, length
+from ..geometry.rotations import nearest_rotations
+from ..linear.dense import squared_distances
 from ..registration.pairing import Pairing
 from ..registration.shape_pair import ShapePair
 from ..registration.tears import tearing
@@ -86,24 +87,36 @@ def _layout(shape: Descriptors, found: Extremities, tip_share: float) -> _Layout
 
 
 def _pair_tips(source: _Layout, target: _Layout) -> list[TipPairs]:
-    """Every pairing that some rotation suggests."""
+    """The pairings that some rotation suggests, as far as they may be screened."""
     weights = np.minimum.outer(target.weights, source.weights)
     weights = (weights + np.sqrt(np.outer(target.weights, source.weights))) / 2
-    misses = (target.places @ _rotations())[:, :, None] - source.places
-    gains = np.maximum(weights * (REWARD - dot(misses, misses)), 0)
-    found: dict[bytes, TipPairs] = {}
-    for gain in gains[np.argsort(-gains.max(axis=2).sum(axis=1))[:PROMISING_ROTATIONS]]:
-        paired = np.array(linear_sum_assignment(gain, maximize=True))
-        rows, columns = paired = paired[:, gain[tuple(paired)] > 0]
-        if len(rows) < FEWEST_PAIRS or paired.tobytes() in found:
-            continue
-        own, points, goals = weights[rows, columns], target.places[rows], source.places[columns]
-        rotation = nearest_rotation((points.T * own) @ goals)
-        changes = target.spans[np.ix_(rows, rows)] - source.spans[np.ix_(columns, columns)]
-        costs = length(points @ rotation - goals) ** 2 + SPAN_WEIGHT * changes**2 @ own / own.sum()
-        tips = source.tips[columns], target.tips[rows]
-        found[paired.tobytes()] = TipPairs(*tips, own, rotation, float(own @ (REWARD - costs)))
-    return list(found.values())
+    misses = squared_distances((target.places @ _rotations()).reshape(-1, 3), source.places)
+    gains = np.maximum(weights * (REWARD - misses.reshape(ROTATIONS, *weights.shape)), 0)
+    partners = _assignments(gains[np.argsort(-gains.max(axis=2).sum(axis=1))[:PROMISING_ROTATIONS]])
+
+    own = weights[np.arange(len(weights)), partners] * (partners >= 0)
+    goals = source.places[partners]
+    rotations = nearest_rotations(np.einsum("pk,ki,pkj->pij", own, target.places, goals))
+    changes = target.spans - source.spans[partners[:, :, None], partners[:, None]]
+    costs = length(target.places @ rotations - goals) ** 2
+    costs += SPAN_WEIGHT * dot(changes**2, own[:, None]) / own.sum(axis=1, keepdims=True)
+    agreements = dot(own, REWARD - costs)
+
+    def paired(row: int) -> TipPairs:
+        tips = np.flatnonzero(partners[row] >= 0)
+        ends = source.tips[partners[row, tips]], target.tips[tips]
+        return TipPairs(*ends, own[row, tips], rotations[row], float(agreements[row]))
+
+    return [paired(row) for row in np.argsort(-agreements, kind="stable")[:SCREENED]]
+
+
+def _assignments(gains: Floats) -> Ints:
+    """(p, k) each row's column, or -1: the distinct best ones for tables of `gains` (r, k, l)."""
+    rows, columns = np.stack([linear_sum_assignment(-table) for table in gains], axis=1)
+    tables, partners = np.arange(len(gains))[:, None], np.full(gains.shape[:2], -1)
+    partners[tables, rows] = np.where(gains[tables, rows, columns] > 0, columns, -1)
+    partners = partners[distinct_rows(partners)[0]]
+    return partners[(partners >= 0).sum(axis=1) >= FEWEST_PAIRS]
 
 
 def _are_same(source: Descriptors, target: Descriptors, one: TipPairs, other: TipPairs) -> bool:

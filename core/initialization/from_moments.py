@@ -4,6 +4,8 @@ A functional map C (target functions, source functions) says that column j of ph
 looks like the source's function j.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator
 from itertools import permutations
 
 import numpy as np
@@ -29,25 +31,29 @@ CROSSING_WEIGHT = 100.0  # Brings the gradient moments, which tell left from rig
 
 
 def moment_guesses(pair: ShapePair) -> list[Guess]:
-    upsampler, maps = Upsampler(pair), pair.unpinned.memoized(_functional_maps)
+    upsampler, maps = Upsampler(pair), pair.unpinned.memoized(_all_functional_maps)
     return [Guess(upsampler.pairing(matrix), is_rough=True) for matrix in maps]
 
 
-def _functional_maps(pair: ShapePair) -> list[Floats]:
-    """All grow together, so that those which merge are followed only once."""
+def _all_functional_maps(pair: ShapePair) -> list[Floats]:
+    return list(functional_maps(pair))
+
+
+def functional_maps(pair: ShapePair) -> Iterator[Floats]:
+    """The likeliest first. One that grows into an earlier one is followed no further."""
     source, target = pair.source, pair.target
-    choices = _short_guesses(source, target) + _long_guesses(source, target)
-    maps = [_as_matrix(*choice) for choice in choices]
-    for size in SIZES:
-        grown = [
-            extend_functional_map(source, target, each, size) if each.shape[1] < size else each
-            for each in maps
-        ]
-        maps = []
-        for each in grown:
-            if not any(_are_same(each, other) for other in maps):
-                maps.append(each)
-    return maps
+    extension, earlier = _Extension(source, target), defaultdict[int, list[Floats]](list)
+    for guesses in _short_guesses, _long_guesses:
+        for order, signs in guesses(source, target):
+            matrix = np.eye(order.max() + 1)[:, order] * signs
+            for size in SIZES:
+                if matrix.shape[1] < size:
+                    matrix = extension.extended(matrix, size)
+                if any(_are_same(matrix, other) for other in earlier[size]):
+                    break
+                earlier[size].append(matrix)
+            else:
+                yield matrix
 
 
 def _are_same(one: Floats, other: Floats) -> bool:
@@ -73,33 +79,31 @@ def _long_guesses(source: PreparedShape, target: PreparedShape) -> list[tuple[In
     return list(guesses.values())[:LONG_GUESSES]
 
 
-def _as_matrix(order: Ints, signs: Floats) -> Floats:
-    return np.eye(order.max() + 1)[:, order] * signs
+class _Extension:
+    """With two indices of a moment already matched, it is linear in the third.
 
-
-def extend_functional_map(
-    source: PreparedShape, target: PreparedShape, functional_map: Floats, size: int
-) -> Floats:
-    """The map with `size` columns, which should be only a few more than it has.
-
-    With two indices of a moment already matched, it is linear in the third. So the best next map
-    is the orthonormal matrix nearest to a correlation of the two shapes' tensors.
+    So the best next map is the orthonormal matrix nearest to a correlation of the two shapes'
+    tensors.
     """
-    source_shape, target_shape = source.descriptors, target.descriptors
-    bands, offered = len(source_shape.band_moments), size + SPARE_FUNCTIONS
-    known = np.eye(len(functional_map) + bands, functional_map.shape[1] + bands, dtype=np.float32)
-    known[bands:, bands:] = functional_map
-    rows, columns = known.shape
-    correlation = target_shape.band_moments[:, :offered].T @ source_shape.band_moments[:, :size]
-    for source_tensor, target_tensor, weight in (
-        (source_shape.products, target_shape.products, 1.0),
-        (source_shape.crossings, target_shape.crossings, CROSSING_WEIGHT),
-    ):
-        matched = target_tensor[:rows, :rows, :offered]
+
+    def __init__(self, source: PreparedShape, target: PreparedShape) -> None:
+        own, other = source.descriptors, target.descriptors
+        self._bands = len(own.band_moments)
+        self._band_correlation = other.band_moments.T @ own.band_moments
+        self._target = np.stack([other.products, other.crossings], axis=3)
+        self._source = np.stack([own.products, CROSSING_WEIGHT * own.crossings])
+        ratios = target.spectrum.eigenvalues[:, None] / source.spectrum.eigenvalues
+        self._plausible = np.exp(-0.5 * (np.log(ratios) / EIGENVALUE_SPREAD) ** 2)
+
+    def extended(self, functional_map: Floats, size: int) -> Floats:
+        """The map with `size` columns, which should be only a few more than it has."""
+        rows, columns = (self._bands + each for each in functional_map.shape)
+        known, offered = np.eye(rows, columns, dtype=np.float32), size + SPARE_FUNCTIONS
+        known[self._bands :, self._bands :] = functional_map
+        matched = self._target[:rows, :rows, :offered]
         for _ in range(2):  # Each round maps the first index, and makes it the last.
             matched = product(matched.reshape(rows, -1).T, known)
-        wanted = source_tensor[:columns, :columns, :size].reshape(-1, size)
-        correlation += weight * product(matched.reshape(offered, -1), wanted)
-    ratios = target.spectrum.eigenvalues[:offered, None] / source.spectrum.eigenvalues[:size]
-    plausible = np.exp(-0.5 * (np.log(ratios) / EIGENVALUE_SPREAD) ** 2)
-    return nearest_orthonormal(correlation * plausible)
+        wanted = self._source[:, :columns, :columns, :size].reshape(-1, size)
+        correlation = product(matched.reshape(offered, -1), wanted)
+        correlation = correlation + self._band_correlation[:offered, :size]
+        return nearest_orthonormal(correlation * self._plausible[:offered, :size])

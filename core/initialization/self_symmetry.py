@@ -3,6 +3,8 @@
 A hand has none. Its best map onto its mirror image exchanges palm and back, and keeps the tips.
 """
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from ..arrays import Ints
@@ -13,7 +15,7 @@ from ..shape.descriptors import Descriptors
 from ..shape.extremities import find_extremities
 from ..shape.preparation import PreparedShape
 from ..spectral.signatures import wave_kernel_signatures
-from .from_moments import moment_guesses
+from .from_moments import functional_maps
 from .upsampling import Upsampler
 
 OTHER_TIP = 0.2  # Two fingertips are farther apart along the surface.
@@ -27,19 +29,20 @@ def side_difference(shape: PreparedShape, enough: float = 0) -> float:
     """
     pair, patches = ShapePair(shape, shape).in_mirror(), shape.descriptors.coarse
     signatures = np.sqrt(wave_kernel_signatures(shape.spectrum, patches.centers))
+    upsampler, own = Upsampler(pair), np.arange(len(patches))
 
-    def side_swaps(pairings: list[Pairing]) -> list[Pairing]:
-        own = np.arange(len(patches))
-        return [each for each in pairings if exchanges_tips(*pair.descriptors, own, each.to_source)]
+    def side_swaps(pairings: Iterable[Pairing]) -> Iterator[Pairing]:
+        return (each for each in pairings if exchanges_tips(*pair.descriptors, own, each.to_source))
 
-    def least_change(swaps: list[Pairing]) -> float:
-        changes = (patches.areas @ np.abs(signatures - signatures[e.to_source]) for e in swaps)
-        return min((float(each.mean()) for each in changes), default=np.inf)
+    def change(swap: Pairing) -> float:
+        return float(np.mean(patches.areas @ np.abs(signatures - signatures[swap.to_source])))
 
-    guesses = side_swaps([guess.pairing for guess in moment_guesses(pair)])
-    if (least := least_change(guesses)) < enough:
-        return least
-    return least_change(side_swaps(Upsampler(pair).refined(guesses, SILENT)))
+    guesses = []
+    for guess in side_swaps(map(upsampler.pairing, functional_maps(pair))):
+        if (found := change(guess)) < enough:
+            return found
+        guesses.append(guess)
+    return min(map(change, side_swaps(upsampler.refined(guesses, SILENT))), default=np.inf)
 
 
 def exchanges_tips(source: Descriptors, target: Descriptors, one: Ints, other: Ints) -> bool:

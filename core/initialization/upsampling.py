@@ -7,13 +7,14 @@ from ..linear.dense import nearest_orthonormal, product, squared_distances
 from ..progress import Progress
 from ..registration.pairing import Pairing, distinct
 from ..registration.shape_pair import ShapePair
+from ..shape.descriptors import Descriptors
 
-SIZES = (20, 24, 28, 32, 36, 40)  # With longer steps, maps between unlike bodies stay slid.
+SIZES = (22, 28, 34, 40)  # With longer steps, maps between unlike bodies stay slid.
 SPARE_FUNCTIONS = 4  # The target offers this many more, since their order may differ.
 # Beside a mean squared difference of the functions, which is 2 for unrelated points.
 ORIENTATION_WEIGHT = 0.15
 CURVATURE_WEIGHT = 0.05
-MERGED_BELOW = 0.015  # A third of a patch.
+MERGED_BELOW = 0.035  # Less than a patch.
 DOUBT = 5.0  # The log of how much dearer a contender may be, for each unit that the best costs.
 ANOTHER_MAP = 0.1  # The mean distance on the source from the best, of a runner-up to offer.
 
@@ -83,13 +84,17 @@ class Upsampler:
         # The paper's nu, point by point: 1 where two tangent planes agree in the embedding,
         # -1 where one is the mirror image of the other.
         target_u, target_v = _orthonormal(*product(self._target.slopes[:, :, :rows], matrix))
-        source_u, source_v = _orthonormal(*self._source.slopes[:, :, :size])
+        source_u, source_v = self._source.memoized(_tangent_planes, size)
         target_u *= ORIENTATION_WEIGHT
         for first, second in (source_v, source_u), (-source_u, source_v):
             term = product(target_u, first.T)
             term *= product(target_v, second.T)
             costs += term
         return costs
+
+
+def _tangent_planes(shape: Descriptors, size: int) -> tuple[Floats, Floats]:
+    return _orthonormal(*shape.slopes[:, :, :size])
 
 
 def _orthonormal(u: Floats, v: Floats) -> tuple[Floats, Floats]:

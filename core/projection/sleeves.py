@@ -6,7 +6,6 @@ from scipy.sparse.csgraph import dijkstra
 from ..arrays import Bools, Floats, Ints, group_means, group_ranges, group_totals, length
 from ..geometry.graphs import (
     components,
-    face_components,
     length_graph,
     nearest_seed,
     staggered_distances,
@@ -64,7 +63,7 @@ def is_geodesically_inconsistent(
     """
     count, on_body = len(skin), vertex_areas(body.vertices, body.faces)
     from_middle = length(body.vertices - np.average(body.vertices, axis=0, weights=on_body))
-    body_piece = face_components(body.faces, len(on_body))
+    body_piece = components(body.faces, len(on_body))
     main = group_totals(body_piece, on_body).argmax()
     middle = np.where(body_piece == main, from_middle, np.inf).argmin()
     outward = dijkstra(length_graph(body.vertices, unique_edges(body.faces)), indices=middle)[skin]

@@ -25,7 +25,6 @@ from ..arrays import (
 from ..geometry.closest import SurfaceLocator
 from ..geometry.graphs import (
     components,
-    face_components,
     length_graph,
     nearest_seed,
     staggered_distances,
@@ -74,7 +73,7 @@ def bind(body: Mesh, cloth: Mesh) -> Binding:
     points = interpolate(body.vertices, corners, barycentric)
     skin_normals = interpolate(vertex_normals(body.vertices, body.faces), corners, barycentric)
     skin_normals = normalized(skin_normals)
-    piece = face_components(cloth.faces, len(points))
+    piece = components(cloth.faces, len(points))
     areas = vertex_areas(cloth.vertices, cloth.faces)
 
     def piece_means(values: Floats) -> Floats:
@@ -139,7 +138,7 @@ def _is_on_main_part(body: Mesh, skin: Ints, piece: Ints) -> Bools:
     is_covered = nearest_seed(graph, np.unique(skin))[1] < BARE_SKIN / 2
     part = components(edges[is_covered[edges].any(axis=1)], len(is_covered))
     areas = group_totals(part, vertex_areas(body.vertices, body.faces), len(part))[part[skin]]
-    body_piece = face_components(body.faces, len(is_covered))[skin]
+    body_piece = components(body.faces, len(is_covered))[skin]
     # Between separate meshes of the body, there is no way along the skin to measure.
     rivals = np.unique(np.column_stack([piece, body_piece]), axis=0, return_inverse=True)[1].ravel()
     return areas == group_ranges(rivals, areas)[1]

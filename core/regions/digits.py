@@ -7,7 +7,6 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, bell, dot, length
 from ..geometry.graphs import length_graph, prominences
-from ..geometry.triangles import border_edges, vertex_areas, vertex_normals
 from .limb_ends import LimbEnd
 
 SHORTEST_DIGIT = 0.012
@@ -28,9 +27,8 @@ class Digits(NamedTuple):
 def find_digits(end: LimbEnd) -> Digits:
     graph = length_graph(end.points, end.edges)
     heights = dijkstra(graph, indices=end.rim, min_only=True)
-    areas, normals = vertex_areas(end.points, end.faces), vertex_normals(end.points, end.faces)
     standing = prominences(heights, end.edges) * (heights > LOWEST_TIP * heights.max())
-    standing[border_edges(end.faces)] = 0  # A digit is closed, unlike the cuff of a glove.
+    standing[end.border] = 0  # A digit is closed, unlike the cuff of a glove.
     tips = np.argsort(-standing, kind="stable")[
         : min(MOST_PEAKS, np.sum(standing > SHORTEST_DIGIT))
     ]
@@ -40,7 +38,7 @@ def find_digits(end: LimbEnd) -> Digits:
         np.fill_diagonal(forks, np.inf)
         lengths = forks.min(axis=1, initial=heights.max()).clip(1e-9)
         along = distances / lengths[:, None]
-        fullness = _fullness(end.points, normals, areas * (along < 0.9), 0.9 * lengths)
+        fullness = _fullness(end.points, end.normals, end.areas * (along < 0.9), 0.9 * lengths)
         if len(tips) == 0:
             break
         bases, farthest = heights[tips] - lengths, heights[tips].argmax()
@@ -49,7 +47,7 @@ def find_digits(end: LimbEnd) -> Digits:
             break
         # One at a time, since a false digit cuts its neighbor short.
         tips, distances = (np.delete(each, fullness.argmin(), axis=0) for each in (tips, distances))
-    rings = bell(along - 0.9, 0.1) * areas
+    rings = bell(along - 0.9, 0.1) * end.areas
     roots = rings @ end.points / rings.sum(axis=1)[:, None]
     return Digits(heights, along, lengths, roots, heights[tips] - lengths)
 

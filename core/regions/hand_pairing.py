@@ -13,6 +13,7 @@ from .limb_ends import RADIUS, LimbEnd
 from .region_fit import LEFT_HAND, RIGHT_HAND, RegionFit
 
 ANCHOR_WEIGHT = 0.5
+RIDGES = 0.5, 0.07  # Two steps do, since anchors lie all along the digits.
 FEWEST_SAMPLES = 150  # A coarse hand has no use for many more than it has vertices.
 HANDOVER = 0.3  # In hand lengths: the least forearm over which the body's map gives way.
 ELBOW = 0.42  # From the tip, at unit area.
@@ -24,7 +25,7 @@ def fit_hands(pair: ShapePair, other: Hand, hand: Hand, body_points: Floats) -> 
     """The `other` is the source's. `body_points` are the body's map of the clean vertices."""
     source, target, end, fixed = pair.source, pair.target, hand.end, other.region
     samples = np.clip(len(end.clean_vertices) // 2, FEWEST_SAMPLES, SAMPLES)
-    fit = register(fixed, hand.region, _anchors(pair, other, hand), samples)
+    fit = register(fixed, hand.region, _anchors(pair, other, hand), samples, RIDGES)
     vertices, stand_in = end.clean_vertices, hand.under[end.stand_in]
     own, marks = target.clean.vertices[vertices] * target.surface.scale, hand.region.marks[stand_in]
     own = np.where((stand_in == end.stand_in)[:, None], own, end.points[stand_in])

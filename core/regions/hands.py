@@ -9,8 +9,6 @@ from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
 from ..arrays import Bools, Floats, Ints, bell, dot, group_ranges, length, normalized
-from ..geometry.graphs import face_components
-from ..geometry.triangles import vertex_areas
 from ..linear.dense import product
 from ..small_matrices import eigh
 from .digits import Digits
@@ -62,7 +60,7 @@ def find_hand(end: LimbEnd, digits: Digits) -> Hand | None:
     reach, is_cuff = 1 - (heights.max() - backward) / span, heights - backward > DETOUR * span
     is_cuff &= digits.along.min(axis=0) > BEYOND_ROOT
     # So does a sleeve of its own, even where it cuts into the thumb.
-    lowest, highest = group_ranges(face_components(end.faces, len(reach)), reach)
+    lowest, highest = group_ranges(end.piece, reach)
     is_sleeve = (lowest < CUFF) & (highest < SLEEVE_END)
     is_cuff |= is_sleeve & (reach > CUFF)
     reach[is_sleeve] = reach[is_sleeve].clip(max=CUFF)
@@ -99,7 +97,7 @@ def _order(digits: Digits) -> list[int]:
 
 def _described(end: LimbEnd, along: Floats, reach: Floats, is_cuff: Bools, scale: float) -> Hand:
     points = end.points * scale
-    areas = vertex_areas(points, end.faces) * ~is_cuff
+    areas = end.areas * scale**2 * ~is_cuff
     wrist, knuckles = (
         np.average(points, axis=0, weights=areas * weights + 1e-12)
         for weights in (bell(reach - 0.1, 0.05), bell(along[1:] - 1, 0.1).max(axis=0))
@@ -111,21 +109,17 @@ def _described(end: LimbEnd, along: Floats, reach: Floats, is_cuff: Bools, scale
     marks = np.column_stack(
         [FINGER_WEIGHT * (numbers - 2) * np.minimum(3 * progress, 1), ALONG_WEIGHT * 2 * progress]
     )
-    table, digit = np.hstack([points, marks]), along.argmin(axis=0)
-    anchors: dict[str | float, Floats] = {}
-    anchors["wrist"] = _crosses(table, areas * bell(reach - [[0.1], [0.3]], 0.05), ahead, across)
-    for number in THUMB, *FINGERS[4]:
-        is_own = (np.abs(numbers - number) < 0.5) & (along.min(axis=0) < 1)
-        if areas[is_own].sum() > 0.02:
-            main = np.bincount(digit[is_own]).argmax()
-            rings = areas * is_own * bell(along[main] - STATIONS[:, None], 0.07)
-            anchors[number] = _crosses(table, rings, ahead, across)
+    table, wrist_rings = np.hstack([points, marks]), areas * bell(reach - [[0.1], [0.3]], 0.05)
+    anchors: dict[str | float, Floats]
+    anchors = {"wrist": _crosses(table, wrist_rings[None], ahead, across)[0]}
+    anchors |= _digit_anchors(table, areas, along, numbers, ahead, across)
     bent = np.average(points - knuckles, axis=0, weights=areas * bell(along[0], 0.5))
     importance = ~is_cuff * np.where(reach > 0, 0.5 + progress, FOREARM_IMPORTANCE)
     region = Region(points, end.faces[~is_cuff[end.faces].all(axis=1)], marks, importance)
-    keys, own = np.column_stack([points, 3 * HAND_LENGTH * reach]), np.flatnonzero(~is_cuff)
     under = np.arange(len(points))
-    under[is_cuff] = own[KDTree(keys[own]).query(keys[is_cuff])[1]]
+    if is_cuff.any():
+        keys, own = np.column_stack([points, 3 * HAND_LENGTH * reach]), np.flatnonzero(~is_cuff)
+        under[is_cuff] = own[KDTree(keys[own]).query(keys[is_cuff])[1]]
     return Hand(
         end, region, scale, reach, under, anchors, len(along), float(bent @ np.cross(across, ahead))
     )
@@ -158,18 +152,36 @@ def _finger_numbers(points: Floats, areas: Floats, along: Floats, across: Floats
     return dot(softmax(-along / 0.05, axis=0).T, np.vstack([0 * sideways + THUMB, numbers]).T)
 
 
-def _crosses(table: Floats, rings: Floats, ahead: Floats, across: Floats) -> Floats:
-    """(4 s, ...) four rows of the `table` around each of the `rings` (s, n), from the root on.
+def _digit_anchors(
+    table: Floats, areas: Floats, along: Floats, numbers: Floats, ahead: Floats, across: Floats
+) -> dict[str | float, Floats]:
+    """For each digit that has some area, by its number."""
+    rows, names = np.flatnonzero(along.min(axis=0) < 1), np.array([THUMB, *FINGERS[4]])
+    along, is_own = along[:, rows], np.abs(numbers[rows] - names[:, None]) < 0.5
+    is_there = is_own @ areas[rows] > 0.02
+    mains = [np.bincount(along[:, own].argmin(axis=0)).argmax() for own in is_own[is_there]]
+    rings = bell(along[mains, None] - STATIONS[:, None], 0.07)
+    rings *= areas[rows] * is_own[is_there, None]
+    crosses = _crosses(table[rows], rings, ahead, across)
+    return dict(zip(names[is_there].tolist(), crosses, strict=True))
 
-    Each cross is turned no more than the center line bends, so all hands have theirs alike.
+
+def _crosses(table: Floats, rings: Floats, ahead: Floats, across: Floats) -> Floats:
+    """(k, 4 s, ...) four rows of the `table` around each of the `rings` (k, s, n) of k tubes.
+
+    They run from the root on. Each cross is turned no more than the center line bends, so all
+    hands have theirs alike.
     """
-    rings = rings / rings.sum(axis=1, keepdims=True)
-    centers, sideways = rings @ table, []
-    tangents = normalized(np.gradient(centers[:, :3], axis=0))
-    for halfway in normalized(np.vstack([ahead, tangents[:-1]]) + tangents):
-        sideways.append(across := across - 2 * (across @ halfway) * halfway)
-    axes = normalized(np.stack([sideways, np.cross(tangents, sideways)], axis=1))
-    offsets = product(axes, table[:, :3].T) - dot(axes, centers[:, None, :3])[..., None]
-    arms = np.zeros((len(rings), 2, 1, table.shape[1]))
-    arms[:, :, 0, :3] = np.sqrt(2 * dot(rings[:, None], offsets**2))[..., None] * axes
-    return (centers[:, None, None] + arms * [[1], [-1]]).reshape(-1, table.shape[1])
+    rings = rings / rings.sum(axis=2, keepdims=True)
+    centers, before, sideways = product(rings, table), ahead, []
+    tangents = normalized(np.gradient(centers[..., :3], axis=1))
+    for tangent in tangents.swapaxes(0, 1):
+        halfway, before = normalized(before + tangent), tangent
+        sideways.append(across := across - 2 * dot(across, halfway)[:, None] * halfway)
+    first = np.stack(sideways, axis=1)
+    axes = normalized(np.stack([first, np.cross(tangents, first)], axis=2))
+    offsets = product(axes, table[:, :3].T) - dot(axes, centers[:, :, None, :3])[..., None]
+    arms = np.zeros((*rings.shape[:2], 2, 1, table.shape[1]))
+    arms[..., 0, :3] = np.sqrt(2 * dot(rings[:, :, None], offsets**2))[..., None] * axes
+    crosses = centers[:, :, None, None] + arms * [[1], [-1]]
+    return crosses.reshape(len(rings), 4 * rings.shape[1], table.shape[1])

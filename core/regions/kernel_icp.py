@@ -7,12 +7,12 @@ touch can go separate ways, while the field stays smooth along the skin.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lu_factor, lu_solve
 
 from ..arrays import Floats, bell, dot, length, normalized
 from ..geometry.rotations import best_similarity
 from ..geometry.triangles import chunks, interpolate, vertex_normals
 from ..linear.dense import product, squared_distances
-from ..small_matrices import solve
 from .region import Region
 
 SAMPLES = 400
@@ -59,7 +59,11 @@ class Registration(NamedTuple):
 
 
 def register(
-    source: Region, target: Region, anchors: Anchors, samples: int = SAMPLES
+    source: Region,
+    target: Region,
+    anchors: Anchors,
+    samples: int = SAMPLES,
+    ridges: tuple[float, ...] = RIDGES,
 ) -> Registration:
     matrix, shift = best_similarity(anchors.points, anchors.goals, anchors.weights)
     corners, known = target.sampled_faces(samples).T.ravel(), len(anchors.points)
@@ -72,11 +76,13 @@ def register(
     shifts[:known], pulls[:known] = anchors.goals - starts[:known], anchors.weights / ANCHOR_RIDGE
 
     def fitted(count: int) -> Warp:
-        system = kernel[:count, :count] + np.diag(1 / pulls[:count])
-        return Warp(matrix, shift, centers[:count], solve(system, shifts[:count]))
+        system = kernel[:count, :count].copy()
+        system[np.diag_indices(count)] += 1 / pulls[:count]
+        factors = lu_factor(system.T, overwrite_a=True, check_finite=False)
+        return Warp(matrix, shift, centers[:count], lu_solve(factors, shifts[:count]))
 
     warp, table = fitted(known), np.column_stack([source.points, source.normals, source.is_border])
-    for ridge in RIDGES:
+    for ridge in ridges:
         a, b, c = np.split(warp(around, marks_around), 3)
         middles, normals = (a + b + c) / 3, normalized(np.cross(b - a, c - a))
         face, weights = source.closest(middles, normals, marks)

@@ -10,9 +10,9 @@ from scipy.spatial import KDTree
 from ..arrays import Floats, Ints, distinct_rows, dot, group_ranges, group_sums, normalized
 from ..geometry.graphs import components
 from ..geometry.triangles import (
+    edges_and_face_counts,
     positions_in,
-    unique_edges,
-    vertex_normals,
+    vertex_normals_and_areas,
     without_unused,
 )
 from ..shape.preparation import PreparedShape
@@ -23,7 +23,7 @@ RADIUS = 0.25  # From the tip: a large hand and some of its forearm.
 RIM = 0.03
 LARGEST_HAND = 0.11  # The share of the area within that radius. A head with spiky hair has more.
 FARTHEST_PIECE = 0.04  # From the working surface. A finger may have been too thin for the skin.
-LONGEST_EDGE, FINE_WITHIN = 0.007, 0.08  # Farther from the tip, edges may grow in proportion.
+LONGEST_EDGE, FINE_WITHIN = 0.01, 0.08  # Farther from the tip, edges may grow in proportion.
 MOST_ADDED = 10_000  # Vertices. A limb of a few long faces has no fingers to resolve.
 MAX_VERTICES, REDUCED_VERTICES = 5000, 3000
 ROUGH_ABOVE, ROUGH_VERTICES = 40_000, 15_000
@@ -37,7 +37,11 @@ RING = 0.05  # The second spread of the normals there, over the first.
 class LimbEnd(NamedTuple):
     points: Floats  # (n, 3) at the working surface's scale
     faces: Ints
+    normals: Floats  # (n, 3)
+    areas: Floats  # (n,)
+    piece: Ints  # (n,) equal where faces connect
     edges: Ints  # Those of the faces, and links between pieces.
+    border: Ints  # (b, 2) the edges that have one face only
     rim: Ints  # Where it was cut off.
     clean_vertices: Ints  # (c,) those that were cut out
     stand_in: Ints  # (c,) the point for each
@@ -74,24 +78,33 @@ def cut_out(shape: PreparedShape, tip: int) -> LimbEnd | None:
     kept = stand_in >= 0
     if len(rim) == 0:
         return None
-    edges = _linked_edges(points[used], faces, rim, STRICT)
-    return LimbEnd(points[used], faces, edges, rim, vertices[kept], stand_in[kept], depths)
+    points, (edges, face_counts) = points[used], edges_and_face_counts(faces)
+    end = LimbEnd(
+        points,
+        faces,
+        *vertex_normals_and_areas(points, faces),
+        piece=components(faces, len(points)),
+        edges=edges,
+        border=edges[face_counts == 1],
+        rim=rim,
+        clean_vertices=vertices[kept],
+        stand_in=stand_in[kept],
+        from_tip=depths,
+    )
+    return linked(end, STRICT)
 
 
-def loosely_linked(end: LimbEnd) -> LimbEnd:
-    return end._replace(edges=_linked_edges(end.points, end.faces, end.rim, LOOSE))
-
-
-def _linked_edges(points: Floats, faces: Ints, rim: Ints, aligned: float) -> Ints:
-    """Edges that make one surface of gloves, rings and a robot's finger joints.
+def linked(end: LimbEnd, aligned: float) -> LimbEnd:
+    """With edges that make one surface of gloves, rings and a robot's finger joints.
 
     Pieces that continue each other are linked first, and then each such chain to the arm. So
     fingers that touch stay apart.
     """
-    edges = unique_edges(faces)
-    if (piece := components(edges, len(points))).max() == 0:
-        return edges
-    edges = np.vstack([edges, _joints(points, vertex_normals(points, faces), piece, aligned)])
+    points, rim, piece = end.points, end.rim, end.piece
+    if piece.max() == 0:
+        return end
+    edges = end.edges[np.equal(*piece[end.edges.T])]
+    edges = np.vstack([edges, _joints(points, end.normals, piece, aligned)])
     while (piece := components(edges, len(points))).max() > 0:
         is_held = piece == np.bincount(piece[rim]).argmax()
         held, loose = np.flatnonzero(is_held), np.flatnonzero(~is_held)
@@ -99,7 +112,7 @@ def _linked_edges(points: Floats, faces: Ints, rim: Ints, aligned: float) -> Int
         narrowest = group_ranges(piece[loose], gaps)[0]
         is_contact = (gaps < narrowest + TOUCHING / 2) & (narrowest < gaps.min() + 2 * TOUCHING)
         edges = np.vstack([edges, np.column_stack([loose, held[nearest]])[is_contact]])
-    return edges[distinct_rows(np.sort(edges, axis=1))[0]]
+    return end._replace(edges=edges[distinct_rows(np.sort(edges, axis=1))[0]])
 
 
 def _joints(points: Floats, normals: Floats, piece: Ints, aligned: float) -> Ints:

@@ -15,7 +15,7 @@ from .digits import MOST_DIGITS, find_digits
 from .face_pairing import fit_faces
 from .hand_pairing import fit_hands, unpaired
 from .hands import Hand, find_hand
-from .limb_ends import LimbEnd, cut_out, loosely_linked
+from .limb_ends import LOOSE, LimbEnd, cut_out, linked
 from .region_fit import RegionFit
 
 MOST, SAME_LIMB = 0.8, 0.3  # This share of a limb's end lands this near the source's tip.
@@ -70,7 +70,7 @@ def _examined(shape: PreparedShape, tip: int) -> _Examined | None:
         return None
     found = _read(end)
     if not (found.hand and found.digit_count == MOST_DIGITS) and shape.clean.piece.max() > 0:
-        found = max(found, _read(loosely_linked(end)), key=lambda e: (bool(e.hand), e.digit_count))
+        found = max(found, _read(linked(end, LOOSE)), key=lambda e: (bool(e.hand), e.digit_count))
     return found if found.digit_count > 1 else None
 
 

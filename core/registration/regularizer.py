@@ -26,9 +26,7 @@ class Rigidity:
     robust_angle: float
 
 
-FIRM = Rigidity(
-    bending=0.5, robust_angle=0.2
-)  # Keeps a limb from twisting while it finds its place.
+FIRM = Rigidity(bending=0.5, robust_angle=0.2)  # Keeps a limb from twisting as it finds its place.
 SUPPLE = Rigidity(bending=0.1, robust_angle=0.05)  # Lets skin stretch where it bends.
 
 

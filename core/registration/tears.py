@@ -31,7 +31,7 @@ def attached(domain: Descriptors, codomain: Descriptors, partners: Ints) -> Bool
 def tearing(pairing: Pairing, source: Descriptors, target: Descriptors) -> float:
     """The log of how far apart neighbors land, by a fourth power that the worst dominate."""
     spans = _spans(target, source, pairing.to_source), _spans(source, target, pairing.to_target)
-    return float(np.log(np.mean(np.concatenate(spans) ** 4) + 1e-12)) / 4
+    return float(np.log(np.mean(np.square(np.concatenate(spans)) ** 2) + 1e-12)) / 4
 
 
 def _spans(domain: Descriptors, codomain: Descriptors, partners: Ints) -> Floats:
@@ -42,9 +42,10 @@ def _spans(domain: Descriptors, codomain: Descriptors, partners: Ints) -> Floats
 
 def _reattached(domain: Descriptors, codomain: Descriptors, partners: Ints) -> Ints:
     """Torn-off patches go where their distances to the rest are best kept, near ones above all."""
-    anchors = attached(domain, codomain, partners)
+    if (anchors := attached(domain, codomain, partners)).all():
+        return partners
     own, mapped = domain.distances[~anchors][:, anchors], codomain.distances[partners[anchors]]
-    weights = (own + NEARNESS) ** -2
+    weights = 1 / (own + NEARNESS) ** 2
     costs = product(weights, mapped**2) - 2 * product(weights * own, mapped)
     partners = partners.copy()
     partners[~anchors] = costs.argmin(axis=1)

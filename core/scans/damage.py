@@ -76,8 +76,10 @@ def _caps(shape: PreparedShape) -> Bools:
     fine = shape.descriptors.fine
     tried = even_picks(fine.areas, TRIED_PLANES)
     normals = fine.normals[tried]
-    heights = product(normals, fine.points.T) - dot(normals, fine.points[tried])[:, None]
-    planes = (np.abs(heights) < CAP_THICKNESS) & (product(normals, fine.normals.T) > CAP_COSINE)
-    is_outermost = heights.max(axis=1) < 2 * CAP_THICKNESS
-    is_cap = planes[is_outermost & (planes @ fine.areas > LEAST_CAP)].any(axis=0)
+    heights = product(normals, fine.points.T)
+    levels = dot(normals, fine.points[tried])
+    is_outermost = heights.max(axis=1) < levels + 2 * CAP_THICKNESS
+    planes = np.abs(heights[is_outermost] - levels[is_outermost, None]) < CAP_THICKNESS
+    planes &= product(normals[is_outermost], fine.normals.T) > CAP_COSINE
+    is_cap = planes[planes @ fine.areas > LEAST_CAP].any(axis=0)
     return is_cap & (fine.areas @ is_cap < MOST_CAPS)

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, group_totals, length
 from ..errors import MeshError
 from ..findings import Code, Finding
-from ..geometry.graphs import components, face_components, representatives
+from ..geometry.graphs import components, representatives
 from ..geometry.sampling import curve_order, even_picks
 from ..geometry.triangles import edges_and_face_counts, face_areas, sum_at_vertices, used_vertices
 from ..mesh import Mesh
@@ -166,14 +166,14 @@ class _Repairs:
             self._note(welded, Code.SEAMS)
             self._keep(distinct_faces(self.vertices, self.faces))
             border = self._survey_edges()
-        self.part = face_components(self.faces, len(self.vertices))
+        self.part = components(self.faces, len(self.vertices))
         if bridge_gaps and len(border):
             part_areas = group_totals(self.part[self.faces[:, 0]], self.areas)
             border = border[part_areas[self.part[border[:, 0]]] >= SMALL_PIECE * part_areas.max()]
             pairs = gap_pairs(self.vertices, border, self.part, GAP_DISTANCE)
             if self._merge(pairs[meet_head_on(self.vertices, self.faces, self.part, pairs)]):
                 self.notes.append(Finding(Code.GAPS))
-                self.part = face_components(self.faces, len(self.vertices))
+                self.part = components(self.faces, len(self.vertices))
                 self._survey_edges()
         self._note(self.open_edges, Code.BORDERS)
         self._note(self.crowded_edges, Code.CROWDED_EDGES)

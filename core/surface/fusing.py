@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, dot, group_argmin
-from ..geometry.graphs import face_components, representatives
+from ..geometry.graphs import components, representatives
 from ..geometry.triangles import (
     border_edges,
     edge_lengths,
@@ -44,7 +44,7 @@ def fuse(vertices: Floats, faces: Ints) -> tuple[Ints, Ints]:
 
 
 def _parts(faces: Ints, vertex_count: int) -> tuple[Ints, Ints]:
-    return np.flatnonzero(used_vertices(faces, vertex_count)), face_components(faces, vertex_count)
+    return np.flatnonzero(used_vertices(faces, vertex_count)), components(faces, vertex_count)
 
 
 def _hidden(vertices: Floats, faces: Ints, part: Ints) -> Bools:

@@ -16,12 +16,11 @@ from ..arrays import (
 from ..geometry.graphs import components, length_graph, nearest_close_seed
 from ..geometry.sampling import cell_centers, even_seeds
 from ..geometry.triangles import (
-    area_vectors,
     face_sides,
     side_lengths,
-    sum_at_vertices,
     unique_edges,
     vertex_areas,
+    vertex_normals_and_areas,
 )
 from .welding import proper_faces
 
@@ -109,10 +108,8 @@ def coarsen(
     Vertices gather in cells along the surface, so limbs that touch stay apart. A face whose
     corners lie in three cells becomes a face of the new mesh.
     """
-    vectors = area_vectors(vertices, faces)
-    areas = sum_at_vertices(length(vectors), faces, len(vertices))
+    normals, areas = vertex_normals_and_areas(vertices, faces)
     areas += 1e-9 * areas.mean()
-    normals = normalized(sum_at_vertices(vectors, faces, len(vertices)))
     edges = unique_edges(faces)
     graph = length_graph(vertices, edges)
     seeds = even_seeds(vertices, areas, count)

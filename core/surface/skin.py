@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, dot, group_sums, normalized
-from ..geometry.graphs import face_components
+from ..geometry.graphs import components
 from ..geometry.sampling import principal_axes, surface_samples
 from ..geometry.triangles import area_vectors, without_unused
 from ..geometry.voxels import FULL_COUNT, blurred_counts, enclosed, level_surface, widened
@@ -56,7 +56,7 @@ def outer_skin(vertices: Floats, faces: Ints) -> tuple[Floats, Ints] | None:
     if density.max() <= level:
         return None
     skin, skin_faces = level_surface(density, level)
-    part = face_components(skin_faces, len(skin))[skin_faces[:, 0]]
+    part = components(skin_faces, len(skin))[skin_faces[:, 0]]
     used, skin_faces = without_unused(
         skin_faces[np.bincount(part)[part] > SPECK * len(part)], len(skin)
     )

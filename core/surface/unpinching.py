@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..findings import Code
-from ..geometry.graphs import components, face_components
+from ..geometry.graphs import components
 from ..geometry.triangles import used_vertices
 from ..mesh import Mesh
 from .cleaning import STRAY, CleanMesh, clean
@@ -40,7 +40,7 @@ def as_modeled(mesh: Mesh, cleaned: CleanMesh) -> CleanMesh:
     inputs, vertex_of_input = mesh.faces[cleaned.input_face], cleaned.vertex_of_input.copy()
     vertex_of_input[np.where(cleaned.reversed[:, None], inputs[:, ::-1], inputs)] = faces
     piece, is_used = np.full(len(copied), STRAY), used_vertices(faces, len(copied))
-    piece[is_used] = np.unique(face_components(faces, len(copied))[is_used], return_inverse=True)[1]
+    piece[is_used] = np.unique(components(faces, len(copied))[is_used], return_inverse=True)[1]
     return replace(
         cleaned,
         vertices=cleaned.vertices[copied],

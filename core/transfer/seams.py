@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, dot, group_argmin, length
 from ..geometry.closest import SurfaceLocator, closest_on_triangles
-from ..geometry.graphs import face_components
+from ..geometry.graphs import components
 from ..geometry.triangles import border_edges, chunks, interpolate, used_vertices
 from .polygons import PolygonMesh, walk_far
 
@@ -23,7 +23,7 @@ class CutSurface:
         self.vertices = mesh.vertices[mesh.corner_vertices[corner_of_wedge]]
         self.values = values[corner_of_wedge]
         self.triangles = wedge_of_corner[mesh.triangle_corners]
-        self.island = face_components(self.triangles, len(self.vertices))[self.triangles[:, 0]]
+        self.island = components(self.triangles, len(self.vertices))[self.triangles[:, 0]]
         self._polygon = mesh.triangle_faces
         self._is_on_seam = used_vertices(border_edges(self.triangles), len(self.vertices))
         self._locator = SurfaceLocator(self.vertices, self.triangles)

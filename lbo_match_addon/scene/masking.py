@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from ...core import Mesh
 from ...core.arrays import Bools, Floats, Ints
-from ...core.geometry.graphs import face_components
+from ...core.geometry.graphs import components
 from ...core.geometry.triangles import without_unused
 from ...core.surface.welding import weld
 from ..solver.object_surface import Surface
@@ -48,4 +48,4 @@ def without_helpers(surface: Surface, is_unmasked: Bools) -> Surface:
 
 def _pieces(mesh: Mesh) -> Ints:
     welded = weld(mesh.vertices, mesh.faces)
-    return face_components(welded[mesh.faces], len(welded))[welded]
+    return components(welded[mesh.faces], len(welded))[welded]

@@ -3,7 +3,7 @@ import pytest
 from lbo_match.demo import biped_body
 from lbo_match.demo.biped import PIECES, SKELETON, Proportions, biped
 from lbo_match.demo.biped_skeleton import bone_index
-from lbo_match.geometry.graphs import face_components
+from lbo_match.geometry.graphs import components
 from lbo_match.geometry.triangles import interpolate
 from scipy.spatial import KDTree
 
@@ -34,7 +34,7 @@ def test_each_hand_has_five_separate_fingers(dressed, cartoon):
     for model in dressed, cartoon:
         on_finger = model.weights[:, outer].sum(axis=1) > 0.5
         faces = model.faces[on_finger[model.faces].all(axis=1)]
-        assert len(np.unique(face_components(faces, len(model.rest))[faces])) == 10
+        assert len(np.unique(components(faces, len(model.rest))[faces])) == 10
 
 
 def test_weights_are_symmetric_and_the_legs_do_not_pull_on_each_other(dressed):

@@ -30,9 +30,9 @@ def test_one_guess_is_right_between_other_builds(guesses, placed):
 
 def test_no_guess_is_lost_by_following_like_maps_only_once(monkeypatch):
     pair = ShapePair(prepared_person(), prepare(mesh_of(person(seed=3, head=0.3))))
-    kept = from_moments._functional_maps(pair)
+    kept = list(from_moments.functional_maps(pair))
     monkeypatch.setattr(from_moments, "SAME_MAP", np.inf)
-    every = from_moments._functional_maps(pair)
+    every = list(from_moments.functional_maps(pair))
     assert len(kept) < len(every)
     assert min(max(np.vdot(one, each) / one.shape[1] for each in kept) for one in every) > 0.95
 

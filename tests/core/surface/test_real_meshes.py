@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from lbo_match import Mesh, MeshError, match, match_by_paper, match_eigenfunctions, prepare
 from lbo_match.findings import Code
-from lbo_match.geometry.graphs import face_components
+from lbo_match.geometry.graphs import components
 from lbo_match.mesh import MAX_VERTICES
 from lbo_match.surface.welding import weld
 from sample_shapes import (
@@ -172,7 +172,7 @@ def test_welding_closes_seams_but_not_lips():
     vertices += np.random.default_rng(0).normal(size=vertices.shape) * 1e-7
     welded = weld(vertices, faces)[faces]
     assert len(np.unique(welded)) == 50
-    assert len(set(face_components(welded, len(vertices))[welded.ravel()])) == 2
+    assert len(set(components(welded, len(vertices))[welded.ravel()])) == 2
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from lbo_match import Mesh
-from lbo_match.geometry.graphs import face_components
+from lbo_match.geometry.graphs import components
 from lbo_match.geometry.triangles import border_edges
 from lbo_match.surface.cleaning import clean
 from lbo_match.surface.skin import outer_skin
@@ -19,7 +19,7 @@ def test_only_the_outside_of_nested_balls_remains_without_a_cape():
     assert np.linalg.norm(vertices, axis=1) == pytest.approx(RADIUS, abs=0.02)
     assert np.linalg.det(vertices[faces]).sum() / 8 == pytest.approx(np.pi * RADIUS**3, rel=0.08)
     assert len(border_edges(faces)) == 0
-    assert face_components(faces, len(vertices)).max() == 0
+    assert components(faces, len(vertices)).max() == 0
 
 
 def test_sheets_alone_have_no_skin():
