@@ -94,7 +94,7 @@ def _missed_exchanges(shape: PreparedShape, found: Match) -> list[Ints]:
     coarse, distances = shape.descriptors.coarse, shape.descriptors.distances
     limbs = shape.descriptors.memoized(find_extremities)
     tips = limbs.tips[limbs.weights == 1]
-    images = coarse.of_vertex[_working_twins(shape, found)[coarse.centers[tips]]]
+    images = _twin_patches(shape, _working_twins(shape, found))[tips]
     staying = np.flatnonzero(distances[tips, images] < OTHER_TIP).tolist()
 
     def unlikeness(pair: tuple[int, int]) -> float:
@@ -132,8 +132,7 @@ def _confidence(shape: PreparedShape, found: Match) -> float:
     """A pose can stretch one side and crease the other, as on a curled cat. So a trusted map that
     exchanges limbs is doubted at worst, and never refused."""
     descriptors, twins = shape.descriptors, _working_twins(shape, found)
-    coarse = descriptors.coarse
-    maps = np.arange(len(coarse)), coarse.of_vertex[twins[coarse.centers]]
+    maps = np.arange(len(descriptors.coarse)), _twin_patches(shape, twins)
     has_twin_limbs = found.confidence >= TRUSTED and exchanges_tips(descriptors, descriptors, *maps)
     return max((1 + found.confidence) / 2 * _likeness(shape, found, twins), NONE * has_twin_limbs)
 
@@ -167,9 +166,13 @@ def _working_twins(shape: PreparedShape, found: Match) -> Ints:
     return shape.surface.nearest_vertex(shape.clean.vertex_of_input[twins])
 
 
+def _twin_patches(shape: PreparedShape, twins: Ints) -> Ints:
+    """(m,) for each coarse patch."""
+    coarse = shape.descriptors.coarse
+    return coarse.of_vertex[twins[coarse.centers]]
+
+
 def _moves(shape: PreparedShape, twins: Ints) -> Floats:
     """(m,) from each coarse patch to its twin, along the surface."""
-    coarse = shape.descriptors.coarse
-    return shape.descriptors.distances[
-        np.arange(len(coarse)), coarse.of_vertex[twins[coarse.centers]]
-    ]
+    distances = shape.descriptors.distances
+    return distances[np.arange(len(distances)), _twin_patches(shape, twins)]

@@ -21,6 +21,15 @@ def length_graph(vertices: Floats, edges: Ints) -> sparse.csr_array:
     return symmetric_graph(edges, lengths, len(vertices))
 
 
+def neighbor_means(edges: Ints, count: int, *, with_own: bool = False) -> sparse.csr_array:
+    """Sparse (n, n) that averages each vertex's neighbors. One without any gets zero."""
+    rings = symmetric_graph(edges, np.ones(len(edges)), count)
+    if with_own:
+        rings = rings + sparse.eye_array(count, format="csr")
+    sizes = np.diff(rings.indptr)
+    return sparse.csr_array((1 / sizes.repeat(sizes), rings.indices, rings.indptr), rings.shape)
+
+
 def components(cells: Ints, count: int) -> Ints:
     """(count,) labels from 0, equal for vertices that edges (c, 2) or faces (c, 3) connect.
 

@@ -8,20 +8,23 @@ from scipy import sparse
 from scipy.linalg import svd
 
 from ..arrays import Floats, Ints, dot
+from . import wrapped
 from .routines import routines
 
-SMALL_PRODUCT = 20_000  # Fewer multiplications take less time than the call.
+# In multiplications. Fewer take less time than a call of BLAS, and than letting other threads run.
+SMALL_PRODUCT, BRIEF_PRODUCT = 20_000, 1_500_000
 
 
 def product(left: Floats, right: Floats) -> Floats:
     """`left` (..., k) times `right` (k, n), in single precision if both are."""
-    if left.size * right.shape[1] < SMALL_PRODUCT:
+    if (work := left.size * right.shape[1]) < SMALL_PRODUCT:
         return left @ right
     dtype = np.result_type(left, right, np.float32)
     if left.shape[-1] != len(right):
         raise ValueError(f"Cannot multiply matrices of shapes {left.shape} and {right.shape}.")
     rows = left.reshape(-1, len(right)).astype(dtype, copy=False)
-    return routines().product(rows, right.astype(dtype, copy=False)).reshape(*left.shape[:-1], -1)
+    module = wrapped if work < BRIEF_PRODUCT else routines()
+    return module.product(rows, right.astype(dtype, copy=False)).reshape(*left.shape[:-1], -1)
 
 
 def squared_distances(rows: Floats, columns: Floats) -> Floats:

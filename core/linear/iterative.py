@@ -27,5 +27,6 @@ def conjugate_gradients(matrix: sparse.csr_array, right: Floats, start: Floats) 
         residual -= step * image
         scaled = scales * residual
         before, size = size, np.einsum("nk,nk", residual, scaled)
-        direction = scaled + size / before * direction
+        direction *= size / before
+        direction += scaled
     return solution

@@ -23,5 +23,14 @@ def definite_solver(matrix: sparse.sparray) -> Callable[[Floats], Floats]:
     ).solve
 
 
+def dominant_solver(matrix: sparse.sparray) -> Callable[[Floats], Floats]:
+    """The same at the user's resolution, where minimum degree ordering stalls on subdivided meshes.
+
+    The matrix need not be symmetric, as long as its diagonal can serve as the pivots.
+    """
+    options = {"SymmetricMode": True}
+    return splu(sparse.csc_array(matrix), "COLAMD", diag_pivot_thresh=0, options=options).solve
+
+
 def solve_definite(matrix: sparse.sparray, right: Floats) -> Floats:
     return definite_solver(matrix)(right)

@@ -9,7 +9,7 @@ from ..progress import Progress
 from .arap_icp import fine_fit
 from .deformation_graph import Schedule
 from .fit import Fit
-from .limb_roll import untwisted
+from .limb_roll import turned_back, untwisted
 from .misfit import Misfit
 from .regularizer import SUPPLE
 from .retracting import retracted
@@ -30,7 +30,7 @@ _POLISH = Schedule(
 RIGID = Schedules(
     trial=Schedule(steps=4, stride=4),
     after_roll=Schedule(steps=3, stride=4, step_factor=LONG_STEP),
-    final=(replace(_POLISH, stride=1),),
+    final=(replace(_POLISH, steps=2, stride=1),),
 )
 # Unlike shapes share no fine curvature, and have further to slide.
 _GROWING = Schedule(steps=4, stiffness=(1e-2, 4e-3), stride=4, details=(1, 2), reach=0.02)
@@ -62,7 +62,10 @@ def refine(pair: ShapePair, fit: Fit, misfit: Misfit | None, progress: Progress)
     source, target = pair.descriptors
     progress("Untwisting limbs")
     fit, misfit = register_once(pair, fit, misfit)
-    if turned := untwisted(pair, fit, misfit, _schedules(fit).after_roll):
+    after_roll = _schedules(fit).after_roll
+    if turned := turned_back(pair, fit, misfit, after_roll):
+        fit, misfit = pair.graph_icp.fit(turned, after_roll)
+    if turned := untwisted(pair, fit, misfit, after_roll):
         # A limb that was half a turn off is still settling, and rigid nodes get a short last fit.
         fit = pair.graph_icp.fit(turned, RIGID.after_roll)[0] if fit.growth is None else turned
     progress("Fitting the surfaces", 0.45)

@@ -10,9 +10,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import normalized
-from ..geometry.rotations import transformed
+from ..geometry.rotations import nearest_rotation, transformed
 from ..shape.descriptors import Descriptors
-from ..shape.limbs import Limb, cross_sections, find_limbs
+from ..shape.limbs import Limb, cross_sections, find_ends, find_limbs
 from .arap_icp import closest_pairing
 from .deformation_graph import GraphICP, Schedule
 from .fit import Fit
@@ -24,6 +24,7 @@ ROLLS = (2 * np.pi / 3, -2 * np.pi / 3)  # A fit recovers from a sixth of a turn
 HOPELESS = 0.5  # A roll whose score is this far behind after one step seldom catches up.
 UNROLLED = -2.5  # Even a rolled arm can fit well, but not with a `Misfit.score` below this.
 RAMP = 0.55  # The share of a limb, from its root, over which a roll builds up.
+ROOT = 0.75  # Of an end's patches, those beyond this share from the tip.
 PARTNER_REACH = 0.2  # A rolled patch finds its new partner within this distance of the old one.
 
 
@@ -42,6 +43,30 @@ def untwisted(pair: ShapePair, fit: Fit, misfit: Misfit, schedule: Schedule) -> 
         for limb in hopeful:
             if (score := left.score(limb.patches)) < scores[limb]:
                 best, scores[limb] = grafted(best, trial, limb), score
+    return None if best is fit else best
+
+
+def turned_back(pair: ShapePair, fit: Fit, misfit: Misfit, schedule: Schedule) -> Fit | None:
+    """With each end that faces away from its root turned back, if it fits better so; else None.
+
+    A head can settle back to front. No roll undoes that, since its neck is wrung both ways.
+    """
+    source, target = pair.descriptors
+    best, rest = fit, target.coarse.points
+    for end in find_ends(target):
+        own, root = end.patches, end.patches[end.from_tip >= np.quantile(end.from_tip, ROOT)]
+        if (score := misfit.score(own)) < UNROLLED:
+            continue
+        turn, mean_turn = (nearest_rotation(fit.rotations[each].sum(0)) for each in (root, own))
+        if np.vdot(turn, mean_turn) > 1:  # They differ by less than a right angle.
+            continue
+        points, rotations = fit.points.copy(), fit.rotations.copy()
+        points[own] = points[root].mean(axis=0) + (rest[own] - rest[root].mean(axis=0)) @ turn
+        rotations[own] = turn
+        start = _paired_again(source, target, replace(fit, points=points, rotations=rotations))
+        trial, left = _limb_icp(pair, [end]).fit(start, schedule)
+        if left.score(own) < score:
+            best = grafted(best, trial, end)
     return None if best is fit else best
 
 
@@ -66,12 +91,13 @@ def rolled(
         rolls = Rotation.from_rotvec(axes * (angle * share)[:, None]).as_matrix()
         points[own] = centers + transformed(points[own] - centers, rolls)
         rotations[own] = rotations[own] @ rolls
+    return _paired_again(source, target, replace(fit, points=points, rotations=rotations))
 
-    normals = transformed(target.coarse.normals, rotations)
+
+def _paired_again(source: Descriptors, target: Descriptors, fit: Fit) -> Fit:
+    normals = transformed(target.coarse.normals, fit.rotations)
     too_far = (source.distances[fit.pairing.to_source] > PARTNER_REACH).astype(np.float32)
-    return Fit(
-        points, rotations, closest_pairing(source.coarse, points, normals, too_far), fit.growth
-    )
+    return replace(fit, pairing=closest_pairing(source.coarse, fit.points, normals, too_far))
 
 
 def grafted(fit: Fit, other: Fit, limb: Limb) -> Fit:

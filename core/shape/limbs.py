@@ -9,7 +9,7 @@ from .descriptors import Descriptors
 
 TIP_RADIUS = 0.2  # An extremity is the most remote point within this: a hand, not a finger.
 TRUNK_GIRTH = 0.4  # A limb ends where it gets this thick: on a person, a thigh but no arm.
-SHORTEST_LIMB, LONGEST_LIMB = 0.15, 0.7
+SHORTEST_LIMB, LONGEST_LIMB, END_LENGTH = 0.15, 0.7, 0.3
 SECTION = 0.04  # The length over which girth and center line are averaged.
 
 
@@ -57,6 +57,14 @@ def find_limbs(shape: Descriptors) -> list[Limb]:
         if length > SHORTEST_LIMB:
             limbs.append(Limb(patches, from_tip[patches], length))
     return limbs
+
+
+def find_ends(shape: Descriptors) -> list[Limb]:
+    """The last stretch before each tip, however stout: a head with its neck, or a forearm."""
+    from_tips = shape.distances[tips(shape)]
+    is_own = (from_tips < END_LENGTH) & (from_tips == from_tips.min(axis=0))
+    ends = zip(from_tips, map(np.flatnonzero, is_own), strict=True)
+    return [Limb(patches, from_tip[patches], END_LENGTH) for from_tip, patches in ends]
 
 
 def cross_sections(stations: Floats, along: Floats) -> Floats:

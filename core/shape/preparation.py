@@ -92,7 +92,10 @@ def prepare(mesh: Mesh | PreparedShape, *, name: str = "mesh") -> PreparedShape:
     return prepared(mesh, name)
 
 
-def prepared(mesh: Mesh | PreparedShape, name: str, progress: Progress = SILENT) -> PreparedShape:
+def prepared(
+    mesh: Mesh | PreparedShape, name: str, progress: Progress = SILENT, *, is_second: bool = False
+) -> PreparedShape:
+    """The second of two shapes that are prepared at once takes its steps in another order."""
     if isinstance(mesh, PreparedShape):
         return mesh
     progress(f"Cleaning the {name}")
@@ -105,10 +108,10 @@ def prepared(mesh: Mesh | PreparedShape, name: str, progress: Progress = SILENT)
     surface, layers = resampled
     progress(f"Analyzing the {name}", 0.5)
     stiffness, areas = laplacian(surface.vertices, surface.faces)
-    spectrum, known = both(
-        partial(_spectrum, stiffness, areas, PRECISE_FUNCTIONS, ROUGH_FUNCTIONS, name),
-        partial(outline, surface, stiffness, areas),
-    )
+    solve = partial(_spectrum, stiffness, areas, PRECISE_FUNCTIONS, ROUGH_FUNCTIONS, name)
+    trace = partial(outline, surface, stiffness, areas)
+    # Two outlines would wait for the interpreter's lock, which a spectrum hardly needs.
+    spectrum, known = both(trace, solve)[::-1] if is_second else both(solve, trace)
     progress(f"Measuring the {name}", 0.75)
     moments = standard_moments(surface.faces, spectrum, Settings())
     descriptors = describe(known, surface.faces, stiffness, spectrum)
@@ -125,7 +128,7 @@ def prepared_pair(
     source, target = in_parallel(
         [
             partial(prepared, source, "source", progress.between(0, 0.5)),
-            partial(prepared, target, "target", progress.between(0.5, 1)),
+            partial(prepared, target, "target", progress.between(0.5, 1), is_second=True),
         ]
     )
     return source, target

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, group_argmin, length
-from ..geometry.graphs import symmetric_graph
+from ..geometry.graphs import neighbor_means
 from ..geometry.triangles import positions_in, without_unused
 from ..surface.resampling import coarsen
 
@@ -42,6 +42,5 @@ def coarse_level(vertices: Floats, faces: Ints, edges: Ints, welded: Ints) -> Co
         return CoarseLevel(np.arange(count), np.arange(count), faces, None)
     middles, coarse, cell = coarsen(vertices[used], own_faces, CELLS, relaxations=1)
     members = used[group_argmin(cell, length(vertices[used] - middles[cell]), len(middles))]
-    rings = symmetric_graph(edges, np.ones(len(edges)), count) + sparse.eye_array(count)
-    means = sparse.csr_array(sparse.diags_array(1 / rings.sum(axis=1)) @ rings)
+    means = neighbor_means(edges, count, with_own=True)
     return CoarseLevel(cell[positions_in(used, count)[welded]], members, coarse, means[welded])

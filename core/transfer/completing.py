@@ -6,11 +6,11 @@ Surface Modeling").
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ..arrays import Bools, Floats, weighted_median
 from ..geometry.graphs import components
 from ..geometry.rotations import nearest_rotations, transformed
+from ..linear.sparse_solver import dominant_solver
 from ..spectral.laplacian import laplacian
 from ..surface.welding import proper_faces
 from .garments import WEAKEST_PULL
@@ -47,12 +47,12 @@ def completed(
     firmness = inward[free] / (1 - inward[free]) / (SLACK * SEAM * mesh.size)
     holds = (areas[free] + 1e-6 * areas.mean()) * firmness**2
     system = (gather @ differences)[:, free] + sparse.diags_array(holds)
-    solver = splu(system.tocsc(), "COLAMD", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    solve = dominant_solver(system)
 
     def continued(values: Floats, steps: Floats | float) -> Floats:
         """(n, d) values that are held where laid, and else change by `steps` along the edges."""
         result = values.copy()
-        result[free] += solver.solve(gather @ (steps - differences @ values))
+        result[free] += solve(gather @ (steps - differences @ values))
         return result
 
     def rotations(matrices: Floats) -> Floats:

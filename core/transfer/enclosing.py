@@ -1,11 +1,10 @@
 """Widening clothes until a body, or another layer, fits inside."""
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Bools, Floats, dot, group_sums, normalized
 from ..geometry.closest import SurfaceLocator
-from ..geometry.graphs import symmetric_graph
+from ..geometry.graphs import neighbor_means
 from ..geometry.triangles import area_vectors, interpolate, vertex_normals
 from .polygons import PolygonMesh
 
@@ -21,8 +20,7 @@ def enclosing(
     lies an `ease` under the faces that are outer (t,). A face is pushed, and not only a vertex,
     since toes fit between the vertices of a coarse shoe."""
     faces, points = outfit.locator.faces[is_outer], points.copy()
-    rings = symmetric_graph(outfit.edges, np.ones(len(outfit.edges)), len(points))
-    means = sparse.diags_array(1 / np.maximum(rings.sum(axis=1), 1)) @ rings
+    means = neighbor_means(outfit.edges, len(points))
     for _ in range(ROUNDS):
         own = normalized(vertex_normals(points, faces))
         reach = NORMAL_REACH * ease

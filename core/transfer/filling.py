@@ -2,11 +2,11 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ..arrays import Bools, Floats
 from ..geometry.graphs import length_graph, nearest_seed, symmetric_graph
 from ..geometry.triangles import edge_lengths
+from ..linear.sparse_solver import dominant_solver
 from .polygons import PolygonMesh
 
 SHORTEST_EDGE = 1e-3  # As a share of the mean, so that a collapsed edge has a finite weight.
@@ -48,9 +48,7 @@ class HarmonicFill:
         self._trusted, self._pull_of_trusted = trusted, known[:, trusted]
         if len(unknown):
             laplacian = sparse.diags_array(pull.sum(axis=1) + holds[unknown]) - pull[:, unknown]
-            # Minimum degree ordering, which suits small meshes, stalls on large subdivided ones.
-            options = {"SymmetricMode": True}
-            self._solver = splu(laplacian.tocsc(), "COLAMD", diag_pivot_thresh=0, options=options)
+            self._solver = dominant_solver(laplacian)
 
     def __call__(self, values: Floats) -> Floats:
         """A copy of the (n, d) values, filled."""
@@ -67,7 +65,7 @@ class HarmonicFill:
         return sparse.vstack([table, sparse.csr_array(filled)], format="csr")[order]
 
     def _solve(self, pull: Floats) -> Floats:
-        return self._solver.solve(pull)[self._unknown_of_row] if len(self.rows) else pull
+        return self._solver(pull)[self._unknown_of_row] if len(self.rows) else pull
 
 
 def _closeness(mesh: PolygonMesh) -> sparse.csr_array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, dot, group_sums, weighted_median
-from ..geometry.graphs import symmetric_graph
+from ..geometry.graphs import neighbor_means
 from .polygons import PolygonMesh
 
 # Frames are fitted over about 2% of the mesh's size, which evens out the noise of a map. Averaging
@@ -52,8 +52,7 @@ def _local_moments(before: Floats, after: Floats, mesh: PolygonMesh) -> Floats:
         sums += sum(group_sums(cell[ends], products, count) for ends in edges.T)
     links = cell[mesh.edges]
     links = links[links[:, 0] != links[:, 1]]
-    neighbors = symmetric_graph(links, np.ones(len(links)), count).sign()
-    share = 1 / (1 + neighbors.sum(axis=1))[:, None]
-    for _ in range(max(neighbors.nnz // 2 // EDGES_PER_ROUND, FEWEST_ROUNDS)):
-        sums = share * (sums + neighbors @ sums)
+    means = neighbor_means(links, count, with_own=True)
+    for _ in range(max((means.nnz - count) // 2 // EDGES_PER_ROUND, FEWEST_ROUNDS)):
+        sums = means @ sums
     return sums

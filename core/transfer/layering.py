@@ -7,8 +7,7 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, dot, length, normalized
 from ..geometry.closest import SurfaceLocator
-from ..geometry.graphs import components
-from ..geometry.triangles import area_vectors, corner_matrix, face_areas, interpolate
+from ..geometry.triangles import area_vectors, corner_matrix, face_areas, interpolate, used_vertices
 from .enclosing import enclosing
 from .polygons import PolygonMesh
 
@@ -52,12 +51,12 @@ def restacked(outfit: PolygonMesh, points: Floats, reach: float, ease: float) ->
 
 def _layers(outfit: PolygonMesh, reach: float) -> Iterator[tuple[Bools, Bools]]:
     """Each large piece's faces (t,), and the vertices (n,) of others in `reach` of its box."""
-    vertices, faces, count = outfit.vertices, outfit.locator.faces, len(outfit.vertices)
-    piece = components(outfit.edges, count)
-    areas = np.bincount(piece[faces[:, 0]], face_areas(vertices, faces), count)
+    vertices, faces, pieces = outfit.vertices, outfit.locator.faces, outfit.pieces
+    areas = np.bincount(pieces[faces[:, 0]], face_areas(vertices, faces))
+    has_faces = used_vertices(faces, len(vertices))
     for layer in np.argsort(-areas)[: min(MOST_LAYERS, np.count_nonzero(areas))]:
-        is_own = piece == layer
+        is_own = pieces == layer
         boxed = vertices.clip(vertices[is_own].min(axis=0), vertices[is_own].max(axis=0))
-        is_near = ~is_own & (areas[piece] > 0) & (length(vertices - boxed) < reach)
+        is_near = ~is_own & has_faces & (length(vertices - boxed) < reach)
         if is_near.any():
             yield is_own[faces[:, 0]], is_near

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ..arrays import Bools, Floats, dot, length, normalized
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import nearest_rotations, transformed
 from ..geometry.triangles import edge_lengths, interpolate, vertex_areas, vertex_normals
+from ..linear.sparse_solver import dominant_solver
 from ..mesh import Mesh
 from ..projection.wearing import bind
 from .carrier import Carrier
@@ -103,8 +103,7 @@ def refit(
         vertex_normals(skin.vertices, skin.faces),
     )
     for _ in range(ROUNDS):
-        system = sparse.csc_array(stiffness + sparse.diags_array(holds))
-        solve, aims = splu(system).solve, goals.copy()
+        solve, aims = dominant_solver(stiffness + sparse.diags_array(holds)), goals.copy()
         for _ in range(AIMINGS):
             points = solve(pull + holds[:, None] * aims)[garment.welded]
             aims += goals - points

@@ -1,10 +1,9 @@
 """The last step of a wrap: onto the surface itself, with no face turned over."""
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import dot
-from ..geometry.graphs import symmetric_graph
+from ..geometry.graphs import neighbor_means
 from ..geometry.triangles import area_vectors
 from .wrapping import Wrap, Wrapper
 
@@ -16,8 +15,7 @@ def untangled(wrapper: Wrapper, smooth: Wrap) -> Wrap:
     """The way from the smooth mesh to the surface is evened out wherever it would fold a face."""
     mesh, target, pulls = wrapper.source, wrapper.target, wrapper.pulls * ~wrapper.is_pinned
     free, similarities, triangle, is_laid = smooth
-    rings = symmetric_graph(mesh.edges, np.ones(len(mesh.edges)), len(free))
-    means = sparse.csr_array(sparse.diags_array(1 / np.maximum(rings.sum(axis=1), 1)) @ rings)
+    means = neighbor_means(mesh.edges, len(free))
     triangle, places, _ = target.projected(free, triangle)
 
     # The rim of a lid stays smooth, wherever the last vertices that were laid happen to be.

@@ -1,7 +1,9 @@
 """Fits recover from the faults that a guess typically has."""
 
 import numpy as np
-from lbo_match import blas
+import pytest
+from lbo_match import Mesh, blas, prepare
+from lbo_match.arrays import normalized
 from lbo_match.progress import SILENT
 from lbo_match.registration.deformation_graph import GraphICP, Schedule
 from lbo_match.registration.final_fit import LONG_STEP, refine
@@ -11,9 +13,12 @@ from lbo_match.registration.pairing import Pairing
 from lbo_match.registration.pins import Pins, checked_landmarks, pinned
 from lbo_match.registration.shape_pair import ShapePair
 from lbo_match.registration.tears import attached, mended, tearing
-from lbo_match.shape.limbs import find_limbs
+from lbo_match.shape.limbs import find_ends, find_limbs
 from sample_shapes import creature_size, prepared_source
 from scipy.spatial import KDTree
+
+from benchmarks.pool import makehuman
+from benchmarks.pool.specimens import seeded
 
 MIRROR = np.array([-1, 1, 1])
 
@@ -46,7 +51,26 @@ def test_a_limb_rolled_half_a_turn_is_rolled_back():
 
 
 @blas.one_thread()
-def test_only_free_plates_move():
+@pytest.mark.parametrize("build", [0, 1])
+def test_a_head_that_has_settled_back_to_front_is_turned_back(build):
+    body = makehuman.body(seeded("build", build), seeded("pose", build), makehuman.RANGES)
+    prepared = prepare(Mesh(body.vertices, body.faces))
+    shape, pair = prepared.descriptors, ShapePair(prepared, prepared)
+    rest = shape.coarse.points
+    head = max(find_ends(shape), key=lambda end: len(end.patches))
+    skull = head.patches[head.from_tip < 0.2]
+    middle = rest[skull].mean(axis=0)
+    up = normalized(rest[head.patches[head.from_tip.argmin()]] - rest[head.patches].mean(axis=0))
+    points, rotations = rest.copy(), np.tile(np.eye(3), (len(rest), 1, 1))
+    rotations[skull] = half_turn = 2 * np.outer(up, up) - np.eye(3)
+    points[skull] = middle + (rest[skull] - middle) @ half_turn
+    partners = KDTree(rest).query(points)[1], KDTree(points).query(rest)[1]
+    fit = refine(pair, Fit(points, rotations, Pairing(*partners)), None, SILENT).nodes
+    assert np.linalg.norm(fit.points - rest, axis=1).max() < 0.02
+
+
+@blas.one_thread()
+def test_only_free_nodes_move():
     shape = prepared_source().descriptors
     points, identity = shape.coarse.points, np.arange(len(shape.coarse))
     is_free = np.isin(identity, find_limbs(shape)[0].patches)
