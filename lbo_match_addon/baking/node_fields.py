@@ -4,7 +4,7 @@ The nodes are those that importers and texture sets use. Any other passes on its
 input, and is noted.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,8 +50,10 @@ class FieldReader:
     """`columns` has where each layer that was asked for must be among the samples' values.
 
     `unknown` has the names of the nodes and the images that could not be read.
+    `uv_maps` are the names that an Attribute node reads as UVs, and not as colors.
     """
 
+    uv_maps: Collection[str]
     columns: dict[Layer, slice] = field(default_factory=dict)
     unknown: list[str] = field(default_factory=list)
     _pixels: dict[Image, Any] = field(default_factory=dict)
@@ -88,9 +90,11 @@ class FieldReader:
             case "RGB" | "VALUE":
                 return Constant.of(output.default_value)
             case "UVMAP":
-                return self.layer("UV", node.uv_map)
+                return self._uvs(node.uv_map)
             case "TEX_COORD" if output.name == "UV":
-                return self.layer("UV")
+                return self._uvs()
+            case "ATTRIBUTE" if node.attribute_name in self.uv_maps:
+                return self._uvs(node.attribute_name)
             case "MAPPING" if node.vector_type == "POINT":
                 return self._mapped(*inputs)
             case "TEX_IMAGE" if texture := self._texture(node):
@@ -109,21 +113,33 @@ class FieldReader:
                 return _mixed(share, color, color, lambda a, _: 1 - a)
             case "MIX" | "MIX_RGB" if node.blend_type in OPERATIONS:
                 share, first, second = map(self.read, inputs)
-                return _mixed(share, first, second, OPERATIONS[node.blend_type])
+                return _clamped(node, _mixed(share, first, second, OPERATIONS[node.blend_type]))
             case "MATH" if node.operation in OPERATIONS:
                 first, second = map(self.read, node.inputs[:2])
-                return _mixed(Constant.of(1), first, second, OPERATIONS[node.operation])
+                result = _mixed(Constant.of(1), first, second, OPERATIONS[node.operation])
+                return _clamped(node, result)
             case "NORMAL_MAP" if node.space == "TANGENT":
                 strength, color = (self.read(node.inputs[name]) for name in ("Strength", "Color"))
                 flat = np.array([0.5, 0.5, 1, 1], np.float32)
                 return lambda values: flat + strength(values) * (color(values) - flat)
         return None
 
-    def _mapped(self, vector: Any, shift: Any, turn: Any, scale: Any) -> Field | None:
-        uvs, angle = self._linked(vector), turn.default_value[2]
-        axes = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
-        matrix, offset = np.diag(scale.default_value[:2]) @ axes, shift.default_value[:2]
-        return uvs and (lambda values: uvs(values)[:, :2] @ matrix + offset)
+    def _uvs(self, name: str = "") -> Field:
+        uvs = self.layer("UV", name)
+        return lambda values: _vectors(*uvs(values).T)
+
+    def _mapped(self, vector: Any, *settings: Any) -> Field | None:
+        if (uvs := self._linked(vector)) is None:
+            return None
+        shift, turn, scale = map(self.read, settings)
+
+        def mapped(values: Floats) -> Floats:
+            x, y = (uvs(values)[:, :2] * scale(values)[:, :2]).T
+            angle, offset = turn(values)[:, 2], shift(values)
+            cos, sin = np.cos(angle), np.sin(angle)
+            return _vectors(cos * x - sin * y + offset[:, 0], sin * x + cos * y + offset[:, 1])
+
+        return mapped
 
     def _texture(self, node: Any) -> Field | None:
         image = node.image
@@ -144,12 +160,22 @@ def _once(compute: Field) -> Field:
     """One image often feeds several channels."""
     last: list[Floats] = []
 
-    def remembered(values: Floats) -> Floats:
+    def memoized(values: Floats) -> Floats:
         if not last or last[0] is not values:
             last[:] = values, compute(values)
         return last[1]
 
-    return remembered
+    return memoized
+
+
+def _vectors(x: Floats, y: Floats) -> Floats:
+    """(m, 4) as wide as colors, with which nodes may mix them."""
+    return np.stack([x, y, np.zeros_like(x), np.ones_like(x)], axis=1)
+
+
+def _clamped(node: Any, result: Field) -> Field:
+    is_clamped = node.clamp_result if node.type == "MIX" else node.use_clamp
+    return (lambda values: result(values).clip(0, 1)) if is_clamped else result
 
 
 def _spread(values: Floats) -> Floats:

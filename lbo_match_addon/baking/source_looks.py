@@ -36,7 +36,8 @@ class SourceLooks(NamedTuple):
 
 
 def read_looks(source: Character, carrier: Carrier, report: Report) -> SourceLooks:
-    reader, numbers = FieldReader(), []
+    uv_maps = {layer.name for member in source.members for layer in member.data.uv_layers}
+    reader, numbers = FieldReader(uv_maps), []
     looks: list[Look] = []
     reader.layer("UV")
     for member in source.members:

@@ -174,6 +174,46 @@ def test_a_procedural_texture_is_named_and_leaves_the_socket_s_own_color(sheets,
     assert baked(sheets[1])[9, 9] == pytest.approx((0, 0, 1, 1))
 
 
+def test_a_mapping_takes_its_scale_from_a_value_node(sheets):
+    image = feed_image(add_material(sheets[0]).inputs["Base Color"], U, V, 0)
+    mapping = feed(image.inputs[0], "Mapping")
+    feed(mapping.inputs["Vector"], "UVMap")
+    feed(mapping.inputs["Scale"], "Value").outputs[0].default_value = 0.5
+    mapping.inputs["Rotation"].default_value[2] = np.pi / 2
+    mapping.inputs["Location"].default_value = 0.75, 0.25, 0
+    bake()
+    x, y = V[20, 40], 1 - U[20, 40]
+    assert baked(sheets[1])[20, 40, :2] == pytest.approx((0.75 - y / 2, 0.25 + x / 2), abs=0.01)
+
+
+def test_uvs_may_be_mixed_like_colors(sheets):
+    image = feed_image(add_material(sheets[0]).inputs["Base Color"], U, V, 0)
+    mix = feed(image.inputs[0], "MixRGB")
+    feed(mix.inputs[1], "UVMap")
+    mix.inputs[0].default_value, mix.inputs[2].default_value = 0.5, (1, 0, 0, 1)
+    bake()
+    x, y = V[20, 40], 1 - U[20, 40]
+    assert baked(sheets[1])[20, 40, :2] == pytest.approx((0.5 + x / 2, y / 2), abs=0.01)
+
+
+def test_an_attribute_node_may_name_a_uv_map(sheets):
+    unwrap(sheets[0], lambda x, y: (x / 2, y), "Half")
+    image = feed_image(add_material(sheets[0]).inputs["Base Color"], U, V, 0)
+    feed(image.inputs[0], "Attribute", "Vector").attribute_name = "Half"
+    bake()
+    x, y = V[20, 40], 1 - U[20, 40]
+    assert baked(sheets[1])[20, 40, :2] == pytest.approx((x / 2, y), abs=0.01)
+
+
+def test_a_math_node_clamps_if_it_is_set_to(sheets):
+    half = feed(add_material(sheets[0]).inputs["Roughness"], "Math")
+    total = feed(half.inputs[0], "Math")
+    half.operation, total.use_clamp = "MULTIPLY", True
+    total.inputs[0].default_value = 1.25
+    bake()
+    assert baked(sheets[1], "Roughness")[20, 40, 0] == pytest.approx(0.5, abs=0.01)
+
+
 def test_baking_again_replaces_only_an_untouched_bake(sheets):
     add_material(sheets[0], (1, 0, 0))
     for _ in range(2):
