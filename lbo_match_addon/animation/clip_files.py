@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import bpy
 from bpy.types import Action, Object
 
+from ...core.files.locks import scratch_folder
 from ...core.files.text import read_plain
 from ..rigging.action_curves import Clip, clips_in
 from ..rigging.frame_rates import gltf_timing, scene_rate
@@ -93,8 +93,8 @@ def _import(path: Path) -> float:
 
 def _import_bvh(path: Path) -> set[Any]:
     """Blender's importer takes only UTF-8 without a byte-order mark."""
-    with TemporaryDirectory() as folder:
-        plain = Path(folder, "Clip.bvh")
+    with scratch_folder("lbo-match-bvh-") as folder:
+        plain = folder / "Clip.bvh"
         plain.write_bytes(read_plain(path).decode(errors="backslashreplace").encode())
         return bpy.ops.import_anim.bvh(filepath=str(plain), use_fps_scale=True)
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import bpy
 from bpy.types import Scene
 
+from ...core.files.locks import scratch_folder
 from ..user_error import last_line
 from .game_materials import copy_materials
 from .unkeyed_poses import keeping_poses
@@ -20,8 +20,8 @@ def write_scene(stage: Scene, path: Path) -> None:
     """An FBX gets a take for each NLA strip, and a .glb no clips. Raises an OSError."""
     is_gltf = path.suffix.lower() == ".glb"
     try:
-        with TemporaryDirectory() as folder, _shown(stage):
-            copy_materials(stage, None if is_gltf else Path(folder))
+        with scratch_folder("lbo-match-images-") as folder, _shown(stage):
+            copy_materials(stage, None if is_gltf else folder)
             with _counting_frames(stage):
                 result = _write_gltf(path) if is_gltf else _write_fbx(path)
     except RuntimeError as error:

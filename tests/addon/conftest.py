@@ -9,6 +9,7 @@ takes a second but needs SciPy in the environment. Either way tests import the i
 import atexit
 import os
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -48,6 +49,18 @@ def empty_file():
 
     # read_factory_settings would disable the extension and delete its wheels.
     bpy.ops.wm.read_homefile(use_empty=True)
+
+
+@pytest.fixture
+def lock_scratch_file(lock, monkeypatch, tmp_path):
+    """A file of that name in the next temporary folder cannot be deleted."""
+
+    def lock_file(name):
+        (folder := tmp_path / "scratch").mkdir()
+        monkeypatch.setattr(tempfile, "mkdtemp", lambda *_, **__: str(folder))
+        return lock(folder / name, uses=["unlink"])
+
+    return lock_file
 
 
 @pytest.fixture

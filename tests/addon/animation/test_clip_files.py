@@ -43,6 +43,13 @@ def test_a_walk_at_another_rate_takes_as_long_and_leaves_no_helper(walks, name):
     assert max(abs(skin(rig)[:, 2].min()) for frame in frames[::4] if not go_to(frame)) < 0.025
 
 
+def test_a_bvh_is_read_even_if_its_temporary_copy_is_locked(walks, lock_scratch_file):
+    rig, _ = add_stranger()
+    denied = lock_scratch_file("Clip.bvh")
+    bpy.ops.lbo_match.retarget(target="Hero", filepath=str(walks[0] / "more"))
+    assert denied and rig.animation_data.action.name == "Hero Glide"
+
+
 def test_a_bvh_starts_where_the_target_stands(walks):
     rig, bones = add_stranger()
     bpy.ops.lbo_match.retarget(target="Hero", filepath=str(walks[0] / "more"))

@@ -45,6 +45,15 @@ def test_the_file_has_this_character_alone_with_its_own_clips(suffix, tmp_path):
         assert worst_gap(truth, shapes(found, title.split()[-1])) < 0.001
 
 
+def test_an_fbx_is_written_even_if_a_temporary_image_is_locked(tmp_path, lock_scratch_file):
+    rig, material = add_person("Hero"), bpy.data.materials.new("Skin")
+    material.use_nodes = True
+    material.node_tree.nodes.new("ShaderNodeTexImage").image = bpy.data.images.new("Skin", 4, 4)
+    rig.children[0].data.materials.append(material)
+    denied = lock_scratch_file("Skin_0.png")
+    assert exported(rig, tmp_path / "hero.fbx").name == "Hero" and denied
+
+
 @both_formats
 def test_textures_keys_props_and_modifiers_come_along(suffix, tmp_path):
     rig = add_person("Hero")
