@@ -71,7 +71,7 @@ class LBO_MATCH_OT_export_map(TargetName, FileOperator):
         path = self.path()
         if path.is_dir():
             raise UserError(f'"{path}" is a folder. Give the path of a file')
-        by_suffix = "TEXT_0" if path.suffix == ".txt" else "NPZ"
+        by_suffix = "TEXT_0" if path.suffix.lower() == ".txt" else "NPZ"
         chosen = self.format if self.properties.is_property_set("format") else by_suffix
         try:
             if chosen == "NPZ":

@@ -130,6 +130,11 @@ def test_text_export(matched, tmp_path, first):
     assert np.array_equal(np.loadtxt(path), stored(matched[1]).nearest_vertex + first)
 
 
+def test_the_suffix_chooses_text_in_any_case(matched, tmp_path):
+    bpy.ops.lbo_match.export_map(target="Target", filepath=str(tmp_path / "MAP.TXT"))
+    assert np.array_equal(np.loadtxt(tmp_path / "MAP.TXT"), stored(matched[1]).nearest_vertex)
+
+
 def test_files_that_do_not_fit_are_refused(matched, tmp_path):
     good, junk = tmp_path / "map.npz", tmp_path / "junk.npz"
     bpy.ops.lbo_match.export_map(target="Target", filepath=str(good))
