@@ -136,8 +136,8 @@ def _tidied(receiver: Receiver, table: sparse.csr_array, written: list[str]) -> 
     spared = np.array([group.lock_weight for group in groups])
     if options.mode == "KEEP":
         spared |= ~is_written
-    if options.mask == "GROUP":
-        spared[groups[options.mask_group].index] = True
+    if options.mask == "GROUP":  # A mesh that rides on the bone of that name has no such group.
+        spared |= np.isin(groups.keys(), [options.mask_group])
     free, locked, rows = shares & ~spared, shares & spared, receiver.mask > 0
 
     before = table

@@ -85,6 +85,17 @@ def test_a_mesh_that_rides_on_a_bone_gives_full_weight_in_the_deforming_one(mesh
     assert not weights(body, "head").any()
 
 
+def test_the_mask_may_be_the_bone_on_which_a_mesh_rides():
+    source, body, hat = map(sheet, ("Source", "Body", "Hat"), (4, 7, 3))
+    target = armature("Target", body, hat)
+    hat.parent_type, hat.parent_bone = "BONE", "head"
+    plant_characters(source, target, {each: (source, positions(each)) for each in (body, hat)})
+    add_group(source, "left", 0.1)
+    add_group(source, "right", 0.3)
+    transfer(vertex_groups=True, normalize=True, mask="GROUP", mask_group="head")
+    assert np.allclose(weights(hat, "left"), 0.25) and not body.vertex_groups
+
+
 def test_meshes_that_get_no_weights_are_named(meshes, capfd):
     add_group(meshes[0], "root", 1)
     sheet("Hat", 2).parent = bpy.data.objects["Target"]
