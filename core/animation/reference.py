@@ -36,7 +36,8 @@ def find_reference(rig: Rig, samples: Floats, place: Floats, target: Anatomy) ->
     to where those start. Of several readings, one with the plan of the `target` is taken.
     """
     rest, mean = np.tile(place, (len(rig), 1, 1)), _mean_pose(rig, samples)
-    locals_ = samples @ np.linalg.inv(samples[:, rig.bones.parents])
+    above = np.where(rig.bones.parents[:, None, None] < 0, np.eye(4), samples[:, rig.bones.parents])
+    locals_ = samples @ np.linalg.inv(above)
     tree = bone_tree(rig, np.ptp(locals_[..., :3, :3], axis=0).max(axis=(1, 2)) < IDLE)
 
     def read(pose: Floats, up: Floats) -> Reference:
