@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Floats, dot, length, normalized
-from ..rigging.bones import affine, moved, swings
+from ..rigging.bones import about_pivots, moved, swings
 from .anatomy import Anatomy
 from .bone_pairing import Pairing
 from .bone_tree import BoneTree
@@ -90,7 +90,7 @@ def chained(tree: BoneTree, turns: Floats) -> Floats:
         heads[..., node, :] = (
             heads[..., parent, :] + _span(tree, parent, node) @ turns[..., parent, :, :]
         )
-    return affine(turns, heads - np.einsum("si,...sij->...sj", tree.heads, turns))
+    return about_pivots(turns, tree.heads, heads)
 
 
 def _span(tree: BoneTree, start: int, end: int) -> Floats:

@@ -150,10 +150,7 @@ class _Support(NamedTuple):
 def _supports(body: Body) -> list[_Support]:
     """The hands, the knees and the trunk."""
     feet, hands = body.below(body.feet), body.below([arm.joints[-1] for arm in body.arms])
-    thighs = np.isin(
-        body.owners,
-        [node for leg in body.legs for node in leg.path[: leg.path.index(leg.joints[1])]],
-    )
+    thighs = np.isin(body.owners, [node for leg in body.legs for node in leg.upper])
     # A shin that stands is near the floor too, but its leg gives way.
     knees = thighs.copy()
     for leg in body.legs:

@@ -28,6 +28,11 @@ class Limb(NamedTuple):
         return self.path[: self.path.index(self.joints[0])]
 
     @property
+    def upper(self) -> list[int]:
+        """All its nodes above the knee or the elbow."""
+        return self.path[: self.path.index(self.joints[1])]
+
+    @property
     def beyond(self) -> list[int]:
         return self.path[self.path.index(self.joints[-1]) + 1 :]
 

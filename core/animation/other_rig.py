@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Floats, Ints
 from ..rigging.bones import affine, moved
 from .alignment import chained, neutral_pose
 from .body_points import Body, body_of
@@ -38,15 +38,13 @@ class OtherRig:
     @cached_property
     def leaders(self) -> Ints:
         """(s,) for each node of the target the bone of the source that it follows, or -1."""
-        found = np.append(self.reference.rest.bones, -1)[self.pairing.partners]
-        chosen = [
-            self.edits.get(bone, own) for bone, own in zip(self.tree.bones, found, strict=True)
-        ]
+        pairs = zip(self.tree.bones, self._partners, strict=True)
+        chosen = [self.edits.get(bone, partner) for bone, partner in pairs]
         return np.where(self.tree.is_end, -1, chosen)
 
     def found(self) -> dict[int, tuple[int, Doubt | None]]:
         """For the target's bones: the source's that each follows without `edits`, and any doubt."""
-        tree, partners = self.tree, np.append(self.reference.rest.bones, -1)[self.pairing.partners]
+        tree, partners = self.tree, self._partners
         nodes = np.flatnonzero(tree.lineage[:, self.pairing.target.root] & ~tree.is_end).tolist()
         plain = replace(self, edits={})
         helpers = plain.roots | {each.bone: each.model for each in plain.markers}
@@ -64,12 +62,7 @@ class OtherRig:
                 (self.source, self.reference.rest, other, self.pairing.source),
             )
             bones, models = (
-                resting_on(
-                    rig,
-                    tree.heads[limb.joints[-1]],
-                    _body_bones(rig, tree, anatomy.root),
-                    tree.size,
-                )
+                resting_on(rig, tree, limb.joints[-1], anatomy.root)
                 for rig, tree, limb, anatomy in sides
             )
             for bone, model in zip(
@@ -187,11 +180,7 @@ class OtherRig:
             and self.reference.is_modeled
         ):
             for bone, model in self.roots.items():
-                own = (
-                    every[:, model]
-                    - affine(np.zeros((3, 3)), travel.offset)
-                    + np.diag([0, 0, 0, 1])
-                )
+                own = every[:, model] @ affine(np.eye(3), -travel.offset)
                 others[bone] = (
                     target.frame @ np.linalg.inv(footing.ground) @ own @ footing.ground @ to_world
                 )
@@ -199,6 +188,11 @@ class OtherRig:
 
     def _from_reference(self, skinning: Floats) -> Floats:
         return np.linalg.inv(self.reference.pose) @ skinning @ self.reference.frame
+
+    @cached_property
+    def _partners(self) -> Ints:
+        """(s,) as `leaders`, but by the `pairing` alone."""
+        return np.append(self.reference.rest.bones, -1)[self.pairing.partners]
 
     @cached_property
     def _followed(self) -> Ints:
@@ -237,7 +231,3 @@ class OtherRig:
         scale = target.leg_length / source.leg_length
         ground = affine(scale * np.eye(3), np.array([0, 0, resting.floor - scale * source.floor]))
         return Contacts(Footing(source, target, ground, GIVE))
-
-
-def _body_bones(rig: Rig, tree: BoneTree, root: int) -> Bools:
-    return np.isin(np.arange(len(rig)), tree.bones[tree.lineage[:, root]])

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Bools, Floats, length
-from ..rigging.bones import affine, moved
+from ..rigging.bones import about_pivots, moved
 from .bone_tree import BoneTree
 
 DAMPING = 0.05  # As a share of the limb. Keeps a straight one from snapping toward what is too far.
@@ -35,7 +35,7 @@ def reach(
     reached = np.cumsum(np.concatenate([places[:, :1], spans], axis=1), axis=1)
     if not is_free[joints[-1]]:
         turns[:, -1] = turns[:, -2]
-    changes = affine(turns, reached - np.einsum("fki,fkij->fkj", places, turns))
+    changes = about_pivots(turns, places, reached)
     depths = tree.lineage[:, joints].sum(axis=1)
     nodes = np.ix_(frames, np.flatnonzero(depths))
     matrices[nodes] = matrices[nodes] @ changes[:, depths[depths > 0] - 1]

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats
+from ..geometry.rotations import transformed
 from ..rigging.body_tree import Skin
 from ..rigging.bones import moved
 from ..rigging.rig_fit import RigFit
@@ -102,17 +103,16 @@ class SameRig:
         old, new = self.rig.bones, fit.neutral
         growth = (new.lengths / old.lengths)[tree.bones, None, None]
         turns = (old.frames.swapaxes(1, 2) @ new.frames)[tree.bones] * growth
-        beyond = np.einsum("si,sij->sj", tree.heads - old.heads[tree.bones], turns)
+        beyond = transformed(tree.heads - old.heads[tree.bones], turns)
         neutral = replace(tree, heads=new.heads[tree.bones] + beyond)
         target = replace(target.carried(unposing[tree.bones]), tree=neutral)
         return Contacts(Footing(source, target, fit.stance.ground))
 
     @cached_property
     def _markers(self) -> list[Marker]:
-        tree, body = self._tree, self._contacts.footing.source
-        is_body = np.isin(np.arange(len(self.rig)), tree.bones[tree.lineage[:, self._anatomy.root]])
+        body = self._contacts.footing.source
         return [
             Marker(bone, node, bone, node)
             for node in (limb.joints[-1] for limb in body.legs + body.arms)
-            for bone in resting_on(self.rig, tree.heads[node], is_body, tree.size)
+            for bone in resting_on(self.rig, self._tree, node, self._anatomy.root)
         ]

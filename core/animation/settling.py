@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats, length
-from ..rigging.bones import affine, moved
+from ..rigging.bones import about_pivots, moved
+from .bone_tree import BoneTree
 from .footing import Footing
 from .rig import Rig
 from .touching import Arms, Touching
@@ -58,10 +59,11 @@ class Marker(NamedTuple):
         off, ground = own @ np.linalg.inv(before[:, self.model_node]), footing.ground[:3, :3]
         linear = np.linalg.inv(ground) @ off[:, :3, :3] @ ground
         shifts = (moved(joint, off) - joint) @ ground
-        return affine(linear, pivot + shifts - pivot @ linear) @ after[:, self.node]
+        return about_pivots(linear, pivot, pivot + shifts) @ after[:, self.node]
 
 
-def resting_on(rig: Rig, joint: Floats, body: Bools, size: float) -> list[int]:
-    """The bones at that `joint` (3,) which are not of the `body` (b,) and do not hang from it."""
-    is_apart = ~(rig.lineage @ body)
-    return np.flatnonzero(is_apart & (length(rig.bones.heads - joint) < ON_JOINT * size)).tolist()
+def resting_on(rig: Rig, tree: BoneTree, node: int, root: int) -> list[int]:
+    """The bones at a `node` that are not of the body below the `root`, and do not hang from it."""
+    is_apart = ~rig.lineage[:, tree.bones[tree.lineage[:, root]]].any(axis=1)
+    is_near = length(rig.bones.heads - tree.heads[node]) < ON_JOINT * tree.size
+    return np.flatnonzero(is_apart & is_near).tolist()

@@ -129,7 +129,7 @@ class Arms:
         body, spine = self.body, self.body.trunk
         chest = max(np.flatnonzero(body.tree.lineage[body.arms[0].path[0], spine]), default=0)
         groups = [spine[first : first + 2] for first in range(max(chest, 1))] + [spine[-1:]]
-        groups += [leg.path[: leg.path.index(leg.joints[1])] for leg in body.legs]
+        groups += [leg.upper for leg in body.legs]
         parts = []
         for nodes in groups:
             points = body.points[np.isin(body.owners, nodes)]
@@ -191,13 +191,7 @@ class Touching:
             source.speeds(times, before, arm), *RESTING
         )
         pulls = np.clip(gaps - hands.clip(0) * target.length, 0, FARTHEST_PULL * target.length)
-        reach(
-            tree,
-            after,
-            joints,
-            -(grip * pulls)[:, None] * normals,
-            is_free,
-        )
+        reach(tree, after, joints, -(grip * pulls)[:, None] * normals, is_free)
         rows = np.arange(len(after))
         for _ in range(ROUNDS):
             some, is_moved = after[rows], np.zeros(len(rows), bool)

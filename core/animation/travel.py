@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, length, normalized
-from ..rigging.bones import affine, swings
+from ..rigging.bones import about_pivots, affine, swings
 from .body_points import Body
 from .reference import Reference
 
@@ -77,7 +77,7 @@ def _leveling(hips: Floats, soles: Floats, leg: float) -> Floats:
     if length(slope) > TILT or np.ptp(ways, axis=0).max() < LONG_WAY * leg:
         return np.eye(4)
     tilt = swings(normalized(np.array([[*-slope, 1]])), np.eye(3)[2:])[0]
-    return affine(tilt, start - start @ tilt)
+    return about_pivots(tilt, start)
 
 
 def _floor(soles: Floats, likely: list[float], leg: float) -> float:

@@ -12,7 +12,7 @@ from .names import words
 INTO_BONE = 0.15  # Shoulders that lie this far along a bone of the spine make it the chest.
 CROWN = 0.75  # The skull may be bound to a mark that follows the head by less, beside the neck.
 MUZZLE = 0.3  # What has less skin, beside the largest bone of neck and head, is a jaw or a horn.
-SHORTEST_TAIL = 0.03  # As a share of the tree's size.
+SHORTEST_TAIL, SHORTEST_NECK = 0.03, 0.003  # As shares of the tree's size.
 
 
 class Trunk(NamedTuple):
@@ -100,4 +100,4 @@ def _head_place(tree: BoneTree, nodes: list[int], is_upright: bool, fork: int) -
     most = 1 if is_upright else 3  # An animal's ears may be on its neck.
     faces = [n for n, node in enumerate(nodes) if len(tree.children[node]) > most and node != fork]
     place = faces[0] if faces else max(len(nodes) - 1 - int(tree.is_idle[nodes[-1]]), 0)
-    return place - int(place > 0 and tree.offsets[nodes[place]] < SHORTEST_TAIL * tree.size / 10)
+    return place - int(place > 0 and tree.offsets[nodes[place]] < SHORTEST_NECK * tree.size)

@@ -45,7 +45,7 @@ class Binder:
 
     @cached_property
     def normals(self) -> Floats:
-        return normalized(vertex_normals(self.mesh.vertices, self.mesh.triangles))
+        return vertex_normals(self.mesh.vertices, self.mesh.triangles)
 
     @cached_property
     def is_prop(self) -> Bools:

@@ -7,7 +7,7 @@ from ..arrays import Floats, length
 from ..plans.chains import BoneChain, BoundBody, Chains
 from ..plans.plan import Role
 from ..rigging.binding import shared_out
-from ..rigging.bones import share_along
+from ..rigging.bones import off_segment
 from ..volume.chain_weights import ramp
 from ..volume.medial_line import MedialLine
 from ..volume.solid import Solid
@@ -33,12 +33,11 @@ def with_skirt(solid: Solid, body: BoundBody) -> BoundBody:
         thigh = chains.numbers(leg)[0]
         rows = weights[:, [thigh]].nonzero()[0]
         points = body.vertices[rows]
-        offsets = points - hip - share_along(points, hip, knee)[:, None] * (knee - hip)
-        is_cloth = ramp(4 * (length(offsets) / leg.girths[1] - 1.6)) * (
-            points[:, 2] > hem - solid.cell
-        )
+        offsets = off_segment(points, hip, knee)
+        cloth = ramp(4 * (length(offsets) / leg.girths[1] - 1.6))
+        cloth *= points[:, 2] > hem - solid.cell
         passed = ramp((levels[:-1] - points[:, 2:]) / (levels[0] - levels[1]) * 2)
-        along = -np.diff(passed, axis=1, append=0) * is_cloth[:, None]
+        along = -np.diff(passed, axis=1, append=0) * cloth[:, None]
         back = ramp(offsets[:, 1:2] / leg.girths[1])
         split = np.zeros((len(rows), len(chains.skeleton.names)))
         split[:, -2 * BONES :] = np.hstack([along * (1 - back), along * back])

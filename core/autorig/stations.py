@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, length
-from ..rigging.bones import share_along
+from ..rigging.bones import off_segment
 from ..volume.medial_line import SHARES, STATIONS, MedialLine
 
 PROPORTION = 0.2  # How much the logarithm of a bone's share of its limb varies among builds,
@@ -22,7 +22,7 @@ MARKED = 0.01  # How far a joint strays from its marker, as a share of the limb.
 
 @dataclass(frozen=True, eq=False)
 class ChainFit:
-    """The `shares` (k + 1,) of the line at which the joints are, and what the best ways `cost`."""
+    """The `shares` (k + 1,) of the line at which the joints are, and the least `cost` of a fit."""
 
     shares: Floats
     cost: float
@@ -90,8 +90,7 @@ def _past_palm(line: MedialLine) -> Floats:
 def off_line_costs(line: MedialLine) -> Floats:
     """(STATIONS, STATIONS) for a bone between two stations, by how far it strays from the line."""
     points, numbers = line.points, np.arange(STATIONS)
-    starts, ends = points[:, None, None], points[None, :, None]
-    gaps = length(starts + share_along(points, starts, ends)[..., None] * (ends - starts) - points)
+    gaps = length(off_segment(points, points[:, None, None], points[None, :, None]))
     is_between = (numbers >= numbers[:, None, None]) & (numbers <= numbers[:, None])
     tolerances = 2 * (OFF_LINE * line.length) ** 2 + (line.widths[:, 1] / 5) ** 2
     return (gaps**2 / tolerances * is_between).mean(axis=2)

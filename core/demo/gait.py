@@ -55,9 +55,9 @@ class Gait:
         ball = skeleton.tails[bones[2]] @ (0, 1, 1j)
         time = (time - leg.phase) % 1
         swing = max(time - self.grounded, 0) / (1 - self.grounded)
-        place = ball - self.ahead + self.stride * (time - _eased(swing))
+        place = ball - self.ahead + self.stride * (time - eased(swing))
         place += 1j * (sink + self.lift * np.sin(np.pi * swing))
-        rise = _eased((time / self.grounded - 0.5) / 0.6) * (1 - _eased(swing / 0.8))
+        rise = eased((time / self.grounded - 0.5) / 0.6) * (1 - eased(swing / 0.8))
         pitch = self.heel_rise * rise
         reach = place + (ankle - ball) * np.exp(1j * pitch) - hip
 
@@ -65,11 +65,12 @@ class Gait:
         cosine = (abs(upper) ** 2 + abs(reach) ** 2 - abs(lower) ** 2) / (2 * abs(upper * reach))
         opening = np.arccos(min(cosine, 1)) * np.sign(np.angle(upper / (ankle - hip)))
         thigh = abs(upper) * np.exp(1j * (np.angle(reach) + opening))
-        toes = pitch * _eased(2 * swing)
+        toes = pitch * eased(2 * swing)
         return [np.angle(thigh / upper), np.angle((reach - thigh) / lower), pitch, toes]
 
 
-def _eased(share: float) -> float:
+def eased(share: float) -> float:
+    """Smoothstep: from 0 at 0 to 1 at 1, and level beyond."""
     share = min(max(share, 0), 1)
     return share * share * (3 - 2 * share)
 

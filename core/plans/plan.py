@@ -8,8 +8,8 @@ from math import inf
 import numpy as np
 
 from ..arrays import Floats, length
+from ..demo.capsules import Ball
 
-Ball = tuple[float, float, float, float]  # A joint, and the girth around it as a radius.
 Ranges = Mapping[str, tuple[float, float]]  # Of the measures in `autorig/measures.py`.
 
 
@@ -37,7 +37,7 @@ class Gait(Enum):
 
 @dataclass(frozen=True)
 class Run:
-    """`bones` that follow each other, between one more `balls`."""
+    """`bones` that follow each other, between one more `balls`: joints, with their girths."""
 
     bones: tuple[str, ...]
     balls: tuple[Ball, ...]

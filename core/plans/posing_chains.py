@@ -4,8 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Floats
-from ..geometry.rotations import transformed
-from ..rigging.bones import affine
+from ..rigging.bones import about_pivots
 from .chains import BoneChain, Chains
 
 X, Y, Z = np.eye(3)
@@ -40,7 +39,7 @@ class ChainPose:
     def matrices(self) -> Floats:
         """(b, 4, 4) how each bone moves the skin."""
         skeleton = self.chains.skeleton
-        matrices = affine(self.turns, skeleton.heads - transformed(skeleton.heads, self.turns))
+        matrices = about_pivots(self.turns, skeleton.heads)
         matrices[0, 3, :3] += self.shift
         for bone, parent in list(enumerate(skeleton.parents))[1:]:
             matrices[bone] = matrices[bone] @ matrices[parent]

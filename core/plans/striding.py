@@ -10,7 +10,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Floats, length, normalized
-from ..rigging.bones import share_along, swings
+from ..demo.gait import eased
+from ..rigging.bones import off_segment, swings
 from .chains import BoneChain
 
 LEAN = 0.06  # For its length, how far ahead of its hip or behind it a standing foot may be.
@@ -26,11 +27,6 @@ TILTED = 0.15  # In radians. A person's sole that is tilted more is laid flat.
 def pitched(angle: float) -> Floats:
     """A turn about X, which takes the top of a body forward and a foot back."""
     return Rotation.from_rotvec([angle, 0, 0]).as_matrix().T
-
-
-def eased(share: float) -> float:
-    share = min(max(share, 0), 1)
-    return share * share * (3 - 2 * share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +129,7 @@ class StandingLeg:
         joints = self.chain.joints[:3]
         bones, chord = np.diff(joints, axis=0), joints[2] - joints[0]
         upper, lower = length(bones)
-        bend = bones[0] - share_along(joints[1], joints[0], joints[2]) * chord
+        bend = off_segment(joints[1], joints[0], joints[2])
         if self.steepness > 0.5:  # A knee that is a little bent sideways or back folds as knees do.
             bend = bend * (0.3, 1, 1) + 0.12 * (upper + lower) * self.fold
         way, swung = normalized(ankle - hip), swings(chord[None], (ankle - hip)[None])[0]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Floats, Ints, normalized
+from ..arrays import Floats, Ints
 from ..demo.capsules import capsule_distances
 from ..demo.contour import contour
 from ..demo.remesh import even_mesh
@@ -30,7 +30,7 @@ def template_body(plan: Plan, vertex_count: int) -> tuple[BoundBody, Ints]:
     chains = template_chains(plan)
     vertices, faces = _surface(plan, chains, vertex_count)
     solid = solid_of(vertices, faces, np.zeros(len(vertices), np.intp))
-    reader = solid.reader(vertices, normalized(vertex_normals(vertices, faces)))
+    reader = solid.reader(vertices, vertex_normals(vertices, faces))
     weights = reader @ chain_weights(solid, body_stems(chains), len(chains.skeleton.names))
     weights = binding.limited(binding.without_faint(weights), INFLUENCES)
     return BoundBody(chains, vertices, weights), faces
@@ -107,7 +107,7 @@ def _surface(plan: Plan, chains: Chains, vertex_count: int) -> tuple[Floats, Int
 
     def project(vertices: Floats, faces: Ints) -> Floats:
         gaps = map_coordinates(heights, ((vertices - low) / GRID).T, order=1, mode="nearest")
-        return vertices - gaps[:, None] * normalized(vertex_normals(vertices, faces))
+        return vertices - gaps[:, None] * vertex_normals(vertices, faces)
 
     closed = contour(lambda _: heights.ravel(), axes)
     return even_mesh(project, *closed, vertex_count, np.random.default_rng(0))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Bools, Floats, group_argmin, length
+from ..arrays import Bools, Floats, Ints, group_argmin, length
 from ..geometry.graphs import symmetric_graph
 from ..geometry.triangles import edge_lengths, without_unused
 from ..transfer.filling import HarmonicFill
@@ -15,7 +15,7 @@ STRAY = 1.0  # A vertex is astray if its bones miss it by their skin's radius ti
 STRAY_MISSES = 4.0  # and also by this many of their typical misses.
 SMOOTHING_REACH = 0.25  # As a share of the limb's smallest spread.
 SMOOTHING_STEPS = 4
-STEPS = 1024
+STEPS = 1024  # Of a rounded weight.
 FAINT = 0.004  # Less than one step of an 8-bit weight.
 
 
@@ -94,7 +94,7 @@ def unit_rows(table: sparse.csr_array) -> sparse.csr_array:
 
 
 def shared_out(
-    weights: sparse.csr_array, bone: int, rows: np.ndarray, split: sparse.csr_array
+    weights: sparse.csr_array, bone: int, rows: Ints, split: sparse.csr_array
 ) -> sparse.csr_array:
     """With one bone's weight at those `rows` given out as in `split`, which may have new bones."""
     weights = sparse.csr_array(weights, copy=True)
@@ -104,7 +104,7 @@ def shared_out(
     return with_rows(weights, rows, sparse.csr_array(new))
 
 
-def with_rows(table: sparse.csr_array, rows: np.ndarray, new: sparse.csr_array) -> sparse.csr_array:
+def with_rows(table: sparse.csr_array, rows: Ints, new: sparse.csr_array) -> sparse.csr_array:
     order = np.arange(table.shape[0])
     order[rows] = table.shape[0] + np.arange(len(rows))
     return sparse.vstack([table, new], format="csr")[order]

@@ -72,9 +72,7 @@ class Bones:
 
     def distances(self, points: Floats, chosen: Ints | slice = slice(None)) -> Floats:
         """(n, k) from each of `points` (n, 3) to each of the `chosen` bones."""
-        heads, tails = self.heads[chosen], self.tails[chosen]
-        shares = share_along(points[:, None], heads, tails)[..., None]
-        return length(heads + shares * (tails - heads) - points[:, None])
+        return length(off_segment(points[:, None], self.heads[chosen], self.tails[chosen]))
 
 
 def lineage(parents: Ints) -> Bools:
@@ -91,11 +89,15 @@ def share_along(points: Floats, starts: Floats, ends: Floats) -> Floats:
     return np.clip(dot(points - starts, along) / np.maximum(dot(along, along), 1e-300), 0, 1)
 
 
+def off_segment(points: Floats, starts: Floats, ends: Floats) -> Floats:
+    """(..., 3) the way to each point from the nearest one on its segment."""
+    return points - starts - share_along(points, starts, ends)[..., None] * (ends - starts)
+
+
 def limb_bend(joints: Floats) -> Floats:
     """(3,) the way from the chord of three joints to the middle one, as a share of the chord."""
     first, middle, last = joints
-    chord = last - first
-    return (middle - first - share_along(middle, first, last) * chord) / (length(chord) + 1e-300)
+    return off_segment(middle, first, last) / (length(last - first) + 1e-300)
 
 
 def affine(linear: Floats, shift: Floats) -> Floats:
@@ -103,6 +105,12 @@ def affine(linear: Floats, shift: Floats) -> Floats:
     matrices = np.zeros((*shift.shape[:-1], 4, 4))
     matrices[..., :3, :3], matrices[..., 3, :3], matrices[..., 3, 3] = linear, shift, 1
     return matrices
+
+
+def about_pivots(linear: Floats, pivots: Floats, goals: Floats | None = None) -> Floats:
+    """(..., 4, 4) for `linear` (..., 3, 3) about `pivots` (..., 3), which stay or go to `goals`."""
+    goals = pivots if goals is None else goals
+    return affine(linear, goals - np.einsum("...i,...ij->...j", pivots, linear))
 
 
 def moved(points: Floats, matrices: Floats) -> Floats:

@@ -7,7 +7,7 @@ from ..arrays import Bools, Floats, Ints, group_means, group_totals, length, nor
 from ..geometry.triangles import vertex_areas
 from ..transfer.polygons import PolygonMesh
 from .binding import mended
-from .bones import lineage, share_along
+from .bones import lineage, off_segment
 
 HUNG = 0.03  # The share of a piece's weight that must be on the head or the tail.
 BRUSHING = 0.6  # The mean of the ways from a limb to its skin: 0 for a sleeve, and 1 on one side.
@@ -30,8 +30,7 @@ def off_brushed_limbs(
     for root in np.flatnonzero(is_root):
         table = sparse.coo_array(weights * hung[pieces, None] * above[:, root])
         table.eliminate_zeros()
-        points, starts, ends = mesh.vertices[table.row], heads[table.col], tails[table.col]
-        ways = points - starts - share_along(points, starts, ends)[:, None] * (ends - starts)
+        ways = off_segment(mesh.vertices[table.row], heads[table.col], tails[table.col])
         say, piece = table.data * areas[table.row], pieces[table.row]
         is_one_sided = length(group_means(piece, normalized(ways), say, count)) > BRUSHING
         is_brushing[table.row[is_one_sided[piece]]] = True

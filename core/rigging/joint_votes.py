@@ -37,8 +37,8 @@ def skin_votes(tree: BodyTree, samples: Samples, motions: Motions) -> Cue:
         point = tree.armature.points[joint]
         distances = length(point - samples.source[rows])
         reach = weighted_quantile(distances, say[rows], NEAR_SHARE)
-        is_heard = distances <= KERNEL_CUTOFF * reach
-        rows, distances = rows[is_heard], distances[is_heard]
+        is_near = distances <= KERNEL_CUTOFF * reach
+        rows, distances = rows[is_near], distances[is_near]
         near = trust = say[rows] * np.exp(-((distances / reach) ** 2))
         votes = np.einsum("i,kij->kj", np.append(point, 1), blended[rows])
         for _ in range(VOTING_ROUNDS):

@@ -44,8 +44,8 @@ def proportioned(
         last, points = chain[-1], tree.ends[chain, 0]
         if seen[tree.lineage[:, last]].min() < LEAST_SEEN:
             continue
-        shares = source.areas * (source.weights @ tree.lineage[:, last].astype(float))
-        outward = normalized(shares @ source.vertices / shares.sum() - tree.heads[last])
+        areas = source.areas * (source.weights @ tree.lineage[:, last].astype(float))
+        outward = normalized(areas @ source.vertices / areas.sum() - tree.heads[last])
         turned = outward @ motions.turns[last]
         wanted = _stations(tree, chain, source, tree.heads[chain], outward)
         found = _stations(tree, chain, target, joints[points], turned)

@@ -9,11 +9,7 @@ from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, dot, group_means, group_totals, length
 from ..geometry.sampling import even_picks
-from ..geometry.triangles import (
-    border_edges,
-    corner_matrix,
-    vertex_normals,
-)
+from ..geometry.triangles import border_edges, corner_matrix, vertex_normals
 from ..transfer.polygons import PolygonMesh
 from .binding import unit_rows, with_rows
 from .body_tree import Skin

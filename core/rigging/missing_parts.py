@@ -13,7 +13,7 @@ from ..transfer.polygons import PolygonMesh
 from .binding import mended, with_rows
 from .body_tree import BodyTree, Skin
 from .bone_placement import BodyPose
-from .bones import affine
+from .bones import about_pivots
 
 HELD = 0.8  # The share of a rim's weight that is on its holder, or on bones below that.
 MOSTLY = 0.5  # A bone with less of its skin on the target is made up from the source's.
@@ -41,7 +41,7 @@ def completed(target: Skin, source: Skin, tree: BodyTree, pose: BodyPose, seen: 
     if len(used) == 0:
         return target
     linear = pose.across[:, None, None] * pose.turns
-    matrices = affine(linear, pose.heads - np.einsum("si,sij->sj", tree.heads, linear))
+    matrices = about_pivots(linear, tree.heads, pose.heads)
     added = Skin.of(
         source.levers[used] @ matrices[..., :3].reshape(-1, 3), faces, source.weights[used]
     )

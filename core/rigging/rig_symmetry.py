@@ -43,7 +43,7 @@ def bone_symmetry(tree: BodyTree, size: float) -> Symmetry | None:
     own = np.arange(len(tree))
     best, most = None, 0
     for normal in *np.eye(3), *tree.armature.frames[tree.members[0]]:
-        mirror = _mirror(normal, tree.heads.mean(axis=0), ends[:, 0])
+        mirror = _pairing_mirror(normal, tree.heads.mean(axis=0), ends[:, 0])
         # Importers guess tails, so they only choose between bones with one head.
         keys, images = (
             (each * [[1], [0.02]]).reshape(-1, 6) for each in (ends, moved(ends, mirror))
@@ -131,12 +131,13 @@ def symmetric_weights(
     return sparse.csr_array(weights * (1 - share) + mirrored * share)
 
 
-def _mirror(normal: Floats, center: Floats, points: Floats | None = None) -> Floats:
-    """With `points`, the plane is moved to where most of them find a partner."""
-    mirror = affine(reflection(normal), 2 * (center @ normal) * normal)
-    if points is None:
-        return mirror
-    partners = points[KDTree(points).query(moved(points, mirror))[1]]
+def _mirror(normal: Floats, center: Floats) -> Floats:
+    return affine(reflection(normal), 2 * (center @ normal) * normal)
+
+
+def _pairing_mirror(normal: Floats, center: Floats, points: Floats) -> Floats:
+    """The plane is moved from the `center` to where most of the `points` find a partner."""
+    partners = points[KDTree(points).query(moved(points, _mirror(normal, center)))[1]]
     return _mirror(normal, normal * np.median((points + partners) @ normal) / 2)
 
 

@@ -10,14 +10,13 @@ from scipy.spatial.transform import Rotation
 
 from ..arrays import Bools, Floats, dot, length, normalized
 from ..geometry.closest import SurfaceLocator
-from ..geometry.rotations import transformed
 from ..geometry.sampling import even_picks
 from ..geometry.triangles import area_vectors, corner_matrix, interpolate
 from ..linear.sparse_solver import solve_definite
 from .binding import with_rows
 from .body_tree import BodyTree, Skin
 from .bone_motions import Motions
-from .bones import affine, moved
+from .bones import about_pivots, moved
 from .skin_samples import Samples, face_points, rarity
 
 PROBES = 3000
@@ -49,7 +48,7 @@ def exact_samples(
     size, linear = scale * source.size, scale * motions.turns
     centers = (levers.sum(axis=0) + 1e-9 * pivots.ravel()).reshape(-1, 4)
     centers = centers[:, :3] / centers[:, 3:]
-    matrices = affine(linear, moved(centers, motions.matrices) - transformed(centers, linear))
+    matrices = about_pivots(linear, centers, moved(centers, motions.matrices))
     gaps_at_joints = tree.joint_gaps(JOINT_STIFFNESS * (weights.sum(axis=0) + 1))
     springs, drag = (
         sparse.kron(each.T @ each, sparse.eye_array(3), format="csr")
@@ -130,4 +129,4 @@ def _step(
 
     turns, shifts = step[:-1].reshape(-1, 2, 3).swapaxes(0, 1)
     linear = (1 + step[-1]) * Rotation.from_rotvec(turns).as_matrix().swapaxes(1, 2)
-    return matrices @ affine(linear, centers + shifts - transformed(centers, linear))
+    return matrices @ about_pivots(linear, centers, centers + shifts)

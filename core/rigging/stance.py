@@ -6,11 +6,10 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Bools, Floats, length
-from ..geometry.rotations import transformed
 from .body_tree import BodyTree, Skin
 from .bone_motions import APPENDAGE
 from .bone_placement import BodyPose
-from .bones import affine, moved
+from .bones import about_pivots, affine, moved
 from .feet import (
     SOLE_HEIGHT,
     UPRIGHT,
@@ -78,7 +77,7 @@ def find_stance(
     heads = np.zeros_like(pose.heads)
     for bone, parent in list(enumerate(tree.parents))[1:]:
         heads[bone] = heads[parent] + (pose.heads[bone] - pose.heads[parent]) @ turns[parent]
-    unposing = affine(turns, heads - transformed(pose.heads, turns))
+    unposing = about_pivots(turns, pose.heads, heads)
 
     drop = lowest_sole(target, is_foot, unposing)
     hips = leg_tops(tree, is_foot)

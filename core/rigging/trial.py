@@ -8,11 +8,10 @@ from scipy.spatial.transform import Rotation
 
 from ..arrays import Bools, Floats, Ints, bell, length
 from ..geometry.enclosure import are_outside
-from ..geometry.rotations import transformed
 from ..geometry.sampling import even_picks
 from ..geometry.triangles import edge_lengths
 from ..transfer.polygons import PolygonMesh
-from .bones import affine, moved
+from .bones import about_pivots, moved
 
 BEND, POSES = 0.3, 4  # In radians, at every joint at once.
 TORN = 2.0  # An edge that grows to more than this many times its length,
@@ -82,8 +81,7 @@ def try_rig(
 def _test_poses(heads: Floats, parents: Ints) -> Floats:
     axes = np.random.default_rng(0).normal(size=(POSES * len(heads), 3))
     turns = Rotation.from_rotvec(BEND * axes / length(axes)[:, None]).as_matrix()
-    pivots = np.tile(heads, (POSES, 1))
-    poses = affine(turns, pivots - transformed(pivots, turns)).reshape(POSES, -1, 4, 4)
+    poses = about_pivots(turns.reshape(POSES, -1, 3, 3), heads)
     for bone in np.flatnonzero(parents >= 0):
         poses[:, bone] = poses[:, bone] @ poses[:, parents[bone]]
     return poses

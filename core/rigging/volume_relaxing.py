@@ -6,7 +6,7 @@ A map takes long hair to the arm beside it. Through the flesh, hair hangs from t
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Bools, Floats, Ints, group_means, normalized
+from ..arrays import Bools, Floats, Ints, group_means
 from ..geometry.triangles import vertex_areas, vertex_normals
 from ..transfer.polygons import PolygonMesh
 from ..volume.chain_weights import harmonic_fields
@@ -37,7 +37,7 @@ def relaxed(
     bones = _stems(tree, solid, mesh, weights, heads)
     labels = np.where(bones < 0, -1, group[bones])
     fields = harmonic_fields(solid, labels, len(leaders))
-    normals = normalized(vertex_normals(mesh.vertices, mesh.locator.faces))[mesh.welded]
+    normals = vertex_normals(mesh.vertices, mesh.locator.faces)[mesh.welded]
     reader = solid.reader(mesh.vertices, normals)
 
     lost = np.interp(fields @ _neighbors(tree, source, group), REACHED, (1, 0))

@@ -11,9 +11,8 @@ from ..geometry.graphs import nearest_staggered_seed, prominences
 from .solid import Solid, traced
 
 OWN_SHARE = 0.4  # A peak that parts from a higher one later than this from its tip is a twig of it.
-END = 0.05
-OUTER = 0.7
-MOST = 32
+END, OUTER = 0.05, 0.7  # The shares of its length that are its end, and its outer part.
+MOST = 32  # Only so many of the longest are kept.
 
 
 @dataclass(frozen=True, eq=False)

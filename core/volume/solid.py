@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints, group_argmin, group_means, group_totals, length
+from ..arrays import Bools, Floats, Ints, group_argmin, group_means, group_totals, length
 from ..geometry.graphs import components, symmetric_graph
 from ..geometry.triangles import edge_lengths
 from ..geometry.voxels import grid_strides
@@ -94,7 +94,7 @@ class Solid:
     def _lengths(self) -> Floats:
         return np.maximum(edge_lengths(self.points, self.ways), self.cell / 10)
 
-    def _are_new_diagonals(self, pairs: Ints) -> np.ndarray:
+    def _are_new_diagonals(self, pairs: Ints) -> Bools:
         is_linked = self.adjacency[pairs[:, 0], pairs[:, 1]] > 0 if len(pairs) else True
         return (edge_lengths(self.points, pairs) < DIAGONAL * self.cell) & ~np.ravel(is_linked)
 
@@ -147,13 +147,13 @@ def _bridges(points: Floats, depths: Floats, links: Ints) -> Ints:
     """(b, 2) links that join each loose part to the nearest other, until all hang together."""
     bridges = np.empty((0, 2), np.int64)
     while (part := components(np.vstack([links, bridges]), len(points))).any():
-        is_loose, main = part != np.bincount(part).argmax(), np.flatnonzero
-        loose, gaps, partners = main(is_loose), np.full(is_loose.sum(), np.inf), 0 * main(is_loose)
+        loose = np.flatnonzero(part != np.bincount(part).argmax())
+        gaps, partners = np.full(len(loose), np.inf), np.zeros_like(loose)
         # Any two labels differ in some bit, so a few searches find each cell's nearest stranger.
         for bit in range(int(part.max()).bit_length()):
             for value in 0, 1:
-                others = main((part >> bit & 1) != value)
-                asking = main((part[loose] >> bit & 1) == value)
+                others = np.flatnonzero((part >> bit & 1) != value)
+                asking = np.flatnonzero((part[loose] >> bit & 1) == value)
                 if len(others) and len(asking):
                     tree = KDTree(points[others], balanced_tree=False)
                     found, nearest = tree.query(points[loose[asking]], eps=0.1)
