@@ -39,7 +39,7 @@ def parse(argv: list[str]) -> Namespace:
         )
         parser.error(f"{work} takes no source, and so no landmarks")
     if arguments.auto_rig and needs_source:
-        parser.error("--auto-rig takes no source, and so goes with neither --rig nor --transfer")
+        parser.error("--auto-rig takes no source, and so goes with no --rig, --transfer or --bake")
     _find_inputs(parser, arguments)
     if len(arguments.landmarks) not in (0, 1, len(arguments.targets)):
         parser.error(
@@ -69,10 +69,10 @@ def parse(argv: list[str]) -> Namespace:
         parser.error(
             f"--format {arguments.format} cannot hold a rig. Use {', '.join(RIGGED_FORMATS)}"
         )
-    if (arguments.rest != "target" and not arguments.rig) or (
-        arguments.replace_rig and not is_rigging
-    ):
-        parser.error("--rest and --replace-rig need --rig")
+    if arguments.rest != "target" and not arguments.rig:
+        parser.error("--rest needs --rig")
+    if arguments.replace_rig and not is_rigging:
+        parser.error("--replace-rig needs --rig or --auto-rig")
     if not is_rigging and (arguments.no_fingers or arguments.chains is not None):
         parser.error("--no-fingers and --chains need --rig or --auto-rig")
     if arguments.kind != "auto" and not arguments.auto_rig:
