@@ -9,13 +9,13 @@ from ...core.arrays import Floats, length
 from ...core.face_shapes import FaceShapes, FaceTemplate, fit_template
 from ...core.parallel import without_threads
 from ..scene.character import Character
+from ..scene.membership import check_not_in_edit_mode
 from ..scene.mesh_arrays import world_axes
 from ..scene.mirroring import mirrors
 from ..scene.records import LOW_CONFIDENCE
 from ..scene.safe_writing import check_writable
 from ..scene.transaction import guard_mesh, transaction
-from ..transfer.key_offsets import basis_of, find_key, key_names
-from ..transfer.kinds.shape_keys import add_key
+from ..transfer.key_offsets import add_key, basis_of, find_key, key_names
 from ..transfer.rest_geometry import read_basis, read_rest, write_key
 from ..transfer.transfer_options import Report
 from ..user_error import UserError
@@ -53,8 +53,7 @@ def _check(character: Character) -> None:
     if not character.members:
         raise UserError(f'"{character.name}" has no meshes. Choose a head or a character')
     for obj in character.members:
-        if obj.data.is_editmode:
-            raise UserError(f'"{obj.name}" is in Edit Mode. Switch to Object Mode first')
+        check_not_in_edit_mode(obj)
     if mirrors(largest := character.members[0]):
         raise UserError(
             f'"{largest.name}" has a Mirror modifier, under which one eye cannot blink alone. '

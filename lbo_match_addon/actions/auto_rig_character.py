@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import bpy
 import numpy as np
 from bpy.types import Object
-from mathutils import Matrix
 
 from ...core import Mesh
 from ...core.autorig.auto_rig import Wishes
@@ -14,7 +13,7 @@ from ...core.parallel import without_threads
 from ...core.rigging.rig_fit import INFLUENCES
 from ...core.transfer.polygons import PolygonMesh
 from ..rigging.action_curves import actions_of
-from ..rigging.armature_arrays import bone_names, clear_pose
+from ..rigging.armature_arrays import as_matrix, bone_names, clear_pose
 from ..rigging.generated_rigs import add_armature, add_cycle
 from ..rigging.mesh_binding import attach, redirect_key_drivers, set_parent, write_groups
 from ..rigging.rig_claims import Rigged, claim, record_review
@@ -103,7 +102,7 @@ def apply_rig(target: Character, result: RigResult, options: AutoRigOptions) -> 
     discard([block for rig in claimed.untouched for block in rig_data(rig)])
 
     rig = add_armature(claimed.collection, f"{target.name} Rig", result.skeleton, result.fronts)
-    rig.matrix_world, rig.show_in_front = Matrix(result.place.T.tolist()), True
+    rig.matrix_world, rig.show_in_front = as_matrix(result.place), True
     bpy.context.view_layer.update()
     set_parent(rig, claimed.holder)
     stale = {bone.name for old in claimed.bound for bone in old.data.bones if bone.use_deform}

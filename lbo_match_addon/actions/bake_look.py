@@ -17,7 +17,6 @@ from ..scene.stored_match import load_match
 from ..scene.transaction import transaction
 from ..transfer.rest_geometry import make_carrier, read_rest
 from ..transfer.transfer_options import Report
-from ..user_error import UserError
 
 Step = tuple[str, float]
 
@@ -32,8 +31,6 @@ def bake(targets: Sequence[Object], size: int, report: Report, *, unwrap: bool) 
 
 def _bake(root: Object, size: int, report: Report, unwrap: bool) -> Iterator[Step]:
     source, target, match = load_match(root)
-    for obj in (each for each in (*source.members, *target.members) if each.data.is_editmode):
-        raise UserError(f'"{obj.name}" is in Edit Mode. Switch to Object Mode first')
     members = [obj for obj in target.members if obj.data.polygons]
     check_writable(members)
     yield "Reading the materials", 0

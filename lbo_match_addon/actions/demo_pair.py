@@ -39,13 +39,14 @@ def add_demo_pair(context: Context) -> tuple[Object, Object]:
 
 
 def _free_place(context: Context) -> Vector:
-    ends = [
-        (obj.matrix_world @ Vector(corner)).y
-        for obj in context.visible_objects
-        if obj.type == "MESH"
-        for corner in obj.bound_box
-    ]
+    ends = [corner.y for corner in shown_corners(context)]
     return Vector((0, max(ends) + CLEARANCE if ends else 0, 0))
+
+
+def shown_corners(context: Context) -> list[Vector]:
+    """Of the bounding boxes of all visible meshes, in the world."""
+    meshes = (obj for obj in context.visible_objects if obj.type == "MESH")
+    return [obj.matrix_world @ Vector(corner) for obj in meshes for corner in obj.bound_box]
 
 
 def mesh_object(collection: Collection, name: str, vertices: Floats, faces: Ints) -> Object:

@@ -10,7 +10,7 @@ from bpy.types import Object, Scene
 from ...core.files.atomic import atomic_path
 from ...core.files.glb_clips import BakedClip, GlbCharacter
 from ..animation.stage import staged
-from ..exporting.baking import bake_take
+from ..exporting.baked_takes import bake_take
 from ..exporting.engine_files import SUFFIXES, write_scene
 from ..exporting.fbx_takes import lay_out
 from ..exporting.game_meshes import GameMesh

@@ -29,8 +29,8 @@ from ..scene.transaction import guard_mesh
 from ..scene.under_pose import write_under_pose
 from ..solver.joined_surface import JoinedModifierMap
 from ..solver.modifier_map import size_of
+from ..transfer.key_offsets import add_key
 from ..transfer.kinds.materials import slot_materials
-from ..transfer.kinds.shape_keys import add_key
 from ..transfer.rest_geometry import (
     make_carrier,
     read_basis,

@@ -7,10 +7,9 @@ import numpy as np
 from ...core import Match, MatchFileError
 from ...core.arrays import pair_keys
 from ...core.files.archive import read_vertex_counts
-from ..scene.buffers import read_array
 from ..scene.character import Character, spot_pairs
 from ..scene.stored_landmarks import add_landmarks
-from ..transfer.rest_geometry import read_rest
+from ..transfer.rest_geometry import read_edges, read_rest
 from ..user_error import UserError
 from .match_objects import apply_matches
 
@@ -57,11 +56,7 @@ def _lies_on_faces(match: Match, source: Character) -> bool:
 
 def _is_smooth_on(match: Match, target: Character) -> bool:
     """A map holds no target faces, but its first eigenfunction must vary little along edges."""
-    edges = [
-        read_array(member.data.edges, "vertices", np.intc, 2) + span.start
-        for member, span in target.spans().items()
-    ]
-    tails, heads = np.concatenate(edges).T
+    tails, heads = read_edges(target).T
     if len(tails) < FEWEST_EDGES:
         return True
     values = match.eigenfunctions.unmatched_target_functions[:, 0]

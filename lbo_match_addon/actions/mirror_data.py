@@ -13,6 +13,7 @@ from ...core.transfer.across_symmetry import MIDLINE, Mirror
 from ...core.transfer.side_names import named_side
 from ..scene.character import Character
 from ..scene.color_layers import SYMMETRY, activate_color, write_colors
+from ..scene.membership import check_not_in_edit_mode
 from ..scene.mesh_arrays import to_local
 from ..scene.mirroring import mirrors
 from ..scene.records import LOW_CONFIDENCE
@@ -59,8 +60,7 @@ def _check(character: Character) -> None:
     if not character.members:
         raise UserError(f'"{character.name}" has no meshes. Choose a mesh or a character')
     for obj in character.members:
-        if obj.data.is_editmode:
-            raise UserError(f'"{obj.name}" is in Edit Mode. Switch to Object Mode first')
+        check_not_in_edit_mode(obj)
         if mirrors(obj):
             raise UserError(
                 f'A Mirror modifier makes half of "{obj.name}". Apply it first, or leave it out'

@@ -24,6 +24,7 @@ from ..scene.color_layers import remove_colors
 from ..scene.data_blocks import copy_with_data
 from ..scene.evaluated_shape import read_character
 from ..scene.hierarchy import is_mesh, rigs
+from ..scene.membership import check_not_in_edit_mode
 from ..scene.mirroring import apply_mirrors
 from ..scene.skinning import (
     by_name,
@@ -34,7 +35,7 @@ from ..scene.transaction import transaction
 from ..scene.under_pose import write_under_pose
 from ..scene.weight_table import read_weights, write_weights
 from ..transfer.mirror_planes import carry_weights
-from ..transfer.outfits import bone_weights, without_skin, without_wearer
+from ..transfer.outfits import garment_weights, without_skin, without_wearer
 from ..transfer.rest_geometry import read_basis, read_key, read_polygons, write_key
 from ..transfer.shown_skin import onto_shown_skin
 from ..user_error import UserError
@@ -60,8 +61,7 @@ def refit_garments(
     for garment in garments:
         if not is_mesh(garment) or not garment.data.polygons or garment in fitted.target.members:
             raise UserError(f'"{garment.name}" is no garment. Choose a mesh that the source wears')
-        if garment.data.is_editmode:
-            raise UserError(f'"{garment.name}" is in Edit Mode. Switch to Object Mode')
+        check_not_in_edit_mode(garment)
     if not (garments := garments if are_named else without_wearer(fitted.source, garments)):
         raise UserError("Select the garments that the source wears")
     if len(fitted.source.members) == 1 and fitted.source.members[0] in garments:
@@ -89,7 +89,7 @@ def _dress(fitted: Fit, garments: Sequence[Object], outfit: Character) -> None:
     body_after = interpolate(body_after, skin.corners, skin.barycentric)
     new_skin = onto_shown_skin(target, only=fitted.on_target)  # A floor is no skin.
     surface = core.Mesh(new_skin.target.vertices, new_skin.target.triangles)
-    own_bones, own = bone_weights(garments, outfit)
+    own_bones, own = garment_weights(garments, outfit)
     on_bodies = np.array([member in bodies for member in source.members])[fitted.origins]
     kinds = Kinds(
         find_props(worn, own),

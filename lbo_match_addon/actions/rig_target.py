@@ -90,10 +90,18 @@ def _plan(root: Object, options: RigOptions) -> _Plan:
         warnings.append("The match has low confidence, so check the joints")
     if missing := missing_meshes(target, source):
         warnings.append(f"The match does not cover {quoted(missing)}, which stays unbound")
-    bones = {"fingers": options.fingers, "chains": options.chains}
-    fit, graft = fit_characters(armature, source, target, match, options.limit, **bones)
-    for member in target.members if graft else ():
-        check_groups(member, graft.names if graft else [])
+    fit, graft = fit_characters(
+        armature,
+        source,
+        target,
+        match,
+        options.limit,
+        fingers=options.fingers,
+        chains=options.chains,
+    )
+    if graft:
+        for member in target.members:
+            check_groups(member, graft.names)
     return _Plan(armature, source, claimed, fit, graft, stand_ins, warnings)
 
 
@@ -105,20 +113,17 @@ def _build(plan: _Plan, options: RigOptions) -> Rigged:
     result = Rigged(rig, list(target.members), warnings=plan.warnings)
     pulled = move_rest_pose(rig, armature, fit.bones if in_place else fit.neutral)
     names = bone_names(armature)
-    groups = [names[bone] for bone in fit.tree.members]
-    if off_rest := [name for name in pulled if name in groups]:
+    skinned = [names[bone] for bone in fit.tree.members]
+    if off_rest := [name for name in pulled if name in skinned]:
         result.warnings.append(
             f'Constraints pull {len(off_rest)} deforming bones, such as "{off_rest[0]}", off their '
             "rest pose, which moves the mesh. Check them"
         )
-    advice = trial_advice(fit.trial, groups)
+    advice = trial_advice(fit.trial, skinned)
     result.warnings += [sentence.rstrip(".") for sentence in advice]
-    members, left_out = (
-        groups,
-        [name for name, out in zip(groups, fit.left_out, strict=True) if out],
-    )
-    every = [*members, *(graft.names if graft else ())]
-    stand_ins = {n: plan.stand_ins[n] for n in members if n in plan.stand_ins and n not in left_out}
+    left_out = [name for name, out in zip(skinned, fit.left_out, strict=True) if out]
+    every = [*skinned, *(graft.names if graft else ())]
+    stand_ins = {n: plan.stand_ins[n] for n in skinned if n in plan.stand_ins and n not in left_out}
     groups = [stand_ins.get(name, name) for name in every if name not in left_out]
     weights = (graft or fit).weights[:, [name not in left_out for name in every]]
 
@@ -145,7 +150,7 @@ def _build(plan: _Plan, options: RigOptions) -> Rigged:
         ends = (
             graft.ends if in_place else moved(graft.ends, fit.stance.unposing[graft.holders, None])
         )
-        add_graft(rig, graft._replace(ends=ends), members)
+        add_graft(rig, graft._replace(ends=ends), skinned)
     remove_bones(rig, left_out)
     add_stand_ins(rig, stand_ins)
     record_review(rig, RigVerdict(fit.trial.confidence, advice))

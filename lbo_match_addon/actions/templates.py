@@ -5,7 +5,6 @@ from typing import NamedTuple
 import bpy
 import numpy as np
 from bpy.types import Context, Object
-from mathutils import Vector
 
 from ...core.arrays import Floats, Ints
 from ...core.demo.biped import Biped, biped
@@ -17,7 +16,7 @@ from ...core.plans.cycles import cycle
 from ...core.plans.plan import Gait
 from ...core.plans.template_bodies import template_body
 from ..rigging.generated_rigs import add_armature, add_cycle, bind
-from .demo_pair import mesh_object
+from .demo_pair import mesh_object, shown_corners
 
 VERTEX_COUNT = 6000
 CLEARANCE = 1.5  # From the objects that are already there.
@@ -39,12 +38,7 @@ def add_template(context: Context, kind: str) -> Object:
     """Returns the mesh, whose parent is the armature. It stands left of all that is shown."""
     name, model = kind.title(), _sculpted(kind) if kind in SCULPTED else _from_table(kind)
     skeleton = model.skeleton
-    sides = [
-        (obj.matrix_world @ Vector(corner)).x
-        for obj in context.visible_objects
-        if obj.type == "MESH"
-        for corner in obj.bound_box
-    ]
+    sides = [corner.x for corner in shown_corners(context)]
     collection = bpy.data.collections.new(f"{name} Template")
     context.scene.collection.children.link(collection)
     rig = add_armature(collection, f"{name} Rig", skeleton, model.fronts)

@@ -11,16 +11,16 @@ from ...core.arrays import Floats, length
 from ...core.rigging.binding import unit_rows
 from ...core.rigging.body_tree import Skin
 from ..rigging.armature_arrays import bone_names, constraints, read_bones, world_matrix
-from ..rigging.rig_inputs import at_rest
+from ..rigging.rig_inputs import rest_positions
 from ..rigging.stand_in_bones import stood_for
+from ..rigging.transform_channels import CHANNELS
 from ..rigging.whole_bodies import whole_weights
 from ..scene.armatures import moving_armatures
 from ..scene.character import Character
+from ..scene.drivers import drivers_of
 from ..scene.hierarchy import rigs
 from ..scene.membership import character_of
 from ..transfer.rest_geometry import read_polygons
-
-DRIVEN = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle", "scale")
 
 
 def bound_character(rig: Object) -> Character:
@@ -46,10 +46,8 @@ def pose_bones(rig: Object) -> list[Any]:
 
 def is_free(rig: Object) -> bool:
     """Its bones' channels and their hierarchy alone decide its pose."""
-    curves = rig.animation_data.drivers if rig.animation_data else ()
-    is_driven = any(
-        each.data_path.startswith("pose.") and each.data_path.endswith(DRIVEN) for each in curves
-    )
+    paths = (curve.data_path for curve in drivers_of(rig))
+    is_driven = any(path.startswith("pose.") and path.endswith(CHANNELS) for path in paths)
     inherits = (bone.use_inherit_rotation and bone.use_local_location for bone in rig.data.bones)
     return all(inherits) and not is_driven and not any(each.enabled for _, each in constraints(rig))
 
@@ -75,7 +73,7 @@ def _skin(character: Character, names: list[str], deforms: list[bool]) -> Skin |
         character = deformed
     if not character.members:
         return None
-    points = np.vstack([at_rest(member, character.root) for member in character.members])
+    points = np.vstack([rest_positions(member, character.root) for member in character.members])
     mesh = read_polygons(character, points)
     groups = [name if is_so else "" for name, is_so in zip(names, deforms, strict=True)]
     mesh, weights = whole_weights(character, mesh, groups)

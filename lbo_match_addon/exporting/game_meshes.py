@@ -16,6 +16,7 @@ from ..rigging.rig_inputs import rest_matrix
 from ..scene.buffers import read_array
 from ..scene.color_layers import remove_colors
 from ..scene.data_blocks import copy_with_data
+from ..scene.drivers import driver_targets, drivers_of
 from ..scene.mesh_arrays import read_positions
 from ..transfer.rest_geometry import write_key
 from .takes import Take
@@ -80,8 +81,7 @@ class GameMesh:
 
     @property
     def is_driven(self) -> bool:
-        keys = self.original.data.shape_keys
-        return bool(keys and keys.animation_data and keys.animation_data.drivers)
+        return bool(drivers_of(self.original.data.shape_keys))
 
     def key_values(
         self, take: Take, times: Floats, rig: Object, stand_in: Object | None
@@ -93,11 +93,9 @@ class GameMesh:
         player = copy_with_data(self.original, "Key Player", self._stage.collection)
         player.modifiers.clear()
         player.parent, player.hide_viewport, keys = None, False, player.data.shape_keys
-        for curve in keys.animation_data.drivers:
-            for reading in (each for v in curve.driver.variables for each in v.targets):
-                reading.id = {rig: stand_in, self.original.data.shape_keys: keys}.get(
-                    reading.id, reading.id
-                )
+        copies = {rig: stand_in, self.original.data.shape_keys: keys}
+        for reading in driver_targets(drivers_of(keys)):
+            reading.id = copies.get(reading.id, reading.id)
         keys.animation_data.use_tweak_mode = keys.animation_data.use_nla = False
         keys.animation_data.action = None
         self._rest(keys)

@@ -6,7 +6,7 @@ from typing import Any
 
 from bpy.types import Scene
 
-CHANNELS = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle", "scale")
+from ..rigging.transform_channels import CHANNELS
 
 
 @contextmanager

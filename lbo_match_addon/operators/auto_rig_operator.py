@@ -12,8 +12,7 @@ from ..scene.rig_reviews import review_title
 from ..settings.auto_rig_settings import AUTO_RIG_OPTION_NAMES, AutoRigProperties
 from ..user_error import UserError
 from .background_operator import BackgroundOperator
-from .operator_bases import PanelOptions, TargetName
-from .rig_operators import is_in_object_mode
+from .operator_bases import PanelOptions, TargetName, is_in_object_mode
 
 if TYPE_CHECKING:
     from ..actions.auto_rig_character import AutoRigOptions

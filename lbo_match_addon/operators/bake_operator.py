@@ -5,10 +5,8 @@ from bpy.types import Context
 from ..scene.viewport import hide_colors
 from ..settings.bake_settings import BAKE_OPTION_NAMES, BakeProperties
 from ..transfer.transfer_options import Report
-from .operator_bases import PanelOptions
-from .rig_operators import InObjectMode
+from .operator_bases import AcrossMatchOperator, InObjectMode, PanelOptions, tell
 from .stepping_operator import SteppingOperator, Steps
-from .transfer_operators import AcrossMatchOperator, tell
 
 
 class LBO_MATCH_OT_bake(

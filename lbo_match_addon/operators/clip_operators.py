@@ -11,8 +11,7 @@ from ..scene.armatures import chosen_armatures, target_armature
 from ..scene.clip_records import shown_pairs
 from ..settings.clip_settings import RetargetProperties
 from ..user_error import UserError
-from .operator_bases import PATH_OPTIONS, PanelOptions, TargetName
-from .rig_operators import InObjectMode
+from .operator_bases import PATH_OPTIONS, InObjectMode, PanelOptions, TargetName
 from .stepping_operator import SteppingOperator, Steps
 
 if TYPE_CHECKING:

@@ -8,8 +8,7 @@ from ..scene.membership import character_of
 from ..settings.face_settings import FACE_OPTION_NAMES, FaceProperties
 from ..transfer.transfer_options import Report
 from ..user_error import UserError
-from .operator_bases import PanelOptions, ReportingOperator, TargetName
-from .transfer_operators import tell
+from .operator_bases import PanelOptions, ReportingOperator, TargetName, tell
 
 PARTS = (
     ("FACE", "Face", "The face, with its eyes and teeth", 0),

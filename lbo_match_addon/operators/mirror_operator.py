@@ -10,8 +10,7 @@ from ..scene.transaction import assign
 from ..scene.viewport import show_attribute_colors
 from ..settings.mirror_settings import MIRROR_OPTION_NAMES, MirrorProperties
 from ..transfer.transfer_options import Report
-from .operator_bases import PanelOptions, TargetName
-from .transfer_operators import tell
+from .operator_bases import PanelOptions, TargetName, tell
 
 
 class LBO_MATCH_OT_mirror(MirrorProperties, PanelOptions, TargetName):

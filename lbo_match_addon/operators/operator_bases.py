@@ -10,7 +10,9 @@ from bpy.types import Context, Event, Object, Operator
 from ..scene.character import Character
 from ..scene.choosing import current_objects, matched_targets
 from ..scene.membership import find_characters
+from ..scene.records import LOW_CONFIDENCE
 from ..scene.transaction import transaction
+from ..transfer.transfer_options import Report, label
 from ..user_error import UserError
 
 Target = TypeVar("Target")
@@ -75,6 +77,19 @@ class PanelOptions(ReportingOperator):
                 self.properties.property_unset(name)
 
 
+def is_in_object_mode(operator: Any, context: Context) -> bool:
+    """Blender edits bones only in Edit Mode, which it enters cleanly only from Object Mode."""
+    if context.mode != "OBJECT":
+        operator.poll_message_set("Switch to Object Mode first")
+    return context.mode == "OBJECT"
+
+
+class InObjectMode:
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return is_in_object_mode(cls, context)
+
+
 class TargetName:
     if TYPE_CHECKING:
         options: Any  # Every operator has this.
@@ -107,6 +122,35 @@ class ObjectNames(TargetName):
         roots = current_objects(context, self.source, self.target, interactive=interactive)
         source, targets = find_characters(*roots)
         return source, _only(targets)
+
+
+class AcrossMatchOperator(TargetName, ReportingOperator):
+    """Works from finished matches. There is no poll, as a script may name any target."""
+
+    def targets(self, context: Context) -> list[Object]:
+        targets = self.matched_targets(context)
+        if not targets:
+            raise UserError("There is no match to work from. Select a matched target, or Match")
+        return targets
+
+    def warn_if_doubtful(self, targets: list[Object]) -> None:
+        """Call this last, so that it stays in the status bar."""
+        if any(target.lbo_match.confidence < LOW_CONFIDENCE for target in targets):
+            self.report({"WARNING"}, "The match has low confidence, so check the result")
+
+
+def tell(operator: Operator, report: Report, summary: str) -> None:
+    """The Info editor keeps every line. The status bar shows only the last."""
+    for kind, names in report.written.items():
+        operator.report({"INFO"}, f"Wrote {label(kind)}: {', '.join(names)}")
+    notes = report.warnings + [f"Skipped {what}" for what in report.skipped]
+    for note in notes:
+        operator.report({"WARNING"}, note)
+    if notes:
+        more = f" (and {len(notes) - 1} more in the Info editor)" if len(notes) > 1 else ""
+        operator.report({"WARNING"}, f"{summary}. {notes[0]}{more}")
+    else:
+        operator.report({"INFO"}, summary)
 
 
 def _only(targets: list[Target]) -> Target:

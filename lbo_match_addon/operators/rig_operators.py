@@ -1,7 +1,5 @@
 """Rig Target, Update Weights and Add Template."""
 
-from typing import Any
-
 import bpy
 from bpy.props import EnumProperty, StringProperty
 from bpy.types import Context, Object
@@ -13,21 +11,7 @@ from ..scene.viewport import hide_colors
 from ..settings.auto_rig_settings import BODY_PLANS
 from ..settings.rig_settings import RIG_OPTION_NAMES, RigProperties
 from ..user_error import UserError
-from .operator_bases import PanelOptions, ReportingOperator
-from .transfer_operators import AcrossMatchOperator
-
-
-def is_in_object_mode(operator: Any, context: Context) -> bool:
-    """Blender edits bones only in Edit Mode, which it enters cleanly only from Object Mode."""
-    if context.mode != "OBJECT":
-        operator.poll_message_set("Switch to Object Mode first")
-    return context.mode == "OBJECT"
-
-
-class InObjectMode:
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return is_in_object_mode(cls, context)
+from .operator_bases import AcrossMatchOperator, InObjectMode, PanelOptions, ReportingOperator
 
 
 class LBO_MATCH_OT_rig(InObjectMode, RigProperties, PanelOptions, AcrossMatchOperator):

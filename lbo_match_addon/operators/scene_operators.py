@@ -10,20 +10,14 @@ from ..scene.choosing import find_object
 from ..scene.color_layers import added_colors
 from ..scene.records import match_record
 from ..user_error import UserError
-from .operator_bases import ReportingOperator
+from .operator_bases import InObjectMode, ReportingOperator
 
 
-class LBO_MATCH_OT_add_demo_pair(ReportingOperator):
+class LBO_MATCH_OT_add_demo_pair(InObjectMode, ReportingOperator):
     """Add a rigged, textured creature and a bare one in another pose, ready to match"""
 
     bl_idname = "lbo_match.add_demo_pair"
     bl_label = "Add Demo Pair"
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        if context.mode != "OBJECT":
-            cls.poll_message_set("Switch to Object Mode first")
-        return context.mode == "OBJECT"
 
     def run(self, context: Context) -> None:
         from ..actions.demo_pair import add_demo_pair

@@ -29,9 +29,6 @@ class SteppingOperator(ReportingOperator):
         for _ in self.steps(context):
             pass
 
-    def invoke(self, context: Context, event: Event) -> set[Any]:
-        return self.execute(context)
-
     def execute(self, context: Context) -> set[Any]:
         if bpy.app.background or not self.options.is_invoke:
             return super().execute(context)

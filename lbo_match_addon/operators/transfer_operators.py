@@ -1,35 +1,18 @@
 """Transfer, Fit Source to Target, and Refit Garments."""
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
-from bpy.types import Collection, Context, Object, Operator
+from bpy.types import Collection, Context, Object
 
 from ..scene.choosing import body_to_dress, find_object, matched_targets
 from ..scene.hierarchy import is_mesh
 from ..scene.pair_records import matched_meshes
-from ..scene.records import LOW_CONFIDENCE
 from ..scene.safe_writing import check_writable
 from ..scene.viewport import hide_colors
 from ..settings.transfer_layout import draw_options
 from ..settings.transfer_settings import OPTION_NAMES, TransferProperties
 from ..transfer.kind_table import KINDS
-from ..transfer.transfer_options import Report, label
 from ..user_error import UserError
-from .operator_bases import PanelOptions, ReportingOperator, TargetName
-
-
-class AcrossMatchOperator(TargetName, ReportingOperator):
-    """Works from finished matches. There is no poll, as a script may name any target."""
-
-    def targets(self, context: Context) -> list[Object]:
-        targets = self.matched_targets(context)
-        if not targets:
-            raise UserError("There is no match to work from. Select a matched target, or Match")
-        return targets
-
-    def warn_if_doubtful(self, targets: list[Object]) -> None:
-        """Call this last, so that it stays in the status bar."""
-        if any(target.lbo_match.confidence < LOW_CONFIDENCE for target in targets):
-            self.report({"WARNING"}, "The match has low confidence, so check the result")
+from .operator_bases import AcrossMatchOperator, PanelOptions, tell
 
 
 class LBO_MATCH_OT_transfer(TransferProperties, PanelOptions, AcrossMatchOperator):
@@ -55,20 +38,6 @@ class LBO_MATCH_OT_transfer(TransferProperties, PanelOptions, AcrossMatchOperato
             tell(self, report, f'Transferred {report.summary()} to "{target.name}"')
         if {"materials", "colors"} & set(options.kinds):
             hide_colors(context)
-
-
-def tell(operator: Operator, report: Report, summary: str) -> None:
-    """The Info editor keeps every line. The status bar shows only the last."""
-    for kind, names in report.written.items():
-        operator.report({"INFO"}, f"Wrote {label(kind)}: {', '.join(names)}")
-    notes = report.warnings + [f"Skipped {what}" for what in report.skipped]
-    for note in notes:
-        operator.report({"WARNING"}, note)
-    if notes:
-        more = f" (and {len(notes) - 1} more in the Info editor)" if len(notes) > 1 else ""
-        operator.report({"WARNING"}, f"{summary}. {notes[0]}{more}")
-    else:
-        operator.report({"INFO"}, summary)
 
 
 def _source_groups(_: object, context: Context, typed: str) -> list[str]:

@@ -12,6 +12,7 @@ from bpy.types import Collection, Object
 from ...core.arrays import Bools, Floats, length
 from ...core.rigging.bones import Bones, frames_toward
 from ..scene.data_blocks import copy_with_data
+from ..scene.drivers import driver_targets
 from .armature_arrays import (
     as_matrix,
     bone_names,
@@ -45,9 +46,8 @@ def copy_armature(source: Object, name: str, collection: Collection, place: Floa
         animation.action = None
         for track in list(animation.nla_tracks):
             animation.nla_tracks.remove(track)
-        for variable in (each for curve in animation.drivers for each in curve.driver.variables):
-            for reading in variable.targets:
-                _redirect(reading, "id", copies)
+        for reading in driver_targets(animation.drivers):
+            _redirect(reading, "id", copies)
     for _, constraint in constraints(rig):
         for holder in constraint, *getattr(constraint, "targets", ()):
             for field in "target", "pole_target", "space_object":

@@ -16,6 +16,7 @@ from ...core.rigging.bones import moved
 from ..scene.buffers import write_array
 from ..scene.color_layers import remove_colors
 from ..scene.data_blocks import copy_with_data
+from ..scene.drivers import driver_targets, drivers_of
 from ..scene.mesh_arrays import DEFORMING_MODIFIERS, read_positions
 from ..scene.transaction import assign, guard_mesh, on_failure
 from ..transfer.rest_geometry import read_key, write_key
@@ -89,12 +90,9 @@ def attach(obj: Object, rig: Object, like: Any) -> None:
 
 def redirect_key_drivers(obj: Object, old: Sequence[Object], rig: Object) -> None:
     """Corrective shape keys that read the bones of the `old` armatures now read `rig`."""
-    keys = obj.data.shape_keys
-    curves = keys.animation_data.drivers if keys and keys.animation_data else ()
-    for variable in (each for curve in curves for each in curve.driver.variables):
-        for reading in variable.targets:
-            if reading.id in old:
-                assign(reading, id=rig)
+    for reading in driver_targets(drivers_of(obj.data.shape_keys)):
+        if reading.id in old:
+            assign(reading, id=rig)
 
 
 def set_parent(obj: Object, parent: Object | None) -> None:

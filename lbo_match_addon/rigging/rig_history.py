@@ -14,6 +14,7 @@ from scipy import sparse
 from ...core.rigging.bones import Bones, frames_toward, moved
 from ..scene.data_blocks import linked_objects, users_of
 from ..scene.data_state import Animated, animated_fields, facts, state_digest
+from ..scene.drivers import drivers_of
 from ..scene.hierarchy import rigs
 from ..scene.rig_records import rig_record
 from ..scene.skinning import by_name
@@ -121,9 +122,8 @@ def _fingerprint(rig: Object, tables: Tables) -> str:
 
 
 def _curves(block: ID) -> list[bpy.types.FCurve]:
-    animation = getattr(block, "animation_data", None)
     clips = (clip for action in actions_of(block) for clip in clips_in(action))
-    return [*(animation.drivers if animation else ()), *(c for each in clips for c in each.curves)]
+    return [*drivers_of(block), *(c for each in clips for c in each.curves)]
 
 
 def _dependents(blocks: list[ID]) -> Iterator[tuple[str, str]]:

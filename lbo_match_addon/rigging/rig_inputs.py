@@ -71,7 +71,9 @@ def fit_characters(
     """Changes nothing. The source is read at rest, whatever its pose was for the match."""
     names, deforming = bone_names(armature), deform_bones(source)
     groups = [name if name in deforming else "" for name in names]
-    rest = read_polygons(source, np.vstack([at_rest(each, armature) for each in source.members]))
+    rest = read_polygons(
+        source, np.vstack([rest_positions(each, armature) for each in source.members])
+    )
     shape, bones = unrigged_shape(target), read_bones(armature)
     pair = with_whole_source(source, rest, groups, shape, match)
     if whole := unfolded(target, shape):
@@ -106,7 +108,7 @@ def fit_characters(
     return replace(fit, weights=fit.weights[stored]), graft
 
 
-def at_rest(member: Object, armature: Object) -> np.ndarray:
+def rest_positions(member: Object, armature: Object) -> np.ndarray:
     """(n, 3) in the world."""
     return moved(read_basis(member), rest_matrix(member, armature))
 

@@ -21,6 +21,7 @@ REST = {
     "rotation_axis_angle": (0, 0, 1, 0),
     "rotation_euler": (0, 0, 0),
 }
+CHANNELS = tuple(REST)
 
 
 class Channels:

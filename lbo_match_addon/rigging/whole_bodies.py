@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import bpy
 import numpy as np
 from scipy import sparse
 
@@ -16,8 +15,8 @@ from ...core.transfer.polygons import PolygonMesh
 from ...core.transfer.unfolding import Unfolded, UnfoldingCarrier
 from ..scene.character import Character
 from ..scene.mirroring import mirrors
-from ..scene.skinning import by_name, read_character_weights
-from ..transfer.mirror_planes import carry_weights, unfolded
+from ..scene.skinning import read_character_weights
+from ..transfer.mirror_planes import carry_weights, side_swap, unfolded
 from ..user_error import UserError
 
 MOST_MISBOUND = 0.2  # The mean share of weight that a mirror image may have on the wrong bones.
@@ -99,15 +98,13 @@ def check_images(
     target: Character, whole: Unfolded, groups: list[str], weights: sparse.csr_array
 ) -> None:
     """The modifier must be able to give each image its `weights` (n, groups) from the original."""
-    flipped = map(bpy.utils.flip_name, groups)
-    twins = [twin if twin in groups else own for own, twin in zip(groups, flipped, strict=True)]
     for member, span in target.spans().items():
         is_own = (whole.vertices >= span.start) & (whole.vertices < span.stop)
         for number, mirror in enumerate(mirrors(member)):
             rows = np.flatnonzero(is_own & whole.sides[:, number] & (whole.sides.sum(axis=1) == 1))
             shown = weights[whole.vertices[rows]]
             if mirror.modifier.use_mirror_vertex_groups:
-                shown = shown @ by_name(twins, groups)
+                shown = shown @ side_swap(groups)
             if abs(shown - weights[rows]).sum() / 2 > MOST_MISBOUND * len(rows):
                 raise UserError(
                     f'The Mirror modifier of "{member.name}" would bind both halves to the same '

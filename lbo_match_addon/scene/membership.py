@@ -92,11 +92,16 @@ def check_characters(source: Character, targets: Sequence[Character]) -> None:
         for obj in character.members:
             if obj.mode == "SCULPT" and obj.use_dynamic_topology_sculpting:
                 raise UserError(f'"{obj.name}" uses Dyntopo. Switch to Object Mode first')
-            if obj.data.is_editmode:
-                raise UserError(f'"{obj.name}" is in Edit Mode. Switch to Object Mode first')
+            check_not_in_edit_mode(obj)
     for target in targets:
         if not target.root.is_editable or target.root.override_library:
             raise UserError(f'"{target.name}" is linked from another file. Make it local first')
+
+
+def check_not_in_edit_mode(obj: Object) -> None:
+    """Its mesh is out of date there, and would lose what is written to it."""
+    if obj.data.is_editmode:
+        raise UserError(f'"{obj.name}" is in Edit Mode. Switch to Object Mode first')
 
 
 def _set_apart(source: Character, target: Character) -> tuple[Character, Character]:

@@ -13,6 +13,7 @@ import bpy
 from bpy.types import ID, Key, Mesh, Object
 
 from .data_blocks import Block, all_blocks
+from .drivers import driver_targets, drivers_of
 
 
 class _Journal:
@@ -207,8 +208,6 @@ def _redirect_drivers(old: Key, new: Key) -> None:
     """`user_remap` would also hand the new keys to the old mesh, to be removed with it."""
     users = bpy.data.user_map(subset=[old])[old]
     for owner in (*users, *(getattr(user, "node_tree", None) for user in users)):
-        animation = getattr(owner, "animation_data", None)
-        drivers = [curve.driver for curve in animation.drivers] if animation else []
-        for reading in (each for d in drivers for v in d.variables for each in v.targets):
+        for reading in driver_targets(drivers_of(owner)):
             if reading.id == old:
                 reading.id = new

@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 from bpy.types import Mesh
 
-from ...core.arrays import Bools, Ints
+from ...core.arrays import Bools
 from ...core.transfer.edge_marks import carry_edge_marks
 from ...core.transfer.masks import INSIDE
 from ..scene.buffers import read_array, write_array
-from ..scene.character import Character
+from .rest_geometry import read_edges
 from .transfer_job import Receiver, Step, TransferJob
 from .transfer_options import label
 
@@ -30,8 +30,8 @@ def plan_flag(job: TransferJob, kind: str, flag: str) -> list[Step]:
 
 def _write(job: TransferJob, kind: str, flag: str, receivers: list[Receiver]) -> None:
     is_marked = np.concatenate([_read_flag(member.data, flag) for member in job.source.members])
-    marked = job.carrier.source_edges(_read_edges(job.source)[is_marked])
-    edges = _read_edges(job.target)
+    marked = job.carrier.source_edges(read_edges(job.source)[is_marked])
+    edges = read_edges(job.target)
     carried, is_inside = carry_edge_marks(job.carrier, marked, edges), job.mask[edges] >= INSIDE
     for receiver in receivers:
         mesh, span = receiver.obj.data, receiver.spans["EDGE"]
@@ -42,12 +42,3 @@ def _write(job: TransferJob, kind: str, flag: str, receivers: list[Receiver]) ->
 
 def _read_flag(mesh: Mesh, flag: str) -> Bools:
     return read_array(mesh.edges, flag, bool)
-
-
-def _read_edges(character: Character) -> Ints:
-    return np.concatenate(
-        [
-            read_array(member.data.edges, "vertices", np.int64, 2) + span.start
-            for member, span in character.spans().items()
-        ]
-    )

@@ -3,6 +3,7 @@
 from bpy.types import DriverTarget, FCurve, Key, Object
 
 from ..scene.armatures import fitted_rig
+from ..scene.drivers import driver_targets
 from ..scene.hierarchy import rigs
 from .transfer_job import Receiver
 
@@ -46,16 +47,15 @@ def _retarget(driver: FCurve, source: Object, target: Object) -> None:
     One that read the source's bones reads those of the target's rig, if that is a copy of ours.
     """
     rig = fitted_rig(target)
-    for variable in driver.driver.variables:
-        for reading in variable.targets:
-            if reading.id == source.data.shape_keys:
-                reading.id = target.data.shape_keys
-            elif reading.id == source.data and reading.data_path.startswith("shape_keys"):
-                reading.id = target.data
-            elif reading.id == source and reading.data_path.startswith("data.shape_keys"):
-                reading.id = target
-            elif rig and reading.id in rigs(source) and _has_bone(rig, reading):
-                reading.id = rig
+    for reading in driver_targets([driver]):
+        if reading.id == source.data.shape_keys:
+            reading.id = target.data.shape_keys
+        elif reading.id == source.data and reading.data_path.startswith("shape_keys"):
+            reading.id = target.data
+        elif reading.id == source and reading.data_path.startswith("data.shape_keys"):
+            reading.id = target
+        elif rig and reading.id in rigs(source) and _has_bone(rig, reading):
+            reading.id = rig
 
 
 def _has_bone(rig: Object, reading: DriverTarget) -> bool:

@@ -1,4 +1,4 @@
-"""Reading shape keys, each name as one set of offsets over a whole character."""
+"""Finding and adding shape keys, and reading each name as one set of offsets over a character."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,6 +18,12 @@ def key_names(obj: Object) -> list[str]:
 
 def find_key(obj: Object, name: str) -> ShapeKey:
     return obj.data.shape_keys.key_blocks[name]
+
+
+def add_key(obj: Object, name: str) -> ShapeKey:
+    key = obj.shape_key_add(name=name, from_mix=False)
+    key.value = 0  # From Blender 5.0 a new key starts at 1, which would change the shape.
+    return key
 
 
 def basis_of(key: ShapeKey) -> ShapeKey:

@@ -55,6 +55,11 @@ def blended_across_seams(
     for member, span in halves.items():
         if (mirror := mirrors(member)[0]).modifier.use_mirror_vertex_groups:
             on_seam[span] = mirror.on_seam(read_positions(member.data))
+    return carrier.fill.across_seam(weights, on_seam, weights @ side_swap(names))
+
+
+def side_swap(names: list[str]) -> sparse.csr_array:
+    """Swaps the columns of left and right groups, where both are among the `names`."""
     flipped = map(bpy.utils.flip_name, names)
     images = [image if image in names else name for name, image in zip(names, flipped, strict=True)]
-    return carrier.fill.across_seam(weights, on_seam, weights @ by_name(images, names))
+    return by_name(images, names)

@@ -17,8 +17,7 @@ from ..scene.safe_writing import check_writable
 from ..scene.skinning import by_name, read_character_weights
 from ..scene.transaction import guard_mesh
 from ..scene.weight_table import read_weights, write_weights
-from .key_offsets import base_of, find_key, key_chain, key_names, read_offsets
-from .kinds.shape_keys import add_key
+from .key_offsets import add_key, base_of, find_key, key_chain, key_names, read_offsets
 from .rest_geometry import read_key, write_key
 from .transfer_options import Report
 

@@ -40,7 +40,7 @@ def without_wearer(source: Character, chosen: Sequence[Object]) -> list[Object]:
     return list(chosen) if _unlined(source, garments, without=others) == garments else garments
 
 
-def bone_weights(
+def garment_weights(
     garments: Sequence[Object], outfit: Character
 ) -> tuple[list[str], sparse.csr_array]:
     """The bones that move or carry the garments, and the weights (n, b) of their copies."""

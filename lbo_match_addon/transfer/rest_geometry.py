@@ -5,7 +5,7 @@ import numpy as np
 from bpy.types import Object, ShapeKey
 
 from ...core import Match
-from ...core.arrays import Bools, Floats
+from ...core.arrays import Bools, Floats, Ints
 from ...core.geometry.triangles import face_areas
 from ...core.transfer.carrier import Carrier
 from ...core.transfer.polygons import PolygonMesh
@@ -63,6 +63,16 @@ def read_polygons(character: Character, vertices: Floats) -> PolygonMesh:
     if not face_areas(vertices, polygons.triangles).any():
         raise UserError(f'"{character.name}" has no area. Repair it first')
     return polygons
+
+
+def read_edges(character: Character) -> Ints:
+    """(e, 2) vertices, numbered through the members."""
+    return np.concatenate(
+        [
+            read_array(member.data.edges, "vertices", np.int64, 2) + span.start
+            for member, span in character.spans().items()
+        ]
+    )
 
 
 def make_carrier(

@@ -20,7 +20,7 @@ def next_step(layout: UILayout) -> UILayout:
 def section(
     layout: UILayout, title: str, icon: Any = "NONE", *, is_open: bool = False
 ) -> UILayout | None:
-    """Its body, while the user has it open."""
+    """Its body, while the user has it open. The window tests change the default of `is_open`."""
     header, body = layout.panel(f"lbo_match.{title}", default_closed=not is_open)
     header.label(text=title, icon=icon)
     return body

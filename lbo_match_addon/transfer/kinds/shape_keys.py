@@ -13,7 +13,7 @@ from ....core.transfer.masks import mixed
 from ...scene.mesh_arrays import world_axes
 from ..key_choice import chosen_keys
 from ..key_drivers import copy_drivers, has_keyframes
-from ..key_offsets import base_of, basis_of, find_key, key_chain, key_names, read_offsets
+from ..key_offsets import add_key, base_of, basis_of, find_key, key_chain, key_names, read_offsets
 from ..rest_geometry import read_basis, read_key, write_key
 from ..transfer_job import Receiver, Step, TransferJob
 
@@ -38,12 +38,6 @@ def plan(job: TransferJob) -> list[Step]:
         if models := {name: obj for name, obj in models.items() if _may_write(receiver, name)}:
             plans[receiver] = models
     return [partial(_write, job, plans)] if plans else []
-
-
-def add_key(obj: Object, name: str) -> ShapeKey:
-    key = obj.shape_key_add(name=name, from_mix=False)
-    key.value = 0  # From Blender 5.0 a new key starts at 1, which would change the shape.
-    return key
 
 
 def _warn_about_face(job: TransferJob, offsets: Floats) -> None:
