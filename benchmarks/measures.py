@@ -63,8 +63,7 @@ def score_pair(folder: Path, names: list[str], conditions: Conditions) -> dict[s
     if len(nearest) != len(target[0]) or nearest.min() < 0 or nearest.max() >= len(source[0]):
         raise ValueError("Each target vertex needs a valid source vertex.")
     landed = to_original[np.argsort(source_index)[nearest[target_points[sample]]]]
-    distances = dijkstra(graph, False, source_truth[sample])[np.arange(len(sample)), landed]
-    row["error"] = float(100 * distances.mean())
+    row["error"] = float(100 * _distances(graph, source_truth[sample], landed).mean())
     if outcome.eigenfunctions is not None:
         right = eigenfunctions_right(outcome.eigenfunctions, source_points, target_points)
         row["eigenfunctions_right"] = right
@@ -109,6 +108,16 @@ def folded_share(match: Any, source: Shape, target: Shape) -> float:
     images = meshes.area_vectors(match.transfer(source[0]), target[1])
     folded = (images * normals[target[1]].sum(axis=1)).sum(axis=1) <= 0
     return float(np.average(folded, weights=np.linalg.norm(meshes.area_vectors(*target), axis=1)))
+
+
+def _distances(graph: sparse.csr_matrix, starts: Ints, ends: Ints) -> meshes.Floats:
+    """Most are short, and a search that stops there takes a tenth of the time."""
+    distances = np.full(len(starts), np.inf)
+    for limit in 0.1, np.inf:
+        if len(left := np.flatnonzero(np.isinf(distances))):
+            table = dijkstra(graph, False, starts[left], limit=limit)
+            distances[left] = table[np.arange(len(left)), ends[left]]
+    return distances
 
 
 def _spread_out(graph: sparse.csr_matrix, truth: Ints, count: int) -> list[int]:

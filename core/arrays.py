@@ -98,10 +98,14 @@ def shortened(vectors: Floats, limit: float) -> Floats:
     return vectors * (limit / np.maximum(length(vectors), limit))[..., None]
 
 
-def weighted_median(values: Floats, weights: Floats) -> float:
+def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
     order = np.argsort(values)
     totals = np.cumsum(weights[order])
-    return float(values[order[np.searchsorted(totals, totals[-1] / 2)]])
+    return float(values[order[np.searchsorted(totals, share * totals[-1])]])
+
+
+def weighted_median(values: Floats, weights: Floats) -> float:
+    return weighted_quantile(values, weights, 0.5)
 
 
 def continuous_quaternions(quaternions: Floats) -> Floats:

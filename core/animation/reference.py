@@ -7,7 +7,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Floats
-from ..rigging.bones import affine, nearest_turns, swings
+from ..geometry.rotations import nearest_rotation
+from ..rigging.bones import affine, swings
 from .anatomy import Anatomy, read_anatomy
 from .bone_pairing import share_a_plan
 from .bone_tree import BoneTree, bone_tree
@@ -90,7 +91,7 @@ def _squared(turn: Floats, anatomy: Anatomy) -> Floats:
 def _mean_pose(rig: Rig, samples: Floats) -> Floats:
     """(b, 4, 4) with each bone's mean turn against its parent. That of a walk stands still."""
     own = rig.posed(Pose.rest(len(samples), len(rig)), dict(enumerate(samples.swapaxes(0, 1))))
-    turns = nearest_turns(own.turns.mean(axis=0))
+    turns = nearest_rotation(own.turns.mean(axis=0))
     return rig.skinning(
         Pose(own.locations.mean(axis=0)[None], turns[None], np.ones((1, len(rig), 3)))
     )[0]

@@ -16,9 +16,9 @@ _MINORS = np.array(
 
 
 def nearest_rotation(matrix: Floats) -> Floats:
-    """The rotation nearest to one (3, 3) matrix, in full precision."""
+    """The rotation nearest to a (3, 3) matrix, or to each of a few (n, 3, 3), in full precision."""
     left, _, right = svd(matrix)
-    left[:, 2] *= np.sign(det(left @ right))
+    left[..., 2] *= np.sign(det(left @ right))[..., None]
     return left @ right
 
 

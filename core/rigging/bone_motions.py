@@ -11,7 +11,7 @@ from ..arrays import Bools, Floats, dot, length
 from ..geometry.rotations import nearest_rotation
 from ..linear.sparse_solver import solve_definite
 from .body_tree import BodyTree, Skin
-from .bones import affine, nearest_turns
+from .bones import affine
 from .skin_samples import Samples
 
 ROUNDS = 6
@@ -75,7 +75,7 @@ def fit_motions(tree: BodyTree, source: Skin, samples: Samples, seen: Floats) ->
     columns = samples.levers.T.tocsr()
     weighted = columns.copy()
     for _ in range(ROUNDS):
-        turns = nearest_turns(covariances)
+        turns = nearest_rotation(covariances)
         scales = (covariances * turns).sum(axis=(1, 2)) / sizes
         scales += (1 - seen) * (np.average(scales, weights=cover * seen + 1e-300) - scales)
         for lost in np.flatnonzero(~is_found):

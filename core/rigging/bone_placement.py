@@ -7,10 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, group_sums, length, normalized
-from ..geometry.rotations import transformed
+from ..geometry.rotations import nearest_rotation, transformed
 from .body_tree import BodyTree
 from .bone_motions import Motions
-from .bones import STRAIGHT, Bones, frames_toward, limb_bend, lineage, moved, nearest_turns, swings
+from .bones import STRAIGHT, Bones, frames_toward, limb_bend, lineage, moved, swings
 
 LIMB = 5.0  # A bone this many times as long as its skin's middle spread shows the pose by itself.
 TIE_BREAK = 0.01  # Among bones that meet at a control, favors the one that starts there.
@@ -73,7 +73,7 @@ def place_bones(tree: BodyTree, pose: BodyPose, ground: Floats, floor: float) ->
     armature = tree.armature
     spans = armature.tails - armature.heads
     carriers = _carriers(tree)
-    turns = nearest_turns((carriers @ pose.turns.reshape(-1, 9)).reshape(-1, 3, 3))
+    turns = nearest_rotation((carriers @ pose.turns.reshape(-1, 9)).reshape(-1, 3, 3))
     scales = carriers @ pose.along
     heads = _carried(tree, pose, carriers)
 

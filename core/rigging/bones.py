@@ -118,13 +118,6 @@ def moved(points: Floats, matrices: Floats) -> Floats:
     return (points[..., None, :] @ matrices[..., :3, :3])[..., 0, :] + matrices[..., 3, :3]
 
 
-def nearest_turns(matrices: Floats) -> Floats:
-    """The rotations nearest to `matrices` (n, 3, 3), in full precision."""
-    left, _, right = np.linalg.svd(matrices)
-    left[:, :, 2] *= np.sign(np.linalg.det(left @ right))[:, None]
-    return left @ right
-
-
 def swings(before: Floats, after: Floats) -> Floats:
     """(n, 3, 3) the least rotations that turn the directions `before` to `after`, both (n, 3)."""
     before, after = normalized(before), normalized(after)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..arrays import group_totals, length
+from ..arrays import group_totals, length, weighted_quantile
 from .body_tree import BodyTree
 from .bone_motions import Motions
 from .joint_cues import Cue
-from .skin_samples import Samples, weighted_quantile
+from .skin_samples import Samples
 
 NEAR_SHARE = 0.3  # The share of two bones' skin that counts as near the joint between them.
 KERNEL_CUTOFF = 3.0  # Skin this many times as far has next to no say.

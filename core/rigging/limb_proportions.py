@@ -9,13 +9,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, dot, length, normalized
+from ..arrays import Floats, Ints, dot, length, normalized, weighted_quantile
 from ..transfer.polygons import PolygonMesh
 from .body_tree import BodyTree, Skin
 from .bone_motions import LEAST_SEEN, Motions
 from .bones import share_along
 from .joint_cues import Cue
-from .skin_samples import weighted_quantile
 from .weight_shift import follow_ends
 from .whole_limbs import limbs
 

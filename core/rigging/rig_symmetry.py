@@ -8,10 +8,11 @@ from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, length, normalized
 from ..geometry.closest import SurfaceLocator
+from ..geometry.rotations import nearest_rotation
 from ..geometry.triangles import interpolate
 from .body_tree import BodyTree
 from .bone_motions import LEAST_COVER, Motions
-from .bones import affine, moved, nearest_turns, reflection
+from .bones import affine, moved, reflection
 from .skin_samples import Samples
 
 # Distances are shares of the character's size.
@@ -108,7 +109,7 @@ def symmetric_motions(motions: Motions, source: Symmetry, target: Symmetry) -> M
     return replace(
         motions,
         matrices=mean(matrices, source.mirror @ matrices[twins] @ target.mirror),
-        turns=nearest_turns(turns),
+        turns=nearest_rotation(turns),
         misses=mean(motions.misses, motions.misses[twins]),
         spreads=mean(motions.spreads, motions.spreads[twins]),
     )

@@ -78,9 +78,3 @@ def face_points(faces: Ints, vertex_count: int) -> sparse.csr_array:
     """Sparse (f, n) weights of one random point in each of `faces`."""
     barycentric = np.random.default_rng(0).dirichlet(np.ones(3), len(faces))
     return corner_matrix(faces, barycentric, vertex_count)
-
-
-def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
-    order = np.argsort(values)
-    total = np.cumsum(weights[order])
-    return float(values[order[np.searchsorted(total, share * total[-1])]])

@@ -22,7 +22,7 @@ def enclosing(
     faces, points = outfit.locator.faces[is_outer], points.copy()
     means = neighbor_means(outfit.edges, len(points))
     for _ in range(ROUNDS):
-        own = normalized(vertex_normals(points, faces))
+        own = vertex_normals(points, faces)
         reach = NORMAL_REACH * ease
         triangle, shares = SurfaceLocator(points, faces, reach * own).closest(skin, reach * normals)
         corners = faces[triangle]

@@ -40,7 +40,7 @@ def find_props(worn: Carrier, weights: sparse.csr_array) -> Bools:
     """(n,) on pieces that are small, or whose `weights` (n, b) all lie on one bone. What goes
     around the body, as a belt or a shoe does, has to fit it."""
     body, outfit = worn.source, worn.target
-    normals = normalized(vertex_normals(body.vertices, body.locator.faces))[body.welded]
+    normals = vertex_normals(body.vertices, body.locator.faces)[body.welded]
     normals = interpolate(normals, worn.corners, worn.barycentric)
     totals = (
         sparse.eye_array(outfit.pieces.max() + 1, format="csr")[outfit.pieces].T @ weights

@@ -123,7 +123,10 @@ class Wrapper:
         facing *= np.where(np.bincount(pieces, facing * self._areas * is_laid) < 0, -1, 1)[pieces]
         size = np.sqrt(vertex_areas(points, self._faces).sum())
         is_near = is_laid | (length(places - points) < NEAR * size)
-        return is_near & (facing > np.where(is_laid, 0, ALIKE))
+        is_alike = is_near & (facing > np.where(is_laid, 0, ALIKE))
+        # The tip of a longer tail sticks out, but it belongs where all its neighbors lie.
+        edges = self.source.edges
+        return is_alike | ~used_vertices(edges[~is_alike[edges[:, ::-1]]], len(points))
 
     def _joined(self, is_near: Bools, is_sound: Bools) -> Bools:
         """Those that hang together with sound ones. The far wall of a mouth does not."""

@@ -63,7 +63,7 @@ def _in_better_pose(job: MatchJob, at_rest: JoinedSurface, report: Progress) -> 
         is_at_rest = rest.confidence >= own.confidence - POSE_LEAD
         match = rest if is_at_rest else own
         if job.options != count:
-            match = solve(replace(poses[not is_at_rest], tasks=[task]))[0]
+            match = solve(replace(poses[not is_at_rest], tasks=[task]), report.between(1, 1))[0]
         matches.append(replace(match, warnings=[*match.warnings, note]) if is_at_rest else match)
     return matches
 
