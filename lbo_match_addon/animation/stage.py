@@ -9,8 +9,10 @@ from bpy.types import Object, Scene
 
 from ...core.animation.rig import Pose
 from ...core.arrays import Floats
+from ...core.geometry.rotations import nearest_rotation
 from ..rigging.armature_arrays import bone_names, world_matrix
 from ..rigging.armature_copy import copy_armature
+from ..rigging.transform_channels import SMALLEST_SCALE
 from ..scene.buffers import read_array, write_array
 from .rig_reading import in_channels, location_axes
 
@@ -67,6 +69,8 @@ class StandIn:
     def _skinning(self) -> Floats:
         evaluated = self.obj.evaluated_get(self._stage.view_layers[0].depsgraph)
         matrices = read_array(evaluated.pose.bones, "matrix", float, 16).reshape(-1, 4, 4)
+        is_flat = np.abs(np.linalg.det(axes := matrices[:, :3, :3])) < SMALLEST_SCALE**3
+        axes[is_flat] += SMALLEST_SCALE * nearest_rotation(axes[is_flat])
         return self._from_rest @ matrices[np.argsort(self._order)] @ world_matrix(evaluated)
 
 

@@ -152,6 +152,18 @@ def test_a_source_with_constraints_gives_what_it_shows():
     assert degrees_between(limbs(source.pose.bones)[:, :1], limbs(bones)[:, :1]) < 3
 
 
+@pytest.mark.parametrize("is_constrained", [False, True])
+def test_a_hand_that_a_clip_scales_to_nothing_does_not_stop_the_walk(is_constrained):
+    source = add_person("Source", walks=True)
+    hand = source.pose.bones[PREFIX + "LeftHand"]
+    hand.scale = 0, 0, 0
+    hand.keyframe_insert("scale", frame=1)
+    if is_constrained:
+        source.pose.bones[PREFIX + "Neck"].constraints.new("LIMIT_SCALE")
+    _, bones = copied(source, "retarget")
+    assert degrees_between(limbs(source.pose.bones), limbs(bones)) < 3
+
+
 def test_a_target_s_ik_controls_and_poles_go_along():
     source, (rig, bones) = add_person("Source", walks=True), add_stranger()
     names = {
