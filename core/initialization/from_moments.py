@@ -45,7 +45,7 @@ def functional_maps(pair: ShapePair) -> Iterator[Floats]:
     extension, earlier = _Extension(source, target), defaultdict[int, list[Floats]](list)
     for guesses in _short_guesses, _long_guesses:
         for order, signs in guesses(source, target):
-            matrix = np.eye(order.max() + 1)[:, order] * signs
+            matrix: Floats = np.eye(order.max() + 1)[:, order] * signs
             for size in SIZES:
                 if matrix.shape[1] < size:
                     matrix = extension.extended(matrix, size)

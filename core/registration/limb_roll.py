@@ -1,4 +1,4 @@
-"""Trying each limb at another roll.
+"""Trying each limb at another roll, and each end at the turn of its root.
 
 A limb is nearly a tube, so a fit can settle with a forearm rolled and the palm on the back of the
 hand. No small step leaves that state; a fresh start a third of a turn away does.
