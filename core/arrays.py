@@ -78,6 +78,12 @@ def group_ranges(groups: Ints, values: Floats) -> tuple[Floats, Floats]:
     return low[groups], high[groups]
 
 
+def group_diameters(groups: Ints, points: Floats) -> Floats:
+    """For each of the `points` (n, 3), the diagonal of the box around its group."""
+    sides = [np.ptp(group_ranges(groups, axis), axis=0) for axis in points.T]
+    return length(np.column_stack(sides))
+
+
 def group_argmin(groups: Ints, values: Floats, count: int) -> Ints:
     """(count,) position of each group's smallest value, the first of equals; -1 if it is empty."""
     smallest = np.full(count, np.inf)

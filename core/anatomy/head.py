@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, bell, length
-from ..geometry.graphs import components, staggered_distances
+from ..geometry.graphs import components_within, staggered_distances
 from ..geometry.triangles import unique_edges
 from ..small_matrices import inv
 from ..surface.cleaning import CleanMesh
@@ -110,7 +110,7 @@ class Head:
         outer = np.flatnonzero(is_outer)
         depths = np.minimum(staggered_distances(view.graph, outer, np.zeros(len(outer))), 10)
         edges = unique_edges(view.faces)
-        hollow = components(edges[~is_outer[edges].any(axis=1)], len(is_outer))
+        hollow = components_within(edges, ~is_outer)
         found = {}
         for name, opening in self.openings.items():
             upper, lower = (self._distances(rim) for rim in (opening.upper, opening.lower))

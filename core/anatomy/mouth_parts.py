@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, Ints, group_means, group_ranges, group_totals
-from ..geometry.graphs import components, length_graph, nearest_seed
+from ..geometry.graphs import components, components_within, length_graph, nearest_seed
 from ..geometry.sampling import surface_samples
 from ..geometry.triangles import unique_edges
 
@@ -35,7 +35,7 @@ def mouth_parts(points: Floats, faces: Ints) -> Ints:
 
     # In front, two jaws are apart even if they are one piece.
     is_front = points[:, 2] > points[:, 2].max() - FRONT_SHARE * np.ptp(points[:, 2])
-    strip = components(edges[is_front[edges].all(axis=1)], count)
+    strip = components_within(edges, is_front)
     sizes = group_totals(strip[corner], is_front[corner] * 1.0, count)[strip]
     votes = group_totals(strip[corner], _heights(samples), count)[strip]
     seeds = np.flatnonzero(is_front & ~is_tongue & (sizes > SCRAP * group_ranges(piece, sizes)[1]))

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from ..arrays import Floats, Ints, pair_keys
+from ..arrays import Bools, Floats, Ints, pair_keys
 from .triangles import edge_lengths
 
 
@@ -40,6 +40,11 @@ def components(cells: Ints, count: int) -> Ints:
     links = np.ones(cells.size), cells.astype(np.int32, order="C").ravel(), starts
     graph = sparse.csr_array(links, (count + len(cells),) * 2)
     return connected_components(graph, directed=False)[1][:count]
+
+
+def components_within(edges: Ints, is_inside: Bools) -> Ints:
+    """(n,) labels of the connected regions of `is_inside` (n,). Any other vertex is alone."""
+    return components(edges[is_inside[edges].all(axis=1)], len(is_inside))
 
 
 def representatives(pairs: Ints, count: int) -> Ints:

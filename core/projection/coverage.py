@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Bools, Floats, group_totals
-from ..geometry.graphs import components
+from ..geometry.graphs import components_within
 from ..geometry.triangles import used_vertices
 from ..judging.verdict import OFF_SURFACE
 from ..scans.overlay import PAST_BORDER
@@ -31,14 +31,14 @@ def within_borders(
 
 def regions_with(fine: Patches, is_inside: Bools, is_marked: Bools) -> Bools:
     """Those connected regions of `is_inside` that have a marked vertex."""
-    region = components(fine.edges[is_inside[fine.edges].all(axis=1)], len(fine))
+    region = components_within(fine.edges, is_inside)
     return np.isin(region, region[is_marked])
 
 
 def despeckled(fine: Patches, is_covered: Bools) -> Bools:
     """With a smooth outline, and without small gaps."""
     is_covered = fine.blurred(is_covered.astype(float), 1) > 0.5
-    gap = components(fine.edges[~is_covered[fine.edges].any(axis=1)], len(fine))
+    gap = components_within(fine.edges, ~is_covered)
     return is_covered | (group_totals(gap, fine.areas)[gap] < SPECK)
 
 

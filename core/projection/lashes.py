@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, group_argmin, group_ranges, group_totals, length
-from ..geometry.graphs import components, length_graph, nearest_seed
+from ..arrays import Floats, Ints, group_argmin, group_diameters, group_ranges, group_totals
+from ..geometry.graphs import components_within, length_graph, nearest_seed
 from ..geometry.triangles import edge_lengths, unique_edges, vertex_areas
 from ..mesh import Mesh
 
@@ -20,8 +20,7 @@ def lash_roots(cloth: Mesh, piece: Ints, gaps: Floats) -> Ints:
     """
     count, areas = len(gaps), vertex_areas(cloth.vertices, cloth.faces)
     nearest, farthest = group_ranges(piece, gaps)
-    spans = [np.ptp(group_ranges(piece, axis), axis=0) for axis in cloth.vertices.T]
-    lengths = length(np.column_stack(spans))
+    lengths = group_diameters(piece, cloth.vertices)
     is_lash = (lengths < LASH_LENGTH) & (nearest < TOUCHING * farthest)
     is_lash &= (farthest - nearest) * lengths > RISE * group_totals(piece, areas)[piece]
     if not is_lash.any():
@@ -30,7 +29,7 @@ def lash_roots(cloth: Mesh, piece: Ints, gaps: Floats) -> Ints:
     # Tips that curl back to the brow are low too, but the roots come nearer.
     edges = unique_edges(cloth.faces[is_lash[cloth.faces[:, 0]]])
     is_low = is_lash & (gaps <= nearest + LOW * (farthest - nearest))
-    stretch = components(edges[is_low[edges].all(axis=1)], count)
+    stretch = components_within(edges, is_low)
     is_root = is_low & (stretch == stretch[group_argmin(piece, gaps, int(piece.max()) + 1)[piece]])
     rises = gaps[edges] - gaps[edges[:, ::-1]]
     is_root[edges[rises > STEEP * edge_lengths(cloth.vertices, edges)[:, None]]] = False

@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import dijkstra
 from ..arrays import Bools, Floats, Ints, group_means, group_ranges, group_totals, length
 from ..geometry.graphs import (
     components,
+    components_within,
     length_graph,
     nearest_seed,
     staggered_distances,
@@ -47,7 +48,7 @@ def is_beside_a_limb(
     def means(groups: Ints, values: Floats | Bools) -> Floats:
         return group_means(groups, 1.0 * values[:, None], areas, count)[groups, 0]
 
-    patch = components(edges[is_slender[edges].all(axis=1)], count)
+    patch = components_within(edges, is_slender)
     is_loose = means(patch, length(points - cloth.vertices)) > STRAPPED
     is_carried = means(piece, ~is_slender) > SUPPORT
     return is_slender & is_loose & is_carried & (means(patch, is_sleeved) < 0.5)

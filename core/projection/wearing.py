@@ -23,12 +23,7 @@ from ..arrays import (
     normalized,
 )
 from ..geometry.closest import SurfaceLocator
-from ..geometry.graphs import (
-    components,
-    length_graph,
-    nearest_seed,
-    staggered_distances,
-)
+from ..geometry.graphs import components, length_graph, nearest_seed, staggered_distances
 from ..geometry.sheets import other_sides
 from ..geometry.triangles import (
     border_edges,

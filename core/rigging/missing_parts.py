@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, group_totals
-from ..geometry.graphs import components, length_graph, nearest_seed
+from ..geometry.graphs import components_within, length_graph, nearest_seed
 from ..geometry.triangles import face_areas, without_unused
 from ..surface.ground import find_ground
 from ..transfer.polygons import PolygonMesh
@@ -80,7 +80,7 @@ def held_at_rims(
     if len(rim) == 0:
         return weights
     inner, outer = np.where(is_extra[rim[:, :1]], rim, rim[:, ::-1]).T
-    regions = components(edges[is_extra[edges].all(axis=1)], len(is_extra))[mesh.welded]
+    regions = components_within(edges, is_extra)[mesh.welded]
     attached, region_of_rim = np.unique(regions[inner], return_inverse=True)
     around = sparse.csr_array((np.ones(len(rim)), (region_of_rim, np.arange(len(rim)))))
     below = (around @ weights[outer]) @ tree.lineage.astype(float)

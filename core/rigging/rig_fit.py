@@ -25,12 +25,7 @@ from .joint_votes import skin_votes
 from .limb_proportions import slid_weights
 from .limb_twists import untwisted
 from .missing_parts import completed, seen_shares, shared_skin
-from .rig_symmetry import (
-    bone_symmetry,
-    surface_symmetry,
-    symmetric_motions,
-    symmetric_weights,
-)
+from .rig_symmetry import bone_symmetry, surface_symmetry, symmetric_motions, symmetric_weights
 from .same_body import exact_map, exact_samples
 from .skin_samples import RiggingError, sample_skin
 from .stance import Stance, find_stance

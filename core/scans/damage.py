@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Bools, Floats, Ints, dot, length
-from ..geometry.graphs import components
+from ..geometry.graphs import components_within
 from ..geometry.sampling import even_picks
 from ..geometry.triangles import used_vertices
 from ..linear.dense import product
@@ -60,7 +60,7 @@ def find_damage(shape: PreparedShape) -> Damage:
     clearance = np.full(len(fine), np.inf)
     if is_border.any():
         clearance = dijkstra(graph, indices=np.flatnonzero(is_border), min_only=True)
-    region = components(fine.edges[~(is_border | is_crease)[fine.edges].any(axis=1)], len(fine))
+    region = components_within(fine.edges, ~(is_border | is_crease))
     return Damage(
         fine.points, is_border, shape.memoized(_caps), is_crease, region, clearance, graph
     )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, bell, dot, group_means, group_totals, length
-from ..geometry.graphs import components
+from ..geometry.graphs import components_within
 from ..geometry.rotations import transformed
 from ..registration.descent import FIRST_HOPS, nearest_by_descent, search_coordinates
 from ..registration.fit import Fit
@@ -122,7 +122,7 @@ def _past_border(shape: Descriptors, is_bare: Bools, is_at_border: Bools) -> Boo
     edges, count = shape.coarse.edges, len(shape.coarse)
     if not is_at_border.any():
         return np.zeros(count, bool)
-    region = components(edges[is_bare[edges].all(axis=1)], count)
+    region = components_within(edges, is_bare)
     rim = edges[is_bare[edges].sum(axis=1) == 1]
     of_rim = region[rim[is_bare[rim]]]
     at_border = group_totals(of_rim, is_at_border[rim].any(axis=1).astype(float), count)

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, group_means, length
 from ..geometry.closest import SurfaceLocator
-from ..geometry.graphs import components, symmetric_graph
+from ..geometry.graphs import symmetric_graph
 from ..geometry.sheets import other_sides
 from ..geometry.triangles import corner_matrix, vertex_areas
 from ..projection.wearing import THICKEST_CLOTH, slack
@@ -62,8 +62,7 @@ class GarmentFill(HarmonicFill):
 def _button_ties(mesh: PolygonMesh, size: float) -> tuple[sparse.csr_array, sparse.csr_array]:
     """Two factors of an (n, n) matrix that gives all of a button the mean of the cloth under it."""
     vertices, faces, count = mesh.vertices, mesh.locator.faces, len(mesh.vertices)
-    piece = components(mesh.edges, count)[mesh.welded]
-    areas = vertex_areas(vertices, faces)
+    piece, areas = mesh.pieces, vertex_areas(vertices, faces)
     piece_areas = np.bincount(piece, areas)
     centers = group_means(piece, vertices, areas, len(piece_areas))
     radii = np.zeros(len(centers))

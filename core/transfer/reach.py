@@ -6,7 +6,7 @@ This is for maps that do not say so themselves: worn ones, and those of earlier 
 import numpy as np
 
 from ..arrays import Bools
-from ..geometry.graphs import components
+from ..geometry.graphs import components_within
 from ..geometry.triangles import border_edges
 from .carrier import Carrier
 
@@ -24,7 +24,7 @@ def beyond_reach(carrier: Carrier, doubtful: Bools) -> Bools:
     border = np.isin(source.welded, border_edges(source.locator.faces))
     is_on_border = np.logical_or.reduce(border[carrier.corners], axis=1)
     ends = doubtful[target.edges]
-    region = components(target.edges[ends.all(axis=1)], count)[target.welded]
+    region = components_within(target.edges, doubtful)[target.welded]
     rim = np.unique(target.edges[ends & ~ends[:, ::-1]])
     rim_sizes = np.bincount(region[rim], minlength=count)
     is_beyond = np.bincount(region[rim], is_on_border[rim], count) > ON_BORDER * rim_sizes

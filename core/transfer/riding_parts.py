@@ -10,13 +10,13 @@ from ..arrays import (
     Bools,
     Floats,
     Ints,
+    group_diameters,
     group_means,
-    group_ranges,
     group_totals,
     length,
     normalized,
 )
-from ..geometry.graphs import components
+from ..geometry.graphs import components, components_within
 from ..geometry.rotations import transformed
 from ..geometry.triangles import vertex_areas
 from .polygons import PolygonMesh
@@ -70,7 +70,7 @@ class RidingParts:
     def keep_inside(self, points: Floats, is_loose: Bools) -> None:
         """Move the `points` of loose patches that are mostly hidden under the target's surface."""
         mesh = self.mesh
-        patch = components(mesh.edges[is_loose[mesh.edges].all(axis=1)], len(points))
+        patch = components_within(mesh.edges, is_loose)
         is_inner = is_loose & (group_totals(patch, self.is_hidden - 0.5)[patch] > 0)
         rows = np.flatnonzero(is_inner)
         excess, normals = self._excess(points[rows])
@@ -93,8 +93,7 @@ class RidingParts:
     def _groups(self) -> Ints:
         """(n,) a label for the vertices that move as one, and -1 for those that bend."""
         mesh, is_reached = self.mesh, self.mapped.is_laid
-        spans = [np.subtract(*group_ranges(mesh.pieces, axis)) for axis in mesh.vertices.T]
-        extents = np.linalg.norm(spans, axis=0) / mesh.size
+        extents = group_diameters(mesh.pieces, mesh.vertices) / mesh.size
         is_apart = self._is_inner | (self._shares(is_reached) < FEW)
         is_rigid = (extents < SMALL) | (is_apart & (extents < LARGE))
         is_rigid &= mesh.piece_areas < mesh.piece_areas[is_reached].max()

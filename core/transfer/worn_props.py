@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Bools, Floats, group_means, group_ranges, length, normalized
+from ..arrays import Bools, Floats, group_diameters, group_means, length, normalized
 from ..geometry.triangles import interpolate, vertex_areas, vertex_normals
 from .carrier import Carrier
 from .polygons import PolygonMesh
@@ -48,8 +48,8 @@ def find_props(worn: Carrier, weights: sparse.csr_array) -> Bools:
     on_one_bone = (totals.max(axis=1, initial=0) > WHOLLY * totals.sum(axis=1))[outfit.pieces]
     pieces, areas = outfit.pieces, vertex_areas(outfit.vertices, outfit.triangles) + 1e-30
     is_beside = length(group_means(pieces, normals, areas, pieces.max() + 1))[pieces] > ONE_SIDE
-    spans = [np.subtract(*group_ranges(pieces, axis)) for axis in outfit.vertices.T]
-    return is_beside & (on_one_bone | (np.linalg.norm(spans, axis=0) < BUCKLE * body.size))
+    is_small = group_diameters(pieces, outfit.vertices) < BUCKLE * body.size
+    return is_beside & (on_one_bone | is_small)
 
 
 def with_rigid_props(

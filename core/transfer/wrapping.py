@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, dot, length, normalized
-from ..geometry.graphs import components
+from ..geometry.graphs import components_within
 from ..geometry.rotations import nearest_rotations, transformed
 from ..geometry.triangles import (
     area_vectors,
@@ -131,7 +131,7 @@ class Wrapper:
     def _joined(self, is_near: Bools, is_sound: Bools) -> Bools:
         """Those that hang together with sound ones. The far wall of a mouth does not."""
         edges = self.source.edges
-        patch = components(edges[is_near[edges].all(axis=1)], len(is_near))
+        patch = components_within(edges, is_near)
         return is_near & np.isin(patch, patch[is_near & is_sound])
 
     def _is_crumpled(self, points: Floats, similarities: Floats, is_laid: Bools) -> Bools:
