@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Floats, Ints, bell, group_totals, length, normalized
+from ..arrays import Bools, Floats, Ints, bell, group_totals, length, normalized
+from ..geometry.graphs import components
 from ..geometry.raster import rasterize
 from ..geometry.rotations import best_similarity
 from ..geometry.triangles import vertex_areas, without_unused
@@ -124,8 +125,16 @@ def _viewed(
     gaps = length(((balls.centers - origin) @ matrix)[:, None] - EYES).min(axis=1)
     is_eyeball = np.isin(piece, balls.piece[gaps < EYE_WIDTHS[0]]) & (piece != skin)
     eyeballs = photograph(points, faces[is_eyeball]).height if is_eyeball.any() else None
-    vertices, faces = without_unused(faces[piece == skin], len(points))
-    return vertices, near[piece == skin], front_view(points[vertices], faces, eyeballs)
+    own = near[piece == skin]
+    own = own[_around_the_eyes(points, mesh.faces[own])]
+    vertices, faces = without_unused(mesh.faces[own], len(points))
+    return vertices, own, front_view(points[vertices], faces, eyeballs)
+
+
+def _around_the_eyes(points: Floats, faces: Ints) -> Bools:
+    """(f,) those that hang together with the bridge. A hand at the chin does not, so near."""
+    part = components(faces, len(points))[faces[:, 0]]
+    return np.isin(part, part[np.argsort(length(points[faces[:, 0]]))[:1]])
 
 
 def _leveling(view: FrontView) -> Floats:

@@ -1,11 +1,13 @@
 """Eyes, lips and loose parts, from shape alone."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from lbo_match.anatomy.roles import Role
 from lbo_match.geometry.raster import rasterize
 from sample_characters import person
-from sample_faces import bust, expressing, head_of
+from sample_faces import avatar, bust, expressing, head_of
 from sample_shapes import rest_mesh
 from scipy.spatial.transform import Rotation
 
@@ -56,6 +58,17 @@ def test_the_corners_are_found_however_the_head_is_turned(seed):
 )
 def test_the_corners_are_found_under_an_expression(keys):
     assert corner_misses(expressing(bust(0), **keys)).max() < 0.13
+
+
+def test_a_hand_before_the_mouth_is_no_part_of_the_face():
+    body = avatar(0)
+    vertices = body.vertices.copy()
+    is_hand = vertices[:, 0] > vertices[:, 0].max() - 0.1
+    mouth = vertices[body.landmarks["left mouth corner"]]
+    vertices[is_hand] += mouth - (0, 0.08, 0) - vertices[is_hand].mean(axis=0)
+    head = head_of(vertices, body.faces)
+    assert (head.roles[head.mesh.vertex_of_input[is_hand]] == Role.APART).all()
+    assert corner_misses(replace(body, vertices=vertices)).max() < 0.07
 
 
 def test_empty_sockets_are_eyes_too():
