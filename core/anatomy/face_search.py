@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Bools, Floats, Ints, bell, group_totals, length, normalized
+from ..arrays import Floats, Ints, bell, group_totals, length, normalized
 from ..geometry.graphs import components
 from ..geometry.raster import rasterize
 from ..geometry.rotations import best_similarity
@@ -98,8 +98,8 @@ def _tried(mesh: CleanMesh, balls: Sites, pair: EyePair) -> FaceSite | None:
     across, span = normalized(apart), float(length(apart))
     matrix = np.column_stack([across, np.cross(pair.forward, across), pair.forward]) / span
     origin, radius = pair.centers.mean(axis=0), pair.radius / span
-    skin = mesh.faces[mesh.face_piece == pair.skin]
-    if not _is_symmetric((mesh.vertices - origin) @ matrix, skin):
+    points = (mesh.vertices - origin) @ matrix
+    if not _is_symmetric(points, mesh.faces[_head_faces(mesh, points, pair.skin)]):
         return None
     vertices, faces, view = _viewed(mesh, balls, origin, matrix, pair.skin)
     for _ in range(2):  # Seen from below, a heavy brow passes for a nose.
@@ -119,22 +119,24 @@ def _viewed(
     mesh: CleanMesh, balls: Sites, origin: Floats, matrix: Floats, skin: int
 ) -> tuple[Ints, Ints, FrontView]:
     points = (mesh.vertices - origin) @ matrix
-    near = np.flatnonzero((length(points - SKULL) < HEAD_RADIUS)[mesh.faces].any(axis=1))
-    faces = mesh.faces[near]
-    piece = mesh.piece[faces[:, 0]]
     gaps = length(((balls.centers - origin) @ matrix)[:, None] - EYES).min(axis=1)
-    is_eyeball = np.isin(piece, balls.piece[gaps < EYE_WIDTHS[0]]) & (piece != skin)
-    eyeballs = photograph(points, faces[is_eyeball]).height if is_eyeball.any() else None
-    own = near[piece == skin]
-    own = own[_around_the_eyes(points, mesh.faces[own])]
+    in_sockets = balls.piece[(gaps < EYE_WIDTHS[0]) & (balls.piece != skin)]
+    eyeballs = mesh.faces[np.isin(mesh.face_piece, in_sockets)]
+    heights = photograph(points, eyeballs).height if len(eyeballs) else None
+    own = _head_faces(mesh, points, skin)
     vertices, faces = without_unused(mesh.faces[own], len(points))
-    return vertices, own, front_view(points[vertices], faces, eyeballs)
+    return vertices, own, front_view(points[vertices], faces, heights)
 
 
-def _around_the_eyes(points: Floats, faces: Ints) -> Bools:
-    """(f,) those that hang together with the bridge. A hand at the chin does not, so near."""
-    part = components(faces, len(points))[faces[:, 0]]
-    return np.isin(part, part[np.argsort(length(points[faces[:, 0]]))[:1]])
+def _head_faces(mesh: CleanMesh, points: Floats, skin: int) -> Ints:
+    """Those of the `skin` that join the bridge within the head. A hand at the chin does not."""
+    is_near = (length(points - SKULL) < HEAD_RADIUS) & (mesh.piece == skin)
+    near = np.flatnonzero(is_near[mesh.faces].any(axis=1))
+    if len(near) == 0:
+        return near
+    firsts = mesh.faces[near, 0]
+    part = components(mesh.faces[near], len(points))[firsts]
+    return near[part == part[length(points[firsts]).argmin()]]
 
 
 def _leveling(view: FrontView) -> Floats:
@@ -151,8 +153,8 @@ def _leveling(view: FrontView) -> Floats:
 def _is_symmetric(points: Floats, faces: Ints) -> bool:
     """Whether the skin around the eyes is, in a coarse picture. It must have a bridge."""
     pixels = points / (GLANCE_PIXEL, GLANCE_PIXEL, 1) + (GLANCE_PIXELS, GLANCE_PIXELS, 0)
-    side, is_near = 2 * GLANCE_PIXELS + 1, length(points - SKULL) < HEAD_RADIUS
-    heights = rasterize(pixels, faces[is_near[faces].any(axis=1)], side, side).height.clip(DEEPEST)
+    side = 2 * GLANCE_PIXELS + 1
+    heights = rasterize(pixels, faces, side, side).height.clip(DEEPEST)
     has_bridge = heights[GLANCE_PIXELS, GLANCE_PIXELS] > DEEPEST
     return bool(has_bridge and np.median(np.abs(heights - heights[::-1])) < SKEW)
 

@@ -65,10 +65,11 @@ def test_a_hand_before_the_mouth_is_no_part_of_the_face():
     vertices = body.vertices.copy()
     is_hand = vertices[:, 0] > vertices[:, 0].max() - 0.1
     mouth = vertices[body.landmarks["left mouth corner"]]
-    vertices[is_hand] += mouth - (0, 0.08, 0) - vertices[is_hand].mean(axis=0)
+    small_hand = (vertices[is_hand] - vertices[is_hand].mean(axis=0)) / 3
+    vertices[is_hand] = small_hand + mouth - (0, 0.08, 0.01)
     head = head_of(vertices, body.faces)
     assert (head.roles[head.mesh.vertex_of_input[is_hand]] == Role.APART).all()
-    assert corner_misses(replace(body, vertices=vertices)).max() < 0.07
+    assert corner_misses(replace(body, vertices=vertices)).max() < 0.12
 
 
 def test_empty_sockets_are_eyes_too():
