@@ -94,6 +94,12 @@ def group_argmin(groups: Ints, values: Floats, count: int) -> Ints:
     return position
 
 
+def standardized(values: Floats, shares: Floats) -> Floats:
+    """Zero mean and unit variance along the first axis. What is nearly constant becomes zero."""
+    centered = values - shares @ values
+    return centered / np.sqrt(shares @ centered**2 + 1e-4)
+
+
 def bell(values: Floats | float, half: float) -> Floats:
     """1 at zero, one half at `half`, and soon 0 beyond."""
     return 1 / (1 + np.square(np.square(np.divide(values, half))))  # Far quicker than `** 4`.

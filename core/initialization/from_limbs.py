@@ -19,16 +19,17 @@ from ..registration.shape_pair import ShapePair
 from ..registration.tears import tearing
 from ..shape.descriptors import Descriptors
 from ..shape.extremities import Extremities, find_extremities
+from ..shape.limbs import ball_areas
 from .guess import Guess
 from .tip_pairs import TipPairs, between_tips
 
 ROTATIONS, PROMISING_ROTATIONS = 1000, 400  # Any rotation is within about 20 degrees of one.
 TIP_SHARES = (0.0, 0.5)  # Where a limb is taken to be, from its root to its tip. Poses move tips.
 SCREENED, GUESSES = 100, 10
-AGREEMENT_WEIGHT = 0.15  # Of how well the tips agree, beside the log of the roughness.
+AGREEMENT_WEIGHT = 0.3  # Of how well the tips agree, beside the log of the roughness.
 FEWEST_PAIRS = 3
-REWARD = 1.5  # For a pair; its squared miss, in units of the limbs' spread, is taken off.
-SPAN_WEIGHT = 4.0  # Of squared changes in the relative distances between tips.
+REWARD = 2.0  # For a pair; its squared miss, in units of the limbs' spread, is taken off.
+GIRTH_RADIUS, GIRTH_WEIGHT = 0.14, 1.2  # So is that of the girths, lest a thumb take a forearm.
 SAME_TIP = 0.4  # Tips this near on both shapes together, like two ears, give the same map.
 SAME_PAIRING = 0.6  # Pairings that differ by less weight than this are one.
 
@@ -40,7 +41,7 @@ class _Layout:
     tips: Ints
     weights: Floats
     places: Floats
-    spans: Floats  # (k, k) along the surface
+    girths: Floats  # The log of the area around each tip, less its mean.
 
 
 def limb_guesses(pair: ShapePair) -> list[Guess]:
@@ -78,29 +79,27 @@ def _roughness(source: Descriptors, target: Descriptors, pairing: Pairing) -> fl
 
 def _layout(shape: Descriptors, found: Extremities, tip_share: float) -> _Layout:
     weights = found.weights
-    shares, patches = weights / weights.sum(), shape.coarse
-    places = found.roots + tip_share * (patches.points[found.tips] - found.roots)
-    places -= (shares @ places + patches.areas @ patches.points) / 2
+    shares = weights / weights.sum()
+    places = found.roots + tip_share * (shape.coarse.points[found.tips] - found.roots)
+    places -= shares @ places  # Not the center of area, which a forearm or a large head moves.
     spread = np.sqrt(shares @ dot(places, places) + 1e-12)
-    spans = shape.distances[np.ix_(found.tips, found.tips)]
-    return _Layout(found.tips, weights, places / spread, spans / (shares @ spans @ shares))
+    girths = shape.memoized(ball_areas, GIRTH_RADIUS)[found.tips]
+    return _Layout(found.tips, weights, places / spread, girths - shares @ girths)
 
 
 def _pair_tips(source: _Layout, target: _Layout) -> list[TipPairs]:
     """The pairings that some rotation suggests, as far as they may be screened."""
     weights = np.minimum.outer(target.weights, source.weights)
     weights = (weights + np.sqrt(np.outer(target.weights, source.weights))) / 2
+    rewards = REWARD - GIRTH_WEIGHT * (target.girths[:, None] - source.girths) ** 2
     misses = squared_distances((target.places @ _rotations()).reshape(-1, 3), source.places)
-    gains = np.maximum(weights * (REWARD - misses.reshape(ROTATIONS, *weights.shape)), 0)
+    gains = np.maximum(weights * (rewards - misses.reshape(ROTATIONS, *weights.shape)), 0)
     partners = _assignments(gains[np.argsort(-gains.max(axis=2).sum(axis=1))[:PROMISING_ROTATIONS]])
 
-    own = weights[np.arange(len(weights)), partners] * (partners >= 0)
-    goals = source.places[partners]
+    chosen = np.arange(len(weights)), partners
+    own, goals = weights[chosen] * (partners >= 0), source.places[partners]
     rotations = nearest_rotations(np.einsum("pk,ki,pkj->pij", own, target.places, goals))
-    changes = target.spans - source.spans[partners[:, :, None], partners[:, None]]
-    costs = length(target.places @ rotations - goals) ** 2
-    costs += SPAN_WEIGHT * dot(changes**2, own[:, None]) / own.sum(axis=1, keepdims=True)
-    agreements = dot(own, REWARD - costs)
+    agreements = dot(own, rewards[chosen] - length(target.places @ rotations - goals) ** 2)
 
     def paired(row: int) -> TipPairs:
         tips = np.flatnonzero(partners[row] >= 0)

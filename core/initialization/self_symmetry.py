@@ -4,6 +4,7 @@ A hand has none. Its best map onto its mirror image exchanges palm and back, and
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,7 +28,8 @@ def side_difference(shape: PreparedShape, enough: float = 0) -> float:
 
     That is about 0.05 for a body, and 0.15 for a hand. The search ends once it is below `enough`.
     """
-    pair, patches = ShapePair(shape, shape).in_mirror(), shape.descriptors.coarse
+    faceless = replace(shape, head=None)  # Finding the face again would take ten times as long.
+    pair, patches = ShapePair(shape, faceless).in_mirror(), shape.descriptors.coarse
     signatures = np.sqrt(wave_kernel_signatures(shape.spectrum, patches.centers))
     upsampler, own = Upsampler(pair), np.arange(len(patches))
 

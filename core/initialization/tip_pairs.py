@@ -12,7 +12,7 @@ from ..shape.limbs import ball_areas
 
 # What counts beside the distances to the tips, which cannot tell front from back.
 NORMAL_WEIGHT, POSITION_WEIGHT = 0.12, 0.12
-BALL_RADIUS, BALL_WEIGHT = 0.2, 0.15
+BALL_RADIUS, BALL_WEIGHT = 0.2, 0.25
 
 
 @dataclass(frozen=True, eq=False)

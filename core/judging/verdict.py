@@ -12,6 +12,7 @@ from ..search.evidence import Side
 from ..search.hypothesis import Hypothesis
 from ..search.ranking import Ranking, posterior
 from ..shape.descriptors import Descriptors
+from ..shape.limbs import surroundings
 from ..shape.preparation import PreparedShape
 
 REGION = 0.08  # Evidence is averaged over this radius: a hand.
@@ -70,14 +71,8 @@ def _is_snug_part(chosen: Hypothesis) -> bool:
 
 def _is_connected(side: Side) -> Floats:
     """For each patch, from 0 to 1: that its surroundings are joined as their partners are."""
-    regions = side.shape.memoized(_regions)
+    regions = side.shape.memoized(surroundings, REGION)
     return np.minimum(bell(regions @ side.round_trip, ROUND_TRIP), regions @ ~side.is_detached)
-
-
-def _regions(shape: Descriptors) -> Floats:
-    """(m, m) that averages values over each patch's surroundings."""
-    weights = np.exp(-np.square(np.minimum(shape.distances / REGION, 6))) * shape.coarse.areas
-    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def _fault(source: Side, target: Side) -> Finding:

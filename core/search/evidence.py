@@ -16,6 +16,7 @@ from ..registration.fit import Fit
 from ..registration.pairing import Pairing
 from ..registration.tears import attached
 from ..scans.damage import find_borders
+from ..shape.curl import curl
 from ..shape.descriptors import Descriptors
 from ..shape.preparation import PreparedShape
 
@@ -33,7 +34,7 @@ class Side(NamedTuple):
     overlap: Bools  # False past a border of the other shape, where nothing is known.
     uncovered: Floats  # From 0 to 1.
     normal_error: Floats  # One less the cosine.
-    curvature_error: Floats  # In `Descriptors.coarse_curvature`.
+    curl_error: Floats
     round_trip: Floats  # The distance to its partner's partner.
     tear: Floats  # The farthest that it lands from a neighbor.
     is_detached: Bools  # From the largest piece that maps without a tear.
@@ -110,7 +111,7 @@ def _side(own: _Surface, other: _Surface, pairing: Pairing) -> Side:
         overlap,
         uncovered,
         normal_error,
-        np.abs(shape.coarse_curvature - opposite.coarse_curvature[partners]).sum(axis=1),
+        np.abs(shape.memoized(curl) - opposite.memoized(curl)[partners]),
         trips,
         tear,
         ~attached(shape, opposite, partners),

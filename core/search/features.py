@@ -11,7 +11,16 @@ from ..arrays import Floats
 from .evidence import Evidence, Side
 
 WORST = 4  # Under this power, the worst places dominate a mean.
-RIGID_BENDING = 0.08  # Two copies of a tube are left with up to this, whichever way they lie.
+# Two meshes of one tube are left with up to these, whichever way they lie.
+FLOORS = {
+    "normal_error": 0.015,
+    "worst_normal_error": 0.025,
+    "curl_error": 0.33,
+    "bending": 0.08,
+    "sparse_bending": 0.1,
+    "uncovered": 0.04,
+    "round_trip": 0.022,
+}
 
 
 def features_of(evidence: Evidence, *, is_one_way: bool) -> dict[str, float]:
@@ -25,20 +34,18 @@ def features_of(evidence: Evidence, *, is_one_way: bool) -> dict[str, float]:
     def normal_error(side: Side, rings: int) -> Floats:
         return side.shape.coarse.blurred(side.normal_error, rings)
 
-    def bending(values: Floats, power: float) -> float:
-        return max(mean(moving, lambda _: values + 0.02, power), RIGID_BENDING)
+    def geometric_mean(values: Callable[[Side], Floats]) -> float:
+        """A hat that has no counterpart, or an arm held otherwise, should not drown the rest."""
+        return np.exp(mean(both, lambda side: np.log(values(side))))
 
-    blurred_bending = evidence.moving.shape.coarse.blurred(evidence.bending, 1)
-    floored = {
-        # A geometric mean: a hat that has no counterpart should not drown the rest.
-        "normal_error": np.exp(mean(both, lambda side: np.log(normal_error(side, 1) + 0.01))),
+    measured = {
+        "normal_error": geometric_mean(lambda side: normal_error(side, 1) + 0.01),
         "worst_normal_error": mean(both, lambda side: normal_error(side, 2), WORST) + 0.01,
-        "curvature_error": mean(both, lambda side: side.curvature_error) + 0.05,
-        "bending": bending(evidence.bending, 1),
+        "curl_error": geometric_mean(lambda side: side.curl_error + 0.15),
+        "bending": mean(moving, lambda _: evidence.bending + 0.02),
         # Under a root, a few joints that bend far cost less than a little bending everywhere.
-        "sparse_bending": bending(evidence.bending, 0.5) + 0.02,
-        "worst_bending": mean(moving, lambda _: blurred_bending, WORST) + 0.02,
+        "sparse_bending": mean(moving, lambda _: evidence.bending + 0.02, 0.5) + 0.02,
         "uncovered": mean(both, lambda side: side.uncovered) + 0.03,
         "round_trip": mean(seen, lambda side: side.round_trip) + 0.01,
     }
-    return {name: float(np.log(value)) for name, value in floored.items()}
+    return {name: float(np.log(max(value, FLOORS[name]))) for name, value in measured.items()}

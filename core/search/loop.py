@@ -1,7 +1,6 @@
 """The search: ask one generator after another, until the best hypothesis settles the matter."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from ..progress import Progress
@@ -18,6 +17,8 @@ from .hypothesis import Hypothesis
 from .ranking import Ranking, ranked
 from .screening import registered
 
+SURE, CERTAIN = 0.93, 0.97
+
 Generator: TypeAlias = Callable[[ShapePair, Ranking, Progress], list[Hypothesis]]
 
 
@@ -32,18 +33,23 @@ def _is_sure(ranking: Ranking, enough: float) -> bool:
 
 def _is_complete(ranking: Ranking) -> bool:
     """Small holes leave a whole map untorn."""
-    return _is_sure(ranking, 0.97) and not ranking[0].is_torn
+    return _is_sure(ranking, CERTAIN) and not ranking[0].is_torn
 
 
 def _is_one_body(ranking: Ranking) -> bool:
     """Otherwise a map may look sure only because its rival has not been proposed yet."""
     best = ranking[0]
-    return (best.is_untorn_isometry or best.one_way is not None) and _is_sure(ranking, 0.93)
+    return (best.is_untorn_isometry or best.one_way is not None) and _is_sure(ranking, SURE)
 
 
-def _has_handedness(ranking: Ranking) -> bool:
-    """Confidence cannot tell, since palm for back looks sure."""
-    return ranking[0].is_isometry or all(each.one_way for each in ranking)
+def _is_a_scan(ranking: Ranking) -> bool:
+    """Confidence cannot rule out a mirror, since palm for back looks sure."""
+    return all(each.one_way for each in ranking)
+
+
+def _is_undamaged(ranking: Ranking) -> bool:
+    """Rivals aside. A one-way fit would end a tie only by being fitted more closely."""
+    return confidence(ranking[0], []) > SURE
 
 
 # The cheap and likely ones first.
@@ -51,8 +57,8 @@ TIERS = (
     Tier(isometric, _is_complete),
     Tier(open_part, _is_complete),
     Tier(non_isometric, _is_one_body),
-    Tier(mirrored, _has_handedness),
-    Tier(closed_scan, partial(_is_sure, enough=0.9)),
+    Tier(mirrored, _is_a_scan),
+    Tier(closed_scan, _is_undamaged),
 )
 
 

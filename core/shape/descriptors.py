@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, dot, group_means, normalized
+from ..arrays import Floats, Ints, dot, group_means, normalized, standardized
 from ..geometry.bands import all_distances
 from ..geometry.triangles import vertex_normals
 from ..linear.dense import product, triple_sums
@@ -65,14 +65,14 @@ def outline(surface: WorkingSurface, stiffness: sparse.csc_array, areas: Floats)
     curvature, details = curvature_bands(fine, surface, stiffness)
     distances = all_distances(coarse.points, coarse.edges)
     gradients = vertex_gradients(vertices, faces, details, each)
-    return Outline(fine, coarse, distances, _standardized(curvature, areas), details, gradients)
+    return Outline(fine, coarse, distances, standardized(curvature, areas), details, gradients)
 
 
 def describe(
     known: Outline, faces: Ints, stiffness: sparse.csc_array, spectrum: Spectrum
 ) -> Descriptors:
     fine, coarse, areas = known.fine, known.coarse, spectrum.vertex_areas
-    heat = _standardized(standard_signatures(spectrum, Settings())[:, HEAT_BANDS], areas)
+    heat = standardized(standard_signatures(spectrum, Settings())[:, HEAT_BANDS], areas)
     bands, functions = (
         np.hstack([heat, known.curvature]),
         spectrum.eigenfunctions.astype(np.float32),
@@ -99,12 +99,6 @@ def describe(
         products=triple_sums(both, weighted).astype(np.float32),
         crossings=crossings.astype(np.float32),
     )
-
-
-def _standardized(values: Floats, areas: Floats) -> Floats:
-    """Zero mean and unit variance; a band that is constant, as on a sphere, becomes zero."""
-    centered = values - areas @ values
-    return centered / np.sqrt(areas @ centered**2 + 1e-4)
 
 
 def _slopes(fine: Patches, around: Ints, centers: Ints, functions: Floats) -> Floats:

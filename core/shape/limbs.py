@@ -30,8 +30,19 @@ def ball_areas(shape: Descriptors, radius: float) -> Floats:
 
     It tells a limb from a trunk, and no pose changes it.
     """
-    kernel = np.exp(np.square(shape.distances, dtype=np.float32) * np.float32(-1 / radius**2))
-    return np.log(np.einsum("ij,j->i", kernel, shape.coarse.areas))
+    return np.log(_balls(shape, radius).sum(axis=1), dtype=float)
+
+
+def surroundings(shape: Descriptors, radius: float) -> Floats:
+    """(m, m) that averages values over a soft geodesic ball around each coarse patch."""
+    balls = _balls(shape, radius)
+    return balls / balls.sum(axis=1, keepdims=True)
+
+
+def _balls(shape: Descriptors, radius: float) -> Floats:
+    # Cut off, since numbers near the smallest float are slow to multiply.
+    squares = np.minimum(np.square(shape.distances / radius, dtype=np.float32), 36)
+    return np.exp(-squares) * shape.coarse.areas.astype(np.float32)
 
 
 def tips(shape: Descriptors) -> Ints:

@@ -27,13 +27,17 @@ def mirrored(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypoth
     penalty = SYMMETRY_PENALTY * max(UNLIKE_SIDES - least, 0) / (UNLIKE_SIDES - LIKE_SIDES)
     partners, seen = known[0].pairing.to_source, pair.in_mirror()
 
+    def swaps_sides(each: Hypothesis) -> bool:
+        return exchanges_tips(*pair.descriptors, each.pairing.to_source, partners)
+
     def in_mirror(each: Hypothesis) -> Hypothesis:
-        swaps = exchanges_tips(*pair.descriptors, each.pairing.to_source, partners)
-        total = each.penalty + penalty + EXCHANGE_PENALTY * swaps
+        total = each.penalty + penalty + EXCHANGE_PENALTY * swaps_sides(each)
         return replace(each, generator="mirrored", is_mirrored=True, penalty=total)
 
     starts = seen.memoized(spectral_starts, progress=progress.between(0, 0.3))
     starts = starts + guess_pairings(seen, [limb_guesses], progress.between(0.3, 0.4))
     found = morphed(seen, starts, progress.between(0.4, 1))
-    found = screened(seen, found, DISTINCT_BEYOND, CONTENDERS, CONTENTION)
+    if known[0].is_isometry:  # Its limbs are rightly paired, so only palm and back are in doubt.
+        found = [each for each in found if not swaps_sides(each)]
+    found = found and screened(seen, found, DISTINCT_BEYOND, CONTENDERS, CONTENTION)
     return [in_mirror(each) for each in found]

@@ -47,6 +47,11 @@ def test_shapes_with_no_single_answer(source, target):
     assert np.median(found.vertex_confidence) < 0.5
 
 
+@pytest.mark.parametrize("turn", [1, 2, 3])
+def test_chance_does_not_break_a_tie(turn):
+    assert_doubted(match(cylinder(32), turned(cylinder(24), turn)), Code.TIED)
+
+
 @pytest.mark.parametrize(
     ("other", "code"),
     [(sphere(900), Code.UNLIKE), (torus(), Code.UNLIKE), (sheet(10), Code.AMBIGUOUS_PART)],
