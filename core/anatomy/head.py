@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, bell, length
 from ..geometry.graphs import components_within, staggered_distances
-from ..geometry.triangles import unique_edges
+from ..geometry.triangles import unique_edges, vertex_areas
 from ..small_matrices import inv
 from ..surface.cleaning import CleanMesh
 from .face_search import FaceSite, face_at, find_face
@@ -109,13 +109,15 @@ class Head:
         view, is_outer = self.site.view, self._is_outer
         outer = np.flatnonzero(is_outer)
         depths = np.minimum(staggered_distances(view.graph, outer, np.zeros(len(outer))), 10)
-        edges = unique_edges(view.faces)
-        hollow = components_within(edges, ~is_outer)
+        hollow = components_within(unique_edges(view.faces), ~is_outer)
+        back = np.bincount(hollow, vertex_areas(view.points, view.faces) * ~is_outer).argmax()
         found = {}
         for name, opening in self.openings.items():
             upper, lower = (self._distances(rim) for rim in (opening.upper, opening.lower))
             nearer = np.minimum(upper, lower)
             is_inside = np.isin(hollow, hollow[~is_outer & (nearer < SIDE_WIDTH / 2)]) & ~is_outer
+            # On a snout the lips reach the outline, and what they hide joins the back of the head.
+            is_inside &= (hollow != back) | (nearer < depths + SIDE_REACH)
             side = np.tanh((lower - upper) / SIDE_WIDTH)
             side *= np.where(is_inside, 1, bell(nearer, SIDE_REACH))
             found[name] = np.column_stack([side, is_inside * depths / (depths + LID_DEPTH)])

@@ -100,3 +100,15 @@ def test_an_eyeball_that_was_merged_with_its_lid_is_still_an_eyeball():
 def test_bodies_without_openings_have_no_face():
     assert head_of(person().rest, person().faces) is None
     assert head_of(rest_mesh().vertices, rest_mesh().faces) is None
+
+
+def test_the_back_of_the_head_is_not_in_a_mouth_that_reaches_the_outline():
+    face = avatar(0)
+    _, y, z = ((face.vertices - face.at("left mouth corner")) / face.eye_span).T
+    # Behind the corners, the jaw becomes narrower than the mouth, as under a muzzle.
+    narrowing = 0.75 * (y / 0.05).clip(0, 1) * np.exp(-((z / 0.35) ** 4))
+    vertices = face.vertices * (1 - np.outer(narrowing, [1, 0, 0]))
+    head = head_of(vertices, face.faces)
+    is_behind = head.site.view.points[:, 2] < -2
+    assert head.inside.max() > 0.8
+    assert (head.inside[is_behind] > 0).mean() < 0.1
