@@ -17,12 +17,17 @@ RIDGES = 0.5, 0.07  # Two steps do, since anchors lie all along the digits.
 FEWEST_SAMPLES = 150  # A coarse hand has no use for many more than it has vertices.
 HANDOVER = 0.3  # In hand lengths: the least forearm over which the body's map gives way.
 ELBOW = 0.42  # From the tip, at unit area.
-SURE, GUESSED, UNPAIRED = 0.99, 0.7, 0.3  # With as many digits, with another number, and unfitted.
+SURE, GUESSED, UNPAIRED = 0.99, 0.7, 0.3
 UNLIKE_FIT = 0.45  # A misfit at which a hand is as likely wrong.
 
 
-def fit_hands(pair: ShapePair, other: Hand, hand: Hand, body_points: Floats) -> RegionFit:
-    """The `other` is the source's. `body_points` are the body's map of the clean vertices."""
+def fit_hands(
+    pair: ShapePair, other: Hand, hand: Hand, body_points: Floats, *, is_sure: bool
+) -> RegionFit:
+    """The `other` is the source's. `body_points` are the body's map of the clean vertices.
+
+    Unless it `is_sure` that the digits were read rightly, that map must roughly agree.
+    """
     source, target, end, fixed = pair.source, pair.target, hand.end, other.region
     samples = np.clip(len(end.clean_vertices) // 2, FEWEST_SAMPLES, SAMPLES)
     fit = register(fixed, hand.region, _anchors(pair, other, hand), samples, RIDGES)
@@ -33,7 +38,7 @@ def fit_hands(pair: ShapePair, other: Hand, hand: Hand, body_points: Floats) -> 
     table = np.hstack([fixed.points / (source.surface.scale * other.scale), fixed.normals])
     landed, normals = np.hsplit(interpolate(table, fixed.faces[face], weights), 2)
 
-    if hand.digit_count != other.digit_count:  # Then it may be the digits that were misread.
+    if not is_sure:
         is_tip, scale = marks[:, 1] > marks[:, 1].max() / 2, source.surface.scale * other.scale
         before = KDTree(fixed.points).query(body_points[vertices[is_tip]] * scale)[1]
         if np.mean(np.abs(fixed.marks[before, 0] - marks[is_tip, 0]) < 1.5 * FINGER_WEIGHT) < 0.5:
@@ -54,9 +59,7 @@ def fit_hands(pair: ShapePair, other: Hand, hand: Hand, body_points: Floats) -> 
     rows, spread = np.searchsorted(arm, vertices), np.zeros((len(arm), 5))
     points[rows] += share[:, None] * (landed - points[rows])
     spread[rows] = np.column_stack([normals, share, reach > CUFF])
-    confidence = bell(fit.misfit, UNLIKE_FIT) * (
-        SURE if hand.digit_count == other.digit_count else GUESSED
-    )
+    confidence = bell(fit.misfit, UNLIKE_FIT) * (SURE if is_sure else GUESSED)
     normals, share, is_part = spread[:, :3], spread[:, 3], spread[:, 4] > 0
     name, turn = _name(hand.leftness + other.leftness), nearest_rotation(fit.warp.matrix)
     return RegionFit(name, float(confidence), arm, points, normals, turn, share, is_part)

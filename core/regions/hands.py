@@ -1,5 +1,6 @@
 """A hand as a thumb and four fingers, with coordinates that no pose changes."""
 
+from functools import partial
 from itertools import permutations
 from typing import NamedTuple
 
@@ -17,9 +18,9 @@ from .region import Region
 
 HAND_LENGTH = 2.2  # From the wrist to the farthest tip, in the region's units.
 WRIST = 0.35  # The hand goes on behind the thumb's fork, by this share of what is in front.
-# In lengths of the longest finger: how far the thumb's middle lies behind the fingers' at least,
-# the shortest finger, and how much the knuckles' heights differ at most.
-THUMB_LAG, LIKE_LENGTH, LEVEL = 0.3, 0.45, 0.55
+# In lengths of the longest finger: how far the thumb stands apart at least, the shortest finger,
+# and how much the knuckles' heights differ at most.
+APART, LIKE_LENGTH, LEVEL = 0.3, 0.45, 0.55
 SLENDER = 0.75  # The longest finger, over the row of knuckles.
 CROOKED = 1.5  # The way along a row of knuckles, over the distance between its ends.
 WIDE = 1.7  # A digit that is this much wider than thick is several fingers.
@@ -46,12 +47,29 @@ class Hand(NamedTuple):
     leftness: float  # Positive for a left hand, by the side to which its thumb leans.
 
 
-def find_hand(end: LimbEnd, digits: Digits) -> Hand | None:
-    """If the limb ends in a thumb and fingers."""
+def is_hand(digits: Digits) -> bool:
+    """Long, like fingers on a straight row of knuckles, and a thumb apart.
+
+    A little toe lies behind too, but then the last digit is the longest.
+    """
     if len(digits.lengths) < 2:
-        return None
-    if not _is_hand(digits, order := _order(digits)):
-        return None
+        return False
+    _, *fingers = order = digit_order(digits)
+    lengths, roots = digits.lengths[fingers], digits.roots[fingers]
+    width = length(roots[-1] - roots[0])
+    return bool(
+        _apartness(digits, order) > APART * lengths.max()
+        and length(np.diff(roots, axis=0)).sum() <= CROOKED * width
+        and lengths.max() > SLENDER * width
+        and (len(fingers) < 3 or lengths.argmax() < len(fingers) - 1)
+        and lengths.min() > LIKE_LENGTH * lengths.max()
+        and np.ptp(digits.root_heights[fingers]) < LEVEL * lengths.max()
+    )
+
+
+def as_hand(end: LimbEnd, digits: Digits) -> Hand:
+    """With the digit that is most like a thumb as the thumb."""
+    order = digit_order(digits)
     heights, fork = digits.heights, digits.root_heights[order[0]]
     span = heights.max() - max(fork - WRIST * (heights.max() - fork), 0)
     # Counted back from the tips, a cuff lies behind the wrist, however far it hangs over the hand.
@@ -67,32 +85,24 @@ def find_hand(end: LimbEnd, digits: Digits) -> Hand | None:
     return _described(end, digits.along[order], reach, is_cuff, HAND_LENGTH / span)
 
 
-def _is_hand(digits: Digits, order: list[int]) -> bool:
-    """Long, like fingers on a straight row of knuckles, and a thumb behind.
+def digit_order(digits: Digits) -> list[int]:
+    """The thumb, and then the shortest way through the roots."""
+    count = len(digits.lengths)
+    orders = np.array(list(permutations(range(count)))).reshape(count, -1, count)
+    ways = cdist(digits.roots, digits.roots)[orders[..., :-1], orders[..., 1:]].sum(axis=2)
+    from_each = orders[np.arange(count), ways.argmin(axis=1)].tolist()
+    return max(from_each, key=partial(_apartness, digits))
 
-    A little toe lies behind too, but then the last digit is the longest.
+
+def _apartness(digits: Digits, order: list[int]) -> float:
+    """How far the first digit lies behind the others, and from its neighbor.
+
+    A bent wrist sets the little finger back as far, but opens no gap. The gap says the more, the
+    more fingers there are to show their own spacing.
     """
-    thumb, *fingers = order
-    lengths, roots = digits.lengths[fingers], digits.roots[fingers]
-    middles = digits.root_heights + digits.lengths / 2
-    width = length(roots[-1] - roots[0])
-    return bool(
-        middles[fingers].mean() - middles[thumb] > THUMB_LAG * lengths.max()
-        and length(np.diff(roots, axis=0)).sum() <= CROOKED * width
-        and lengths.max() > SLENDER * width
-        and (len(fingers) < 3 or lengths.argmax() < len(fingers) - 1)
-        and lengths.min() > LIKE_LENGTH * lengths.max()
-        and np.ptp(digits.root_heights[fingers]) < LEVEL * lengths.max()
-    )
-
-
-def _order(digits: Digits) -> list[int]:
-    """The thumb, whose middle is lowest, and then the shortest way through the roots."""
-    thumb = int((digits.root_heights + digits.lengths / 2).argmin())
-    others = [each for each in range(len(digits.lengths)) if each != thumb]
-    orders = np.array([[thumb, *rest] for rest in permutations(others)])
-    steps = cdist(digits.roots, digits.roots)[orders[:, :-1], orders[:, 1:]]
-    return list(orders[steps.sum(axis=1).argmin()])
+    middles = (digits.root_heights + digits.lengths / 2)[order]
+    gaps = length(np.diff(digits.roots[order], axis=0))
+    return middles[1:].mean() - middles[0] + (len(order) - 3) * (gaps[0] - gaps[-1])
 
 
 def _described(end: LimbEnd, along: Floats, reach: Floats, is_cuff: Bools, scale: float) -> Hand:

@@ -11,10 +11,10 @@ from ..registration.misfit import Misfit
 from ..registration.shape_pair import ShapePair
 from ..shape.limbs import tips
 from ..shape.preparation import PreparedShape
-from .digits import MOST_DIGITS, find_digits
+from .digits import MOST_DIGITS, Digits, find_digits
 from .face_pairing import fit_faces
 from .hand_pairing import fit_hands, unpaired
-from .hands import Hand, find_hand
+from .hands import Hand, as_hand, is_hand
 from .limb_ends import LOOSE, LimbEnd, cut_out, linked
 from .region_fit import RegionFit
 
@@ -24,8 +24,12 @@ LIMB_END, CLOSE_FIT = 0.12, -2.7  # From the tip; and a `Misfit.score` that no s
 
 class _Examined(NamedTuple):
     end: LimbEnd
-    digit_count: int
+    digits: Digits
     hand: Hand | None
+
+    @property
+    def digit_count(self) -> int:
+        return len(self.digits.lengths)
 
 
 def fit_regions(
@@ -55,12 +59,14 @@ def _limb_end(pair: ShapePair, source_tip: int, tip: int, points: Floats) -> Reg
     theirs = own and pair.source.memoized(_examined, source_tip)
     if not (own and theirs):
         return None
+    hand, fewest = own.hand or theirs.hand, min(own.digit_count, theirs.digit_count)
     if own.hand and theirs.hand:
-        return fit_hands(pair, theirs.hand, own.hand, points)
-    hand = own.hand or theirs.hand
-    is_lost = (
-        hand and hand.digit_count == MOST_DIGITS and min(own.digit_count, theirs.digit_count) >= 3
-    )
+        is_sure = own.digit_count == theirs.digit_count
+        return fit_hands(pair, theirs.hand, own.hand, points, is_sure=is_sure)
+    if hand and fewest == MOST_DIGITS:  # What lands on a hand is one, however it is clenched.
+        fixed, moving = (each.hand or as_hand(each.end, each.digits) for each in (theirs, own))
+        return fit_hands(pair, fixed, moving, points, is_sure=False)
+    is_lost = hand and hand.digit_count == MOST_DIGITS and fewest >= 3
     return unpaired(hand, own.end, points) if hand and is_lost else None
 
 
@@ -76,4 +82,4 @@ def _examined(shape: PreparedShape, tip: int) -> _Examined | None:
 
 def _read(end: LimbEnd) -> _Examined:
     digits = find_digits(end)
-    return _Examined(end, len(digits.lengths), find_hand(end, digits))
+    return _Examined(end, digits, as_hand(end, digits) if is_hand(digits) else None)
