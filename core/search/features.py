@@ -11,11 +11,11 @@ from ..arrays import Floats
 from .evidence import Evidence, Side
 
 WORST = 4  # Under this power, the worst places dominate a mean.
-# Two meshes of one tube are left with up to these, whichever way they lie.
+# Two meshes of one tube or box are left with up to these, whichever way they lie.
 FLOORS = {
     "normal_error": 0.015,
     "worst_normal_error": 0.025,
-    "curl_error": 0.33,
+    "curl_error": 0.39,
     "bending": 0.08,
     "sparse_bending": 0.1,
     "uncovered": 0.04,

@@ -48,8 +48,8 @@ def _is_a_scan(ranking: Ranking) -> bool:
 
 
 def _is_undamaged(ranking: Ranking) -> bool:
-    """Rivals aside. A one-way fit would end a tie only by being fitted more closely."""
-    return confidence(ranking[0], []) > SURE
+    """A fused limb tears a map. Rivals aside: a one-way fit would end a tie only by chance."""
+    return confidence(ranking[0], []) > SURE and not ranking[0].is_torn
 
 
 # The cheap and likely ones first.
