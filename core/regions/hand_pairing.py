@@ -15,8 +15,8 @@ from .region_fit import LEFT_HAND, RIGHT_HAND, RegionFit
 ANCHOR_WEIGHT = 0.5
 RIDGES = 0.5, 0.07  # Two steps do, since anchors lie all along the digits.
 FEWEST_SAMPLES = 150  # A coarse hand has no use for many more than it has vertices.
-HANDOVER = 0.3  # In hand lengths: the least forearm over which the body's map gives way.
-ELBOW = 0.42  # From the tip, at unit area.
+HANDOVER = 0.3  # In hand lengths: the forearm over which the body's map gives way.
+WRIST = 0.15  # From the tip, at unit area.
 SURE, GUESSED, UNPAIRED = 0.99, 0.7, 0.3
 UNLIKE_FIT = 0.45  # A misfit at which a hand is as likely wrong.
 
@@ -44,25 +44,20 @@ def fit_hands(
         if np.mean(np.abs(fixed.marks[before, 0] - marks[is_tip, 0]) < 1.5 * FINGER_WEIGHT) < 0.5:
             return unpaired(hand, end, body_points)
 
-    # Where the body's map had slid along the arm, the forearm comes back with the wrist.
-    reach, start = (
-        hand.reach[stand_in],
-        max(float(np.median(h.reach[h.end.rim])) for h in (hand, other)),
-    )
-    share = np.interp(reach, (start, max(start + HANDOVER, 0)), (0, 1))
+    # The hand's field knows nothing of a bent wrist, so the forearm keeps the body's map.
+    reach = hand.reach[stand_in]
+    cut = max(float(np.median(each.reach[each.end.rim])) for each in (hand, other))
+    start = max(cut, -HANDOVER)
+    share = np.interp(reach, (start, start + HANDOVER), (0, 1))
+    # Where that had slid along the arm, it comes back with the wrist.
     is_wrist = (stand_in == end.stand_in) * bell(reach - 0.05, 0.1) + 1e-12
     slide = np.average(landed - body_points[vertices], axis=0, weights=is_wrist)
-    arm = np.union1d(np.flatnonzero(end.from_tip < ELBOW), vertices)
-    points = body_points[arm] + np.outer(
-        np.interp(end.from_tip[arm], (RADIUS, ELBOW), (1, 0)), slide
-    )
-    rows, spread = np.searchsorted(arm, vertices), np.zeros((len(arm), 5))
-    points[rows] += share[:, None] * (landed - points[rows])
-    spread[rows] = np.column_stack([normals, share, reach > CUFF])
+    fading = np.interp(end.from_tip[vertices], (WRIST, RADIUS), (1, 0))
+    points = body_points[vertices] + np.outer(fading, slide)
+    points += share[:, None] * (landed - points)
     confidence = bell(fit.misfit, UNLIKE_FIT) * (SURE if is_sure else GUESSED)
-    normals, share, is_part = spread[:, :3], spread[:, 3], spread[:, 4] > 0
     name, turn = _name(hand.leftness + other.leftness), nearest_rotation(fit.warp.matrix)
-    return RegionFit(name, float(confidence), arm, points, normals, turn, share, is_part)
+    return RegionFit(name, float(confidence), vertices, points, normals, turn, share, reach > CUFF)
 
 
 def unpaired(hand: Hand, end: LimbEnd, body_points: Floats) -> RegionFit:

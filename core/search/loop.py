@@ -1,6 +1,7 @@
 """The search: ask one generator after another, until the best hypothesis settles the matter."""
 
 from collections.abc import Callable
+from math import log
 from typing import NamedTuple, TypeAlias
 
 from ..progress import Progress
@@ -18,6 +19,7 @@ from .ranking import Ranking, ranked
 from .screening import registered
 
 SURE, CERTAIN = 0.93, 0.97
+LIMB_AMISS = 0.16  # A fused arm leaves more, though the map as a whole is sure.
 
 Generator: TypeAlias = Callable[[ShapePair, Ranking, Progress], list[Hypothesis]]
 
@@ -48,8 +50,9 @@ def _is_a_scan(ranking: Ranking) -> bool:
 
 
 def _is_undamaged(ranking: Ranking) -> bool:
-    """A fused limb tears a map. Rivals aside: a one-way fit would end a tie only by chance."""
-    return confidence(ranking[0], []) > SURE and not ranking[0].is_torn
+    """Rivals aside: a one-way fit would end a tie only by being fitted more closely."""
+    best = ranking[0]
+    return confidence(best, []) > SURE and best.features["worst_normal_error"] < log(LIMB_AMISS)
 
 
 # The cheap and likely ones first.

@@ -23,7 +23,7 @@ from ...scans.scan_search import refined, trial_fits
 from ..damage_signs import find_opening, sides_joined_at_landmarks
 from ..hypothesis import Hypothesis
 from ..priors import DENIAL_PENALTY
-from ..ranking import Ranking
+from ..ranking import SAME_MAP, Ranking
 
 CONTENTION = 0.3  # A trial is rough, so all that are this near the best are registered.
 LEAST_INLIER_SCORE = 9.0  # Of anchors that are worth a fit. Unrelated shapes reach nearly this.
@@ -37,10 +37,14 @@ def open_part(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesi
     return _one_way(pair, opening.sides, 0 if opening.is_wide else LEAST_INLIER_SCORE, progress)
 
 
-def closed_scan(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesis]:
+def closed_scan(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
     """A bust, or a body whose limbs are fused. Either shape may be the scan."""
+    if find_opening(pair):
+        return []
     sides = sides_joined_at_landmarks(pair) or [True, False]
-    return [] if find_opening(pair) else _one_way(pair, sides, LEAST_INLIER_SCORE, progress)
+    found = _one_way(pair, sides, LEAST_INLIER_SCORE, progress)
+    # One that parts no join and repeats the best whole map has nothing to add, and is less exact.
+    return [each for each in found if known[0].separation(each) > SAME_MAP or each.is_torn]
 
 
 def _one_way(
