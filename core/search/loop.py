@@ -19,7 +19,7 @@ from .ranking import Ranking, ranked
 from .screening import registered
 
 SURE, CERTAIN = 0.93, 0.97
-LIMB_AMISS = 0.16  # A fused arm leaves more, though the map as a whole is sure.
+LIMB_AMISS = 4.8  # A fused arm's normals are this much worse than the rest's, in a sure map too.
 
 Generator: TypeAlias = Callable[[ShapePair, Ranking, Progress], list[Hypothesis]]
 
@@ -51,8 +51,9 @@ def _is_a_scan(ranking: Ranking) -> bool:
 
 def _is_undamaged(ranking: Ranking) -> bool:
     """Rivals aside: a one-way fit would end a tie only by being fitted more closely."""
-    best = ranking[0]
-    return confidence(best, []) > SURE and best.features["worst_normal_error"] < log(LIMB_AMISS)
+    features = ranking[0].features
+    is_even = features["worst_normal_error"] - features["normal_error"] < log(LIMB_AMISS)
+    return is_even and confidence(ranking[0], []) > SURE
 
 
 # The cheap and likely ones first.
