@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.special import expit
 
-from ..arrays import bell
 from ..registration.pairing import ELSEWHERE
 from .coefficients import CONFIDENCE, ENERGY
 from .hypothesis import Hypothesis
@@ -29,7 +28,7 @@ def predictors(chosen: Hypothesis, ranking: Ranking) -> dict[str, float]:
     """
     rivals, probabilities = posterior(chosen, ranking)
     separations = np.array([chosen.separation(each) for each in rivals])
-    risk = probabilities @ (1 - bell(separations, ELSEWHERE))
+    risk = probabilities @ np.clip(separations / ELSEWHERE - 0.5, 0, 1)
     own, *others = (
         each.features["normal_error"] + each.prior / ENERGY["normal_error"]
         for each in (chosen, *rivals)

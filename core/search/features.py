@@ -18,9 +18,10 @@ FLOORS = {
     "curl_error": 0.39,
     "bending": 0.08,
     "sparse_bending": 0.1,
-    "uncovered": 0.04,
+    "uncovered": 0.045,
     "round_trip": 0.022,
 }
+USUAL_CURL_ERROR = 0.7  # A small part has a curl of its own, which tells nothing of its place.
 
 
 def features_of(evidence: Evidence, *, is_one_way: bool) -> dict[str, float]:
@@ -38,10 +39,12 @@ def features_of(evidence: Evidence, *, is_one_way: bool) -> dict[str, float]:
         """A hat that has no counterpart, or an arm held otherwise, should not drown the rest."""
         return np.exp(mean(both, lambda side: np.log(values(side))))
 
+    curl_error = geometric_mean(lambda side: side.curl_error + 0.15)
+    scale = evidence.fixed.scale
     measured = {
         "normal_error": geometric_mean(lambda side: normal_error(side, 1) + 0.01),
         "worst_normal_error": mean(both, lambda side: normal_error(side, 2), WORST) + 0.01,
-        "curl_error": geometric_mean(lambda side: side.curl_error + 0.15),
+        "curl_error": USUAL_CURL_ERROR * (curl_error / USUAL_CURL_ERROR) ** min(scale, 1),
         "bending": mean(moving, lambda _: evidence.bending + 0.02),
         # Under a root, a few joints that bend far cost less than a little bending everywhere.
         "sparse_bending": mean(moving, lambda _: evidence.bending + 0.02, 0.5) + 0.02,

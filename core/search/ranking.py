@@ -14,6 +14,7 @@ Ranking: TypeAlias = list[Hypothesis]
 
 SMALL_SCALE = 0.5  # A smaller part has evidence on so few patches that its energies say less.
 VOTING_TEMPERATURE = 1.5  # In energy. Above 1, maps a little behind the best still have a vote.
+LEAST_VOTE = 0.02
 SAME_MAP = 0.04  # The separation of maps that differ by a slide at most.
 
 
@@ -37,7 +38,8 @@ def _least_risk(order: list[Hypothesis]) -> Hypothesis:
         [-(each.energy + each.stance.preference) / VOTING_TEMPERATURE for each in order]
     )
     separations = np.array([[one.separation(other) for other in order] for one in order])
-    safest = (np.minimum(separations, 1) @ votes).argmin()
+    # Else a hopeless whole map, which hardly differs from any tiny part, would be the safest.
+    safest = np.where(votes > LEAST_VOTE, np.minimum(separations, 1) @ votes, np.inf).argmin()
     return order[int((separations[safest] < ELSEWHERE).argmax())]
 
 
