@@ -11,7 +11,7 @@ from ..geometry.triangles import positions_in, vertex_areas
 from ..shape.preparation import PreparedShape
 from .heads import Guides, map_heads
 from .kernel_icp import LANDMARK_WEIGHT, Registration
-from .neck_blend import blended_with_body
+from .neck_blend import blended_with_body, with_what_it_wears
 from .region_fit import RegionFit
 
 # In head coordinates.
@@ -20,6 +20,7 @@ REAL_NOSE = 0.1
 # The body's map guides the skull if it misses lids and lips by less than the one, and keeps the
 # skull to itself if by less than the other.
 USABLE, CLOSE = 0.25, 0.06
+LOST = 1.0  # With a greater miss, it is of no use for the hair either.
 GUIDES, GUIDE_WEIGHT = 80, 0.05
 ENOUGH_LANDMARKS, HOPELESS = 5, 0.2
 UNLIKE_FIT, UNLIKE_LAYOUT = 0.13, 0.45  # A misfit and a strain at which a face is as likely wrong.
@@ -64,6 +65,8 @@ def fit_faces(
     fit = blended_with_body(source, target, heads, found, points, float(bell(miss, CLOSE)))
     if confidence < HOPELESS and not (source.head and target.head):  # One may be no face at all.
         fit = fit._replace(points=points[fit.vertices], share=0 * fit.share, exact=None)
+    elif miss > LOST:
+        fit = with_what_it_wears(source, target, heads, fit)
     return fit._replace(confidence=confidence if shared else None)
 
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..anatomy.face_search import HEAD_RADIUS, SKULL
 from ..anatomy.head import FACE, FACE_RADIUS, Head
 from ..anatomy.roles import Role
-from ..arrays import Floats, bell
+from ..arrays import Floats, bell, length
 from ..geometry.rotations import nearest_rotation
 from ..geometry.triangles import interpolate, positions_in, vertex_normals
 from ..shape.preparation import PreparedShape
@@ -54,4 +55,23 @@ def blended_with_body(
         share=share[rows],
         is_part=is_part[rows],
         exact=Placed(inputs, *on_input),
+    )
+
+
+def with_what_it_wears(
+    source: PreparedShape, target: PreparedShape, heads: tuple[Head, Head], fit: RegionFit
+) -> RegionFit:
+    """With hair and glasses laid on as the heads lie on each other, in place of the body's map."""
+    (fixed, moving), clean = heads, target.clean
+    places = moving.located(target.mesh.vertices[clean.input_vertex])
+    is_near = length(places - SKULL) < HEAD_RADIUS
+    is_apart = ~moving.is_body[moving.mesh.vertex_of_input[clean.input_vertex]]
+    worn = np.setdiff1d(np.flatnonzero(is_near & is_apart), fit.vertices)
+    normals = vertex_normals(clean.vertices, clean.faces)[worn] @ fit.turn
+    return fit._replace(
+        vertices=np.append(fit.vertices, worn),
+        points=np.vstack([fit.points, source.clean.to_clean(fixed.placed(places[worn]))]),
+        normals=np.vstack([fit.normals, normals]),
+        share=np.append(fit.share, np.ones(len(worn))),
+        is_part=np.append(fit.is_part, np.zeros(len(worn), bool)),
     )

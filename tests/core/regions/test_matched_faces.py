@@ -80,6 +80,13 @@ def test_a_key_that_enlarges_the_head_takes_the_hair_along():
     assert np.linalg.norm(carrier.offsets(swell)[target.has("worn")], axis=1).mean() > 0.005
 
 
+def test_a_bust_keeps_its_hair_on_the_head_of_a_whole_body():
+    source, target, found, _ = matched("dressed")
+    landed = found.transfer(source.vertices) - source.center
+    misses = np.linalg.norm(landed - (target.vertices - target.center), axis=1)
+    assert np.median(misses[target.has("worn")]) < 0.04
+
+
 def test_landmarks_steer_the_face_and_leave_the_body_alone():
     source, target, free, _ = matched("bodies")
     tip, beside = source.landmarks["nose"], source.at("nose") + np.array([0.008, 0.004, 0])
