@@ -86,7 +86,7 @@ def group_diameters(groups: Ints, points: Floats) -> Floats:
 
 def group_argmin(groups: Ints, values: Floats, count: int) -> Ints:
     """(count,) position of each group's smallest value, the first of equals; -1 if it is empty."""
-    smallest = np.full(count, np.inf)
+    smallest = np.full(count, np.inf, np.result_type(values, np.float32))  # A cast is far slower.
     np.minimum.at(smallest, groups, values)
     winners = np.flatnonzero(values == smallest[groups])[::-1]
     position = np.full(count, -1)

@@ -1,5 +1,7 @@
 """Where a pair of eyes may be: at two like balls, two like holes, or two like pockets."""
 
+from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -51,33 +53,32 @@ class Sites(NamedTuple):
     is_ball: Bools
 
 
-def eye_pairs(mesh: CleanMesh, balls: Sites) -> list[EyePair]:
+def eye_pairs(mesh: CleanMesh, balls: Sites) -> Iterator[EyePair]:
     """The likeliest first."""
-    normals, areas = vertex_normals_and_areas(mesh.vertices, mesh.faces)
-    edges, face_counts = edges_and_face_counts(mesh.faces)
-    pairs = [
-        (sites, first, second)
-        for sites in (
-            balls,
-            _holes(mesh, edges[face_counts == 1]),
-            _pockets(mesh, edges, normals, areas),
-        )
-        for first, second in _like_pairs(sites)
-    ]
     few = slice(None, None, 1 + len(mesh.faces) // MOST_FACES)
     faces = mesh.faces[few]
     surface = face_centers(mesh.vertices, faces), area_vectors(mesh.vertices, faces) * few.step
-    found = (_set_in_skin(*pair, *surface, mesh.face_piece[few]) for pair in pairs)
-    return list(filter(None, found))
+    for sites in chain([balls], _holes_and_pockets(mesh)):
+        for first, second in _like_pairs(sites):
+            if pair := _set_in_skin(sites, first, second, *surface, mesh.piece[faces[:, 0]]):
+                yield pair
 
 
 def find_balls(mesh: CleanMesh) -> Sites:
-    areas = vertex_areas(mesh.vertices, mesh.faces)
     piece, count = np.maximum(mesh.piece, 0), int(mesh.piece.max()) + 1
+    if count == 1:  # That is the skin.
+        return _gathered(mesh, piece, np.zeros(len(piece)))
+    areas = vertex_areas(mesh.vertices, mesh.faces)
     variances = group_variances(piece, mesh.vertices, areas, count)
     rounds = np.flatnonzero(variances[:, 0] > LEAST_ROUNDNESS**2 * variances[:, 2])
     centers = group_means(piece, mesh.vertices, areas, count)[rounds]
     return Sites(centers, np.sqrt(variances[rounds].sum(axis=1)), rounds, rounds >= 0)
+
+
+def _holes_and_pockets(mesh: CleanMesh) -> Iterator[Sites]:
+    edges, face_counts = edges_and_face_counts(mesh.faces)
+    yield _holes(mesh, edges[face_counts == 1])
+    yield _pockets(mesh, edges, *vertex_normals_and_areas(mesh.vertices, mesh.faces))
 
 
 def _holes(mesh: CleanMesh, border: Ints) -> Sites:
@@ -89,7 +90,7 @@ def _holes(mesh: CleanMesh, border: Ints) -> Sites:
 def _pockets(mesh: CleanMesh, edges: Ints, normals: Floats, areas: Floats) -> Sites:
     """Connected regions that are concave in every direction."""
     count, (tails, heads) = len(areas), edges.T
-    bends = dot(normals[heads] - normals[tails], mesh.vertices[heads] - mesh.vertices[tails])
+    bends = dot(*(v.take(heads, axis=0) - v.take(tails, axis=0) for v in (normals, mesh.vertices)))
     is_concave = group_totals(edges.ravel(), 1.0 * (bends > 0).repeat(2), count) <= 1
     label = components(edges[is_concave[tails] & is_concave[heads]], count)
     turns = 1 - length(group_means(label, normals, areas, int(label.max()) + 1))

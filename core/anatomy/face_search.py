@@ -1,5 +1,6 @@
 """Finding a face, in whatever direction it looks and whatever hangs in front of it."""
 
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..arrays import Floats, Ints, bell, group_totals, length, normalized
 from ..geometry.graphs import components
 from ..geometry.raster import rasterize
 from ..geometry.rotations import best_similarity
-from ..geometry.triangles import vertex_areas, without_unused
+from ..geometry.triangles import marked_corners, vertex_areas, without_unused
 from ..small_matrices import inv, svd
 from ..surface.cleaning import CleanMesh
 from .eye_sites import EyePair, Sites, eye_pairs, find_balls
@@ -45,7 +46,7 @@ class FaceSite(NamedTuple):
 def find_face(mesh: CleanMesh) -> FaceSite | None:
     """Two like eyes and a mouth, or else two eyeballs behind their lids."""
     balls, without_mouth = find_balls(mesh), None
-    for pair in eye_pairs(mesh, balls)[:MOST_TRIED]:
+    for pair in islice(eye_pairs(mesh, balls), MOST_TRIED):
         site = _tried(mesh, balls, pair)
         if site and site.mouth:
             return site
@@ -99,9 +100,10 @@ def _tried(mesh: CleanMesh, balls: Sites, pair: EyePair) -> FaceSite | None:
     matrix = np.column_stack([across, np.cross(pair.forward, across), pair.forward]) / span
     origin, radius = pair.centers.mean(axis=0), pair.radius / span
     points = (mesh.vertices - origin) @ matrix
-    if not _is_symmetric(points, mesh.faces[_head_faces(mesh, points, pair.skin)]):
+    faces = _head_faces(mesh, points, pair.skin)
+    if not _is_symmetric(points, mesh.faces.take(faces, axis=0)):
         return None
-    vertices, faces, view = _viewed(mesh, balls, origin, matrix, pair.skin)
+    vertices, faces, view = _viewed(mesh, balls, origin, matrix, pair.skin, faces)
     for _ in range(2):  # Seen from below, a heavy brow passes for a nose.
         if nose_relief(view) < 0:
             view, matrix = view.upside_down(), matrix * (-1, -1, 1)
@@ -116,27 +118,34 @@ def _tried(mesh: CleanMesh, balls: Sites, pair: EyePair) -> FaceSite | None:
 
 
 def _viewed(
-    mesh: CleanMesh, balls: Sites, origin: Floats, matrix: Floats, skin: int
+    mesh: CleanMesh,
+    balls: Sites,
+    origin: Floats,
+    matrix: Floats,
+    skin: int,
+    own: Ints | None = None,
 ) -> tuple[Ints, Ints, FrontView]:
+    """The head's vertices, its `own` faces, and their view."""
     points = (mesh.vertices - origin) @ matrix
     gaps = length(((balls.centers - origin) @ matrix)[:, None] - EYES).min(axis=1)
     in_sockets = balls.piece[(gaps < EYE_WIDTHS[0]) & (balls.piece != skin)]
-    eyeballs = mesh.faces[np.isin(mesh.face_piece, in_sockets)]
-    heights = photograph(points, eyeballs).height if len(eyeballs) else None
-    own = _head_faces(mesh, points, skin)
-    vertices, faces = without_unused(mesh.faces[own], len(points))
-    return vertices, own, front_view(points[vertices], faces, heights)
+    heights = None
+    if len(in_sockets):
+        heights = photograph(points, mesh.faces[np.isin(mesh.face_piece, in_sockets)]).height
+    own = _head_faces(mesh, points, skin) if own is None else own
+    vertices, faces = without_unused(mesh.faces.take(own, axis=0), len(points))
+    return vertices, own, front_view(points.take(vertices, axis=0), faces, heights)
 
 
 def _head_faces(mesh: CleanMesh, points: Floats, skin: int) -> Ints:
     """Those of the `skin` that join the bridge within the head. A hand at the chin does not."""
     is_near = (length(points - SKULL) < HEAD_RADIUS) & (mesh.piece == skin)
-    near = np.flatnonzero(is_near[mesh.faces].any(axis=1))
+    near = np.flatnonzero(marked_corners(is_near, mesh.faces))
     if len(near) == 0:
         return near
-    firsts = mesh.faces[near, 0]
-    part = components(mesh.faces[near], len(points))[firsts]
-    return near[part == part[length(points[firsts]).argmin()]]
+    faces = mesh.faces.take(near, axis=0)
+    part = components(faces, len(points))[faces[:, 0]]
+    return near[part == part[length(points)[faces[:, 0]].argmin()]]
 
 
 def _leveling(view: FrontView) -> Floats:

@@ -16,7 +16,7 @@ from scipy.spatial.distance import cdist
 from ..arrays import Bools, Floats, Ints
 from ..geometry.graphs import length_graph
 from ..geometry.raster import Raster, rasterize
-from ..geometry.triangles import interpolate, unique_edges
+from ..geometry.triangles import interpolate, marked_corners, unique_edges
 
 PIXEL = 0.0125  # 0.8 mm on a person.
 HALF_WIDTH, HALF_HEIGHT = 88, 176  # In pixels. As tall above, since up is not yet known.
@@ -42,8 +42,12 @@ class FrontView:
     raster: Raster  # Without the skin that an eyeball hides.
 
     @cached_property
+    def edges(self) -> Ints:
+        return unique_edges(self.faces)
+
+    @cached_property
     def graph(self) -> sparse.csr_array:
-        return length_graph(self.points, unique_edges(self.faces))
+        return length_graph(self.points, self.edges)
 
     @cached_property
     def positions(self) -> Floats:
@@ -58,7 +62,7 @@ class FrontView:
         brow = self.positions[HALF_WIDTH - BROW_WIDTH : HALF_WIDTH + BROW_WIDTH + 1 : 8, BROW_ROW]
         starts = np.unique(cdist(brow, self.points).argmin(axis=1))
         distances = np.minimum(dijkstra(self.graph, indices=starts, min_only=True), 1e3)
-        corners = distances[self.faces][self.raster.face]
+        corners = distances.take(self.faces.take(self.raster.face, axis=0))
         return np.where(self.is_skin, np.einsum("whk,whk->wh", corners, self.raster.weights), 1e3)
 
     @cached_property
@@ -83,7 +87,7 @@ def front_view(points: Floats, faces: Ints, eyeballs: Floats | None = None) -> F
 
 
 def photograph(points: Floats, faces: Ints) -> Raster:
-    near = np.flatnonzero((points[:, 2] > DEEPEST)[faces].any(axis=1))
+    near = np.flatnonzero(marked_corners(points[:, 2] > DEEPEST, faces))
     raster = rasterize(in_pixels(points), faces[near], 2 * HALF_WIDTH + 1, 2 * HALF_HEIGHT + 1)
     return raster._replace(face=np.append(near, -1)[raster.face])
 

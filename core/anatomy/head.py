@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, bell, length
-from ..geometry.graphs import components_within, staggered_distances
-from ..geometry.triangles import unique_edges, vertex_areas
+from ..geometry.graphs import components_within, nearest_seed, staggered_distances
+from ..geometry.triangles import vertex_areas
 from ..small_matrices import inv
 from ..surface.cleaning import CleanMesh
 from .face_search import FaceSite, face_at, find_face
@@ -19,6 +19,7 @@ from .roles import find_roles
 FACE, FACE_RADIUS = np.array([0, -0.6, 0.3]), 1.3
 SIDE_WIDTH = 0.12  # Along the skin, from the corner of an opening to where one rim has it all.
 SIDE_REACH = 0.22  # How far out from a rim its side is still told.
+FADED = 3 * SIDE_REACH  # This and its width from a rim, an opening has no sides, even within.
 LID_DEPTH = 0.12  # How far in from a rim the skin counts as half inside.
 SEEN_WITHIN = 0.025
 NOSE_FROM, NOSE_TO, CHIN_WITHIN = 0.25, 0.85, 1.0  # In distances from the eyes to the mouth.
@@ -108,17 +109,18 @@ class Head:
         """
         view, is_outer = self.site.view, self._is_outer
         outer = np.flatnonzero(is_outer)
-        depths = np.minimum(staggered_distances(view.graph, outer, np.zeros(len(outer))), 10)
-        hollow = components_within(unique_edges(view.faces), ~is_outer)
+        depths = np.minimum(nearest_seed(view.graph, outer)[1], 10)
+        hollow = components_within(view.edges, ~is_outer)
         back = np.bincount(hollow, vertex_areas(view.points, view.faces) * ~is_outer).argmax()
         found = {}
         for name, opening in self.openings.items():
-            upper, lower = (self._distances(rim) for rim in (opening.upper, opening.lower))
+            reach = FADED + np.ptp(opening.upper.of(view.points)[:, 0])
+            upper, lower = (self._distances(rim, reach) for rim in (opening.upper, opening.lower))
             nearer = np.minimum(upper, lower)
             is_inside = np.isin(hollow, hollow[~is_outer & (nearer < SIDE_WIDTH / 2)]) & ~is_outer
             # On a snout the lips reach the outline, and what they hide joins the back of the head.
             is_inside &= (hollow != back) | (nearer < depths + SIDE_REACH)
-            side = np.tanh((lower - upper) / SIDE_WIDTH)
+            side = np.tanh((lower.clip(max=reach) - upper.clip(max=reach)) / SIDE_WIDTH)
             side *= np.where(is_inside, 1, bell(nearer, SIDE_REACH))
             found[name] = np.column_stack([side, is_inside * depths / (depths + LID_DEPTH)])
         return found
@@ -144,13 +146,13 @@ class Head:
             is_seen &= ~opening.pixels[at]
         return is_seen
 
-    def _distances(self, rim: SkinPoints) -> Floats:
-        """(s,) along the skin."""
+    def _distances(self, rim: SkinPoints, limit: float) -> Floats:
+        """(s,) along the skin; infinite beyond the `limit`."""
         points = self.site.view.points
         gaps = length(points[rim.corners] - rim.of(points)[:, None]).ravel()
         order = np.argsort(gaps)
         seeds, first = np.unique(rim.corners.ravel()[order], return_index=True)
-        return np.minimum(staggered_distances(self.site.view.graph, seeds, gaps[order][first]), 10)
+        return staggered_distances(self.site.view.graph, seeds, gaps[order][first], limit)
 
 
 def find_head(mesh: CleanMesh) -> Head | None:

@@ -45,6 +45,9 @@ def find_roles(mesh: CleanMesh, site: FaceSite, points: Floats) -> tuple[Ints, I
     A rider's root is the vertex of the skin that it moves with. Any other vertex is its own.
     """
     piece, roles, roots = mesh.piece + 1, np.zeros(len(points), np.int8), np.arange(len(points))
+    roles[site.vertices] = Role.SKIN
+    if (piece == piece[0]).all():
+        return roles, roots
     areas, count = vertex_areas(points, mesh.faces) + 1e-12, int(piece.max()) + 1
     low, high = np.transpose([group_ranges(piece, axis) for axis in points.T], (1, 2, 0))
     centers = group_means(piece, points, areas, count)[piece]
@@ -72,7 +75,6 @@ def find_roles(mesh: CleanMesh, site: FaceSite, points: Floats) -> tuple[Ints, I
     if is_free.any():
         riders, roots[riders] = _riders(mesh, site, points, is_free)
         roles[riders] = Role.RIDER
-    roles[site.vertices] = Role.SKIN
     return roles, roots
 
 

@@ -55,9 +55,13 @@ def representatives(pairs: Ints, count: int) -> Ints:
     return np.unique(labels, return_index=True)[1][labels]
 
 
-def nearest_seed(graph: sparse.csr_array, seeds: Ints) -> tuple[Ints, Floats]:
+def nearest_seed(
+    graph: sparse.csr_array, seeds: Ints, limit: float = np.inf
+) -> tuple[Ints, Floats]:
     """For each vertex, the position in `seeds` of the nearest one (-1 if none) and its distance."""
-    distance, _, origin = dijkstra(graph, indices=seeds, min_only=True, return_predecessors=True)
+    distance, _, origin = dijkstra(
+        graph, indices=seeds, min_only=True, return_predecessors=True, limit=limit
+    )
     position = np.full(len(distance) + 1, -1)
     position[seeds] = np.arange(len(seeds))
     return position[np.maximum(origin, -1)], distance
@@ -68,14 +72,14 @@ def nearest_close_seed(graph: sparse.csr_array, seeds: Ints) -> tuple[Ints, Floa
 
     All fronts advance together, an edge at a time.
     """
-    count, starts = graph.shape[0], graph.indptr.astype(np.int64)
+    count, (starts, ends) = graph.shape[0], map(np.int64, (graph.indptr, graph.indices))
     position, distance = np.full(count, -1), np.full(count, np.inf)
     position[seeds], distance[seeds] = np.arange(len(seeds)), 0
     front = np.flatnonzero(position >= 0)
     while len(front):
         sizes = starts[front + 1] - starts[front]
         ways = (starts[front + 1] - np.cumsum(sizes)).repeat(sizes) + np.arange(sizes.sum())
-        heads, reach = graph.indices.take(ways), graph.data.take(ways)
+        heads, reach = ends.take(ways), graph.data.take(ways)
         reach += distance[front].repeat(sizes)
         origins, is_reached = position[front].repeat(sizes), np.zeros(count, bool)
         # Of several offers to one vertex only the last is written, so the rest try again.
@@ -86,13 +90,18 @@ def nearest_close_seed(graph: sparse.csr_array, seeds: Ints) -> tuple[Ints, Floa
     return position, distance
 
 
-def staggered_distances(graph: sparse.csr_array, seeds: Ints, starts: Floats) -> Floats:
-    """(n,) the distance from the `seeds` (k,), where each counts on from its one of `starts`."""
-    return nearest_staggered_seed(graph, seeds, starts)[1]
+def staggered_distances(
+    graph: sparse.csr_array, seeds: Ints, starts: Floats, limit: float = np.inf
+) -> Floats:
+    """(n,) the distance from the `seeds` (k,), where each counts on from its one of `starts`.
+
+    It is infinite beyond the `limit`.
+    """
+    return nearest_staggered_seed(graph, seeds, starts, limit)[1]
 
 
 def nearest_staggered_seed(
-    graph: sparse.csr_array, seeds: Ints, starts: Floats
+    graph: sparse.csr_array, seeds: Ints, starts: Floats, limit: float = np.inf
 ) -> tuple[Ints, Floats]:
     """As `nearest_seed`, with such distances."""
     count, lowest = graph.shape[0], starts.min(initial=0) - 1
@@ -102,7 +111,7 @@ def nearest_staggered_seed(
     data, indices, indptr = map(np.concatenate, parts)
     shape = (count + len(seeds),) * 2
     whole = sparse.csr_array((data, indices.astype(np.int32), indptr.astype(np.int32)), shape)
-    position, distance = nearest_seed(whole, count + np.arange(len(seeds)))
+    position, distance = nearest_seed(whole, count + np.arange(len(seeds)), limit - lowest)
     return position[:count], distance[:count] + lowest
 
 

@@ -17,7 +17,7 @@ class Raster(NamedTuple):
 
 def rasterize(points: Floats, faces: Ints, width: int, height: int) -> Raster:
     """`points` (n, 3) have X and Y in pixels, centered on whole numbers, and Z toward the eye."""
-    x, y, z = (axis[faces.T] for axis in points.T.astype(np.float32))
+    x, y, z = (axis.take(faces.T) for axis in points.T.astype(np.float32))
     left, bottom = (np.ceil(axis.min(axis=0).clip(0, 1e6)).astype(np.int64) for axis in (x, y))
     columns = (np.floor(x.max(axis=0).clip(-1, width - 1)).astype(np.int64) - left + 1).clip(0)
     rows = (np.floor(y.max(axis=0).clip(-1, height - 1)).astype(np.int64) - bottom + 1).clip(0)

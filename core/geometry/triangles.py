@@ -17,6 +17,12 @@ def corner_points(vertices: Floats, faces: Ints) -> Floats:
     return vertices.take(faces.T, axis=0)
 
 
+def marked_corners(is_marked: Bools, faces: Ints) -> Ints:
+    """(f,) how many of each face's corners are marked (n,). `any` takes thrice as long."""
+    first, second, third = is_marked.view(np.int8).take(faces).T
+    return first + second + third
+
+
 def area_vectors(vertices: Floats, faces: Ints) -> Floats:
     """(f, 3) normals by the right-hand rule, as long as their faces are large."""
     vectors = np.empty(faces.shape, np.result_type(vertices, 0.5))

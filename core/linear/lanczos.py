@@ -6,7 +6,7 @@ ARPACK takes one vector at a time, which leaves it waiting for memory, and one t
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import eigh, qr
+from scipy.linalg import cholesky, eigh, inv
 
 from ..arrays import Floats, length
 from .dense import product
@@ -14,7 +14,6 @@ from .dense import product
 BLOCK = 6  # It finds as many equal eigenvalues. The symmetries of a mesh give five at most.
 # The basis that is usually enough, and the largest: so many vectors for each pair, and some more.
 USUAL, LARGEST = (2, 18), (6, 120)
-BLOCKS_PER_LOOK = 2
 
 
 def largest_eigenpairs(
@@ -33,13 +32,17 @@ def largest_eigenpairs(
     for end in range(BLOCK, largest + 1, BLOCK):
         basis[end - BLOCK : end] = block
         rest = apply(block)
-        # In exact arithmetic the last two blocks would do. A second pass takes out the rounding.
-        for known in slice(max(end - 2 * BLOCK, 0), end), slice(end):
-            shares = product(rest, basis[known].T)
-            rest = rest - product(shares, basis[known])
-            projected[end - BLOCK : end, known] += shares
+        recent = slice(max(end - 2 * BLOCK, 0), end)
+        projected[end - BLOCK : end, recent] = shares = product(rest, basis[recent].T)
+        rest = rest - product(shares, basis[recent])
+        # In exact arithmetic that would do. Rounding grows slowly enough to be taken out of two
+        # blocks at once (Grcar), which reads the basis half as often.
+        if end % (2 * BLOCK) == 0:
+            last, earlier = np.vstack([block, rest]), basis[: end - BLOCK]
+            last -= product(product(last, earlier.T), earlier)
+            basis[end - BLOCK : end], rest = np.split(last, 2)
         block, coupling = _orthonormalized(rest)
-        if end >= usual and (end - usual) % (BLOCKS_PER_LOOK * BLOCK) == 0:
+        if end >= usual:
             values, mixtures = _largest(projected[:end, :end], count)
             if (length(mixtures[:, -BLOCK:] @ coupling) < tolerances * values).all():
                 return values, product(mixtures, basis[:end])
@@ -48,8 +51,8 @@ def largest_eigenpairs(
 
 def _orthonormalized(rows: Floats) -> tuple[Floats, Floats]:
     """Orthonormal rows, and the square matrix that takes them to `rows`."""
-    unit, triangle = qr(rows.T, mode="economic", check_finite=False)
-    return unit.T, triangle.T
+    triangle = cholesky(product(rows, rows.T), lower=True, check_finite=False)
+    return product(inv(triangle, check_finite=False), rows), triangle
 
 
 def _largest(lower: Floats, count: int) -> tuple[Floats, Floats]:

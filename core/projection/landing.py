@@ -1,5 +1,6 @@
 """From a fit to a point on the source's own faces for every input vertex."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -9,15 +10,16 @@ from scipy.spatial import KDTree
 from ..arrays import Bools, Floats, Ints, bell
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import best_similarity
-from ..geometry.triangles import chunks
+from ..geometry.triangles import chunks, used_vertices
 from ..parallel import in_parallel, without_threads
 from ..regions.region_fit import RegionFit
-from ..regions.second_level import fit_regions
+from ..regions.second_level import region_fits
 from ..registration.final_fit import FinalFit
 from ..registration.misfit import Misfit
 from ..registration.shape_pair import ShapePair
 from ..shape.layers import BASE, BETWEEN, GARMENT, INNERMOST, OUTERMOST
 from ..shape.preparation import PreparedShape
+from ..surface.cleaning import CleanMesh
 from .closest_points import as_copy, place_by_projection
 from .counterparts import find_counterparts
 from .detail_transfer import Carried, carry_detail
@@ -32,6 +34,31 @@ FOOT_SAMPLES, FOOT_HEIGHT = 2000, 0.15
 class Landing(NamedTuple):
     placement: Placement
     regions: list[RegionFit]
+
+
+class _Offer(NamedTuple):
+    """Some of the source's clean faces, to land on."""
+
+    faces: Ints
+    locator: SurfaceLocator
+    is_connected: bool
+
+
+class _Layers:
+    """The source's. The innermost, which nearly every map needs, can be made `ready` beforehand."""
+
+    def __init__(self, source: PreparedShape) -> None:
+        self.source, self._ready = source, dict[int, _Offer]()
+
+    def ready(self) -> None:
+        self._ready[INNERMOST] = self.offer(INNERMOST)
+
+    def offer(self, layer: int) -> _Offer:
+        if layer in self._ready:
+            return self._ready.pop(layer)
+        source = self.source
+        normals = source.surface.carry(SHEET_WEIGHT * source.descriptors.fine.normals)
+        return _offer(source.clean, source.layers.faces[layer], normals)
 
 
 def place_by_fit(pair: ShapePair, fit: FinalFit, face_marks: Ints) -> Landing:
@@ -55,18 +82,22 @@ def land_with_regions(
 ) -> Landing:
     """With heads and hands fitted again. `partners` has a source patch for each coarse patch."""
     source, target = pair.source, pair.target
-    regions = fit_regions(pair, partners, carried.points, face_marks, misfit)
-    placement = land(source, target, _moved(carried, regions))
-    for vertices, *exact in filter(None, (region.exact for region in regions)):
-        placement.triangle[vertices], placement.barycentric[vertices] = exact
+    layers = _Layers(source)
+    steps = region_fits(pair, partners, carried.points, face_marks, misfit)
+    regions = list(filter(None, in_parallel([*steps, layers.ready])))
+    exact = [region.exact for region in regions if region.exact]
+    is_open = np.ones(len(target.mesh.vertices), bool)
+    for placed in exact:
+        is_open[placed.vertices] = False
+    placement = _land(layers, target, _moved(carried, regions), is_open)
+    for vertices, *point in exact:
+        placement.triangle[vertices], placement.barycentric[vertices] = point
     return Landing(placement, regions)
 
 
 def land(source: PreparedShape, target: PreparedShape, carried: Carried) -> Placement:
     """The closest points, each on its piece's counterpart or else in its own layer."""
-    triangle, weights = source.clean.on_input(*_closest(source, target, carried))
-    inputs = target.clean.vertex_of_input
-    return Placement(triangle[inputs], weights.take(inputs, axis=0))
+    return _land(_Layers(source), target, carried, np.ones(len(target.mesh.vertices), bool))
 
 
 def _moved(carried: Carried, regions: list[RegionFit]) -> Carried:
@@ -82,41 +113,53 @@ def _moved(carried: Carried, regions: list[RegionFit]) -> Carried:
     return Carried(points, overhang, normals, frames)
 
 
-def _closest(source: PreparedShape, target: PreparedShape, carried: Carried) -> tuple[Ints, Floats]:
-    """A clean face (m,) and weights (m, 3) for each of the target's clean vertices."""
-    clean, layers = source.clean, source.layers
-    counterpart, points = find_counterparts(source, target, carried)
-    layer = _wanted_layers(target) if len(layers.kinds) > 1 else np.full(len(points), INNERMOST)
+def _land(layers: _Layers, target: PreparedShape, carried: Carried, is_open: Bools) -> Placement:
+    """Only the input vertices that are open (n,) are placed."""
+    source, inputs = layers.source, target.clean.vertex_of_input
+    clean, (counterpart, points) = source.clean, find_counterparts(source, target, carried)
+    is_layered = len(source.layers.kinds) > 1
+    layer = _wanted_layers(target) if is_layered else np.full(len(points), INNERMOST)
     on_ground = target.clean.is_ground & clean.is_ground.any()
     if on_ground.any():
         points = np.where(on_ground[:, None], _carried_by_feet(target, carried), points)
         counterpart[on_ground], layer[on_ground] = -1, -1
-    face, weights = np.empty(len(points), np.int64), np.empty_like(points)
+    face, weights = np.zeros(len(points), np.int64), np.zeros_like(points)
+    is_left = used_vertices(inputs[is_open], len(points))
 
-    def search(is_wanted: Bools, is_offered: Bools, features: Floats, wanted: Floats) -> None:
-        faces = np.flatnonzero(is_offered) if is_offered.any() else np.arange(len(is_offered))
-        is_whole, rows = len(faces) == len(is_offered), np.flatnonzero(is_wanted)
-        offered = clean.faces if is_whole else clean.faces[faces]
-        is_connected = np.ptp(clean.piece[offered[:, 0]]) == 0
-        locator = SurfaceLocator(clean.vertices, offered, features)
-        locator.ready_to_search(quick=is_connected)
+    def search(is_wanted: Bools, offer: Callable[[], _Offer], features: Floats) -> None:
+        if len(rows := np.flatnonzero(is_wanted & is_left)) == 0:
+            return
+        faces, locator, quick = offer()
 
         def place(rows: Ints) -> None:
-            found, weights[rows] = locator.closest(points[rows], wanted[rows], quick=is_connected)
+            found, weights[rows] = locator.closest(points[rows], features[rows], quick=quick)
             face[rows] = faces[found]
 
         in_parallel([partial(place, rows[chunk]) for chunk in chunks(len(rows))])
 
-    normals = source.surface.carry(SHEET_WEIGHT * source.descriptors.fine.normals)
-    for index, faces in enumerate(layers.faces):
-        if (is_wanted := (layer == index) & (counterpart < 0)).any():
-            search(is_wanted, faces, normals, SHEET_WEIGHT * carried.normals)
-    if on_ground.any():
-        search(on_ground, clean.is_ground[clean.faces[:, 0]], normals[:, :0], points[:, :0])
-    if (counterpart >= 0).any():
-        pieces = PIECE_WEIGHT * clean.piece[:, None], PIECE_WEIGHT * counterpart[:, None]
-        search(counterpart >= 0, np.isin(clean.face_piece, counterpart), *pieces)
-    return face, weights
+    normals = SHEET_WEIGHT * carried.normals
+    for index in range(len(source.layers.faces)):
+        search((layer == index) & (counterpart < 0), partial(layers.offer, index), normals)
+    is_ground, nothing = clean.is_ground[clean.faces[:, 0]], clean.vertices[:, :0]
+    search(on_ground, partial(_offer, clean, is_ground, nothing), points[:, :0])
+    is_twin, pieces = np.isin(clean.face_piece, counterpart), PIECE_WEIGHT * clean.piece[:, None]
+    search(
+        counterpart >= 0,
+        partial(_offer, clean, is_twin, pieces),
+        PIECE_WEIGHT * counterpart[:, None],
+    )
+    triangle, weights = clean.on_input(face, weights)
+    return Placement(triangle[inputs], weights.take(inputs, axis=0))
+
+
+def _offer(clean: CleanMesh, is_offered: Bools, features: Floats) -> _Offer:
+    """Of all faces, if none is offered (g,)."""
+    faces = np.flatnonzero(is_offered) if is_offered.any() else np.arange(len(is_offered))
+    offered = clean.faces if len(faces) == len(is_offered) else clean.faces[faces]
+    is_connected = bool(np.ptp(clean.piece[offered[:, 0]]) == 0)
+    locator = SurfaceLocator(clean.vertices, offered, features)
+    locator.ready_to_search(quick=is_connected)
+    return _Offer(faces, locator, is_connected)
 
 
 def _carried_by_feet(target: PreparedShape, carried: Carried) -> Floats:

@@ -11,6 +11,7 @@ from ..arrays import Floats, Ints, distinct_rows, dot, group_ranges, group_sums,
 from ..geometry.graphs import components
 from ..geometry.triangles import (
     edges_and_face_counts,
+    marked_corners,
     positions_in,
     vertex_normals_and_areas,
     without_unused,
@@ -57,7 +58,9 @@ def cut_out(shape: PreparedShape, tip: int) -> LimbEnd | None:
         return None
     depths = from_tip[surface.anchor_corners[:, 0]]
     is_near = (depths < RADIUS) & ~surface.is_prop[mesh.piece]
-    vertices, faces = without_unused(mesh.faces[is_near[mesh.faces].any(axis=1)], len(is_near))
+    vertices, faces = without_unused(
+        mesh.faces[marked_corners(is_near, mesh.faces) > 0], len(is_near)
+    )
     longest = LONGEST_EDGE * depths[vertices].clip(FINE_WITHIN, RADIUS) / FINE_WITHIN
     points = mesh.vertices[vertices] * surface.scale
     points, faces = split_long_edges(points, faces, longest, MOST_ADDED)
@@ -72,7 +75,7 @@ def cut_out(shape: PreparedShape, tip: int) -> LimbEnd | None:
         points, eps=0.5, distance_upper_bound=FARTHEST_PIECE
     )
     depth = np.append(from_tip[around], np.inf)[nearest]
-    used, faces = without_unused(faces[(depth < RADIUS)[faces].all(axis=1)], len(points))
+    used, faces = without_unused(faces[marked_corners(depth < RADIUS, faces) == 3], len(points))
     rim = np.flatnonzero(depth[used] > RADIUS - RIM)
     stand_in = positions_in(used, len(points))[stand_in[: len(vertices)]]
     kept = stand_in >= 0

@@ -1,12 +1,12 @@
 """Which parts of the target are fitted again, and to which of the source's."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..parallel import in_parallel
 from ..registration.misfit import Misfit
 from ..registration.shape_pair import ShapePair
 from ..shape.limbs import tips
@@ -32,26 +32,26 @@ class _Examined(NamedTuple):
         return len(self.digits.lengths)
 
 
-def fit_regions(
+def region_fits(
     pair: ShapePair, partners: Ints, points: Floats, face_marks: Ints, misfit: Misfit | None
-) -> list[RegionFit]:
-    """The body's map has the coarse patches at `partners`, and the clean vertices at `points`.
+) -> list[Callable[[], RegionFit | None]]:
+    """Independent steps, the longest first.
 
-    A limb whose end has next to no `misfit` is left as it is.
+    The body's map has the coarse patches at `partners`, and the clean vertices at `points`. A limb
+    whose end has next to no `misfit` is left as it is.
     """
     source, target = pair.descriptors
     landmarks = np.vstack([pair.pins.inputs, face_marks])
-    steps, source_tips = (
-        [partial(fit_faces, pair.source, pair.target, landmarks, points)],
-        tips(source),
-    )
+    steps: list[Callable[[], RegionFit | None]]
+    steps = [partial(fit_faces, pair.source, pair.target, landmarks, points)]
+    source_tips = tips(source)
     for tip in tips(target):
         end = np.flatnonzero(target.distances[tip] < LIMB_END)
         # Two hands that are fused have one tip, and half of it belongs elsewhere.
         gaps = np.quantile(source.distances[np.ix_(source_tips, partners[end])], MOST, axis=1)
         if gaps.min() < SAME_LIMB and (misfit is None or misfit.score(end) > CLOSE_FIT):
             steps.append(partial(_limb_end, pair, source_tips[gaps.argmin()], tip, points))
-    return list(filter(None, in_parallel(steps)))
+    return steps
 
 
 def _limb_end(pair: ShapePair, source_tip: int, tip: int, points: Floats) -> RegionFit | None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Ints
 from ..findings import Code
 from ..geometry.graphs import components
 from ..geometry.triangles import used_vertices
@@ -21,19 +22,13 @@ def as_modeled(mesh: Mesh, cleaned: CleanMesh) -> CleanMesh:
     if any(repair.code == Code.GAPS for repair in cleaned.repairs):
         cleaned = clean(mesh, "mesh", bridge_gaps=False)
     tails, count = cleaned.faces.ravel(), len(cleaned.vertices)
-    sides = shared_sides(cleaned.faces, count)
-    ends = sides + np.where(sides % 3 == 2, -2, 1)
-    is_opposed = (tails[sides[:, 0]] != tails[sides[:, 1]])[:, None]
-    others = np.column_stack([sides[:, 1], ends[:, 1]])
-    others = np.where(is_opposed, others[:, ::-1], others)
-    own = np.column_stack([sides[:, 0], ends[:, 0]])
-    fan = components(np.column_stack([own.ravel(), others.ravel()]), len(tails))
+    fan = _fans(cleaned.faces, count)
 
     # One fan keeps each vertex, and the others get copies.
-    vertex_of_fan, fan_of_vertex = np.empty(fan.max() + 1, np.int64), np.empty(count, np.int64)
-    vertex_of_fan[fan], fan_of_vertex[tails] = tails, fan
-    extra = np.flatnonzero(fan_of_vertex[vertex_of_fan] != np.arange(len(vertex_of_fan)))
-    copied = np.concatenate([np.arange(count), vertex_of_fan[extra]])
+    vertex_of_fan, fan_of_vertex = tails.copy(), np.empty(count, np.int64)
+    fan_of_vertex[tails] = fan
+    extra = np.unique(fan[fan_of_vertex[tails] != fan])
+    copied = np.concatenate([np.arange(count), tails[extra]])
     vertex_of_fan[extra] = count + np.arange(len(extra))
     faces = vertex_of_fan[fan].reshape(-1, 3)
 
@@ -50,3 +45,17 @@ def as_modeled(mesh: Mesh, cleaned: CleanMesh) -> CleanMesh:
         vertex_of_input=vertex_of_input,
         input_vertex=cleaned.input_vertex[copied],
     )
+
+
+def _fans(faces: Ints, vertex_count: int) -> Ints:
+    """(3 f,) for each corner, the one that stands for all that join it around their vertex."""
+    one, other = shared_sides(faces, vertex_count).T
+    is_opposed = np.not_equal(*faces.take([one, other]))  # As all are but on a Möbius strip's seam.
+    one, other, corners = one[is_opposed], other[is_opposed], np.arange(faces.size)
+    ahead, following = np.roll(corners.reshape(-1, 3), -1, axis=1).ravel(), corners.copy()
+    following[one], following[other] = ahead[other], ahead[one]
+    # The last corner of an open fan wins, or else the lowest. Each round looks twice as far.
+    lowest = corners - faces.size * (following == corners)
+    while ((farther := lowest.take(following)) < lowest).any():
+        lowest, following = np.minimum(lowest, farther), following.take(following)
+    return np.where(lowest < 0, lowest + faces.size, lowest)

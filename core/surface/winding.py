@@ -55,7 +55,7 @@ def shared_sides(faces: Ints, vertex_count: int) -> Ints:
     """(p, 2) for each edge that has two faces, the corner of each at which that side starts."""
     tails, heads = faces.ravel(), faces[:, [1, 2, 0]].ravel()
     keys = pair_keys(np.minimum(tails, heads), np.maximum(tails, heads), vertex_count)
-    order = np.argsort(keys)
+    order = np.argsort(keys, kind="stable")  # Quicker, since they are nearly in order.
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     starts = starts[np.diff(starts, append=len(keys)) == 2]
     return np.column_stack([order[starts], order[starts + 1]])

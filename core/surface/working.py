@@ -27,8 +27,8 @@ MAX_VERTICES = 6500
 REDUCED_VERTICES = 5000
 MIN_VERTICES = 200  # Any real surface has ten times as many once its long edges are split.
 # Larger meshes get one rough reduction first, which spares them the relaxation at full size.
-ROUGH_ABOVE = 100_000
-ROUGH_VERTICES = 25_000
+ROUGH_VERTICES = 4 * REDUCED_VERTICES
+ROUGH_ABOVE = 2 * ROUGH_VERTICES
 LONGEST_EDGE = 0.032  # Twice the edge of an even mesh of REDUCED_VERTICES and unit area.
 
 
