@@ -69,8 +69,8 @@ def fit_source(
 
     pulls *= parts.is_skin & is_shared
     wrapper = Wrapper(source, target, pulls, is_pinned & (pulls == 1), stiffness)
-    smooth = wrapper.wrapped(start._replace(is_laid=is_laid), ~parts.is_skin)
-    fitted, similarities, _, is_laid = untangled(wrapper, smooth)
+    start = wrapper.wrapped(start._replace(is_laid=is_laid), ~parts.is_skin)
+    fitted, similarities, _, is_laid = untangled(wrapper, start)
     if finer is not None:
         triangle, barycentric = SurfaceLocator(finer.vertices, finer.faces).closest(fitted[is_laid])
         fitted[is_laid] = interpolate(finer.vertices, finer.faces[triangle], barycentric)

@@ -56,7 +56,7 @@ class PolygonMesh:
     @cached_property
     def edges(self) -> Ints:
         """(e, 2) edges of the welded triangles."""
-        triangles = self.welded[self.triangles]
+        triangles = self.locator.faces
         return unique_edges(triangles[proper_faces(triangles)])
 
     @cached_property
@@ -83,7 +83,7 @@ class PolygonMesh:
     @cached_property
     def relaxer(self) -> Relaxer:
         """For the welded vertices."""
-        return Relaxer(self.vertices, self.welded[self.triangles])
+        return Relaxer(self.vertices, self.locator.faces)
 
     @cached_property
     def size(self) -> float:
@@ -93,7 +93,10 @@ class PolygonMesh:
     @cached_property
     def locator(self) -> SurfaceLocator:
         """Walks over the welded triangles."""
-        return SurfaceLocator(self.vertices, self.welded[self.triangles])
+        has_seams = (self.welded != np.arange(len(self.welded))).any()
+        return SurfaceLocator(
+            self.vertices, self.welded[self.triangles] if has_seams else self.triangles
+        )
 
 
 def from_triangles(vertices: Floats, triangles: Ints) -> PolygonMesh:

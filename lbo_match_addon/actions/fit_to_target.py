@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import bpy
 import numpy as np
 from bpy.types import Collection, Mesh, Object, ShapeKey
 
+from ... import core
 from ...core import Match, MeshError
 from ...core.arrays import Bools, Floats, Ints
 from ...core.geometry.rotations import transformed
@@ -64,9 +66,36 @@ class Fit:
     origins: Ints
 
 
+class _Goal(NamedTuple):
+    """The target as it is shown, in the terms of `fit_source`."""
+
+    carrier: Carrier
+    finer: core.Mesh | None
+    on_source: Bools | None
+    pins: tuple[Ints, Floats]
+    stored_vertices: Ints  # Of the carrier's source.
+
+
 def fit(root: Object, in_place: bool = False, stiffness: float = 1, leave_out: str = "") -> Fit:
     """Fit the source of a target's match to the target as it is posed now. Changes nothing."""
     source, target, match = load_match(root)
+    origins, on_target = source.member_numbers()[match.nearest_vertex], match.target_has_counterpart
+    carrier, finer, on_source, pins, stored = _as_shown(source, target, match)
+    del match  # Between dense meshes, each of these steps holds hundreds of megabytes.
+    left_out = _left_out(source, leave_out)[stored] if leave_out else None
+    try:
+        vertices = fit_source(carrier, finer, on_source, FitOptions(stiffness, left_out, pins))
+    except MeshError as error:
+        raise UserError(f'Cannot fit "{source.name}": {error} Leave less out') from error
+    del carrier
+    vertices, images = np.split(vertices, [source.vertex_count])
+    if in_place:
+        vertices = moved_rigidly_onto(vertices, read_character(source).own().vertices)
+    place = source.frame if in_place else root
+    return Fit(source, target, place, read_rest(source), vertices, images, on_target, origins)
+
+
+def _as_shown(source: Character, target: Character, match: Match) -> _Goal:
     modifier_map = JoinedModifierMap(read_character(target))
     shown = modifier_map.surface.shown()
     carrier = make_carrier(
@@ -87,23 +116,9 @@ def fit(root: Object, in_place: bool = False, stiffness: float = 1, leave_out: s
         raise UserError(
             f'No face of "{target.name}" has a counterpart. Add landmarks and match again'
         )
-    pins = match.landmarks
-    options = FitOptions(
-        stiffness,
-        _left_out(source, leave_out)[carrier.stored_vertices] if leave_out else None,
-        (pins[:, 0], modifier_map.to_own(shown.vertices)[pins[:, 1]]),
-    )
-    try:
-        vertices = fit_source(shared, finer, on_source, options)
-    except MeshError as error:
-        raise UserError(f'Cannot fit "{source.name}": {error} Leave less out') from error
-    vertices, images = np.split(vertices, [source.vertex_count])
-    if in_place:
-        vertices = moved_rigidly_onto(vertices, read_character(source).own().vertices)
-    place = source.frame if in_place else root
-    origins = source.member_numbers()[match.nearest_vertex]
-    shared_part = match.target_has_counterpart
-    return Fit(source, target, place, read_rest(source), vertices, images, shared_part, origins)
+    marked, goals = match.landmarks.T
+    pins = marked, modifier_map.to_own(shown.vertices)[goals]
+    return _Goal(shared, finer, on_source, pins, carrier.stored_vertices)
 
 
 def _left_out(source: Character, group: str) -> Floats:

@@ -44,7 +44,7 @@ def transfer(targets: Sequence[Object], options: Options) -> list[Report]:
         step()
     for obj in receivers:
         obj.data.update()
-    return [job.report for job in jobs]
+    return [job.closed() for job in jobs]
 
 
 def _job(root: Object, options: Options) -> TransferJob:

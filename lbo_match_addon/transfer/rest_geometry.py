@@ -55,8 +55,8 @@ def read_polygons(character: Character, vertices: Floats) -> PolygonMesh:
         pieces.append(
             (
                 read_corner_vertices(obj.data).astype(np.int64) + vertex.start,
-                read_triangle_corners(obj.data) + corner.start,
-                triangle_faces.astype(np.int64) + face.start,
+                read_triangle_corners(obj.data).astype(np.int32) + corner.start,
+                triangle_faces + face.start,
             )
         )
     polygons = PolygonMesh(vertices, *map(np.concatenate, zip(*pieces, strict=True)))

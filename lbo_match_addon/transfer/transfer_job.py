@@ -76,6 +76,11 @@ class TransferJob:
         """(n,) the same for shape keys, which would tear the mesh if they stopped at once."""
         return self.strength * fading(self.carrier.target, self.is_reached)
 
+    def closed(self) -> Report:
+        """Its receivers refer back to it, which would keep every array until a collection."""
+        self.receivers.clear()
+        return self.report
+
     def on_domain(self, domain: str, strength: Floats) -> Floats:
         """From the target's vertices to its corners or faces."""
         mesh = self.carrier.target
