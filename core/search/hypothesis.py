@@ -11,6 +11,7 @@ from ..registration.misfit import Misfit
 from ..registration.pairing import Pairing
 from ..registration.tears import TORN_BEYOND
 from ..scans.one_way_fit import OneWayFit
+from ..shape.descriptors import PRECISE_FUNCTIONS
 from ..shape.preparation import PreparedShape
 from .coefficients import ENERGY
 from .evidence import Evidence, Side, gather_evidence
@@ -18,8 +19,14 @@ from .features import features_of
 from .priors import Stance, face_prior, stance_of
 
 RIGID_MISFIT = -1.9  # A person back to front leaves -1.7.
-SAME_SPECTRUM = 0.045  # The mean log ratio of eigenvalues. A pose changes them by less.
+SAME_SPECTRUM = 0.045  # A pose leaves a smaller `spectral_distance`.
 UNCROWDED = 35.0  # The sixth eigenvalue of a person.
+
+
+def spectral_distance(source: PreparedShape, target: PreparedShape) -> float:
+    """The mean log ratio of their first eigenvalues."""
+    own, other = (shape.spectrum.eigenvalues[:PRECISE_FUNCTIONS] for shape in (source, target))
+    return float(np.abs(np.log(own / other)).mean())
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +51,8 @@ class Hypothesis:
     @property
     def is_isometry(self) -> bool:
         """Whether rigid nodes fit closely, and the spectra agree: one body in two poses."""
-        source, target = (shape.spectrum.eigenvalues[:30] for shape in (self.source, self.target))
         score = self.misfit.score() if self.misfit and self.fit.growth is None else np.inf
-        return score < RIGID_MISFIT and bool(np.abs(np.log(source / target)).mean() < SAME_SPECTRUM)
+        return score < RIGID_MISFIT and spectral_distance(self.source, self.target) < SAME_SPECTRUM
 
     @property
     def scale(self) -> float:

@@ -10,16 +10,19 @@ from ...registration.arap_icp import ArapICP, coarse_fit
 from ...registration.fit import Fit
 from ...registration.pairing import SAME_BELOW, Pairing
 from ...registration.shape_pair import ShapePair
-from ..hypothesis import Hypothesis
+from ..hypothesis import Hypothesis, spectral_distance
 from ..priors import landmark_prior
 from ..ranking import Ranking
 from ..screening import screened
 
+UNLIKE_SPECTRUM = 0.09  # Beyond this `spectral_distance`, growing nodes always do as well.
 CONTENDERS = 3
 CONTENTION = 0.12
 
 
 def isometric(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesis]:
+    if spectral_distance(pair.source, pair.target) > UNLIKE_SPECTRUM:
+        return []
     starts = pair.memoized(spectral_starts, progress=progress.between(0, 0.5))
     return rigidly_from(pair, starts, progress.between(0.5, 1))
 
