@@ -22,9 +22,9 @@ _helping = 0  # Threads that we started, less those that only wait for them.
 
 
 @contextmanager
-def without_threads(*, unless: bool = False) -> Iterator[None]:
-    """For a host that does not support threads, or work too small for them. Also a decorator."""
-    token = _is_allowed.set(unless and _is_allowed.get())
+def without_threads() -> Iterator[None]:
+    """For a host that does not support threads. Also a decorator."""
+    token = _is_allowed.set(False)
     try:
         yield
     finally:

@@ -26,6 +26,11 @@ def neighbor_means(edges: Ints, count: int, *, with_own: bool = False) -> sparse
     rings = symmetric_graph(edges, np.ones(len(edges)), count)
     if with_own:
         rings = rings + sparse.eye_array(count, format="csr")
+    return row_means(rings)
+
+
+def row_means(rings: sparse.csr_array) -> sparse.csr_array:
+    """The same pattern, with equal entries that add up to 1 in each row."""
     sizes = np.diff(rings.indptr)
     return sparse.csr_array((1 / sizes.repeat(sizes), rings.indices, rings.indptr), rings.shape)
 

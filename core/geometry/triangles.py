@@ -70,7 +70,7 @@ def vertex_normals_and_areas(vertices: Floats, faces: Ints) -> tuple[Floats, Flo
 def face_sides(faces: Ints) -> tuple[Ints, Ints]:
     """(3 f,) the vertices at which each face's sides start and end, in 32 bits to save memory."""
     tails = faces.astype(np.int32, order="C")
-    return tails.ravel(), np.roll(tails, -1, axis=1).ravel()
+    return tails.ravel(), tails.take([1, 2, 0], axis=1).ravel()
 
 
 def edge_uses(faces: Ints, vertex_count: int) -> sparse.csr_array:

@@ -5,7 +5,7 @@ rotations suggests a pairing, in which a hat or a tail may stay single.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -14,6 +14,7 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Floats, Ints, distinct_rows, dot, length
 from ..geometry.rotations import nearest_rotations
 from ..linear.dense import squared_distances
+from ..parallel import in_parallel
 from ..registration.pairing import Pairing
 from ..registration.shape_pair import ShapePair
 from ..registration.tears import tearing
@@ -57,9 +58,9 @@ def limb_guesses(pair: ShapePair) -> list[Guess]:
     distinct_tips: dict[bytes, TipPairs] = {}
     for tips in sorted(suggested, key=lambda tips: -tips.agreement):
         distinct_tips.setdefault(tips.source_tips.tobytes() + tips.target_tips.tobytes(), tips)
-    screened = [
-        (tips, between_tips(*shapes, tips)) for tips in list(distinct_tips.values())[:SCREENED]
-    ]
+    best = list(distinct_tips.values())[:SCREENED]
+    pairings = in_parallel([partial(between_tips, *shapes, tips) for tips in best])
+    screened = list(zip(best, pairings, strict=True))
     screened.sort(
         key=lambda entry: _roughness(*shapes, entry[1]) - AGREEMENT_WEIGHT * entry[0].agreement
     )

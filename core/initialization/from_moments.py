@@ -6,6 +6,7 @@ looks like the source's function j.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..arrays import Floats, Ints
 from ..linear.dense import nearest_orthonormal, product
 from ..paper.cost import automatic_alpha, cost_table
 from ..paper.search import all_signs, search
+from ..parallel import in_parallel
 from ..registration.shape_pair import ShapePair
 from ..shape.descriptors import MOMENT_FUNCTIONS
 from ..shape.preparation import PreparedShape
@@ -32,7 +34,8 @@ CROSSING_WEIGHT = 100.0  # Brings the gradient moments, which tell left from rig
 
 def moment_guesses(pair: ShapePair) -> list[Guess]:
     upsampler, maps = Upsampler(pair), pair.unpinned.memoized(_all_functional_maps)
-    return [Guess(upsampler.pairing(matrix), is_rough=True) for matrix in maps]
+    pairings = in_parallel([partial(upsampler.pairing, matrix) for matrix in maps])
+    return [Guess(pairing, is_rough=True) for pairing in pairings]
 
 
 def _all_functional_maps(pair: ShapePair) -> list[Floats]:

@@ -1,15 +1,18 @@
 """From a small functional map to a pairing of patches: ZoomOut (Melzi et al.), with orientation."""
 
+from functools import partial
+
 import numpy as np
 
 from ..arrays import Floats, dot, normalized
 from ..linear.dense import nearest_orthonormal, product, squared_distances
+from ..parallel import in_parallel
 from ..progress import Progress
 from ..registration.pairing import Pairing, distinct
 from ..registration.shape_pair import ShapePair
 from ..shape.descriptors import Descriptors
 
-SIZES = (22, 28, 34, 40)  # With longer steps, maps between unlike bodies stay slid.
+SIZES = (24, 32, 40)  # With longer steps, maps between unlike bodies stay slid.
 SPARE_FUNCTIONS = 4  # The target offers this many more, since their order may differ.
 # Beside a mean squared difference of the functions, which is 2 for unrelated points.
 ORIENTATION_WEIGHT = 0.15
@@ -43,7 +46,7 @@ class Upsampler:
         for step, size in enumerate(SIZES):
             progress("Upsampling candidates", step / len(SIZES))
             kept = distinct(pairings, *shapes, MERGED_BELOW)
-            scored = [self._improved(pairings[index], size) for index in kept]
+            scored = in_parallel([partial(self._improved, pairings[i], size) for i in kept])
             pairings = self._contenders(scored)
         return pairings
 

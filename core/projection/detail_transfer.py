@@ -33,7 +33,7 @@ def carry_detail(
     """
     surface, carry = source.surface, target.surface.carry
     locator = SurfaceLocator(surface.vertices, surface.faces)
-    triangle, weights = locator.walk(moved, locator.face_at(partners))
+    triangle, weights = locator.walk(moved, locator.face_toward(partners, moved))
     table = np.hstack([surface.vertices, source.descriptors.fine.normals])
     landed = carry(interpolate(table, surface.faces[triangle], weights))
     frames = carry(frames).astype(np.float32)

@@ -11,7 +11,7 @@ from ..arrays import Bools, Floats, Ints, bell
 from ..geometry.closest import SurfaceLocator
 from ..geometry.rotations import best_similarity
 from ..geometry.triangles import chunks, used_vertices
-from ..parallel import in_parallel, without_threads
+from ..parallel import in_parallel
 from ..regions.region_fit import RegionFit
 from ..regions.second_level import region_fits
 from ..registration.final_fit import FinalFit
@@ -27,7 +27,6 @@ from .placement import Placement
 
 SHEET_WEIGHT = 0.01  # Normals, as a length, keep a point on its own side where limbs touch.
 PIECE_WEIGHT = 100.0  # Puts pieces so far apart in the search that none is taken for another.
-MANY_VERTICES = 15_000  # With fewer, threads would only wait for the interpreter here.
 FOOT_SAMPLES, FOOT_HEIGHT = 2000, 0.15
 
 
@@ -69,8 +68,7 @@ def place_by_fit(pair: ShapePair, fit: FinalFit, face_marks: Ints) -> Landing:
     moved, shape = fit.vertices, target.descriptors
     frames = fit.nodes.stretches(shape.limb_axes)[shape.coarse.of_vertex] @ moved.rotations
     carried = carry_detail(source, target, moved.pairing.to_source, moved.points, frames)
-    with without_threads(unless=len(carried.points) > MANY_VERTICES):
-        return land_with_regions(pair, fit.nodes.pairing.to_source, carried, face_marks, fit.misfit)
+    return land_with_regions(pair, fit.nodes.pairing.to_source, carried, face_marks, fit.misfit)
 
 
 def land_with_regions(

@@ -17,6 +17,7 @@ from ..linear.iterative import conjugate_gradients
 from ..shape.patches import Patches
 
 SHORT_EDGE = 0.2  # An edge counts as at least this long, squared and relative to its patches' area.
+SOFT_TOLERANCE = 0.03  # What one solve leaves, the next takes up.
 
 Solver: TypeAlias = Callable[[Floats, Floats], Floats]  # Takes the forces and a first guess.
 
@@ -105,4 +106,4 @@ class Deformer:
         entries = -2 * stiffness * self._weights
         entries[self._is_own] = self._masses - np.add.reduceat(entries, ring.indptr[:-1])
         system = sparse.csr_array((entries, ring.indices, ring.indptr), ring.shape)
-        return partial(conjugate_gradients, system)
+        return partial(conjugate_gradients, system, tolerance=SOFT_TOLERANCE)

@@ -16,9 +16,9 @@ from .pairing import Pairing
 from .pins import Pins
 
 # Stiffness falls, so that the fit first slides as a whole and then settles into the details.
-COARSE_STIFFNESS = [3e-3, 3e-3, 1e-3, 3e-4]
+COARSE_STIFFNESS = [3e-3, 1e-3, 3e-4]
 FINE_STIFFNESS = 1e-4
-UNTWISTING_BLUR = (8, 4, 2, 1)  # Rings; thin limbs take their twist from the trunk.
+UNTWISTING_BLUR = (8, 4, 2)  # Rings; thin limbs take their twist from the trunk.
 SOLVES_PER_PAIRING = 2
 # Goals pull fully along the normal, and by this share across it, so that the surface can slide.
 COARSE_GRIP, FINE_GRIP = 0.3, 0.05

@@ -30,13 +30,13 @@ _POLISH = Schedule(
 RIGID = Schedules(
     trial=Schedule(steps=4, stride=4),
     after_roll=Schedule(steps=3, stride=4, step_factor=LONG_STEP),
-    final=(replace(_POLISH, steps=2, stride=1),),
+    final=(replace(_POLISH, steps=2),),
 )
 # Unlike shapes share no fine curvature, and have further to slide.
 _GROWING = Schedule(steps=4, stiffness=(1e-2, 4e-3), stride=4, details=(1, 2), reach=0.02)
 GROWING = Schedules(
     trial=replace(_GROWING, steps=5),
-    after_roll=replace(_GROWING, stiffness=(6e-3, 4e-3), step_factor=LONG_STEP),
+    after_roll=replace(_GROWING, steps=3, stiffness=(6e-3, 4e-3), step_factor=LONG_STEP),
     final=(
         replace(_GROWING, steps=6, stiffness=(5e-3, 1e-3), stride=3, step_factor=LONG_STEP),
         replace(_POLISH, details=(0, 1, 2), detail_weight=0.01, reach=_GROWING.reach),

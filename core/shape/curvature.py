@@ -11,6 +11,7 @@ from .patches import Patches
 
 # Diffusion times at unit area; on a person, about the size of a fingertip, a nose and a knee.
 TIMES = (1e-5, 7e-5, 1.5e-3)
+LATER_TOLERANCE = 0.02  # A further step starts from the last, and so nearer its goal.
 STRONG_CURVATURE = 10.0  # Beyond it, curvature counts logarithmically, lest fingers drown the rest.
 
 
@@ -29,10 +30,10 @@ def curvature_bands(
 
     def diffused(amounts: Floats, system: sparse.csr_array, steps: int) -> Floats:
         """From integrals around the vertices to values at them."""
-        for _ in range(steps):
-            values = conjugate_gradients(system, amounts[:, None], np.zeros((len(areas), 1)))[:, 0]
-            amounts = areas * values
-        return values
+        values = conjugate_gradients(system, amounts[:, None], np.zeros((len(areas), 1)))
+        for _ in range(steps - 1):
+            values = conjugate_gradients(system, areas[:, None] * values, values, LATER_TOLERANCE)
+        return values[:, 0]
 
     mean = dot(stiffness @ fine.points, fine.normals) / (2 * STRONG_CURVATURE)
     gaussian = _angle_defects(surface) / STRONG_CURVATURE**2

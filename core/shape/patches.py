@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, group_means, group_totals, normalized, pair_keys
 from ..geometry.bands import narrow_numbers
-from ..geometry.graphs import length_graph, nearest_close_seed, neighbor_means
+from ..geometry.graphs import length_graph, nearest_close_seed, row_means
 from ..geometry.sampling import cell_centers, even_seeds
 
 RELAXATIONS = 3
@@ -58,7 +58,7 @@ class Patches:
     @cached_property
     def _averaging(self) -> sparse.csr_array:
         """Sparse (m, m) that replaces each value by the mean over its patch and the neighbors."""
-        return neighbor_means(self.edges, len(self), with_own=True)
+        return row_means(self.neighborhoods)
 
     def blurred(self, values: Floats, rings: int) -> Floats:
         """`values` (m, ...) averaged over that many rings of neighbors."""

@@ -1,6 +1,6 @@
 """The work that depends on one shape alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -95,27 +95,19 @@ def prepare(mesh: Mesh | PreparedShape, *, name: str = "mesh") -> PreparedShape:
 def prepared(
     mesh: Mesh | PreparedShape, name: str, progress: Progress = SILENT, *, is_second: bool = False
 ) -> PreparedShape:
-    """The second of two shapes that are prepared at once takes its steps in another order."""
+    """The second of two shapes that are prepared at once takes its steps in another order.
+
+    Like steps would wait for the interpreter's lock, which a spectrum hardly needs.
+    """
     if isinstance(mesh, PreparedShape):
         return mesh
     progress(f"Cleaning the {name}")
     mesh = checked(mesh, name)
     cleaned = clean(mesh, name)
-    progress(f"Resampling the {name}", 0.2)
-    resampled, head = both(
-        partial(_surface_and_layers, cleaned, name), lambda: find_head(as_modeled(mesh, cleaned))
-    )
-    surface, layers = resampled
-    progress(f"Analyzing the {name}", 0.5)
-    stiffness, areas = laplacian(surface.vertices, surface.faces)
-    solve = partial(_spectrum, stiffness, areas, PRECISE_FUNCTIONS, ROUGH_FUNCTIONS, name)
-    trace = partial(outline, surface, stiffness, areas)
-    # Two outlines would wait for the interpreter's lock, which a spectrum hardly needs.
-    spectrum, known = both(trace, solve)[::-1] if is_second else both(solve, trace)
-    progress(f"Measuring the {name}", 0.75)
-    moments = standard_moments(surface.faces, spectrum, Settings())
-    descriptors = describe(known, surface.faces, stiffness, spectrum)
-    return PreparedShape(mesh, cleaned, surface, layers, spectrum, moments, descriptors, head)
+    analyze = partial(_analyzed, mesh, cleaned, name, progress, is_second)
+    look = partial(_head, mesh, cleaned)
+    shape, head = both(look, analyze)[::-1] if is_second else both(analyze, look)
+    return replace(shape, head=head)
 
 
 def prepared_pair(
@@ -132,6 +124,27 @@ def prepared_pair(
         ]
     )
     return source, target
+
+
+def _head(mesh: Mesh, cleaned: CleanMesh) -> Head | None:
+    return find_head(as_modeled(mesh, cleaned))
+
+
+def _analyzed(
+    mesh: Mesh, cleaned: CleanMesh, name: str, progress: Progress, is_second: bool
+) -> PreparedShape:
+    """All but the head."""
+    progress(f"Resampling the {name}", 0.2)
+    surface, layers = _surface_and_layers(cleaned, name)
+    progress(f"Analyzing the {name}", 0.5)
+    stiffness, areas = laplacian(surface.vertices, surface.faces)
+    solve = partial(_spectrum, stiffness, areas, PRECISE_FUNCTIONS, ROUGH_FUNCTIONS, name)
+    trace = partial(outline, surface, stiffness, areas)
+    spectrum, known = both(trace, solve)[::-1] if is_second else both(solve, trace)
+    progress(f"Measuring the {name}", 0.75)
+    moments = standard_moments(surface.faces, spectrum, Settings())
+    descriptors = describe(known, surface.faces, stiffness, spectrum)
+    return PreparedShape(mesh, cleaned, surface, layers, spectrum, moments, descriptors, None)
 
 
 def _surface_and_layers(mesh: CleanMesh, name: str) -> tuple[WorkingSurface, Layers]:

@@ -43,7 +43,7 @@ def split_long_edges(
     while len(faces) and len(vertices) < limit:
         lengths = side_lengths(vertices, faces)
         at_corners = allowed.take(faces)
-        is_long = lengths > (at_corners + np.roll(at_corners, -1, axis=1)) / 2
+        is_long = lengths > (at_corners + at_corners.take([1, 2, 0], axis=1)) / 2
         if not is_long.any():
             break
         splits = is_long.any(axis=1)

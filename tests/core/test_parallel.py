@@ -61,13 +61,6 @@ def test_a_host_can_forbid_threads(three_cores):
     assert len(set(in_parallel([threading.get_ident] * 2))) == 2
 
 
-def test_large_work_gets_threads_only_where_the_host_allows_them(three_cores):
-    with without_threads(unless=True):
-        assert len(set(in_parallel([threading.get_ident] * 2))) == 2
-    with without_threads(), without_threads(unless=True):
-        assert len(set(in_parallel([threading.get_ident] * 2))) == 1
-
-
 def test_the_match_is_the_same_on_any_number_of_cores_and_reports_from_one_thread(monkeypatch):
     found, threads = [], set()
     for cores in 1, 4:

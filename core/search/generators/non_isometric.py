@@ -6,12 +6,14 @@ pairing raises: each is noisy, and they seldom err together.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ...arrays import Floats, dot, length
 from ...geometry.rotations import transformed
 from ...initialization.sources import FURTHER_SOURCES, Source, guess_pairings
+from ...parallel import in_parallel
 from ...progress import Progress
 from ...registration.affine_icp import Morph, Morphs, whole_body_icp
 from ...registration.arap import edge_weights
@@ -37,9 +39,9 @@ NOISE_FLOOR = 1e-3
 
 def non_isometric(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
     starts = [each.pairing for each in known if each.is_registered and not each.one_way]
-    starts += pair.memoized(spectral_starts, progress=progress.between(0, 0))
-    starts += guess_pairings(pair, FURTHER_SOURCES, progress.between(0, 0.1))
-    return affinely_from(pair, starts, progress.between(0.1, 1), FURTHER_SOURCES)
+    starts += pair.memoized(spectral_starts, progress=progress.between(0, 0.15))
+    starts += guess_pairings(pair, FURTHER_SOURCES, progress.between(0.15, 0.25))
+    return affinely_from(pair, starts, progress.between(0.25, 1), FURTHER_SOURCES)
 
 
 def affinely_from(
@@ -63,20 +65,22 @@ def morphed(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[
             "non-isometric", pair.source, pair.target, morphs.as_fit(target), score, penalty
         )
 
-    begun = []
-    for index in distinct(starts, source, target, DISTINCT_BEYOND):
-        progress("Morphing candidates", 0.6 * index / len(starts))
-        penalty = landmark_prior(pair, starts[index], is_rigid=False)
-        begun.append((icp.begin(starts[index]), penalty))
+    progress("Morphing candidates")
+    starts = [starts[index] for index in distinct(starts, source, target, DISTINCT_BEYOND)]
+    penalties = [landmark_prior(pair, start, is_rigid=False) for start in starts]
+    begun = zip(
+        in_parallel([partial(icp.begin, start) for start in starts]), penalties, strict=True
+    )
     looks = {scored(*entry): entry for entry in begun}
     kept = by_score(list(looks), DISTINCT_BEYOND)[:FINALISTS]
     progress("Morphing candidates", 0.6)
-    return [
-        scored(icp.finish(looks[each][0]), looks[each][1])
-        if screening_score(each) < screening_score(kept[0]) + HOPELESS
-        else each
-        for each in kept
-    ]
+
+    def finished(look: Hypothesis) -> Hypothesis:
+        morphs, penalty = looks[look]
+        is_hopeful = screening_score(look) < screening_score(kept[0]) + HOPELESS
+        return scored(icp.finish(morphs), penalty) if is_hopeful else look
+
+    return in_parallel([partial(finished, each) for each in kept])
 
 
 def _morphed_without_lumps(
