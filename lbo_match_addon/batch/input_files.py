@@ -10,6 +10,7 @@ from urllib.parse import unquote
 import bpy
 from bpy.types import ID, Object
 
+from ...core.files.mtl import libraries_and_textures
 from ..rigging.frame_rates import COMMON_RATES, gltf_timing, rate_of, scene_rate, set_scene_rate
 from ..scene.data_blocks import all_blocks, local_copy
 from ..scene.hierarchy import Hierarchy, holds, is_group, is_matchable, is_mesh
@@ -72,12 +73,16 @@ def load_root(
     return root, warnings
 
 
-def gltf_buffers(path: Path) -> list[Path]:
-    """The files that hold a .gltf file's geometry. Importing reports a file that is unreadable."""
-    if path.suffix.lower() == ".gltf":
-        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
-            uris = [buffer["uri"] for buffer in json.loads(path.read_bytes())["buffers"]]
-            return [path.parent / unquote(uri) for uri in uris if not uri.startswith("data:")]
+def companions(path: Path) -> list[Path]:
+    """The files that hold its buffers, materials and images. Importing reports a faulty file."""
+    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+        if path.suffix.lower() == ".obj":
+            return libraries_and_textures(path)
+        if path.suffix.lower() == ".gltf":
+            content = json.loads(path.read_bytes())
+            uris = [each.get("uri") for each in content["buffers"] + content.get("images", [])]
+            names = [unquote(uri) for uri in uris if uri and not uri.startswith("data:")]
+            return [path.parent / name for name in names]
     return []
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .input_files import gltf_buffers
+from .input_files import companions
 from .output_folder import Entry
 
 # The options that decide a result.
@@ -25,7 +25,7 @@ def describe_request(arguments: Namespace, target: Path, landmarks: Path | None)
     paths = {"source": arguments.source, "target": target, "landmarks": landmarks}
     request: dict[str, Any] = {role: _stamp(path) for role, path in paths.items()}
     files = filter(None, (arguments.source, target))
-    request["buffers"] = [_stamp(buffer) for file in files for buffer in gltf_buffers(file)]
+    request["buffers"] = [_stamp(each) for file in files for each in companions(file)]
     if arguments.characters:  # Only then, so that earlier results still count as done.
         request["characters"] = True
     if arguments.clear_others:
@@ -59,7 +59,7 @@ def is_done(out: Path, entry: Entry, request: dict[str, Any]) -> bool:
 
 def _stamp(path: Path | None) -> dict[str, Any] | None:
     """Enough to notice that a file was replaced or edited."""
-    with suppress(OSError):
+    with suppress(OSError, ValueError):  # A name from a file may hold a null character.
         if path:
             status = path.stat()
             return {

@@ -76,3 +76,21 @@ def test_a_changed_gltf_buffer_is_not_skipped(tmp_path):
     assert (
         json.loads((tmp_path / "out/report.json").read_text())["targets"][0]["status"] == "failed"
     )
+
+
+@pytest.mark.parametrize("changed", ["scan.mtl", "my skin.png"])
+def test_a_changed_material_or_texture_is_not_skipped(tmp_path, capsys, changed):
+    add_target("Scan")
+    bpy.ops.wm.obj_export(filepath=str(tmp_path / "mesh.obj"), export_materials=False)
+    (tmp_path / "mesh.obj").write_text("mtllib scan.mtl\n" + (tmp_path / "mesh.obj").read_text())
+    (tmp_path / "scan.mtl").write_text("newmtl skin\nmap_Kd -s 1 1 1 my skin.png\n")
+    bpy.data.images.new("Skin", 2, 2).save(filepath=str(tmp_path / "my skin.png"))
+
+    def is_skipped():
+        assert main(["source.off", "mesh.obj", "--out", "out", "--skip-existing"]) == 0
+        return "already done" in capsys.readouterr().out
+
+    assert [is_skipped(), is_skipped()] == [False, True]
+    with (tmp_path / changed).open("ab") as file:
+        file.write(b"\n")
+    assert not is_skipped()
