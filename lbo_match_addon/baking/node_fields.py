@@ -56,13 +56,17 @@ class FieldReader:
     uv_maps: Collection[str]
     columns: dict[Layer, slice] = field(default_factory=dict)
     unknown: list[str] = field(default_factory=list)
+    tangent_map: str = ""  # The UV map that the last Normal Map node names.
     _pixels: dict[Image, Any] = field(default_factory=dict)
     _textures: dict[Any, Field] = field(default_factory=dict)
 
     def layer(self, kind: str, name: str = "") -> Field:
-        start = sum(WIDTHS[each] for each, _ in self.columns)
-        span = self.columns.setdefault((kind, name), slice(start, start + WIDTHS[kind]))
+        span = self.span(kind, name)
         return lambda values: values[:, span]
+
+    def span(self, kind: str, name: str) -> slice:
+        start = sum(WIDTHS[each] for each, _ in self.columns)
+        return self.columns.setdefault((kind, name), slice(start, start + WIDTHS[kind]))
 
     def read(self, socket: Any) -> Field:
         """Of an input."""
@@ -120,6 +124,7 @@ class FieldReader:
                 return _clamped(node, result)
             case "NORMAL_MAP" if node.space == "TANGENT":
                 strength, color = (self.read(node.inputs[name]) for name in ("Strength", "Color"))
+                self.tangent_map = node.uv_map
                 flat = np.array([0.5, 0.5, 1, 1], np.float32)
                 return lambda values: flat + strength(values) * (color(values) - flat)
         return None

@@ -39,12 +39,15 @@ def read_looks(source: Character, carrier: Carrier, report: Report) -> SourceLoo
     uv_maps = {layer.name for member in source.members for layer in member.data.uv_layers}
     reader, numbers = FieldReader(uv_maps), []
     looks: list[Look] = []
+    tangent_maps: list[slice] = []
     reader.layer("UV")
     for member in source.members:
         used, own = np.unique(read_assignments(member.data), return_inverse=True)
         numbers.append(len(looks) + own)
         for material in ((slot_materials(member) or [None])[slot] for slot in used):
+            reader.tangent_map = ""
             looks.append(_look(member, material, reader))
+            tangent_maps.append(reader.span("UV", reader.tangent_map))
             if material and reader.unknown:
                 report.warn(
                     f'"{reader.unknown[0]}" in the material "{material.name}" cannot be read, and '
@@ -59,11 +62,14 @@ def read_looks(source: Character, carrier: Carrier, report: Report) -> SourceLoo
     }
     columns = [np.vstack([_read(m, layer) for m in source.members]) for layer in reader.columns]
     values = np.nan_to_num(np.hstack(columns), posinf=0, neginf=0)[carrier.stored_corners]
+    mesh = carrier.source
+    look = np.concatenate(numbers)[carrier.stored_faces]
+    spans = np.array([np.r_[each] for each in tangent_maps])[look[mesh.corner_faces]]
     data = SourceData(
         values,
         np.concatenate([[PRECISIONS[kind]] * WIDTHS[kind] for kind, _ in reader.columns]),
-        np.concatenate(numbers)[carrier.stored_faces][carrier.source.triangle_faces],
-        None if Channel.NORMAL in constants else values[:, :2],
+        look[mesh.triangle_faces],
+        None if Channel.NORMAL in constants else np.take_along_axis(values, spans, 1),
     )
     return SourceLooks(looks, data, constants)
 

@@ -107,6 +107,16 @@ def test_a_mirrored_island_gets_mirrored_normals(sheets):
     assert baked(target, "Normal")[30, 30, :3] == pytest.approx((0.3, 0.7, 0.912), abs=0.01)
 
 
+def test_a_normal_map_tilts_along_the_uv_map_that_its_node_names(sheets):
+    source, target = sheets
+    unwrap(source, lambda x, y: (1 - y, x), "Turned")
+    tilted = feed(add_material(source).inputs["Normal"], "NormalMap")
+    tilted.uv_map = "Turned"
+    feed_image(tilted.inputs["Color"], 0.8, 0.5, 0.9, space="Non-Color")
+    bake()
+    assert baked(target, "Normal")[30, 30, :3] == pytest.approx((0.8, 0.5, 0.9), abs=0.01)
+
+
 @pytest.mark.parametrize("size", [SIZE, 2048])
 def test_nothing_between_two_islands_of_the_source_bleeds_in_and_margins_are_filled(sheets, size):
     source, target = sheets
