@@ -21,7 +21,7 @@ UPRIGHT_BONUS, FACING_BONUS = 1.8, 2.3
 STANCE_TOLERANCE = np.radians(30)
 # Two balls stand alike however they are turned. So if the rotations hardly spread, stance still
 # orders the maps, but is no reason to trust one.
-CONGRUENT_SPREAD, CONGRUENT_SHARE = 0.2, 0.1
+CONGRUENT_SPREAD = 0.2
 
 
 class Stance(NamedTuple):
@@ -64,6 +64,6 @@ def stance_of(areas: Floats, rotations: Floats) -> Stance:
     turn = nearest_rotation(np.tensordot(areas, rotations, 1))
     _, facing, upright = bell(np.arccos(np.diag(turn).clip(-1, 1)), STANCE_TOLERANCE)
     spread = np.sqrt(areas @ np.square(rotations - turn).sum(axis=(1, 2)))
-    share = 1 - (1 - CONGRUENT_SHARE) * bell(spread, CONGRUENT_SPREAD)
+    share = 1 - bell(spread, CONGRUENT_SPREAD)
     prior = -upright * (UPRIGHT_BONUS + FACING_BONUS * facing)
     return Stance(float(share * prior), float((1 - share) * prior))
