@@ -114,7 +114,7 @@ class Head:
         back = np.bincount(hollow, vertex_areas(view.points, view.faces) * ~is_outer).argmax()
         found = {}
         for name, opening in self.openings.items():
-            reach = FADED + np.ptp(opening.upper.of(view.points)[:, 0])
+            reach = FADED + float(np.ptp(opening.upper.of(view.points)[:, 0]))
             upper, lower = (self._distances(rim, reach) for rim in (opening.upper, opening.lower))
             nearer = np.minimum(upper, lower)
             is_inside = np.isin(hollow, hollow[~is_outer & (nearer < SIDE_WIDTH / 2)]) & ~is_outer

@@ -40,6 +40,8 @@ def components(cells: Ints, count: int) -> Ints:
 
     A vertex without any is a part of its own.
     """
+    if len(cells) == 0:
+        return np.arange(count, dtype=np.int32)
     # Each cell is one more node, with a row that lists its vertices. So nothing needs sorting.
     starts = np.pad(np.arange(0, cells.size + 1, cells.shape[1], np.int32), (count, 0))
     links = np.ones(cells.size), cells.astype(np.int32, order="C").ravel(), starts
@@ -77,7 +79,8 @@ def nearest_close_seed(graph: sparse.csr_array, seeds: Ints) -> tuple[Ints, Floa
 
     All fronts advance together, an edge at a time.
     """
-    count, (starts, ends) = graph.shape[0], map(np.int64, (graph.indptr, graph.indices))
+    count = graph.shape[0]
+    starts, ends = (each.astype(np.int64) for each in (graph.indptr, graph.indices))
     position, distance = np.full(count, -1), np.full(count, np.inf)
     position[seeds], distance[seeds] = np.arange(len(seeds)), 0
     front = np.flatnonzero(position >= 0)

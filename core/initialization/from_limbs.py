@@ -6,6 +6,7 @@ rotations suggests a pairing, in which a hat or a tail may stay single.
 
 from dataclasses import dataclass
 from functools import cache, partial
+from operator import itemgetter
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -59,13 +60,14 @@ def limb_guesses(pair: ShapePair) -> list[Guess]:
     for tips in sorted(suggested, key=lambda tips: -tips.agreement):
         distinct_tips.setdefault(tips.source_tips.tobytes() + tips.target_tips.tobytes(), tips)
     best = list(distinct_tips.values())[:SCREENED]
-    pairings = in_parallel([partial(between_tips, *shapes, tips) for tips in best])
-    screened = list(zip(best, pairings, strict=True))
-    screened.sort(
-        key=lambda entry: _roughness(*shapes, entry[1]) - AGREEMENT_WEIGHT * entry[0].agreement
-    )
+
+    def screened(tips: TipPairs) -> tuple[float, TipPairs, Pairing]:
+        pairing = between_tips(*shapes, tips)
+        return _roughness(*shapes, pairing) - AGREEMENT_WEIGHT * tips.agreement, tips, pairing
+
+    scored = in_parallel([partial(screened, tips) for tips in best])
     kept: dict[TipPairs, Pairing] = {}
-    for tips, pairing in screened:
+    for _, tips, pairing in sorted(scored, key=itemgetter(0)):
         if len(kept) < GUESSES and not any(_are_same(*shapes, tips, other) for other in kept):
             kept[tips] = pairing
     return [Guess(pairing, is_rough=False) for pairing in kept.values()]

@@ -12,7 +12,7 @@ from ..registration.pairing import Pairing, distinct
 from ..registration.shape_pair import ShapePair
 from ..shape.descriptors import Descriptors
 
-SIZES = (24, 32, 40)  # With longer steps, maps between unlike bodies stay slid.
+SIZES = (22, 28, 34, 40)  # With longer steps, maps between unlike bodies stay slid.
 SPARE_FUNCTIONS = 4  # The target offers this many more, since their order may differ.
 # Beside a mean squared difference of the functions, which is 2 for unrelated points.
 ORIENTATION_WEIGHT = 0.15

@@ -13,7 +13,8 @@ def conjugate_gradients(
 ) -> Floats:
     """Improve `start` (n, k) toward the solution for a symmetric positive definite `matrix`.
 
-    It stops at that share of the first residual. Unlike SciPy's, it takes several columns, and needs no BLAS in NumPy.
+    It stops at that share of the first residual. Unlike SciPy's, it takes several columns, and
+    needs no BLAS in NumPy.
     """
     scales = np.repeat(1 / matrix.diagonal()[:, None], right.shape[1], axis=1)
     solution, residual = start.copy(), right - matrix @ start

@@ -16,7 +16,7 @@ ANCHOR_WEIGHT = 0.5
 RIDGES = 0.5, 0.07  # Two steps do, since anchors lie all along the digits.
 FEWEST_SAMPLES = 150  # A coarse hand has no use for many more than it has vertices.
 HANDOVER = 0.3  # In hand lengths: the forearm over which the body's map gives way.
-WRIST = 0.15  # From the tip, at unit area.
+SLIDES_WITHIN = 0.15  # From the tip, at unit area: about as far as the wrist.
 SURE, GUESSED, UNPAIRED = 0.99, 0.7, 0.3
 UNLIKE_FIT = 0.45  # A misfit at which a hand is as likely wrong.
 
@@ -52,7 +52,7 @@ def fit_hands(
     # Where that had slid along the arm, it comes back with the wrist.
     is_wrist = (stand_in == end.stand_in) * bell(reach - 0.05, 0.1) + 1e-12
     slide = np.average(landed - body_points[vertices], axis=0, weights=is_wrist)
-    fading = np.interp(end.from_tip[vertices], (WRIST, RADIUS), (1, 0))
+    fading = np.interp(end.from_tip[vertices], (SLIDES_WITHIN, RADIUS), (1, 0))
     points = body_points[vertices] + np.outer(fading, slide)
     points += share[:, None] * (landed - points)
     confidence = bell(fit.misfit, UNLIKE_FIT) * (SURE if is_sure else GUESSED)

@@ -73,7 +73,7 @@ class AffineICP:
         self._icp = ArapICP(both, both, pins.both_ways(len(target.of_vertex)))
         self._deformer, self._prior, self._split = self._icp.deformer, prior, len(target)
         self._rest_sites = np.hstack([both.points, NORMAL_WEIGHT * both.normals])
-        self._spreads: dict[int, tuple[Floats, Floats, Floats]] = {}
+        self._spreads: dict[int, tuple[Floats, Floats]] = {}
 
     def begin(self, pairing: Pairing) -> Morphs:
         goals, normals = self._goals(pairing)
@@ -114,23 +114,26 @@ class AffineICP:
         self, points: Floats, facing: Floats, goals: Floats, blur: int, stiffness: float
     ) -> Morph:
         """Fit a linear map around each patch, then the points that suit those and the goals."""
-        spread, trace, inverse = self._spread(blur)
+        trace, blend = self._spread(blur)
         covariances = self._patches.blurred(self._deformer.covariances(points), blur)
         rotations = nearest_rotations(covariances + facing)
         scales = np.einsum("nij,nij->n", rotations, covariances) / trace
         scales = scales.clip(1 / MAX_SCALE, MAX_SCALE)
         similar = rotations * scales[:, None, None]
-        frames = similar + inverse @ (covariances - spread @ similar)
+        frames = blend @ np.concatenate([similar, covariances], axis=1)
         return Morph(self._icp.move(frames, goals, stiffness), rotations, scales, frames)
 
-    def _spread(self, blur: int) -> tuple[Floats, Floats, Floats]:
-        """The covariances at rest, their traces and a share of their guarded inverses."""
+    def _spread(self, blur: int) -> tuple[Floats, Floats]:
+        """The traces of the covariances at rest, and (m, 3, 6) what blends a patch's linear map.
+
+        That is its similarity, plus a share of the stretch that this leaves in its covariance.
+        """
         if blur not in self._spreads:
             at_rest = self._deformer.covariances(self._patches.points)
             spread = self._patches.blurred(at_rest, blur)
             trace = np.trace(spread, axis1=1, axis2=2) + 1e-12
-            inverse = inv(spread + FLATNESS * trace[:, None, None] * np.eye(3))
-            self._spreads[blur] = spread, trace, UNEVEN_SHARE * inverse
+            inverse = UNEVEN_SHARE * inv(spread + FLATNESS * trace[:, None, None] * np.eye(3))
+            self._spreads[blur] = trace, np.concatenate([np.eye(3) - inverse @ spread, inverse], 2)
         return self._spreads[blur]
 
 

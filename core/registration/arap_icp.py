@@ -16,9 +16,9 @@ from .pairing import Pairing
 from .pins import Pins
 
 # Stiffness falls, so that the fit first slides as a whole and then settles into the details.
-COARSE_STIFFNESS = [3e-3, 1e-3, 3e-4]
+COARSE_STIFFNESS = [3e-3, 3e-3, 1e-3, 3e-4]
 FINE_STIFFNESS = 1e-4
-UNTWISTING_BLUR = (8, 4, 2)  # Rings; thin limbs take their twist from the trunk.
+UNTWISTING_BLUR = (8, 4, 2, 1)  # Rings; thin limbs take their twist from the trunk.
 SOLVES_PER_PAIRING = 2
 # Goals pull fully along the normal, and by this share across it, so that the surface can slide.
 COARSE_GRIP, FINE_GRIP = 0.3, 0.05
@@ -122,9 +122,8 @@ def fine_fit(source: Descriptors, target: Descriptors, coarse: Fit, pins: Pins) 
     rotations = coarse.rotations[patch]
     arms = target.fine.points - target.coarse.points[patch]
     points: Floats = coarse.points[patch] + coarse.jacobians(arms, patch, target.limb_axes).arms
-    for _ in range(SOLVES_PER_PAIRING):  # Closes the cracks between the patches.
-        points = icp.move(rotations, points, FINE_STIFFNESS)
-        rotations = icp.deformer.rotations(points, blur=2)
+    points = icp.move(rotations, points, FINE_STIFFNESS)  # Closes the cracks between the patches.
+    rotations = icp.deformer.rotations(points, blur=2)
     start = Pairing(
         source.coarse.centers[coarse.pairing.to_source[patch]],
         target.coarse.centers[coarse.pairing.to_target[source.coarse.of_vertex]],

@@ -75,11 +75,11 @@ def _caps(shape: PreparedShape) -> Bools:
     """Large planes with all of the shape behind them, unless it is built of such."""
     fine = shape.descriptors.fine
     tried = even_picks(fine.areas, TRIED_PLANES)
-    normals = fine.normals[tried]
-    heights = product(normals, fine.points.T)
+    normals = fine.normals[tried].astype(np.float32)
+    heights = product(normals, fine.points.T.astype(np.float32))
     levels = dot(normals, fine.points[tried])
     is_outermost = heights.max(axis=1) < levels + 2 * CAP_THICKNESS
     planes = np.abs(heights[is_outermost] - levels[is_outermost, None]) < CAP_THICKNESS
-    planes &= product(normals[is_outermost], fine.normals.T) > CAP_COSINE
+    planes &= product(normals[is_outermost], fine.normals.T.astype(np.float32)) > CAP_COSINE
     is_cap = planes[planes @ fine.areas > LEAST_CAP].any(axis=0)
     return is_cap & (fine.areas @ is_cap < MOST_CAPS)

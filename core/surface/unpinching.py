@@ -28,6 +28,8 @@ def as_modeled(mesh: Mesh, cleaned: CleanMesh) -> CleanMesh:
     vertex_of_fan, fan_of_vertex = tails.copy(), np.empty(count, np.int64)
     fan_of_vertex[tails] = fan
     extra = np.unique(fan[fan_of_vertex[tails] != fan])
+    if len(extra) == 0 and not cleaned.is_ground.any():
+        return cleaned
     copied = np.concatenate([np.arange(count), tails[extra]])
     vertex_of_fan[extra] = count + np.arange(len(extra))
     faces = vertex_of_fan[fan].reshape(-1, 3)

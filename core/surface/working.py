@@ -114,7 +114,9 @@ def _nearest_members(vertices: Floats, points: Floats, home: Ints) -> Ints:
     missing = nearest < 0
     if missing.any():
         known = nearest[~missing]
-        nearest[missing] = known[KDTree(points[known]).query(vertices[missing])[1]]
+        nearest[missing] = known[
+            KDTree(points[known], balanced_tree=False).query(vertices[missing])[1]
+        ]
     return nearest
 
 

@@ -10,6 +10,7 @@ from ...registration.arap_icp import ArapICP, coarse_fit
 from ...registration.fit import Fit
 from ...registration.pairing import SAME_BELOW, Pairing
 from ...registration.shape_pair import ShapePair
+from ..damage_signs import find_opening
 from ..hypothesis import Hypothesis, spectral_distance
 from ..priors import landmark_prior
 from ..ranking import Ranking
@@ -21,7 +22,8 @@ CONTENTION = 0.12
 
 
 def isometric(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesis]:
-    if spectral_distance(pair.source, pair.target) > UNLIKE_SPECTRUM:
+    # Holes change a spectrum as much as other proportions do.
+    if spectral_distance(pair.source, pair.target) > UNLIKE_SPECTRUM and not find_opening(pair):
         return []
     starts = pair.memoized(spectral_starts, progress=progress.between(0, 0.5))
     return rigidly_from(pair, starts, progress.between(0.5, 1))

@@ -39,5 +39,6 @@ def mirrored(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypoth
     found = morphed(seen, starts, progress.between(0.4, 1))
     if known[0].is_isometry:  # Its limbs are rightly paired, so only palm and back are in doubt.
         found = [each for each in found if not swaps_sides(each)]
-    found = found and screened(seen, found, DISTINCT_BEYOND, CONTENDERS, CONTENTION)
-    return [in_mirror(each) for each in found]
+    if not found:
+        return []
+    return list(map(in_mirror, screened(seen, found, DISTINCT_BEYOND, CONTENDERS, CONTENTION)))

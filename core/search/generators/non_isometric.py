@@ -13,7 +13,7 @@ import numpy as np
 from ...arrays import Floats, dot, length
 from ...geometry.rotations import transformed
 from ...initialization.sources import FURTHER_SOURCES, Source, guess_pairings
-from ...parallel import in_parallel
+from ...parallel import both, in_parallel
 from ...progress import Progress
 from ...registration.affine_icp import Morph, Morphs, whole_body_icp
 from ...registration.arap import edge_weights
@@ -39,8 +39,11 @@ NOISE_FLOOR = 1e-3
 
 def non_isometric(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
     starts = [each.pairing for each in known if each.is_registered and not each.one_way]
-    starts += pair.memoized(spectral_starts, progress=progress.between(0, 0.15))
-    starts += guess_pairings(pair, FURTHER_SOURCES, progress.between(0.15, 0.25))
+    spectral, further = both(
+        partial(pair.memoized, spectral_starts, progress=progress.between(0, 0.15)),
+        partial(guess_pairings, pair, FURTHER_SOURCES, progress.between(0.15, 0.25)),
+    )
+    starts += spectral + further
     return affinely_from(pair, starts, progress.between(0.25, 1), FURTHER_SOURCES)
 
 
@@ -65,22 +68,21 @@ def morphed(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[
             "non-isometric", pair.source, pair.target, morphs.as_fit(target), score, penalty
         )
 
+    def begun(start: Pairing) -> tuple[Hypothesis, Morphs]:
+        morphs = icp.begin(start)
+        return scored(morphs, landmark_prior(pair, start, is_rigid=False)), morphs
+
+    def finished(look: Hypothesis, bar: float) -> Hypothesis:
+        is_hopeful = screening_score(look) < bar
+        return scored(icp.finish(looks[look]), look.penalty) if is_hopeful else look
+
     progress("Morphing candidates")
-    starts = [starts[index] for index in distinct(starts, source, target, DISTINCT_BEYOND)]
-    penalties = [landmark_prior(pair, start, is_rigid=False) for start in starts]
-    begun = zip(
-        in_parallel([partial(icp.begin, start) for start in starts]), penalties, strict=True
-    )
-    looks = {scored(*entry): entry for entry in begun}
+    different = distinct(starts, source, target, DISTINCT_BEYOND)
+    looks = dict(in_parallel([partial(begun, starts[index]) for index in different]))
     kept = by_score(list(looks), DISTINCT_BEYOND)[:FINALISTS]
     progress("Morphing candidates", 0.6)
-
-    def finished(look: Hypothesis) -> Hypothesis:
-        morphs, penalty = looks[look]
-        is_hopeful = screening_score(look) < screening_score(kept[0]) + HOPELESS
-        return scored(icp.finish(morphs), penalty) if is_hopeful else look
-
-    return in_parallel([partial(finished, each) for each in kept])
+    bar = screening_score(kept[0]) + HOPELESS
+    return in_parallel([partial(finished, each, bar) for each in kept])
 
 
 def _morphed_without_lumps(

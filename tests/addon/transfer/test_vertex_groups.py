@@ -1,3 +1,5 @@
+import gc
+
 import bmesh
 import bpy
 import numpy as np
@@ -150,3 +152,13 @@ def test_weights_do_not_bleed_between_legs_that_touch():
     transfer(vertex_groups=True)
     paws = target_rest[:, 2] < 0.25
     assert close(weights(target, "left")[paws], target_rest[paws, 0] > 0)
+
+
+def test_a_transfer_keeps_no_arrays_for_the_garbage_collector(pair):
+    gc.collect()
+    gc.disable()
+    try:
+        transfer(vertex_groups=True)
+        assert "TransferJob" not in {type(each).__name__ for each in gc.get_objects()}
+    finally:
+        gc.enable()
