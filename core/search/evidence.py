@@ -50,7 +50,6 @@ class Evidence(NamedTuple):
     fixed: Side
     moving: Side
     bending: Floats  # For each patch of the moving shape, its mean turn against its neighbors.
-    swelling: Floats  # And the log of its growth across its limb.
 
 
 class _Surface(NamedTuple):
@@ -80,7 +79,6 @@ def gather_evidence(
         _side(moved, goal, fit.pairing),
         np.bincount(nodes.edges.ravel(), turns.repeat(2), len(nodes))
         / np.bincount(nodes.edges.ravel(), minlength=len(nodes)).clip(1),
-        np.zeros(len(nodes)) if fit.growth is None else fit.growth[:, 1],
     )
 
 

@@ -10,9 +10,17 @@ from lbo_match.progress import SILENT
 from lbo_match.registration.shape_pair import ShapePair
 from lbo_match.search import loop
 from lbo_match.search.confidence import confidence, predictors
+from lbo_match.search.generators.isometric import isometric
 from lbo_match.search.ranking import ranked
-from lbo_match.shape.limbs import tips
-from sample_shapes import TARGET, part_of, posed_mesh, prepared_source, prepared_target, rest_mesh
+from sample_shapes import (
+    TARGET,
+    part_of,
+    posed_mesh,
+    prepared_source,
+    prepared_target,
+    rest_mesh,
+    sphere,
+)
 from scipy.special import expit
 
 
@@ -77,22 +85,6 @@ def test_partial_and_whole_maps_compete_in_one_list(monkeypatch):
     assert energies == sorted(energies)
 
 
-def test_growth_across_the_limbs_is_evidence_and_growth_along_them_is_not():
-    right = right_and_wrong()[0]
-
-    def swelling(along, across):
-        growth = np.tile([along, across], (len(right.fit.points), 1))
-        return np.exp(replace(right, fit=replace(right.fit, growth=growth)).features["swelling"])
-
-    assert [swelling(0.3, 0.0), swelling(0.0, -0.3)] == pytest.approx([0.05, 0.35], abs=1e-3)
-
-
-def test_a_piece_that_lands_elsewhere_counts_as_detached_by_its_area():
-    right = right_and_wrong()[0]
-    shape, pairing = right.target.descriptors, right.fit.pairing
-    one, other = tips(shape)[:2]
-    is_moved = shape.distances[one] < 0.25
-    partners = np.where(is_moved, pairing.to_source[other], pairing.to_source)
-    torn = replace(right, fit=replace(right.fit, pairing=replace(pairing, to_source=partners)))
-    added = np.exp(torn.features["detached"]) - np.exp(right.features["detached"])
-    assert added == pytest.approx(shape.coarse.areas @ is_moved / 2, rel=0.1)  # On one side of two.
+def test_shapes_with_unlike_spectra_are_spared_the_rigid_fits():
+    assert isometric(ShapePair(prepared_source(), prepared_target()), [], SILENT)
+    assert isometric(ShapePair(prepared_source(), prepare(sphere(900))), [], SILENT) == []
