@@ -56,11 +56,11 @@ class Sites(NamedTuple):
 def eye_pairs(mesh: CleanMesh, balls: Sites) -> Iterator[EyePair]:
     """The likeliest first."""
     few = slice(None, None, 1 + len(mesh.faces) // MOST_FACES)
-    faces = mesh.faces[few]
+    faces, piece = mesh.faces[few], mesh.face_piece[few]
     surface = face_centers(mesh.vertices, faces), area_vectors(mesh.vertices, faces) * few.step
     for sites in chain([balls], _holes_and_pockets(mesh)):
         for first, second in _like_pairs(sites):
-            if pair := _set_in_skin(sites, first, second, *surface, mesh.piece[faces[:, 0]]):
+            if pair := _set_in_skin(sites, first, second, *surface, piece):
                 yield pair
 
 

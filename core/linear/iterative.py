@@ -5,11 +5,12 @@ from scipy import sparse
 
 from ..arrays import Floats
 
+TOLERANCE = 3e-3
 MAX_STEPS = 500
 
 
 def conjugate_gradients(
-    matrix: sparse.csr_array, right: Floats, start: Floats, tolerance: float = 3e-3
+    matrix: sparse.csr_array, right: Floats, start: Floats, tolerance: float = TOLERANCE
 ) -> Floats:
     """Improve `start` (n, k) toward the solution for a symmetric positive definite `matrix`.
 

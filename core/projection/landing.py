@@ -138,14 +138,13 @@ def _land(layers: _Layers, target: PreparedShape, carried: Carried, is_open: Boo
     normals = SHEET_WEIGHT * carried.normals
     for index in range(len(source.layers.faces)):
         search((layer == index) & (counterpart < 0), partial(layers.offer, index), normals)
-    is_ground, nothing = clean.is_ground[clean.faces[:, 0]], clean.vertices[:, :0]
-    search(on_ground, partial(_offer, clean, is_ground, nothing), points[:, :0])
-    is_twin, pieces = np.isin(clean.face_piece, counterpart), PIECE_WEIGHT * clean.piece[:, None]
-    search(
-        counterpart >= 0,
-        partial(_offer, clean, is_twin, pieces),
-        PIECE_WEIGHT * counterpart[:, None],
-    )
+    if on_ground.any():
+        ground = partial(_offer, clean, clean.is_ground[clean.faces[:, 0]], clean.vertices[:, :0])
+        search(on_ground, ground, points[:, :0])
+    if (counterpart >= 0).any():
+        is_twin = np.isin(clean.face_piece, counterpart)
+        twins = partial(_offer, clean, is_twin, PIECE_WEIGHT * clean.piece[:, None])
+        search(counterpart >= 0, twins, PIECE_WEIGHT * counterpart[:, None])
     triangle, weights = clean.on_input(face, weights)
     return Placement(triangle[inputs], weights.take(inputs, axis=0))
 

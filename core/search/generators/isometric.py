@@ -16,7 +16,7 @@ from ..priors import landmark_prior
 from ..ranking import Ranking
 from ..screening import screened
 
-UNLIKE_SPECTRUM = 0.09  # Beyond this `spectral_distance`, growing nodes always do as well.
+UNLIKE_SPECTRUM = 0.09  # Beyond this `spectral_distance`, a rigid fit is at most a better start.
 CONTENDERS = 3
 CONTENTION = 0.12
 
