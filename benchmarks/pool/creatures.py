@@ -9,7 +9,7 @@ from numpy.random import Generator
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
-from ..meshes import Floats
+from ..meshes import Floats, Ints
 from .specimens import Specimen
 
 GRID, FILLET = 0.034, 0.012
@@ -30,6 +30,13 @@ class Variation(NamedTuple):
 def creature(kind: str, vary: Variation) -> Specimen:
     """Z is up and the front is -Y. Its marks lie over and under the middle of each capsule."""
     chains, squeeze = KINDS[kind](vary)
+    vertices, faces = skin(chains)
+    middles = np.vstack([(each[:-1] + each[1:]) / 2 for each in chains])
+    points = np.vstack([middles[:, :3] + middles[:, 3:] * (0, 0, side) for side in (1, -1)])
+    return Specimen(vertices * squeeze, faces, KDTree(vertices).query(points)[1])
+
+
+def skin(chains: list[Chain]) -> tuple[Floats, Ints]:
     starts, ends = (np.vstack([each[part] for each in chains]) for part in (np.s_[:-1], np.s_[1:]))
     distances = import_module("lbo_match.demo.capsules").capsule_distances
 
@@ -40,10 +47,7 @@ def creature(kind: str, vary: Variation) -> Specimen:
     balls = np.vstack(chains)
     low, high = (balls[:, :3] - balls[:, 3:]).min(axis=0), (balls[:, :3] + balls[:, 3:]).max(axis=0)
     axes = [np.arange(a - 2 * GRID, b + 2 * GRID, GRID) for a, b in zip(low, high, strict=True)]
-    vertices, faces = import_module("lbo_match.demo.contour").contour(height, axes)
-    middles = (starts + ends) / 2
-    points = np.vstack([middles[:, :3] + middles[:, 3:] * (0, 0, side) for side in (1, -1)])
-    return Specimen(vertices * squeeze, faces, KDTree(vertices).query(points)[1])
+    return import_module("lbo_match.demo.contour").contour(height, axes)
 
 
 def _trunk(vary: Variation, *balls: tuple[float, float, float]) -> Chain:

@@ -5,7 +5,7 @@ build is in both parts. Constants are chosen on "fit", and "report" is only for 
 """
 
 import re
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import permutations, product
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +15,7 @@ import numpy as np
 from buildtools import ROOT
 
 from .. import meshes
-from . import creatures, gestures, makehuman
+from . import creatures, gestures, makehuman, puppets
 from .damage import DAMAGE
 from .specimens import Specimen, seeded
 
@@ -43,6 +43,8 @@ def families(data: Path | None, part: str) -> dict[str, Family]:
         found[kind] = "creatures", _orderings(names)
         found[f"calm_{kind}"] = "creatures", _orderings([f"{name}.calm" for name in names])
     found["gestures"] = "creatures", _orderings([f"gestures/{n}" for n in range(side, 40, 2)])
+    hands = [f"puppets/{n}{kind}" for n in range(side, 40, 2) for kind in ("", ".human")]
+    found["puppets"] = "creatures", _orderings(hands)
     wholes = found["makehuman"][1][::20]
     if data:
         found |= _public(data, side)
@@ -81,6 +83,9 @@ def _whole(data: Path | None, folder: str, stem: str) -> Specimen:
         return makehuman.body(seeded("build", build), seeded("pose", stem), ranges)
     if folder == "gestures":
         return gestures.hand(seeded(folder, stem))
+    if folder == "puppets":
+        build = partial(gestures.hand, as_puppet=True) if stem.endswith(".human") else puppets.hand
+        return build(seeded(folder, stem))
     if folder in creatures.KINDS:
         seed, _, calm = stem.partition(".")
         variation = creatures.Variation(seeded(folder, seed), 0.5 if calm else 1)

@@ -27,7 +27,8 @@ from .recording import recorded
 from .running import Row, rows_of
 
 # Of each family. The hard kinds teach the most.
-PAIRS = {"people": 25, "unlike": 45, "creatures": 20, "scans": 24, "unrelated": 60, "hands": 70}
+PAIRS = {"people": 25, "unlike": 45, "creatures": 20, "scans": 24, "unrelated": 60}
+PAIRS |= {"hands": 70, "puppets": 110}
 ERROR_SCALE = 2.0  # A hypothesis with this much more error than another is e times less wanted.
 PATCH_ERROR = 0.5  # What mapping whole patches adds to an error that is about to fail.
 MISSED_SHARE = 0.02  # Of pairs like none in the pool: no generator proposes the right map.

@@ -1,7 +1,10 @@
 """MakeHuman's hands in random gestures, and cut off as models of their own."""
 
+from functools import partial
+
 import numpy as np
 from numpy.random import Generator
+from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from buildtools.makehuman import bones
@@ -18,10 +21,7 @@ FULL_CURL = np.radians([[25, 35, 45]] + 4 * [[75, 90, 55]])  # At each joint, in
 
 def finger_turns(vertices: Floats, side: str, curls: Floats, spread: float) -> dict[str, Rotation]:
     """`curls` (5,) are 1 in a fist. A `spread` of -1 lays the fingers side by side."""
-
-    def joint(name: str, end: str = "head") -> Floats:
-        return vertices[getattr(bones()[f"{side}Hand{name}"], end)].mean(axis=0)
-
+    joint = partial(_joint, vertices, side)
     ways = _unit(np.array([joint(f"{name}3", "tail") - joint(f"{name}1") for name in FINGERS]))
     across = joint("Pinky1") - joint("Index1")
     palm = _unit(np.cross(joint("Middle1") - joint(""), across)) * (-1 if side == "Right" else 1)
@@ -35,8 +35,11 @@ def finger_turns(vertices: Floats, side: str, curls: Floats, spread: float) -> d
     return turns
 
 
-def hand(random: Generator) -> Specimen:
-    """A left or a right one, plump or lean, with more or less of its forearm."""
+def hand(random: Generator, *, as_puppet: bool = False) -> Specimen:
+    """A left or a right one, plump or lean, with more or less of its forearm.
+
+    It is marked all over, or else where a puppet's hand is.
+    """
     vertices, faces = built(random), triangles("body")
     curls = random.uniform(-0.25, 0.2, 5) + random.uniform(0, 0.8, 5) * (random.random(5) < 0.35)
     turns = finger_turns(vertices, "Left", curls, random.uniform(-0.6, 0.5))
@@ -47,6 +50,8 @@ def hand(random: Generator) -> Specimen:
     is_kept = is_near & (up_the_arm < random.uniform(0.03, 0.55))
     own = [each for name, each in bones().items() if name.startswith("LeftHand")]
     marks = np.intersect1d(np.concatenate([b.members[b.weights > 0.6] for b in own]), faces)
+    if as_puppet:
+        marks = marks[KDTree(vertices[marks]).query(_puppet_marks(vertices))[1]]
     whole = Specimen(posed(vertices, turns), faces, marks)
     part = closed(whole.with_faces(faces[is_kept[faces].all(axis=1)]))
 
@@ -62,6 +67,19 @@ def hand(random: Generator) -> Specimen:
     if random.random() < 0.5:
         vertices, faces = vertices * (-1, 1, 1), faces[:, ::-1]
     return Specimen(vertices, faces, part.marks)
+
+
+def _puppet_marks(vertices: Floats) -> Floats:
+    joint = partial(_joint, vertices, "Left")
+    wrist, knuckles = joint(""), np.array([joint(f"{name}1") for name in FINGERS[1:]])
+    across = np.array([knuckles[0], knuckles[1:3].mean(axis=0), knuckles[3]])
+    inner, reach = np.vstack([knuckles, 0.6 * across + 0.4 * wrist]), knuckles[1] - wrist
+    back = 0.2 * np.cross(reach, _unit(knuckles[3] - knuckles[0]))
+    return np.vstack([*(joint(f"{name}3", "tail") for name in FINGERS), inner + back, inner - back])
+
+
+def _joint(vertices: Floats, side: str, name: str, end: str = "head") -> Floats:
+    return vertices[getattr(bones()[f"{side}Hand{name}"], end)].mean(axis=0)
 
 
 def _unit(vectors: Floats) -> Floats:

@@ -16,7 +16,6 @@ from .non_isometric import CONTENDERS, CONTENTION, DISTINCT_BEYOND, morphed
 # A body with two like sides never needs a mirror, yet fits better in one if its poses are mirrored.
 # Between these values of `side_difference`, the penalty for that fades out.
 LIKE_SIDES, UNLIKE_SIDES, SYMMETRY_PENALTY = 0.085, 0.13, 4.5
-EXCHANGE_PENALTY = 2.5  # For what may be a side swap of the best plain map.
 
 
 def mirrored(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
@@ -31,8 +30,7 @@ def mirrored(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypoth
         return exchanges_tips(*pair.descriptors, each.pairing.to_source, partners)
 
     def in_mirror(each: Hypothesis) -> Hypothesis:
-        total = each.penalty + penalty + EXCHANGE_PENALTY * swaps_sides(each)
-        return replace(each, generator="mirrored", is_mirrored=True, penalty=total)
+        return replace(each, generator="mirrored", is_mirrored=True, penalty=each.penalty + penalty)
 
     starts = seen.memoized(spectral_starts, progress=progress.between(0, 0.3))
     starts = starts + guess_pairings(seen, [limb_guesses], progress.between(0.3, 0.4))
