@@ -19,6 +19,7 @@ from .openings import Opening, trace_eye, trace_mouth
 
 # In head coordinates.
 SKULL, HEAD_RADIUS = np.array([0, -0.2, -1.1]), 3.2
+FIRST_LOOK = 1.15  # To each side of the bridge: enough to check the eyes, and to level the face.
 EYES = np.array([[0.5, 0, 0], [-0.5, 0, 0]])
 EYE_WIDTHS, MOUTH_WIDTHS = (0.2, 0.9), (0.15, 1.7)
 LOPSIDED = 0.08  # The mean distance between one eye's rim and the other's mirror image.
@@ -100,7 +101,7 @@ def _tried(mesh: CleanMesh, balls: Sites, pair: EyePair) -> FaceSite | None:
     matrix = np.column_stack([across, np.cross(pair.forward, across), pair.forward]) / span
     origin, radius = pair.centers.mean(axis=0), pair.radius / span
     points = (mesh.vertices - origin) @ matrix
-    faces = _head_faces(mesh, points, pair.skin)
+    faces = _head_faces(mesh, points, pair.skin, FIRST_LOOK)
     if not _is_symmetric(points, mesh.faces.take(faces, axis=0)):
         return None
     vertices, faces, view = _viewed(mesh, balls, origin, matrix, pair.skin, faces)
@@ -137,9 +138,13 @@ def _viewed(
     return vertices, own, front_view(points.take(vertices, axis=0), faces, heights)
 
 
-def _head_faces(mesh: CleanMesh, points: Floats, skin: int) -> Ints:
-    """Those of the `skin` that join the bridge within the head. A hand at the chin does not."""
+def _head_faces(mesh: CleanMesh, points: Floats, skin: int, reach: float = np.inf) -> Ints:
+    """Those of the `skin` that join the bridge within the head. A hand at the chin does not.
+
+    Seen from the front, they are within `reach` to each side.
+    """
     is_near = (length(points - SKULL) < HEAD_RADIUS) & (mesh.piece == skin)
+    is_near &= np.maximum(*np.abs(points.T[:2])) < reach
     near = np.flatnonzero(marked_corners(is_near, mesh.faces))
     if len(near) == 0:
         return near

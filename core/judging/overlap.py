@@ -1,10 +1,11 @@
 """Whether two meshes lie on each other as they stand."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Ints, length
 from ..geometry.closest import SurfaceLocator
-from ..geometry.triangles import interpolate
+from ..geometry.triangles import edge_lengths, interpolate
 from ..registration.pins import Pins
 from ..search.hypothesis import Hypothesis
 from ..shape.preparation import PreparedShape
@@ -24,7 +25,10 @@ SKIN_MISFIT = -1.8  # What a one-way fit fits better is no garment, but the body
 
 
 def surface_gaps(source: PreparedShape, target: PreparedShape) -> tuple[Floats, Floats]:
-    """The distance of each coarse patch to the other surface: the source's, then the target's."""
+    """The distance of each coarse patch to the other surface: the source's, then the target's.
+
+    Where a surface is clearly off the other, they are only lower bounds.
+    """
     smaller, larger = sorted([source.clean.size, target.clean.size])
     size = min(larger, SMALL_PART_ALLOWANCE * smaller)
     shift = (target.clean.center - source.clean.center) / size
@@ -34,13 +38,15 @@ def surface_gaps(source: PreparedShape, target: PreparedShape) -> tuple[Floats, 
     target_points = (
         target.surface.vertices * (target.clean.size / size / target.surface.scale) + shift
     )
+    on_source, source_radius = _centers_and_radius(source, source_points)
+    on_target, target_radius = _centers_and_radius(target, target_points)
+    apart = cdist(on_source, on_target)
+    bounds = apart.min(axis=1) - target_radius, apart.min(axis=0) - source_radius
+    if not any(lies_on(each, LOOSE) for each in bounds):  # The usual case needs no search.
+        return bounds
     return (
-        _distances(
-            source_points[source.descriptors.coarse.centers], target_points, target.surface.faces
-        ),
-        _distances(
-            target_points[target.descriptors.coarse.centers], source_points, source.surface.faces
-        ),
+        _distances(on_source, target_points, target.surface.faces),
+        _distances(on_target, source_points, source.surface.faces),
     )
 
 
@@ -71,10 +77,17 @@ def _travel(source: PreparedShape, target: PreparedShape, starts: Floats, ends: 
     return length(source.clean.to_clean(target.as_input(starts)) - ends / source.surface.scale)
 
 
+def _centers_and_radius(shape: PreparedShape, vertices: Floats) -> tuple[Floats, float]:
+    """Of its coarse patches, where the working `vertices` are. No face reaches farther from all."""
+    patches = shape.descriptors.coarse
+    centers, longest = vertices[patches.centers], edge_lengths(vertices, shape.surface.edges).max()
+    return centers, float(length(vertices - centers[patches.of_vertex]).max() + longest)
+
+
 def _distances(points: Floats, vertices: Floats, faces: Ints) -> Floats:
     low, high = vertices.min(axis=0), vertices.max(axis=0)
     outside = length(points - points.clip(low, high))
-    if np.quantile(outside, SHARES[0]) > LOOSE[0]:  # The usual case needs no search.
+    if np.quantile(outside, SHARES[0]) > LOOSE[0]:
         return outside
     triangle, weights = SurfaceLocator(vertices, faces).closest(points, quick=True)
     return length(interpolate(vertices, faces[triangle], weights) - points)

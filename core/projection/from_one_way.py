@@ -13,7 +13,7 @@ from ..scans.overlay import FARTHEST_FROM_SCAN, Overlay, overlay
 from ..small_matrices import pinv
 from .coverage import despeckled, regions_with
 from .detail_transfer import FARTHEST_DETAIL, Carried, carry_detail
-from .landing import land_with_regions
+from .landing import land_with_regions, offer_layer
 from .placement import Outcome
 
 
@@ -35,7 +35,8 @@ def place_one_way(candidate: OneWayFit, verdict: Verdict, face_marks: Ints) -> O
         # What a join hides, such as an armpit, is better guessed from its rim than left bare.
         is_cut_off = ~on_model & (scans.damage.clearance[laid.on_scan] < FARTHEST_FROM_SCAN)
         covered = on_scan, ~regions_with(model.fine, ~on_model, is_cut_off)
-    placement, regions = land_with_regions(pair, partners, carried, face_marks)
+    skin = offer_layer(pair.source)
+    placement, regions = land_with_regions(pair, partners, carried, face_marks, skin)
     return Outcome(placement, verdict, *covered, regions)
 
 

@@ -13,7 +13,7 @@ from ..geometry.rotations import best_similarity
 from ..geometry.triangles import chunks, used_vertices
 from ..parallel import in_parallel
 from ..regions.region_fit import RegionFit
-from ..regions.second_level import region_fits
+from ..regions.second_level import fit_regions
 from ..registration.final_fit import FinalFit
 from ..registration.misfit import Misfit
 from ..registration.shape_pair import ShapePair
@@ -35,7 +35,7 @@ class Landing(NamedTuple):
     regions: list[RegionFit]
 
 
-class _Offer(NamedTuple):
+class Offer(NamedTuple):
     """Some of the source's clean faces, to land on."""
 
     faces: Ints
@@ -43,24 +43,13 @@ class _Offer(NamedTuple):
     is_connected: bool
 
 
-class _Layers:
-    """The source's. The innermost, which nearly every map needs, can be made `ready` beforehand."""
-
-    def __init__(self, source: PreparedShape) -> None:
-        self.source, self._ready = source, dict[int, _Offer]()
-
-    def ready(self) -> None:
-        self._ready[INNERMOST] = self.offer(INNERMOST)
-
-    def offer(self, layer: int) -> _Offer:
-        if layer in self._ready:
-            return self._ready.pop(layer)
-        source = self.source
-        normals = source.surface.carry(SHEET_WEIGHT * source.descriptors.fine.normals)
-        return _offer(source.clean, source.layers.faces[layer], normals)
+def offer_layer(source: PreparedShape, layer: int = INNERMOST) -> Offer:
+    """Nearly every map needs the innermost, the `skin` below, so it can be made beforehand."""
+    normals = source.surface.carry(SHEET_WEIGHT * source.descriptors.fine.normals)
+    return _offer(source.clean, source.layers.faces[layer], normals)
 
 
-def place_by_fit(pair: ShapePair, fit: FinalFit, face_marks: Ints) -> Landing:
+def place_by_fit(pair: ShapePair, fit: FinalFit, face_marks: Ints, skin: Offer) -> Landing:
     source, target = pair.source, pair.target
     copied = as_copy(source, target, fit.nodes)
     if copied is not None:
@@ -68,7 +57,8 @@ def place_by_fit(pair: ShapePair, fit: FinalFit, face_marks: Ints) -> Landing:
     moved, shape = fit.vertices, target.descriptors
     frames = fit.nodes.stretches(shape.limb_axes)[shape.coarse.of_vertex] @ moved.rotations
     carried = carry_detail(source, target, moved.pairing.to_source, moved.points, frames)
-    return land_with_regions(pair, fit.nodes.pairing.to_source, carried, face_marks, fit.misfit)
+    partners = fit.nodes.pairing.to_source
+    return land_with_regions(pair, partners, carried, face_marks, skin, fit.misfit)
 
 
 def land_with_regions(
@@ -76,18 +66,17 @@ def land_with_regions(
     partners: Ints,
     carried: Carried,
     face_marks: Ints,
+    skin: Offer,
     misfit: Misfit | None = None,
 ) -> Landing:
     """With heads and hands fitted again. `partners` has a source patch for each coarse patch."""
     source, target = pair.source, pair.target
-    layers = _Layers(source)
-    steps = region_fits(pair, partners, carried.points, face_marks, misfit)
-    regions = list(filter(None, in_parallel([*steps, layers.ready])))
+    regions = fit_regions(pair, partners, carried.points, face_marks, misfit)
     exact = [region.exact for region in regions if region.exact]
     is_open = np.ones(len(target.mesh.vertices), bool)
     for placed in exact:
         is_open[placed.vertices] = False
-    placement = _land(layers, target, _moved(carried, regions), is_open)
+    placement = _land(source, target, _moved(carried, regions), skin, is_open)
     for vertices, *point in exact:
         placement.triangle[vertices], placement.barycentric[vertices] = point
     return Landing(placement, regions)
@@ -95,7 +84,8 @@ def land_with_regions(
 
 def land(source: PreparedShape, target: PreparedShape, carried: Carried) -> Placement:
     """The closest points, each on its piece's counterpart or else in its own layer."""
-    return _land(_Layers(source), target, carried, np.ones(len(target.mesh.vertices), bool))
+    is_open = np.ones(len(target.mesh.vertices), bool)
+    return _land(source, target, carried, offer_layer(source), is_open)
 
 
 def _moved(carried: Carried, regions: list[RegionFit]) -> Carried:
@@ -111,9 +101,11 @@ def _moved(carried: Carried, regions: list[RegionFit]) -> Carried:
     return Carried(points, overhang, normals, frames)
 
 
-def _land(layers: _Layers, target: PreparedShape, carried: Carried, is_open: Bools) -> Placement:
+def _land(
+    source: PreparedShape, target: PreparedShape, carried: Carried, skin: Offer, is_open: Bools
+) -> Placement:
     """Only the input vertices that are open (n,) are placed."""
-    source, inputs = layers.source, target.clean.vertex_of_input
+    inputs = target.clean.vertex_of_input
     clean, (counterpart, points) = source.clean, find_counterparts(source, target, carried)
     is_layered = len(source.layers.kinds) > 1
     layer = _wanted_layers(target) if is_layered else np.full(len(points), INNERMOST)
@@ -124,7 +116,7 @@ def _land(layers: _Layers, target: PreparedShape, carried: Carried, is_open: Boo
     face, weights = np.zeros(len(points), np.int64), np.zeros_like(points)
     is_left = used_vertices(inputs[is_open], len(points))
 
-    def search(is_wanted: Bools, offer: Callable[[], _Offer], features: Floats) -> None:
+    def search(is_wanted: Bools, offer: Callable[[], Offer], features: Floats) -> None:
         if len(rows := np.flatnonzero(is_wanted & is_left)) == 0:
             return
         faces, locator, quick = offer()
@@ -137,7 +129,8 @@ def _land(layers: _Layers, target: PreparedShape, carried: Carried, is_open: Boo
 
     normals = SHEET_WEIGHT * carried.normals
     for index in range(len(source.layers.faces)):
-        search((layer == index) & (counterpart < 0), partial(layers.offer, index), normals)
+        offer = (lambda: skin) if index == INNERMOST else partial(offer_layer, source, index)
+        search((layer == index) & (counterpart < 0), offer, normals)
     if on_ground.any():
         ground = partial(_offer, clean, clean.is_ground[clean.faces[:, 0]], clean.vertices[:, :0])
         search(on_ground, ground, points[:, :0])
@@ -149,14 +142,14 @@ def _land(layers: _Layers, target: PreparedShape, carried: Carried, is_open: Boo
     return Placement(triangle[inputs], weights.take(inputs, axis=0))
 
 
-def _offer(clean: CleanMesh, is_offered: Bools, features: Floats) -> _Offer:
+def _offer(clean: CleanMesh, is_offered: Bools, features: Floats) -> Offer:
     """Of all faces, if none is offered (g,)."""
     faces = np.flatnonzero(is_offered) if is_offered.any() else np.arange(len(is_offered))
     offered = clean.faces if len(faces) == len(is_offered) else clean.faces[faces]
     is_connected = bool(np.ptp(clean.piece[offered[:, 0]]) == 0)
     locator = SurfaceLocator(clean.vertices, offered, features)
     locator.ready_to_search(quick=is_connected)
-    return _Offer(faces, locator, is_connected)
+    return Offer(faces, locator, is_connected)
 
 
 def _carried_by_feet(target: PreparedShape, carried: Carried) -> Floats:

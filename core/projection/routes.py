@@ -1,9 +1,12 @@
 """From a choice of map to a point on the source for every vertex: one function for each route."""
 
+from functools import partial
+
 from ..arrays import Ints
 from ..judging.choice import AsWorn, InPlace, Route, Searched
 from ..judging.verdict import Verdict, at_vertices, judge_projection
 from ..judging.worn import judge_worn
+from ..parallel import both
 from ..progress import Progress
 from ..regions.region_fit import FACE
 from ..registration.final_fit import refine
@@ -14,7 +17,7 @@ from ..search.hypothesis import Hypothesis
 from .closest_points import as_placed, place_as_worn, place_by_projection
 from .coverage import within_borders
 from .from_one_way import place_one_way
-from .landing import place_by_fit
+from .landing import offer_layer, place_by_fit
 from .placement import Outcome, Placement
 
 
@@ -72,9 +75,13 @@ def _one_way(
 def _two_way(
     pair: ShapePair, chosen: Hypothesis, verdict: Verdict, face_marks: Ints, progress: Progress
 ) -> Outcome:
-    source, fit = pair.source, refine(pair, chosen.fit, chosen.misfit, progress.between(0, 0.75))
+    source = pair.source
+    fit, skin = both(
+        partial(refine, pair, chosen.fit, chosen.misfit, progress.between(0, 0.75)),
+        partial(offer_layer, source),
+    )
     progress("Placing the vertices", 0.75)
     # The whole target has a best guess, but the source may have soles that it lacks.
     on_source = within_borders(source, source.surface.vertices, pair.target, fit.vertices.points)
-    placement, regions = place_by_fit(pair, fit, face_marks)
+    placement, regions = place_by_fit(pair, fit, face_marks, skin)
     return Outcome(placement, verdict, on_source, regions=regions)

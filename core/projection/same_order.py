@@ -22,7 +22,7 @@ def keep_vertex_order(
         return
     points = interpolate(mesh.vertices, mesh.faces[placement.triangle], placement.barycentric)
     if follows_vertex_order(mesh, target.mesh, landmarks, points):
-        used = np.unique(mesh.faces)
+        used = np.flatnonzero(used_vertices(mesh.faces, len(points)))
         meet_exactly(source, target, np.column_stack([used, used]), placement)
 
 

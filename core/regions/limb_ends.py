@@ -68,7 +68,7 @@ def cut_out(shape: PreparedShape, tip: int) -> LimbEnd | None:
     if len(points) > ROUGH_ABOVE:
         points, faces, stand_in = coarsen_roughly(points, faces, ROUGH_VERTICES)
     if len(points) > MAX_VERTICES:
-        points, faces, step = coarsen(points, faces, REDUCED_VERTICES, relaxations=1)
+        points, faces, step = coarsen(points, faces, REDUCED_VERTICES, relaxations=0)
         stand_in = step[stand_in]
     around = np.flatnonzero(np.isfinite(from_tip))
     _, nearest = KDTree(fine.points[around]).query(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..parallel import in_parallel
 from ..registration.misfit import Misfit
 from ..registration.shape_pair import ShapePair
 from ..shape.limbs import tips
@@ -32,13 +33,12 @@ class _Examined(NamedTuple):
         return len(self.digits.lengths)
 
 
-def region_fits(
+def fit_regions(
     pair: ShapePair, partners: Ints, points: Floats, face_marks: Ints, misfit: Misfit | None
-) -> list[Callable[[], RegionFit | None]]:
-    """Independent steps, the longest first.
+) -> list[RegionFit]:
+    """The body's map has the coarse patches at `partners`, and the clean vertices at `points`.
 
-    The body's map has the coarse patches at `partners`, and the clean vertices at `points`. A limb
-    whose end has next to no `misfit` is left as it is.
+    A limb whose end has next to no `misfit` is left as it is.
     """
     source, target = pair.descriptors
     landmarks = np.vstack([pair.pins.inputs, face_marks])
@@ -51,7 +51,7 @@ def region_fits(
         gaps = np.quantile(source.distances[np.ix_(source_tips, partners[end])], MOST, axis=1)
         if gaps.min() < SAME_LIMB and (misfit is None or misfit.score(end) > CLOSE_FIT):
             steps.append(partial(_limb_end, pair, source_tips[gaps.argmin()], tip, points))
-    return steps
+    return list(filter(None, in_parallel(steps)))
 
 
 def _limb_end(pair: ShapePair, source_tip: int, tip: int, points: Floats) -> RegionFit | None:

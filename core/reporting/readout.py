@@ -1,5 +1,7 @@
 """The signs and order of the eigenfunctions, read off a finished map."""
 
+from functools import partial
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
@@ -7,6 +9,7 @@ from ..arrays import Floats, Ints, normalized
 from ..geometry.triangles import heaviest_corner
 from ..paper.cost import Costs, automatic_alpha, costs
 from ..paper.parameters import Settings
+from ..parallel import both
 from ..projection.placement import Placement
 from ..result import EigenfunctionMatch
 from ..shape.preparation import PreparedShape
@@ -37,11 +40,15 @@ def eigenfunction_match(
     source: PreparedShape, target: PreparedShape, signs: Ints, order: Ints, terms: Costs
 ) -> EigenfunctionMatch:
     source_spectrum, target_spectrum = source.spectrum.first(len(order)), target.spectrum
+    source_functions, target_functions = both(
+        partial(source.at_input_vertices, source_spectrum.eigenfunctions),
+        partial(target.at_input_vertices, target_spectrum.eigenfunctions[:, order] * signs),
+    )
     return EigenfunctionMatch(
         signs=signs,
         permutation=order,
-        source_functions=source.at_input_vertices(source_spectrum.eigenfunctions),
-        target_functions=target.at_input_vertices(target_spectrum.eigenfunctions[:, order] * signs),
+        source_functions=source_functions,
+        target_functions=target_functions,
         source_eigenvalues=source_spectrum.eigenvalues.copy(),
         target_eigenvalues=target_spectrum.eigenvalues[order],
         costs=terms,

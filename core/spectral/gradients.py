@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot
-from ..geometry.triangles import corner_points, face_areas, interpolate, sum_at_vertices
+from ..arrays import Floats, Ints, length
+from ..geometry.triangles import area_vectors, corner_points, interpolate, sum_at_vertices
 from ..linear.dense import product
 
 
@@ -11,16 +11,6 @@ def edge_differences(values: Floats, faces: Ints) -> tuple[Floats, Floats]:
     """The paper's D F: how `values` (n, k) change along each face's two first edges."""
     first, second, third = corner_points(values, faces)
     return second - first, third - first
-
-
-def face_gradients(vertices: Floats, faces: Ints, values: Floats) -> Floats:
-    """(f, k, 3) gradients of `values` (n, k); zero on a face without area."""
-    edge_u, edge_v = edge_differences(vertices, faces)
-    normal = np.cross(edge_u, edge_v)
-    normal /= np.maximum(dot(normal, normal), np.finfo(float).tiny)[:, None]
-    along_u, along_v = np.cross(edge_v, normal), np.cross(normal, edge_u)
-    du, dv = edge_differences(values, faces)
-    return du[:, :, None] * along_u[:, None] + dv[:, :, None] * along_v[:, None]
 
 
 def cross_moments(faces: Ints, functions: Floats, weights: Floats) -> Floats:
@@ -39,7 +29,16 @@ def cross_moments(faces: Ints, functions: Floats, weights: Floats) -> Floats:
 
 def vertex_gradients(vertices: Floats, faces: Ints, values: Floats, at: Ints) -> Floats:
     """(a, k, 3) gradients of `values` (n, k) at the vertices `at`, as means by area."""
-    areas = face_areas(vertices, faces) + np.finfo(float).tiny
-    weighted = face_gradients(vertices, faces, values).reshape(len(faces), -1) * areas[:, None]
-    sums = sum_at_vertices(np.column_stack([weighted, areas]), faces, len(vertices))[at]
+    vectors = area_vectors(vertices, faces)
+    areas = length(vectors) + np.finfo(float).tiny
+    # With a row for each coordinate or value, every product runs through memory in order.
+    (edge_u, edge_v), (du, dv) = (
+        [each.T.copy() for each in edge_differences(table, faces)] for table in (vertices, values)
+    )
+    x, y, z = vectors.T / (2 * areas)
+    # Area times gradient is half the normal, crossed with this.
+    a, b, c = edge_u[:, None] * dv - edge_v[:, None] * du
+    weighted = np.stack([y * c - z * b, z * a - x * c, x * b - y * a], axis=1)
+    table = np.vstack([weighted.reshape(-1, len(faces)), areas]).T
+    sums = sum_at_vertices(table, faces, len(vertices))[at]
     return (sums[:, :-1] / sums[:, -1:]).reshape(len(at), -1, 3)

@@ -12,7 +12,7 @@ from ..linear.lanczos import largest_eigenpairs
 from ..linear.sparse_solver import definite_solver
 
 SHIFT = 1.0  # Makes W + SHIFT A definite; small beside the first eigenvalue at unit area.
-TOLERANCE, ROUGH_TOLERANCE = 1e-5, 2e-2  # Even the second is less than remeshing changes.
+TOLERANCE, ROUGH_TOLERANCE = 2e-4, 2e-2  # Even the second is less than remeshing changes.
 MAX_RESIDUAL = 1e-4  # Of phi_i W phi_j from what it should be, relative to the eigenvalues.
 
 

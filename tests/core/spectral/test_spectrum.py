@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from lbo_match.spectral.gradients import face_gradients, vertex_gradients
+from lbo_match.spectral.gradients import vertex_gradients
 from lbo_match.spectral.laplacian import laplacian
 from lbo_match.spectral.spectrum import solve_spectrum
 from sample_shapes import rest_mesh, sheet, sphere, turned
@@ -57,7 +57,9 @@ def test_a_linear_function_has_its_slope_along_the_surface_as_gradient():
     a, b, c = mesh.vertices[mesh.faces.T]
     normals = np.cross(b - a, c - a)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-    gradients = face_gradients(mesh.vertices, mesh.faces, mesh.vertices @ slope[:, None] + 3)
+    corners = mesh.vertices[mesh.faces.ravel()]  # Apart, so that each has one face.
+    apart = np.arange(len(corners)).reshape(-1, 3)
+    gradients = vertex_gradients(corners, apart, corners @ slope[:, None] + 3, apart[:, 0])
     assert gradients[:, 0] == pytest.approx(slope - (normals @ slope)[:, None] * normals)
 
 
