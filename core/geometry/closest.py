@@ -17,7 +17,7 @@ MAX_FAN = 24  # Faces tried around one vertex, so that a pole with thousands sta
 LONG_FACE = 3.0  # A face this many times the typical size needs more sites than its center.
 MAX_SITES_PER_FACE = 64
 # With more faces, the vertices alone are sites enough: for any search, and for a quick one.
-DENSE_ABOVE, QUICK_DENSE_ABOVE = 200_000, 30_000
+DENSE_ABOVE, QUICK_DENSE_ABOVE = 200_000, 4000
 
 
 def closest_on_triangles(points: Floats, a: Floats, b: Floats, c: Floats) -> tuple[Floats, Floats]:

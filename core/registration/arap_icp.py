@@ -90,13 +90,17 @@ def closest_pairing(
     return Pairing.cheapest(squared_distances(target_sites, source_sites) + extra)
 
 
-def coarse_fit(icp: ArapICP, source: Descriptors, target: Descriptors, start: Pairing) -> Fit:
-    """Fit the coarse patches, from a pairing that need be right only along the limbs."""
-    points = goals = source.coarse.points[start.to_source]
+def first_look(icp: ArapICP, start: Pairing) -> Fit:
+    """The patches, laid out by a pairing that need be right only along the limbs."""
+    points = goals = icp.source.points[start.to_source]
     for blur in UNTWISTING_BLUR:
         rotations = icp.deformer.rotations(points, blur=blur)
         points = icp.move(rotations, goals, COARSE_STIFFNESS[0])
+    return Fit(points, rotations, start)
 
+
+def coarse_fit(icp: ArapICP, source: Descriptors, target: Descriptors, look: Fit) -> Fit:
+    """Fit the coarse patches, from a `first_look`."""
     guide = source.functions[:, :GUIDE_FUNCTIONS] * (FUNCTION_WEIGHT / GUIDE_FUNCTIONS**0.5)
     source_sites = np.hstack(
         [source.coarse.points, COARSE_NORMAL_WEIGHT * source.coarse.normals, guide]
@@ -111,7 +115,7 @@ def coarse_fit(icp: ArapICP, source: Descriptors, target: Descriptors, start: Pa
             squared_distances(np.hstack([fit.points, normals, smoothed]), source_sites)
         )
 
-    return icp.settle(Fit(points, rotations, start), COARSE_STIFFNESS, COARSE_GRIP, pair)
+    return icp.settle(look, COARSE_STIFFNESS, COARSE_GRIP, pair)
 
 
 def fine_fit(source: Descriptors, target: Descriptors, coarse: Fit, pins: Pins) -> Fit:

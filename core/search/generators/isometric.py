@@ -6,7 +6,7 @@ from ...arrays import dot, length
 from ...geometry.rotations import transformed
 from ...initialization.sources import FIRST_SOURCES, guess_pairings
 from ...progress import Progress
-from ...registration.arap_icp import ArapICP, coarse_fit
+from ...registration.arap_icp import ArapICP, coarse_fit, first_look
 from ...registration.fit import Fit
 from ...registration.pairing import SAME_BELOW, Pairing
 from ...registration.shape_pair import ShapePair
@@ -14,9 +14,10 @@ from ..damage_signs import find_opening
 from ..hypothesis import Hypothesis, spectral_distance
 from ..priors import landmark_prior
 from ..ranking import Ranking
-from ..screening import screened
+from ..screening import screened, screening_score
 
 UNLIKE_SPECTRUM = 0.09  # Beyond this `spectral_distance`, a rigid fit is at most a better start.
+HOPELESS = 0.25  # A start that is this far behind at first look is not fitted.
 CONTENDERS = 3
 CONTENTION = 0.12
 
@@ -35,14 +36,19 @@ def spectral_starts(pair: ShapePair, progress: Progress) -> list[Pairing]:
 
 def rigidly_from(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Hypothesis]:
     source, target = pair.descriptors
-    icp, found = ArapICP(source.coarse, target.coarse, pair.pins), []
-    for index, start in enumerate(starts):
-        progress("Fitting candidates", 0.65 * index / len(starts))
-        fit = coarse_fit(icp, source, target, start)
-        prior = landmark_prior(pair, start, is_rigid=True)
-        found.append(
-            Hypothesis("isometric", pair.source, pair.target, fit, _coarse_score(icp, fit), prior)
+    icp = ArapICP(source.coarse, target.coarse, pair.pins)
+
+    def scored(fit: Fit, prior: float) -> Hypothesis:
+        return Hypothesis(
+            "isometric", pair.source, pair.target, fit, _coarse_score(icp, fit), prior
         )
+
+    found = [scored(first_look(icp, s), landmark_prior(pair, s, is_rigid=True)) for s in starts]
+    bar = min(map(screening_score, found)) + HOPELESS
+    for index, look in enumerate(found):
+        progress("Fitting candidates", 0.65 * index / len(starts))
+        if screening_score(look) < bar:
+            found[index] = scored(coarse_fit(icp, source, target, look.fit), look.penalty)
     progress("Choosing a candidate", 0.65)
     return screened(pair, found, SAME_BELOW, CONTENDERS, CONTENTION)
 
