@@ -15,7 +15,7 @@ import numpy as np
 from buildtools import ROOT
 
 from .. import meshes
-from . import creatures, gestures, makehuman, puppets
+from . import creatures, gestures, makehuman, puppets, toons
 from .damage import DAMAGE
 from .specimens import Specimen, seeded
 
@@ -45,6 +45,7 @@ def families(data: Path | None, part: str) -> dict[str, Family]:
     found["gestures"] = "creatures", _orderings([f"gestures/{n}" for n in range(side, 40, 2)])
     hands = [f"puppets/{n}{kind}" for n in range(side, 40, 2) for kind in ("", ".human")]
     found["puppets"] = "creatures", _orderings(hands)
+    found["toons"] = "creatures", _orderings([f"toons/{n}" for n in range(side, 32, 2)])
     wholes = found["makehuman"][1][::20]
     if data:
         found |= _public(data, side)
@@ -83,6 +84,8 @@ def _whole(data: Path | None, folder: str, stem: str) -> Specimen:
         return makehuman.body(seeded("build", build), seeded("pose", stem), ranges)
     if folder == "gestures":
         return gestures.hand(seeded(folder, stem))
+    if folder == "toons":
+        return toons.toon(seeded(folder, stem))
     if folder == "puppets":
         build = partial(gestures.hand, as_puppet=True) if stem.endswith(".human") else puppets.hand
         return build(seeded(folder, stem))

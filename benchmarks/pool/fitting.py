@@ -28,7 +28,8 @@ from .running import Row, rows_of
 
 # Of each family. The hard kinds teach the most.
 PAIRS = {"people": 25, "unlike": 45, "creatures": 20, "scans": 24, "unrelated": 60}
-PAIRS |= {"hands": 70, "puppets": 110}
+# Puppets mostly fail palm for back, and would teach the confidence to doubt every unlike build.
+PAIRS |= {"hands": 70, "toons": 45, "puppets": 0}
 PEOPLE_WEIGHT = 10  # They seldom fail, so the fit takes a tenth as many as the report does.
 ERROR_SCALE = 2.0  # A hypothesis with this much more error than another is e times less wanted.
 PATCH_ERROR = 0.5  # What mapping whole patches adds to an error that is about to fail.
@@ -137,7 +138,7 @@ def _minimized(loss: Callable[[Floats], float], names: list[str], spreads: Float
 
 
 def _pair_count(family: str, group: str) -> int:
-    return PAIRS.get(family) or PAIRS[group]
+    return PAIRS.get(family, PAIRS[group])
 
 
 def main() -> None:

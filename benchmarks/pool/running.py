@@ -19,7 +19,15 @@ from .specimens import map_error
 
 Row = dict[str, Any]
 # How many pairs of each family are taken, at the standard size.
-PAIRS = {"faust": 560, "makehuman": 220, "scape": 132, "tosca": 150, "hands": 90, "puppets": 40}
+PAIRS = {
+    "faust": 560,
+    "makehuman": 220,
+    "scape": 132,
+    "tosca": 150,
+    "hands": 90,
+    "puppets": 30,
+    "toons": 30,
+}
 PAIRS_IN_GROUP = {"unlike": 66, "creatures": 15, "scans": 16, "unrelated": 30}
 NO_LANDMARKS = np.empty((0, 2), np.int64)
 UNRELATED_ERROR = 50.0

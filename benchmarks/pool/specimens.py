@@ -1,7 +1,7 @@
 """A mesh with its truth, and the error of a map between two."""
 
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -31,9 +31,9 @@ class Specimen:
     def turned(self, random: Generator) -> "Specimen":
         """Renumbered, turned and scaled at random, so that neither order nor placement helps."""
         (vertices, faces), number = meshes.disguise((self.vertices, self.faces), random)
-        return replace(
-            self, vertices=vertices, faces=faces, marks=np.append(number, -1)[self.marks]
-        )
+        if self.limbs is not None:
+            return Specimen(vertices, faces, limbs=self.limbs[np.argsort(number)])
+        return Specimen(vertices, faces, np.append(number, -1)[self.marks])
 
     def with_faces(self, faces: Ints, vertices: Floats | None = None) -> "Specimen":
         """Its vertices keep their numbers. Those that have lost their faces are dropped."""
