@@ -25,13 +25,18 @@ def by_score(proposals: list[Hypothesis], apart: float) -> list[Hypothesis]:
     ]
 
 
+def contenders(ordered: list[Hypothesis], most: int, margin: float) -> list[Hypothesis]:
+    """The first few of a list `by_score`: at `most`, and within `margin` of the best."""
+    bar = screening_score(ordered[0]) + margin
+    return [each for each in ordered[:most] if screening_score(each) < bar]
+
+
 def screened(
     pair: ShapePair, proposals: list[Hypothesis], apart: float, most: int, margin: float
 ) -> list[Hypothesis]:
-    """`by_score`, with the first few registered: at `most`, and within `margin` of the best."""
+    """`by_score`, with the `contenders` registered."""
     ordered = by_score(proposals, apart)
-    bar = screening_score(ordered[0]) + margin
-    close = [each for each in ordered[:most] if screening_score(each) < bar]
+    close = contenders(ordered, most, margin)
     return in_parallel([partial(registered, pair, each) for each in close]) + ordered[len(close) :]
 
 
