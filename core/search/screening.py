@@ -37,7 +37,8 @@ def screened(
     """`by_score`, with the `contenders` registered."""
     ordered = by_score(proposals, apart)
     close = contenders(ordered, most, margin)
-    return in_parallel([partial(registered, pair, each) for each in close]) + ordered[len(close) :]
+    steps = [partial(pair.memoized, registered, each) for each in close]
+    return in_parallel(steps) + ordered[len(close) :]
 
 
 def registered(pair: ShapePair, proposal: Hypothesis) -> Hypothesis:

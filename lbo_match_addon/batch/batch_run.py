@@ -13,7 +13,7 @@ from ..user_error import UserError
 from . import output_folder
 from .arguments import FAILURE, LOW_CONFIDENCE_EXIT, SUCCESS
 from .console import announce, say
-from .input_files import discarding_new_data
+from .input_files import companions, discarding_new_data
 from .output_folder import Entry
 from .resuming import describe_request, is_done
 from .target_work import FromSource, WithoutSource
@@ -45,6 +45,7 @@ class Batch:
         )
         self.inputs = {path.resolve() for path in given if path}
         output_folder.check_not_inputs([self.out / output_folder.REPORT], self.inputs)
+        self._source_companions = companions(arguments.source) if arguments.source else []
         bpy.ops.wm.read_homefile(use_empty=True)
         self.work = (FromSource if arguments.source else WithoutSource)(arguments, self.inputs)
 
@@ -77,7 +78,7 @@ class Batch:
         try:
             folder = output_folder.claim_folder(self.out, target, self.arguments.target_object)
             output_folder.check_not_inputs([folder / output_folder.REPORT], self.inputs)
-            request = describe_request(self.arguments, target, landmarks)
+            request = describe_request(self.arguments, self._source_companions, target, landmarks)
             earlier = output_folder.read_entry(folder)
             if self.arguments.skip_existing and earlier and is_done(self.out, earlier, request):
                 return {**earlier, "is_skipped": True}

@@ -21,11 +21,12 @@ DECISIVE = (
 )
 
 
-def describe_request(arguments: Namespace, target: Path, landmarks: Path | None) -> dict[str, Any]:
+def describe_request(
+    arguments: Namespace, source_companions: list[Path], target: Path, landmarks: Path | None
+) -> dict[str, Any]:
     paths = {"source": arguments.source, "target": target, "landmarks": landmarks}
     request: dict[str, Any] = {role: _stamp(path) for role, path in paths.items()}
-    files = filter(None, (arguments.source, target))
-    request["buffers"] = [_stamp(each) for file in files for each in companions(file)]
+    request["buffers"] = [_stamp(each) for each in source_companions + companions(target)]
     if arguments.characters:  # Only then, so that earlier results still count as done.
         request["characters"] = True
     if arguments.clear_others:

@@ -14,7 +14,7 @@ from ..damage_signs import find_opening
 from ..hypothesis import Hypothesis, spectral_distance
 from ..priors import landmark_prior
 from ..ranking import Ranking
-from ..screening import by_score, contenders, screened, screening_score
+from ..screening import by_score, contenders, registered, screened, screening_score
 
 UNLIKE_SPECTRUM = 0.09  # Beyond this `spectral_distance`, a rigid fit is only a start.
 HOPELESS = 0.25  # A start that is this far behind at first look is not fitted.
@@ -33,7 +33,8 @@ def isometric(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesi
 def rigid_starts(pair: ShapePair, progress: Progress) -> list[Pairing]:
     """For other generators. A rigid fit bends at the joints, where an affine one would shear."""
     found = by_score(pair.memoized(_spectral_fits, progress=progress), SAME_BELOW)
-    fitted = [each.pairing for each in contenders(found, CONTENDERS, CONTENTION)]
+    best, *others = contenders(found, CONTENDERS, CONTENTION)
+    fitted = [each.pairing for each in (pair.memoized(registered, best), *others)]
     return fitted + pair.memoized(spectral_starts, progress=progress)
 
 

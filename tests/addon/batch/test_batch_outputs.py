@@ -64,6 +64,24 @@ def test_landmarks_stay_in_the_result_and_errors_count_as_the_file_does(tmp_path
     assert [kept.source_vertex, kept.target_vertex] == pair
 
 
+def test_a_changed_gltf_image_is_not_skipped(tmp_path, capsys):
+    add_target("Scan")
+    scene = tmp_path / "scan.gltf"
+    bpy.ops.export_scene.gltf(filepath=str(scene), export_format="GLTF_SEPARATE")
+    bpy.data.images.new("Skin", 2, 2).save(filepath=str(tmp_path / "my skin.png"))
+    content = json.loads(scene.read_text()) | {"images": [{"uri": "my%20skin.png"}]}
+    scene.write_text(json.dumps(content))
+
+    def is_skipped():
+        assert main(["source.off", "scan.gltf", "--out", "out", "--skip-existing"]) == 0
+        return "already done" in capsys.readouterr().out
+
+    assert [is_skipped(), is_skipped()] == [False, True]
+    with (tmp_path / "my skin.png").open("ab") as file:
+        file.write(b"\n")
+    assert not is_skipped()
+
+
 def test_a_changed_gltf_buffer_is_not_skipped(tmp_path):
     add_target("Scan")
     bpy.ops.export_scene.gltf(

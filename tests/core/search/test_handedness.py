@@ -10,10 +10,14 @@ from lbo_match.demo.capsules import capsule_distances
 from lbo_match.demo.contour import contour
 from lbo_match.findings import Code
 from lbo_match.initialization.from_limbs import limb_guesses
+from lbo_match.progress import SILENT
 from lbo_match.registration.shape_pair import ShapePair
+from lbo_match.search.loop import search
 from lbo_match.shape.curl import curl
 from sample_shapes import says, turned
 from scipy.spatial import KDTree
+
+from benchmarks.pool.running import matched, prepared
 
 KNUCKLES = (-0.33, -0.11, 0.11, 0.33)
 LENGTHS = (0.9, 1.0, 0.9, 0.7)
@@ -81,3 +85,14 @@ def test_a_long_thumb_is_not_taken_for_a_forearm():
     distances = pair.source.descriptors.distances[offered]
     landings = [each.pairing.to_source[wanted] for each in limb_guesses(pair)[:3]]
     assert [0, 1, 2, 3, 4] in distances[:, landings].argmin(axis=0).tolist()
+
+
+def test_a_mirror_beats_a_plain_map_that_takes_the_thumb_for_the_little_finger():
+    """That one keeps palm to palm, and so fits nearly as well."""
+    names = "puppets/32.human", "puppets/32"
+    best, *others = search(ShapePair(*(prepared(None, name) for name in names)), SILENT)
+    plain = next(each for each in others if each.is_registered and not each.is_mirrored)
+    assert best.is_mirrored
+    assert best.separation(plain) > 0.15
+    assert best.features["distortion"] < plain.features["distortion"]
+    assert matched(None, names)["error"] < 8
