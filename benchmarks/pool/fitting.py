@@ -27,10 +27,9 @@ from .recording import recorded
 from .running import Row, rows_of
 
 # Of each family. The hard kinds teach the most.
-PAIRS = {"people": 25, "unlike": 45, "creatures": 20, "scans": 24, "unrelated": 60}
-# Puppets mostly fail palm for back, and would teach the confidence to doubt every unlike build.
-PAIRS |= {"hands": 70, "toons": 45, "puppets": 0}
-PEOPLE_WEIGHT = 10  # They seldom fail, so the fit takes a tenth as many as the report does.
+PAIRS = {"people": 25, "unlike": 45, "creatures": 20, "scans": 24, "unrelated": 60, "hands": 70}
+# Only reported. Puppets mostly fail palm for back, and would teach it to doubt every unlike build.
+PAIRS |= {"puppets": 0, "toons": 0}
 ERROR_SCALE = 2.0  # A hypothesis with this much more error than another is e times less wanted.
 PATCH_ERROR = 0.5  # What mapping whole patches adds to an error that is about to fail.
 MISSED_SHARE = 0.02  # Of pairs like none in the pool: no generator proposes the right map.
@@ -87,10 +86,9 @@ def states(rows: list[Row], energy: Weights) -> Iterator[State]:
     for row in rows:
         records = [_record(n, each, energy) for n, each in enumerate(row["hypotheses"])]
         tiers = sorted({each.tier for each in records})
-        weight = PEOPLE_WEIGHT if row["group"] == "people" else 1
         for tier in tiers:
             found = [each for each in records if each.tier <= tier]
-            yield _state(found, weight / len(tiers))
+            yield _state(found, 1 / len(tiers))
             # Failures are few, so the runners-up show what one looks like.
             if wrong := [each for each in found if each.error > 2 * FAILED_ABOVE]:
                 yield _state(wrong, MISSED_SHARE / len(tiers))

@@ -13,7 +13,7 @@ from ..geometry.graphs import components_within
 from ..geometry.rotations import transformed
 from ..registration.descent import FIRST_HOPS, nearest_by_descent, search_coordinates
 from ..registration.fit import Fit
-from ..registration.pairing import DISTANCE_ROWS, Pairing
+from ..registration.pairing import Pairing
 from ..registration.tears import attached
 from ..scans.damage import find_borders
 from ..shape.curl import curl
@@ -23,7 +23,6 @@ from ..shape.preparation import PreparedShape
 SAMPLES = slice(None, None, 3)  # Of the working vertices, which are sorted in space.
 OFF_SURFACE = 0.025  # A point is half covered at this distance from its partner.
 RIM_SHARE = 0.3  # An uncovered region lies past a border if this much of its rim lands on one.
-PATCH_WIDTH = 0.05  # Keeps the ratio of two short distances from measuring only the patches.
 
 
 class Side(NamedTuple):
@@ -37,14 +36,14 @@ class Side(NamedTuple):
     normal_error: Floats  # One less the cosine.
     curl_error: Floats
     round_trip: Floats  # The distance to its partner's partner.
-    distortion: Floats  # Of its distances to the other patches, as `_distortion` gives it.
     tear: Floats  # The farthest that it lands from a neighbor.
     is_detached: Bools  # From the largest piece that maps without a tear.
 
     @property
     def weights(self) -> Floats:
         """Shares of the overlap's area."""
-        return _shares(self.shape.coarse.areas * (self.overlap + 1e-6))
+        areas = self.shape.coarse.areas * (self.overlap + 1e-6)
+        return areas / areas.sum()
 
 
 class Evidence(NamedTuple):
@@ -114,29 +113,9 @@ def _side(own: _Surface, other: _Surface, pairing: Pairing) -> Side:
         normal_error,
         np.abs(shape.memoized(curl) - opposite.memoized(curl)[partners]),
         trips,
-        _distortion(own, other, partners, _shares(patches.areas * (overlap + 1e-6))),
         tear,
         ~attached(shape, opposite, partners),
     )
-
-
-def _distortion(own: _Surface, other: _Surface, partners: Ints, weights: Floats) -> Floats:
-    """(m,) the mean log ratio by which a patch's geodesic distances change, doubly centered.
-
-    Centering takes out what each end adds to all its distances, as the tip of a longer limb does.
-    What is left tells which limbs are neighbors, which no pose changes.
-    """
-    before = own.prepared.descriptors.distances[DISTANCE_ROWS]
-    after = other.prepared.descriptors.distances[partners[DISTANCE_ROWS]].take(partners, axis=1)
-    ratios = (own.scale * before + PATCH_WIDTH) / (other.scale * after + PATCH_WIDTH)
-    changes, rows = np.log(ratios, dtype=np.float32), _shares(weights[DISTANCE_ROWS])
-    changes -= rows @ changes
-    changes -= (changes @ weights)[:, None]
-    return rows @ np.abs(changes)
-
-
-def _shares(amounts: Floats) -> Floats:
-    return amounts / amounts.sum()
 
 
 def _past_border(shape: Descriptors, is_bare: Bools, is_at_border: Bools) -> Bools:

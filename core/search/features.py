@@ -20,7 +20,6 @@ FLOORS = {
     "sparse_bending": 0.1,
     "uncovered": 0.045,
     "round_trip": 0.022,
-    "distortion": 0.06,
 }
 USUAL_CURL_ERROR = 0.7  # A small part has a curl of its own, which tells nothing of its place.
 
@@ -51,6 +50,5 @@ def features_of(evidence: Evidence, *, is_one_way: bool) -> dict[str, float]:
         "sparse_bending": mean(moving, lambda _: evidence.bending + 0.02, 0.5) + 0.02,
         "uncovered": mean(both, lambda side: side.uncovered) + 0.03,
         "round_trip": mean(seen, lambda side: side.round_trip) + 0.01,
-        "distortion": mean(both, lambda side: side.distortion) + 0.02,
     }
     return {name: float(np.log(max(value, FLOORS[name]))) for name, value in measured.items()}

@@ -25,20 +25,14 @@ def by_score(proposals: list[Hypothesis], apart: float) -> list[Hypothesis]:
     ]
 
 
-def contenders(ordered: list[Hypothesis], most: int, margin: float) -> list[Hypothesis]:
-    """The first few of a list `by_score`: at `most`, and within `margin` of the best."""
-    bar = screening_score(ordered[0]) + margin
-    return [each for each in ordered[:most] if screening_score(each) < bar]
-
-
 def screened(
     pair: ShapePair, proposals: list[Hypothesis], apart: float, most: int, margin: float
 ) -> list[Hypothesis]:
-    """`by_score`, with the `contenders` registered."""
+    """`by_score`, with the first few registered: at `most`, and within `margin` of the best."""
     ordered = by_score(proposals, apart)
-    close = contenders(ordered, most, margin)
-    steps = [partial(pair.memoized, registered, each) for each in close]
-    return in_parallel(steps) + ordered[len(close) :]
+    bar = screening_score(ordered[0]) + margin
+    close = [each for each in ordered[:most] if screening_score(each) < bar]
+    return in_parallel([partial(registered, pair, each) for each in close]) + ordered[len(close) :]
 
 
 def registered(pair: ShapePair, proposal: Hypothesis) -> Hypothesis:

@@ -14,9 +14,9 @@ from ..damage_signs import find_opening
 from ..hypothesis import Hypothesis, spectral_distance
 from ..priors import landmark_prior
 from ..ranking import Ranking
-from ..screening import by_score, contenders, registered, screened, screening_score
+from ..screening import screened, screening_score
 
-UNLIKE_SPECTRUM = 0.09  # Beyond this `spectral_distance`, a rigid fit is only a start.
+UNLIKE_SPECTRUM = 0.09  # Beyond this `spectral_distance`, a rigid fit is at most a better start.
 HOPELESS = 0.25  # A start that is this far behind at first look is not fitted.
 CONTENDERS = 3
 CONTENTION = 0.12
@@ -26,16 +26,8 @@ def isometric(pair: ShapePair, _: Ranking, progress: Progress) -> list[Hypothesi
     # Holes change a spectrum as much as other proportions do.
     if spectral_distance(pair.source, pair.target) > UNLIKE_SPECTRUM and not find_opening(pair):
         return []
-    found = pair.memoized(_spectral_fits, progress=progress.between(0, 0.8))
-    return _screened(pair, found, progress.between(0.8, 1))
-
-
-def rigid_starts(pair: ShapePair, progress: Progress) -> list[Pairing]:
-    """For other generators. A rigid fit bends at the joints, where an affine one would shear."""
-    found = by_score(pair.memoized(_spectral_fits, progress=progress), SAME_BELOW)
-    best, *others = contenders(found, CONTENDERS, CONTENTION)
-    fitted = [each.pairing for each in (pair.memoized(registered, best), *others)]
-    return fitted + pair.memoized(spectral_starts, progress=progress)
+    starts = pair.memoized(spectral_starts, progress=progress.between(0, 0.5))
+    return rigidly_from(pair, starts, progress.between(0.5, 1))
 
 
 def spectral_starts(pair: ShapePair, progress: Progress) -> list[Pairing]:
@@ -43,16 +35,6 @@ def spectral_starts(pair: ShapePair, progress: Progress) -> list[Pairing]:
 
 
 def rigidly_from(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Hypothesis]:
-    found = _coarse_fits(pair, starts, progress.between(0, 0.65))
-    return _screened(pair, found, progress.between(0.65, 1))
-
-
-def _spectral_fits(pair: ShapePair, progress: Progress) -> list[Hypothesis]:
-    starts = pair.memoized(spectral_starts, progress=progress.between(0, 0.6))
-    return _coarse_fits(pair, starts, progress.between(0.6, 1))
-
-
-def _coarse_fits(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Hypothesis]:
     source, target = pair.descriptors
     icp = ArapICP(source.coarse, target.coarse, pair.pins)
 
@@ -64,14 +46,10 @@ def _coarse_fits(pair: ShapePair, starts: list[Pairing], progress: Progress) -> 
     found = [scored(first_look(icp, s), landmark_prior(pair, s, is_rigid=True)) for s in starts]
     bar = min(map(screening_score, found)) + HOPELESS
     for index, look in enumerate(found):
-        progress("Fitting candidates", index / len(starts))
+        progress("Fitting candidates", 0.65 * index / len(starts))
         if screening_score(look) < bar:
             found[index] = scored(coarse_fit(icp, source, target, look.fit), look.penalty)
-    return found
-
-
-def _screened(pair: ShapePair, found: list[Hypothesis], progress: Progress) -> list[Hypothesis]:
-    progress("Choosing a candidate")
+    progress("Choosing a candidate", 0.65)
     return screened(pair, found, SAME_BELOW, CONTENDERS, CONTENTION)
 
 

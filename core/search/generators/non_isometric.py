@@ -26,7 +26,7 @@ from ..hypothesis import Hypothesis
 from ..priors import landmark_prior
 from ..ranking import Ranking
 from ..screening import by_score, screened, screening_score
-from .isometric import rigid_starts
+from .isometric import spectral_starts
 
 DISTINCT_BEYOND = 0.05  # The mean distance on the source; nearer maps differ by a slide at most.
 FINALISTS = 8
@@ -40,7 +40,7 @@ NOISE_FLOOR = 1e-3
 def non_isometric(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
     starts = [each.pairing for each in known if each.is_registered and not each.one_way]
     spectral, further = both(
-        partial(rigid_starts, pair, progress.between(0, 0.15)),
+        partial(pair.memoized, spectral_starts, progress=progress.between(0, 0.15)),
         partial(guess_pairings, pair, FURTHER_SOURCES, progress.between(0.15, 0.25)),
     )
     starts += spectral + further

@@ -85,6 +85,6 @@ def test_partial_and_whole_maps_compete_in_one_list(monkeypatch):
     assert energies == sorted(energies)
 
 
-def test_shapes_with_unlike_spectra_get_no_rigid_hypothesis():
+def test_shapes_with_unlike_spectra_are_spared_the_rigid_fits():
     assert isometric(ShapePair(prepared_source(), prepared_target()), [], SILENT)
     assert isometric(ShapePair(prepared_source(), prepare(sphere(900))), [], SILENT) == []
