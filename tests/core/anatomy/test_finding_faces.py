@@ -112,3 +112,12 @@ def test_the_back_of_the_head_is_not_in_a_mouth_that_reaches_the_outline():
     is_behind = head.site.view.points[:, 2] < -2
     assert head.inside.max() > 0.8
     assert (head.inside[is_behind] > 0).mean() < 0.1
+
+
+def test_the_sides_of_the_lips_are_told_at_the_rims_and_fade_away_from_them():
+    face = avatar(0)
+    head = head_of(face.vertices, face.faces)
+    sides, points = head.marks["mouth"][:, 0], head.site.view.points
+    upper, lower = head.openings["mouth"].rims(sides)[:, 5:-5]
+    assert upper.min() > 0.5 > -0.5 > lower.max()
+    assert np.abs(sides[points[:, 1] > 0.3]).max() < 1e-3  # From the brows up.
