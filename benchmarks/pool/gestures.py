@@ -22,12 +22,12 @@ FULL_CURL = np.radians([[25, 35, 45]] + 4 * [[75, 90, 55]])  # At each joint, in
 def finger_turns(vertices: Floats, side: str, curls: Floats, spread: float) -> dict[str, Rotation]:
     """`curls` (5,) are 1 in a fist. A `spread` of -1 lays the fingers side by side."""
     joint = partial(_joint, vertices, side)
-    ways = _unit(np.array([joint(f"{name}3", "tail") - joint(f"{name}1") for name in FINGERS]))
+    ways = unit(np.array([joint(f"{name}3", "tail") - joint(f"{name}1") for name in FINGERS]))
     across = joint("Pinky1") - joint("Index1")
-    palm = _unit(np.cross(joint("Middle1") - joint(""), across)) * (-1 if side == "Right" else 1)
+    palm = unit(np.cross(joint("Middle1") - joint(""), across)) * (-1 if side == "Right" else 1)
     turns = {}
     for name, way, curl in zip(FINGERS, ways, FULL_CURL * curls[:, None], strict=True):
-        axis = _unit(np.cross(way, palm + 2 * _unit(across) * (name == "Thumb")))
+        axis = unit(np.cross(way, palm + 2 * unit(across) * (name == "Thumb")))
         for number, angle in enumerate(curl, 1):
             turns[f"{side}Hand{name}{number}"] = Rotation.from_rotvec(angle * axis)
         sideways = Rotation.from_rotvec(spread * (np.cross(ways[2], way) @ palm) * palm)
@@ -62,7 +62,7 @@ def hand(random: Generator, *, as_puppet: bool = False) -> Specimen:
         vertices = (vertices + ring @ vertices / ring.sum(axis=1).A) / 2
     normals = np.zeros_like(vertices)
     np.add.at(normals, faces, meshes.area_vectors(vertices, faces)[:, None])
-    vertices = vertices + random.uniform(0, 0.015) * meshes.size(vertices, faces) * _unit(normals)
+    vertices = vertices + random.uniform(0, 0.015) * meshes.size(vertices, faces) * unit(normals)
     vertices = vertices @ (np.eye(3) + random.normal(0, 0.06, (3, 3)))
     if random.random() < 0.5:
         vertices, faces = vertices * (-1, 1, 1), faces[:, ::-1]
@@ -74,7 +74,7 @@ def _puppet_marks(vertices: Floats) -> Floats:
     wrist, knuckles = joint(""), np.array([joint(f"{name}1") for name in FINGERS[1:]])
     across = np.array([knuckles[0], knuckles[1:3].mean(axis=0), knuckles[3]])
     inner, reach = np.vstack([knuckles, 0.6 * across + 0.4 * wrist]), knuckles[1] - wrist
-    back = 0.2 * np.cross(reach, _unit(knuckles[3] - knuckles[0]))
+    back = 0.2 * np.cross(reach, unit(knuckles[3] - knuckles[0]))
     return np.vstack([*(joint(f"{name}3", "tail") for name in FINGERS), inner + back, inner - back])
 
 
@@ -82,5 +82,5 @@ def _joint(vertices: Floats, side: str, name: str, end: str = "head") -> Floats:
     return vertices[getattr(bones()[f"{side}Hand{name}"], end)].mean(axis=0)
 
 
-def _unit(vectors: Floats) -> Floats:
+def unit(vectors: Floats) -> Floats:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)

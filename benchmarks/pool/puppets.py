@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from ..meshes import Floats
 from .creatures import Chain, skin
-from .gestures import FULL_CURL
+from .gestures import FULL_CURL, unit
 from .specimens import Specimen
 
 FINGER_LENGTHS = np.array([0.92, 1, 0.94, 0.76])
@@ -41,7 +41,7 @@ def hand(random: Generator) -> Specimen:
 
     vertices, faces = skin(chains + digits)
     balls = np.vstack([knuckles[::4], (heel[::6] + knuckles[::6]) / 2])
-    points = [each[3, :3] + radius * _unit(each[3, :3] - each[2, :3]) for each in digits]
+    points = [each[3, :3] + radius * unit(each[3, :3] - each[2, :3]) for each in digits]
     points += [ball[:3] + side * ball[3] * UP for side in (1, -1) for ball in balls]
     marks = KDTree(vertices).query(points)[1]
     if random.random() < 0.5:
@@ -54,7 +54,3 @@ def _digit(root: Floats, turn: Rotation, span: float, bends: Floats, radius: flo
     steps = np.column_stack([0 * angles, np.cos(angles), -np.sin(angles)]) * PHALANGES[:, None]
     joints = np.cumsum([root, *turn.apply(span * steps)], axis=0)
     return np.column_stack([joints, radius * np.array([1.1, 1.05, 0.95, 0.85])])
-
-
-def _unit(vector: Floats) -> Floats:
-    return vector / np.linalg.norm(vector)

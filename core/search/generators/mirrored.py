@@ -1,6 +1,7 @@
 """A left hand against a right one, which no turn brings together."""
 
 from dataclasses import replace
+from functools import partial
 
 from ...initialization.from_limbs import limb_guesses
 from ...initialization.self_symmetry import exchanges_tips, side_difference
@@ -24,10 +25,7 @@ def mirrored(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypoth
         return []
     least = min(shape.memoized(side_difference, LIKE_SIDES) for shape in shapes)
     penalty = SYMMETRY_PENALTY * max(UNLIKE_SIDES - least, 0) / (UNLIKE_SIDES - LIKE_SIDES)
-    partners, seen = known[0].pairing.to_source, pair.in_mirror()
-
-    def swaps_sides(each: Hypothesis) -> bool:
-        return exchanges_tips(*pair.descriptors, each.pairing.to_source, partners)
+    seen = pair.in_mirror()
 
     def in_mirror(each: Hypothesis) -> Hypothesis:
         return replace(each, generator="mirrored", is_mirrored=True, penalty=each.penalty + penalty)
@@ -36,7 +34,9 @@ def mirrored(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypoth
     starts = starts + guess_pairings(seen, [limb_guesses], progress.between(0.3, 0.4))
     found = morphed(seen, starts, progress.between(0.4, 1))
     if known[0].is_isometry:  # Its limbs are rightly paired, so only palm and back are in doubt.
-        found = [each for each in found if not swaps_sides(each)]
+        partners = known[0].pairing.to_source
+        swaps_sides = partial(exchanges_tips, *pair.descriptors, other=partners)
+        found = [each for each in found if not swaps_sides(each.pairing.to_source)]
     if not found:
         return []
     return list(map(in_mirror, screened(seen, found, DISTINCT_BEYOND, CONTENDERS, CONTENTION)))

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 
 @pytest.mark.parametrize("degrees", [0, 1, 20, 90])
-def test_gaps_are_never_overstated_and_tell_what_the_true_ones_do(degrees):
+def test_nearly_all_gaps_are_lower_bounds_and_give_the_true_verdict(degrees):
     source, mesh = prepared_source(), rest_mesh()
     turn = Rotation.from_euler("z", degrees, degrees=True)
     target = prepare(Mesh(turn.apply(mesh.vertices), mesh.faces))
