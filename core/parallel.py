@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from threading import Lock, Thread, get_ident
 from typing import Any, TypeVar, cast
 
@@ -15,6 +16,7 @@ Other = TypeVar("Other")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 MOST_THREADS = 4  # More would only wait for the lock.
+BATCHES = 2
 
 _is_allowed = ContextVar("threads are allowed", default=True)
 _lock, _turn = Lock(), Lock()
@@ -93,6 +95,18 @@ def both(first: Callable[[], Result], second: Callable[[], Other]) -> tuple[Resu
     """`in_parallel` for two steps with different kinds of result."""
     one, other = in_parallel([first, second])
     return cast(Result, one), cast(Other, other)
+
+
+def in_batches(
+    step: Callable[[Sequence[Other]], list[Result]], items: Sequence[Other]
+) -> list[Result]:
+    """A result for each item, from a `step` that takes several at once.
+
+    The batches are the same on any number of cores, since rounding may depend on them.
+    """
+    size = -(-len(items) // BATCHES) or 1
+    batches = [items[start : start + size] for start in range(0, len(items), size)]
+    return [each for found in in_parallel([partial(step, b) for b in batches]) for each in found]
 
 
 def _claim(wanted: int) -> int:

@@ -6,13 +6,6 @@ from ..arrays import Floats
 from ..small_matrices import det, svd
 
 NEWTON_STEPS = 4  # With scaling, enough for singular values that differ a hundredfold.
-# Where, in a flattened 3 x 3 matrix, the a, b, c and d of each cofactor a b - c d are.
-_MINORS = np.array(
-    [
-        np.roll(np.arange(9).reshape(3, 3), shift, axis=(0, 1)).ravel()
-        for shift in ((2, 2), (1, 1), (2, 1), (1, 2))
-    ]
-)
 
 
 def nearest_rotation(matrix: Floats) -> Floats:
@@ -23,23 +16,30 @@ def nearest_rotation(matrix: Floats) -> Floats:
 
 
 def nearest_rotations(matrices: Floats) -> Floats:
-    """The rotation nearest to each of `matrices` (n, 3, 3), also where one is flat or mirrors.
+    """The rotation nearest to each of `matrices` (n, 3, 3, ...), also where one is flat or mirrors.
 
     Adding its cofactors to a matrix keeps its nearest rotation and, after a step or two, makes the
     determinant positive. This Newton iteration is ten times as fast as a batched SVD.
     """
-    current = np.ascontiguousarray(matrices.reshape(-1, 9).T, np.float32)
+    # With two rows and columns repeated, the factors of all cofactors are slices.
+    tiled = np.empty((5, 5, len(matrices), *matrices.shape[3:]), np.float32)
+    current = tiled[:3, :3]
+    current[:] = np.moveaxis(matrices, 0, 2)
     current *= _inverse_norms(current)
     for _ in range(NEWTON_STEPS):
-        a, b, c, d = current.take(_MINORS, axis=0)
-        cofactors = a * b - c * d
-        current += cofactors * _inverse_norms(cofactors)
+        tiled[:3, 3:] = tiled[:3, :2]
+        tiled[3:] = tiled[:2]
+        cofactors = tiled[1:4, 1:4] * tiled[2:, 2:]
+        cofactors -= tiled[1:4, 2:] * tiled[2:, 1:4]
+        cofactors *= _inverse_norms(cofactors)
+        current += cofactors
         current *= _inverse_norms(current)
-    return np.ascontiguousarray(current.T * 3**0.5, float).reshape(-1, 3, 3)
+    current *= 3**0.5
+    return np.ascontiguousarray(np.moveaxis(current, 2, 0), matrices.dtype)
 
 
-def _inverse_norms(columns: Floats) -> Floats:
-    return 1 / np.sqrt(np.einsum("in,in->n", columns, columns) + np.float32(1e-36))
+def _inverse_norms(entries: Floats) -> Floats:
+    return 1 / np.sqrt(np.einsum("ij...,ij...->...", entries, entries) + np.float32(1e-36))
 
 
 def best_similarity(points: Floats, goals: Floats, weights: Floats) -> tuple[Floats, Floats]:
@@ -53,5 +53,5 @@ def best_similarity(points: Floats, goals: Floats, weights: Floats) -> tuple[Flo
 
 
 def transformed(vectors: Floats, matrices: Floats) -> Floats:
-    """Each of `vectors` (n, 3) times its own one of `matrices` (n, 3, 3): `vector @ matrix`."""
-    return np.einsum("ni,nij->nj", vectors, matrices)
+    """`vector @ matrix` for each of `vectors` (n, 3, ...) and of `matrices` (n, 3, 3, ...)."""
+    return np.einsum("ni...,nij...->nj...", vectors, matrices)

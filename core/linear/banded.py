@@ -30,7 +30,7 @@ class Cholesky:
         """For the Laplacian of `edges` (e, 2), each listed once, plus the diagonal `masses`."""
         low, spans = np.minimum(*edges.T), np.abs(edges[:, 0] - edges[:, 1])
         width = int(spans.max(initial=0)) + 1
-        band = np.zeros((len(masses), width))
+        band = np.zeros((len(masses), width), masses.dtype)
         band[low, spans] = -weights
         band[:, 0] = masses + np.bincount(edges.ravel(), weights.repeat(2), len(masses))
         return Cholesky(band, width)

@@ -2,19 +2,25 @@
 
 Partners must be near in both morphs. So legs that are thin or close together on one shape are
 told apart on the other.
+
+Several starts are fitted side by side, along the last axis of every array: one alone is too little
+work for NumPy to let another thread run.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from ..arrays import Floats, length
+from ..arrays import Floats, Ints, length, normalized
 from ..geometry.rotations import nearest_rotations, transformed
 from ..linear.dense import squared_distances
+from ..parallel import in_batches
 from ..shape.descriptors import Descriptors
-from ..shape.patches import Patches
 from ..small_matrices import inv
+from .affine_fields import Fields, field_scores
 from .arap_icp import SOLVES_PER_PAIRING, ArapICP, sliding_goals
 from .fit import Fit
 from .pairing import Pairing
@@ -34,112 +40,117 @@ MAX_SCALE = 4.0
 
 
 class Morph(NamedTuple):
-    """Patches, laid on the other shape."""
-
-    points: Floats
-    rotations: Floats
-    scales: Floats  # (m,)
-    frames: Floats  # (m, 3, 3) the whole linear map around each patch
-
-
-@dataclass(frozen=True, eq=False)
-class Morphs:
-    both: Morph  # The target's patches, then the source's.
-    pairing: Pairing
-
-    @property
-    def target(self) -> Morph:
-        return Morph(*(each[: len(self.pairing.to_source)] for each in self.both))
-
-    @property
-    def source(self) -> Morph:
-        return Morph(*(each[len(self.pairing.to_source) :] for each in self.both))
-
-    def as_fit(self, target: Descriptors) -> Fit:
-        """A start for nodes that grow."""
-        morph = self.target
-        along = length(transformed(target.limb_axes, morph.frames))
-        scales = np.column_stack([along, 2 * morph.scales - along]).clip(1 / MAX_SCALE, MAX_SCALE)
-        growth = target.coarse.blurred(np.log(scales), BLUR)
-        return Fit(morph.points, morph.rotations, self.pairing, growth)
+    fit: Fit  # A start for nodes that grow.
+    score: float  # As `field_scores` gives it.
+    points: Floats  # Of the target's patches on the source, then of the source's on the target.
 
 
 class AffineICP:
     """It fits both shapes as one graph, each half of which has its goals on the other."""
 
-    def __init__(self, source: Patches, target: Patches, pins: Pins, prior: Floats) -> None:
-        """`prior` (target patches, source patches) adds to the squared distance of each pair."""
-        self._patches = both = target.followed_by(source)
-        self._icp = ArapICP(both, both, pins.both_ways(len(target.of_vertex)))
-        self._deformer, self._prior, self._split = self._icp.deformer, prior, len(target)
+    def __init__(self, source: Descriptors, target: Descriptors, pins: Pins) -> None:
+        self._source, self._target, self._split = source, target, len(target.coarse)
+        self._patches = both = target.coarse.followed_by(source.coarse)
+        self._icp = ArapICP(both, both, pins.both_ways(len(target.fine)))
+        self._deformer = self._icp.deformer
         self._rest_sites = np.hstack([both.points, NORMAL_WEIGHT * both.normals])
-        self._spreads: dict[int, tuple[Floats, Floats]] = {}
+        self._prior = squared_distances(target.coarse_curvature, source.coarse_curvature)
+        self._prior *= CURVATURE_WEIGHT**2
+        if (steering := pins.steering(source, target)) is not None:
+            self._prior += STEERING_WEIGHT * steering
+        self._spreads = {blur: self._spread(blur) for blur in {*UNTWISTING_BLUR, BLUR}}
 
-    def begin(self, pairing: Pairing) -> Morphs:
-        goals, normals = self._goals(pairing)
-        points = goals
+    def begin(self, starts: Sequence[Pairing]) -> list[Morph]:
+        return in_batches(self._begun, starts)
+
+    def finish(self, morphs: Sequence[Morph]) -> list[Morph]:
+        return in_batches(self._finished, morphs)
+
+    def _begun(self, starts: Sequence[Pairing]) -> list[Morph]:
+        goals, normals = self._goals(self._partners(starts))
+        points, facings = goals, {0: self._deformer.normal_covariances(normals)}
+        for done, blur in pairwise([0, *UNTWISTING_BLUR[::-1]]):
+            facings[blur] = self._patches.blurred(facings[done], blur - done)
         for blur in UNTWISTING_BLUR:
-            facing = self._facing(normals, blur)
-            morph = self._moved(points, facing, goals, blur, LATER_STIFFNESS[0])
-            points = morph.points
-        return self.finish(self._paired(morph), FIRST_STIFFNESS)
+            fields = self._moved(points, facings[blur], goals, blur, LATER_STIFFNESS[0])
+            points = fields.points
+        return self._settled(points, self._paired(fields), FIRST_STIFFNESS)
 
-    def finish(self, morphs: Morphs, stiffnesses: tuple[float, ...] = LATER_STIFFNESS) -> Morphs:
+    def _finished(self, morphs: Sequence[Morph]) -> list[Morph]:
+        points = np.stack([each.points for each in morphs], axis=2)
+        return self._settled(points, [each.fit.pairing for each in morphs], LATER_STIFFNESS)
+
+    def _settled(
+        self, points: Floats, pairings: list[Pairing], stiffnesses: Sequence[float]
+    ) -> list[Morph]:
         for stiffness in stiffnesses:
-            morph, (goals, normals) = morphs.both, self._goals(morphs.pairing)
-            facing = self._facing(normals, BLUR)
+            goals, normals = self._goals(self._partners(pairings))
+            facing = self._patches.blurred(self._deformer.normal_covariances(normals), BLUR)
             for _ in range(SOLVES_PER_PAIRING):
-                sliding = sliding_goals(morph.points, goals, normals, GRIP)
-                morph = self._moved(morph.points, facing, sliding, BLUR, stiffness)
-            morphs = self._paired(morph)
-        return morphs
+                sliding = sliding_goals(points, goals, normals, GRIP)
+                fields = self._moved(points, facing, sliding, BLUR, stiffness)
+                points = fields.points
+            pairings = self._paired(fields)
+        scores = field_scores(self._source, self._target, fields, pairings)
+        own = fields.take(np.s_[: self._split])
+        return [
+            Morph(self._fit(own, index, pairing), float(scores[index]), points[..., index])
+            for index, pairing in enumerate(pairings)
+        ]
 
-    def _goals(self, pairing: Pairing) -> tuple[Floats, Floats]:
-        partners = np.concatenate([self._split + pairing.to_source, pairing.to_target])
-        return self._icp.goals(Pairing(partners, partners))
+    def _partners(self, pairings: Sequence[Pairing]) -> Ints:
+        """(m, k) in the one graph."""
+        columns = [np.append(self._split + each.to_source, each.to_target) for each in pairings]
+        return np.column_stack(columns)
 
-    def _paired(self, morph: Morph) -> Morphs:
-        normals = transformed(self._patches.normals, morph.rotations)
-        moved, rest = np.hstack([morph.points, NORMAL_WEIGHT * normals]), self._rest_sites
-        rows = np.hstack([moved[: self._split], rest[: self._split]])
-        columns = np.hstack([rest[self._split :], moved[self._split :]])
-        costs = squared_distances(rows, columns)
-        costs += self._prior
-        return Morphs(morph, Pairing.cheapest(costs))
+    def _goals(self, partners: Ints) -> tuple[Floats, Floats]:
+        """(m, 3, k) as `ArapICP.goals`."""
+        patches, (count, width) = self._patches, partners.shape
+        table = np.column_stack([patches.points, patches.normals, np.ones(count, np.float32)])
+        slots = (width * partners + np.arange(width)).ravel()
+        starts = np.arange(0, slots.size + 1, width)
+        choosers = sparse.csc_array((patches.areas.repeat(width), slots, starts), (slots.size, count))
+        sums = table.take(partners, axis=0) * patches.areas[:, None, None]
+        sums += (choosers @ table).reshape(sums.shape)
+        goals, normals = sums[..., :3] / sums[..., 6:], normalized(sums[..., 3:6])
+        return goals.swapaxes(1, 2).copy(), normals.swapaxes(1, 2).copy()
 
-    def _facing(self, normals: Floats, blur: int) -> Floats:
-        return self._patches.blurred(self._deformer.normal_covariances(normals), blur)
+    def _paired(self, fields: Fields) -> list[Pairing]:
+        normals = NORMAL_WEIGHT * transformed(self._patches.normals, fields.rotations)
+        rest, split, pairings = self._rest_sites, self._split, []
+        for moved in np.moveaxis(np.hstack([fields.points, normals]), 2, 0):
+            rows = np.hstack([moved[:split], rest[:split]])
+            costs = squared_distances(rows, np.hstack([rest[split:], moved[split:]]))
+            costs += self._prior
+            pairings.append(Pairing.cheapest(costs))
+        return pairings
 
     def _moved(
         self, points: Floats, facing: Floats, goals: Floats, blur: int, stiffness: float
-    ) -> Morph:
+    ) -> Fields:
         """Fit a linear map around each patch, then the points that suit those and the goals."""
-        trace, blend = self._spread(blur)
+        trace, blend = self._spreads[blur]
         covariances = self._patches.blurred(self._deformer.covariances(points), blur)
         rotations = nearest_rotations(covariances + facing)
-        scales = np.einsum("nij,nij->n", rotations, covariances) / trace
+        scales = np.einsum("mijk,mijk->mk", rotations, covariances) / trace[:, None]
         scales = scales.clip(1 / MAX_SCALE, MAX_SCALE)
-        similar = rotations * scales[:, None, None]
-        frames = blend @ np.concatenate([similar, covariances], axis=1)
-        return Morph(self._icp.move(frames, goals, stiffness), rotations, scales, frames)
+        parts = np.hstack([rotations * scales[:, None, None], covariances])
+        frames = (blend @ parts.reshape(len(parts), 6, -1)).reshape(rotations.shape)
+        return Fields(self._icp.move(frames, goals, stiffness), rotations, scales, frames)
 
     def _spread(self, blur: int) -> tuple[Floats, Floats]:
         """The traces of the covariances at rest, and (m, 3, 6) what blends a patch's linear map.
 
         That is its similarity, plus a share of the stretch that this leaves in its covariance.
         """
-        if blur not in self._spreads:
-            at_rest = self._deformer.covariances(self._patches.points)
-            spread = self._patches.blurred(at_rest, blur)
-            trace = np.trace(spread, axis1=1, axis2=2) + 1e-12
-            inverse = UNEVEN_SHARE * inv(spread + FLATNESS * trace[:, None, None] * np.eye(3))
-            self._spreads[blur] = trace, np.concatenate([np.eye(3) - inverse @ spread, inverse], 2)
-        return self._spreads[blur]
+        spread = self._patches.blurred(self._deformer.covariances(self._patches.points), blur)
+        trace = np.trace(spread, axis1=1, axis2=2) + 1e-12
+        inverse = UNEVEN_SHARE * inv(spread + FLATNESS * trace[:, None, None] * np.eye(3))
+        return trace, np.concatenate([np.eye(3) - inverse @ spread, inverse], 2, dtype=np.float32)
 
-
-def whole_body_icp(source: Descriptors, target: Descriptors, pins: Pins) -> AffineICP:
-    prior = squared_distances(target.coarse_curvature, source.coarse_curvature)
-    prior *= CURVATURE_WEIGHT**2
-    if (steering := pins.steering(source, target)) is not None:
-        prior += STEERING_WEIGHT * steering
-    return AffineICP(source.coarse, target.coarse, pins, prior)
+    def _fit(self, fields: Fields, index: int, pairing: Pairing) -> Fit:
+        """From one of the `fields` of the target's patches."""
+        points, rotations, scales, frames = (each[..., index].astype(float) for each in fields)
+        along = length(transformed(self._target.limb_axes, frames))
+        sizes = np.column_stack([along, 2 * scales - along]).clip(1 / MAX_SCALE, MAX_SCALE)
+        return Fit(points, rotations, pairing, self._target.coarse.blurred(np.log(sizes), BLUR))

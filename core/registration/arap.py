@@ -1,6 +1,7 @@
 """As-rigid-as-possible deformation (Sorkine and Alexa) of a graph of patches.
 
-Points are rows, so a rotation R acts as `vector @ R`.
+Points are rows, so a rotation R acts as `vector @ R`. Where a shape ends in "...", one more axis
+may hold several deformations, which are then found side by side.
 """
 
 from collections.abc import Callable
@@ -72,19 +73,24 @@ class Deformer:
         return nearest_rotations(self.patches.blurred(covariances, blur))
 
     def covariances(self, points: Floats) -> Floats:
-        """(m, 3, 3) sums around each patch of its edges at rest, times the same at `points`."""
-        return (self._covariances @ points).reshape(-1, 3, 3)
+        """(m, 3, 3, ...) sums around each patch of its edges at rest, times those at `points`."""
+        sums = self._covariances @ points.reshape(len(points), -1)
+        return sums.reshape(len(points), 3, *points.shape[1:])
 
     def normal_covariances(self, normals: Floats) -> Floats:
-        """(m, 3, 3) the same for each patch's normal."""
-        return np.einsum("mi,mj->mij", self.patches.normals * self.patches.areas[:, None], normals)
+        """(m, 3, 3, ...) the same for each patch's normal."""
+        at_rest = self.patches.normals * self.patches.areas[:, None]
+        sums = np.einsum("mi,mj->mij", at_rest, normals.reshape(len(normals), -1))
+        return sums.reshape(len(normals), 3, *normals.shape[1:])
 
     def positions(self, frames: Floats, goals: Floats, stiffness: float) -> Floats:
-        """(m, 3) the minimum, with `frames` (m, 3, 3) for the R_i. They need not be rotations."""
+        """(m, 3, ...) the minimum, with any linear `frames` (m, 3, 3, ...) for the R_i."""
         if stiffness not in self._solvers:
             self._solvers[stiffness] = self._solver(stiffness)
-        forces = self._forces @ frames.reshape(-1, 3)
-        return self._solvers[stiffness](stiffness * forces + self._masses[:, None] * goals, goals)
+        columns = goals.reshape(len(goals), -1)
+        forces = stiffness * (self._forces @ frames.reshape(3 * len(goals), -1))
+        forces += self._masses[:, None] * columns
+        return self._solvers[stiffness](forces, columns).reshape(goals.shape)
 
     def strain(self, points: Floats) -> Floats:
         """(m,) the root mean square strain that no rotation of a patch explains."""

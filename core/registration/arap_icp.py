@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats, dot, group_sums, normalized
+from ..arrays import Floats, group_sums, normalized
 from ..geometry.rotations import transformed
 from ..linear.dense import product, squared_distances
 from ..shape.descriptors import Descriptors
@@ -39,7 +39,7 @@ class ArapICP:
         self.source, self.target, self._pins, self._stretches = source, target, pins, stretches
         self._pinned = target.of_vertex[pins.target_vertices]
         pin_masses = PIN_MASS * np.bincount(self._pinned, minlength=len(target))
-        self.deformer = Deformer(target, target.areas + pin_masses)
+        self.deformer = Deformer(target, target.areas + pin_masses.astype(target.areas.dtype))
 
     def settle(
         self, fit: Fit, stiffnesses: list[float], grip: float, pair: Callable[[Fit], Pairing]
@@ -62,7 +62,8 @@ class ArapICP:
         if len(self._pinned):
             arms = self._pins.target_points - self.target.points[self._pinned]
             goals = goals.copy()
-            goals[self._pinned] = self._pins.source_points - transformed(arms, frames[self._pinned])
+            turned = transformed(arms, frames[self._pinned])
+            goals[self._pinned] = (self._pins.source_points.T - turned.T).T
         return self.deformer.positions(frames, goals, stiffness)
 
     def goals(self, pairing: Pairing) -> tuple[Floats, Floats]:
@@ -75,9 +76,9 @@ class ArapICP:
 
 
 def sliding_goals(points: Floats, goals: Floats, normals: Floats, grip: float) -> Floats:
-    """Goals that pull fully along their `normals`, and by the share `grip` along the surface."""
+    """Goals (m, 3, ...) that pull fully along their `normals`, and by the share `grip` across."""
     offsets = goals - points
-    upright = dot(offsets, normals)[:, None] * normals
+    upright = np.einsum("mi...,mi...->m...", offsets, normals)[:, None] * normals
     return points + (upright + grip * (offsets - upright))
 
 

@@ -130,7 +130,7 @@ def _laid_along(
     weights = cross_sections(np.maximum(limb.from_tip, stations[-1]), stations) ** 2
     weights /= weights.sum(axis=1, keepdims=True)
     carried = np.einsum("mki,kij->mkj", points[:, None] - line.points[: len(path)], turns) + path
-    rotations = nearest_rotations(weights @ turns.reshape(-1, 9))
+    rotations = nearest_rotations(np.tensordot(weights, turns, 1))
     return np.einsum("mk,mki->mi", weights, carried), rotations
 
 

@@ -85,7 +85,7 @@ def _carried(pair: ScanPair, anchors: Anchors, deformer: Deformer) -> tuple[Floa
     for _ in range(REWEIGHTINGS):
         weights = trust * (spans + NEARNESS) ** -6
         weights /= weights.sum(axis=1, keepdims=True)
-        rotations = nearest_rotations(weights @ anchors.rotations.reshape(-1, 9))
+        rotations = nearest_rotations(np.tensordot(weights, anchors.rotations, 1))
         goals = pinned_goals(pair, np.einsum("ma,mai->mi", weights, carried), rotations, scale)
         hold(pair, deformer, nodes.areas * (trust * bell(spans, ANCHOR_REACH)).max(axis=1))
         points = deformer.positions(rotations, goals, CARRYING_STIFFNESS)

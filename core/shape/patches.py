@@ -40,11 +40,11 @@ class Patches:
         return length_graph(self.points, self.edges)
 
     def followed_by(self, other: "Patches") -> "Patches":
-        """Both as one graph, with the `other`'s patches and vertices numbered after these."""
+        """Both as one graph in single precision, with all of the `other`'s numbers after these."""
         return Patches(
-            np.vstack([self.points, other.points]),
-            np.vstack([self.normals, other.normals]),
-            np.concatenate([self.areas, other.areas]),
+            np.vstack([self.points, other.points], dtype=np.float32),
+            np.vstack([self.normals, other.normals], dtype=np.float32),
+            np.concatenate([self.areas, other.areas], dtype=np.float32),
             np.vstack([self.edges, len(self) + other.edges]),
             np.concatenate([self.centers, len(self.of_vertex) + other.centers]),
             np.concatenate([self.of_vertex, len(self) + other.of_vertex]),
@@ -58,7 +58,7 @@ class Patches:
     @cached_property
     def _averaging(self) -> sparse.csr_array:
         """Sparse (m, m) that replaces each value by the mean over its patch and the neighbors."""
-        return row_means(self.neighborhoods)
+        return row_means(self.neighborhoods).astype(self.points.dtype, copy=False)
 
     def blurred(self, values: Floats, rings: int) -> Floats:
         """`values` (m, ...) averaged over that many rings of neighbors."""

@@ -7,7 +7,7 @@ from lbo_match.search.generators import isometric, non_isometric, partial
 STEPS = {
     "guess": (Upsampler, "refined"),
     "rigid": (isometric, "coarse_fit"),
-    "affine": (non_isometric, "whole_body_icp"),
+    "affine": (non_isometric, "AffineICP"),
     "partial": (partial, "trial_fits"),
 }
 
