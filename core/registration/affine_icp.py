@@ -109,7 +109,9 @@ class AffineICP:
         table = np.column_stack([patches.points, patches.normals, np.ones(count, np.float32)])
         slots = (width * partners + np.arange(width)).ravel()
         starts = np.arange(0, slots.size + 1, width)
-        choosers = sparse.csc_array((patches.areas.repeat(width), slots, starts), (slots.size, count))
+        choosers = sparse.csc_array(
+            (patches.areas.repeat(width), slots, starts), (slots.size, count)
+        )
         sums = table.take(partners, axis=0) * patches.areas[:, None, None]
         sums += (choosers @ table).reshape(sums.shape)
         goals, normals = sums[..., :3] / sums[..., 6:], normalized(sums[..., 3:6])

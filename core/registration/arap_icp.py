@@ -11,6 +11,7 @@ from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
 from .arap import Deformer
 from .descent import FIRST_HOPS, HOPS, nearest_by_descent, search_coordinates
+from .embedding import moved_vertices
 from .fit import Fit
 from .pairing import Pairing
 from .pins import Pins
@@ -125,8 +126,7 @@ def fine_fit(source: Descriptors, target: Descriptors, coarse: Fit, pins: Pins) 
     stretches = None if coarse.growth is None else coarse.stretches(target.limb_axes)[patch]
     icp = ArapICP(source.fine, target.fine, pins.widened(target), stretches)
     rotations = coarse.rotations[patch]
-    arms = target.fine.points - target.coarse.points[patch]
-    points: Floats = coarse.points[patch] + coarse.jacobians(arms, patch, target.limb_axes).arms
+    points = moved_vertices(target, coarse).points
     points = icp.move(rotations, points, FINE_STIFFNESS)  # Closes the cracks between the patches.
     rotations = icp.deformer.rotations(points, blur=2)
     start = Pairing(

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, dot, normalized
-from ..geometry.rotations import transformed
 from ..shape.descriptors import Descriptors
 from ..shape.patches import Patches
 from .descent import FIRST_HOPS, nearest_by_descent, search_coordinates
-from .fit import Fit, Jacobians
+from .embedding import Jacobians, moved_vertices
+from .fit import Fit
 from .pairing import Pairing
 
 
@@ -51,17 +51,13 @@ class Residuals(NamedTuple):
 class CorrespondenceFinder:
     def __init__(self, source: Descriptors, target: Descriptors) -> None:
         self._source, self._target = source, target
-        self._arms = target.fine.points - target.coarse.points[target.coarse.of_vertex]
         self._source_sites = search_coordinates(source.fine.points, source.fine.normals)
 
     def closest(
         self, fit: Fit, samples: tuple[Samples, Samples], guess: Pairing, hops: int
     ) -> Correspondences:
         source, target = self._source, self._target
-        node = target.coarse.of_vertex
-        jacobians = fit.jacobians(self._arms, node, target.limb_axes)
-        normals = transformed(target.fine.normals, fit.rotations.take(node, axis=0))
-        points = fit.points.take(node, axis=0) + jacobians.arms
+        jacobians, points, normals = moved_vertices(target, fit)
         source_sites, target_sites = self._source_sites, search_coordinates(points, normals)
         from_source = source_sites.take(samples[0].vertices, axis=0)
         from_target = target_sites.take(samples[1].vertices, axis=0)

@@ -22,7 +22,8 @@ from ..shape.patches import Patches
 from .arap_icp import PIN_MASS
 from .correspondences import CorrespondenceFinder, Correspondences, Residuals, Samples
 from .descent import FIRST_HOPS, HOPS
-from .fit import Fit, Jacobians
+from .embedding import Arms, Jacobians
+from .fit import Fit
 from .misfit import Misfit
 from .pairing import Pairing
 from .pins import Pins
@@ -105,10 +106,10 @@ class GraphICP:
     ) -> Fit:
         """A Gauss-Newton step. The `jacobians` reach all the target's working vertices."""
         nodes, size = self._target.coarse, 6 if fit.growth is None else 8
-        equations = np.zeros((len(nodes), size, size + 1))
-        equations[:, :, :size] = self._masses[:, None, None] * np.diag(DAMPING[:size])
-        for residuals in gaps, _weighed(details, stage.detail_weight):
-            equations += _summed(residuals, jacobians.take(residuals.vertices), nodes)
+        kinds = zip(gaps, _weighed(details, stage.detail_weight), strict=True)
+        residuals = Residuals(*map(np.concatenate, kinds))
+        equations = _summed(residuals, jacobians.take(residuals.vertices), nodes)
+        equations[:, range(size), range(size)] += self._masses[:, None] * DAMPING[:size]
         if pins:
             equations += _summed(*pin_residuals(pins, self._target, fit), nodes)
         if fit.growth is not None:
@@ -158,10 +159,8 @@ def pin_residuals(pins: Pins, target: Descriptors, fit: Fit) -> tuple[Residuals,
     vertices = pins.target_vertices.repeat(3)
     node = target.coarse.of_vertex[vertices]
     arms = pins.target_points.repeat(3, axis=0) - target.coarse.points[node]
-    jacobians, axes = (
-        fit.jacobians(arms, node, target.limb_axes),
-        np.tile(np.eye(3), (len(pins), 1)),
-    )
+    jacobians = Arms(arms, node, target.limb_axes).jacobians(fit)
+    axes = np.tile(np.eye(3), (len(pins), 1))
     misses = pins.source_points.ravel() - dot(fit.points[node] + jacobians.arms, axes)
     return Residuals(vertices, axes, misses, np.full(len(misses), PIN_MASS)), jacobians
 

@@ -12,7 +12,8 @@ import numpy as np
 from ..arrays import Floats, dot, length
 from ..shape.patches import Patches
 from .arap import edge_weights
-from .fit import Fit, Jacobians
+from .embedding import Arms, Jacobians
+from .fit import Fit
 
 ROBUST_STRETCH = 0.05
 # Between nodes that may grow: the stiffness against a difference in growth, beside that against
@@ -41,9 +42,11 @@ class _State(NamedTuple):
 
 class Regularizer:
     def __init__(self, nodes: Patches, axes: Floats) -> None:
-        self._nodes, self._axes, self._weights = nodes, axes, edge_weights(nodes)
-        self._halves = np.diff(nodes.points[nodes.edges], axis=1)[:, 0] / 2
-        self._squared_spans = np.maximum(4 * dot(self._halves, self._halves), 1e-8)
+        self._nodes, self._weights = nodes, edge_weights(nodes)
+        first, second = nodes.edges.T
+        halves = (nodes.points[second] - nodes.points[first]) / 2
+        self._arms = Arms(halves, first, axes), Arms(-halves, second, axes)
+        self._squared_spans = np.maximum(4 * dot(halves, halves), 1e-8)
 
     def equations(self, fit: Fit, stiffness: float, rigidity: Rigidity) -> Floats:
         """(e, 2 s, 2 s + 1) normal equations for the s unknowns of both nodes on each edge."""
@@ -80,13 +83,14 @@ class Regularizer:
 
     def _state(self, fit: Fit, rigidity: Rigidity) -> _State:
         first, second = self._nodes.edges.T
-        near = fit.jacobians(self._halves, first, self._axes)
-        far = fit.jacobians(-self._halves, second, self._axes)
+        near, far = (each.jacobians(fit) for each in self._arms)
         size, step = np.ones(len(first)), np.empty((len(first), 0))
         if fit.growth is not None:
-            size = np.exp((fit.growth[first] + fit.growth[second]).mean(axis=1) / 2)
-            step = fit.growth[second] - fit.growth[first]
-        opening = (fit.points[second] + far.arms - fit.points[first] - near.arms) / size[:, None]
+            step = fit.growth.take(second, axis=0) - fit.growth.take(first, axis=0)
+            roots = np.exp(fit.growth.mean(axis=1) / 2)
+            size = roots[first] * roots[second]
+        spans = fit.points.take(second, axis=0) - fit.points.take(first, axis=0)
+        opening = (spans + far.arms - near.arms) / size[:, None]
         # (3, 3, e), so that their product runs through memory in order.
         one, other = (fit.rotations.T.take(end, axis=2) for end in (first, second))
         between = np.einsum("ike,jke->ije", one, other)

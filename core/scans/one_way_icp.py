@@ -7,11 +7,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, dot, group_totals, length, normalized
-from ..geometry.rotations import transformed
 from ..registration.correspondences import Residuals
 from ..registration.deformation_graph import DETAIL_TOLERANCE, Schedule, pin_residuals
 from ..registration.descent import FIRST_HOPS, HOPS, SPACE, nearest_by_descent, search_coordinates
-from ..registration.fit import Fit, Jacobians
+from ..registration.embedding import Jacobians, moved_vertices
+from ..registration.fit import Fit
 from ..registration.pins import Pins
 from ..shape.curvature import curvature_bands
 from ..spectral.gradients import vertex_gradients
@@ -68,12 +68,11 @@ class OneWayICP:
     """Serves fits near one `scale`, at which it reads the scan's curvature."""
 
     def __init__(self, pair: ScanPair, scale: float) -> None:
-        (model, scan), faces = pair.descriptors, pair.scan.surface.faces
+        scan, faces = pair.scan.descriptors, pair.scan.surface.faces
         self.pair, fine = pair, scan.fine
         self.points, self.normals = fine.points[SAMPLES], fine.normals[SAMPLES]
         areas = (fine.areas * ~pair.damage.is_cap)[SAMPLES]
         self.shares = areas / areas.sum()
-        self._arms = model.fine.points - model.coarse.points[model.coarse.of_vertex]
         small = replace(fine, points=fine.points * scale, areas=fine.areas * scale**2)
         details = curvature_bands(small, pair.scan.surface, laplacian(fine.points, faces)[0])[1]
         self._details = details[SAMPLES]
@@ -131,10 +130,7 @@ class OneWayICP:
         self, fit: Fit, scale: float, guess: Ints, *, is_first: bool = False
     ) -> _Correspondences:
         model = self.pair.model.descriptors
-        node, goals = model.coarse.of_vertex, self.points * scale
-        jacobians = fit.jacobians(self._arms, node, model.limb_axes)
-        points = fit.points.take(node, axis=0) + jacobians.arms
-        normals = transformed(model.fine.normals, fit.rotations.take(node, axis=0))
+        goals, (jacobians, points, normals) = self.points * scale, moved_vertices(model, fit)
         queries, sites = (
             search_coordinates(goals, self.normals),
             search_coordinates(points, normals),

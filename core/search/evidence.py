@@ -10,8 +10,8 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, bell, dot, group_means, group_totals, length
 from ..geometry.graphs import components_within
-from ..geometry.rotations import transformed
 from ..registration.descent import FIRST_HOPS, nearest_by_descent, search_coordinates
+from ..registration.embedding import moved_vertices
 from ..registration.fit import Fit
 from ..registration.pairing import Pairing
 from ..registration.tears import attached
@@ -64,11 +64,8 @@ class _Surface(NamedTuple):
 def gather_evidence(
     fixed: PreparedShape, moving: PreparedShape, fit: Fit, scale: float = 1
 ) -> Evidence:
-    shape, nodes = moving.descriptors, moving.descriptors.coarse
-    node = nodes.of_vertex
-    arms = fit.jacobians(shape.fine.points - nodes.points[node], node, shape.limb_axes).arms
-    normals = transformed(shape.fine.normals, fit.rotations[node])
-    moved = _Surface(moving, search_coordinates(fit.points[node] + arms, normals), normals, 1)
+    nodes, (_, points, normals) = moving.descriptors.coarse, moved_vertices(moving.descriptors, fit)
+    moved = _Surface(moving, search_coordinates(points, normals), normals, 1)
     fine = fixed.descriptors.fine
     goal = _Surface(
         fixed, search_coordinates(fine.points * scale, fine.normals), fine.normals, scale
