@@ -4,9 +4,9 @@ Under the right rotation, the limbs of two bodies leave them in like places. So 
 rotations suggests a pairing, in which a hat or a tail may stay single.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, partial
-from operator import itemgetter
+from functools import cache
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -15,7 +15,7 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Floats, Ints, distinct_rows, dot, length
 from ..geometry.rotations import nearest_rotations
 from ..linear.dense import squared_distances
-from ..parallel import in_parallel
+from ..parallel import in_batches
 from ..registration.pairing import Pairing
 from ..registration.shape_pair import ShapePair
 from ..registration.tears import tearing
@@ -51,26 +51,28 @@ def limb_guesses(pair: ShapePair) -> list[Guess]:
     found = [shape.memoized(find_extremities) for shape in shapes]
     if min(len(each.tips) for each in found) < FEWEST_PAIRS:
         return []
-    suggested = [
-        tips
-        for share in TIP_SHARES
-        for tips in _pair_tips(*map(_layout, shapes, found, (share, share)))
-    ]
-    distinct_tips: dict[bytes, TipPairs] = {}
-    for tips in sorted(suggested, key=lambda tips: -tips.agreement):
-        distinct_tips.setdefault(tips.source_tips.tobytes() + tips.target_tips.tobytes(), tips)
-    best = list(distinct_tips.values())[:SCREENED]
+    layouts = (map(_layout, shapes, found, (share, share)) for share in TIP_SHARES)
+    suggested = zip(*(_pair_tips(*each) for each in layouts), strict=True)
+    pairs = _most_agreeing(TipPairs._make(map(np.concatenate, suggested)))
 
-    def screened(tips: TipPairs) -> tuple[float, TipPairs, Pairing]:
-        pairing = between_tips(*shapes, tips)
-        return _roughness(*shapes, pairing) - AGREEMENT_WEIGHT * tips.agreement, tips, pairing
+    def screened(rows: Sequence[int]) -> list[tuple[float, Pairing]]:
+        pairings = between_tips(*shapes, pairs.take(np.array(rows)))
+        return [(_roughness(*shapes, each), each) for each in pairings]
 
-    scored = in_parallel([partial(screened, tips) for tips in best])
-    kept: dict[TipPairs, Pairing] = {}
-    for _, tips, pairing in sorted(scored, key=itemgetter(0)):
-        if len(kept) < GUESSES and not any(_are_same(*shapes, tips, other) for other in kept):
-            kept[tips] = pairing
-    return [Guess(pairing, is_rough=False) for pairing in kept.values()]
+    scored = in_batches(screened, range(len(pairs.weights)))
+    costs = np.array([roughness for roughness, _ in scored]) - AGREEMENT_WEIGHT * pairs.agreements
+    guesses: list[Guess] = []
+    while len(guesses) < GUESSES and np.isfinite(costs).any():
+        guesses.append(Guess(scored[best := int(costs.argmin())][1], is_rough=False))
+        costs[_differences(*shapes, pairs, best) < SAME_PAIRING] = np.inf
+    return guesses
+
+
+def _most_agreeing(pairs: TipPairs) -> TipPairs:
+    """Without repeats."""
+    pairs = pairs.take(np.argsort(-pairs.agreements, kind="stable"))
+    firsts = distinct_rows(np.where(pairs.weights > 0, pairs.source_tips, -1))[0]
+    return pairs.take(np.sort(firsts)[:SCREENED])
 
 
 def _roughness(source: Descriptors, target: Descriptors, pairing: Pairing) -> float:
@@ -90,8 +92,8 @@ def _layout(shape: Descriptors, found: Extremities, tip_share: float) -> _Layout
     return _Layout(found.tips, weights, places / spread, girths - shares @ girths)
 
 
-def _pair_tips(source: _Layout, target: _Layout) -> list[TipPairs]:
-    """The pairings that some rotation suggests, as far as they may be screened."""
+def _pair_tips(source: _Layout, target: _Layout) -> TipPairs:
+    """The pairings that some rotation suggests."""
     weights = np.minimum.outer(target.weights, source.weights)
     weights = (weights + np.sqrt(np.outer(target.weights, source.weights))) / 2
     rewards = REWARD - GIRTH_WEIGHT * (target.girths[:, None] - source.girths) ** 2
@@ -103,13 +105,8 @@ def _pair_tips(source: _Layout, target: _Layout) -> list[TipPairs]:
     own, goals = weights[chosen] * (partners >= 0), source.places[partners]
     rotations = nearest_rotations(np.einsum("pk,ki,pkj->pij", own, target.places, goals))
     agreements = dot(own, rewards[chosen] - length(target.places @ rotations - goals) ** 2)
-
-    def paired(row: int) -> TipPairs:
-        tips = np.flatnonzero(partners[row] >= 0)
-        ends = source.tips[partners[row, tips]], target.tips[tips]
-        return TipPairs(*ends, own[row, tips], rotations[row], float(agreements[row]))
-
-    return [paired(row) for row in np.argsort(-agreements, kind="stable")[:SCREENED]]
+    target_tips = np.broadcast_to(target.tips, partners.shape)
+    return TipPairs(source.tips[partners], target_tips, own, rotations, agreements)
 
 
 def _assignments(gains: Floats) -> Ints:
@@ -121,10 +118,13 @@ def _assignments(gains: Floats) -> Ints:
     return partners[(partners >= 0).sum(axis=1) >= FEWEST_PAIRS]
 
 
-def _are_same(source: Descriptors, target: Descriptors, one: TipPairs, other: TipPairs) -> bool:
-    gaps = source.distances[one.source_tips[:, None], other.source_tips]
-    apart = gaps + target.distances[one.target_tips[:, None], other.target_tips] > SAME_TIP
-    return bool(one.weights @ apart.all(axis=1) + other.weights @ apart.all(axis=0) < SAME_PAIRING)
+def _differences(source: Descriptors, target: Descriptors, pairs: TipPairs, row: int) -> Floats:
+    """(p,) the weight of the pairs of tips that only each way has, or only that in `row`."""
+    gaps = source.distances[pairs.source_tips[:, :, None], pairs.source_tips[row]]
+    gaps += target.distances[pairs.target_tips[:, :, None], pairs.target_tips[row]]
+    weights, own = pairs.weights, pairs.weights[row]
+    is_apart = (gaps > SAME_TIP) | (weights[:, :, None] * own == 0)
+    return (weights * is_apart.all(axis=2)).sum(axis=1) + is_apart.all(axis=1) @ own
 
 
 @cache

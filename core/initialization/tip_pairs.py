@@ -1,45 +1,54 @@
 """From a few paired tips to a pairing of all patches."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints, dot
-from ..linear.dense import squared_distances
+from ..linear.dense import product, squared_distances
 from ..registration.pairing import Pairing
 from ..shape.descriptors import Descriptors
-from ..shape.limbs import ball_areas
+from ..shape.limbs import ball_areas, remoteness
 
 # What counts beside the distances to the tips, which cannot tell front from back.
 NORMAL_WEIGHT, POSITION_WEIGHT = 0.12, 0.12
 BALL_RADIUS, BALL_WEIGHT = 0.2, 0.25
 
 
-@dataclass(frozen=True, eq=False)
-class TipPairs:
-    source_tips: Ints
-    target_tips: Ints
-    weights: Floats
-    rotation: Floats  # Of the target onto the source.
-    agreement: float = 0.0  # How well the tips alone agree.
+class TipPairs(NamedTuple):
+    """p ways to pair k tips. A tip that stays single has no weight."""
+
+    source_tips: Ints  # (p, k)
+    target_tips: Ints  # (p, k)
+    weights: Floats  # (p, k)
+    rotations: Floats  # (p, 3, 3) of the target onto the source
+    agreements: Floats  # (p,) how well the tips alone agree
+
+    def take(self, rows: Ints) -> "TipPairs":
+        return TipPairs._make(each[rows] for each in self)
 
 
-def between_tips(source: Descriptors, target: Descriptors, pairs: TipPairs) -> Pairing:
+def between_tips(source: Descriptors, target: Descriptors, pairs: TipPairs) -> Iterator[Pairing]:
     """Patches pair up by their relative distances to the tips."""
+    unturned = np.broadcast_to(np.eye(3), pairs.rotations.shape)
+    on_target = _coordinates(target, pairs.target_tips, pairs.weights, pairs.rotations)
+    on_source = _coordinates(source, pairs.source_tips, pairs.weights, unturned)
+    for rows, columns in zip(on_target, on_source, strict=True):
+        yield Pairing.cheapest(squared_distances(rows.T, columns.T))
 
-    def coordinates(shape: Descriptors, tips: Ints, rotation: Floats) -> Floats:
-        patches, distances = shape.coarse, shape.distances[:, tips]
-        usual = (distances[tips].sum(axis=0) / (len(tips) - 1) + patches.areas @ distances) / 2
-        relative = (
-            distances / np.maximum(usual, 1e-9) * np.sqrt(pairs.weights / pairs.weights.sum())
-        )
-        turned = (each @ rotation for each in shape.memoized(_directions))
-        balls = BALL_WEIGHT * shape.memoized(ball_areas, BALL_RADIUS)
-        return np.column_stack([relative, *turned, balls])
 
-    on_target = coordinates(target, pairs.target_tips, pairs.rotation)
-    on_source = coordinates(source, pairs.source_tips, np.eye(3))
-    return Pairing.cheapest(squared_distances(on_target, on_source))
+def _coordinates(shape: Descriptors, tips: Ints, weights: Floats, rotations: Floats) -> Floats:
+    """(p, k + 7, m) for each coarse patch."""
+    is_paired = weights > 0
+    to_others = dot(shape.distances[tips[:, :, None], tips[:, None]], is_paired[:, None] * 1.0)
+    usual = (to_others / (is_paired.sum(axis=1, keepdims=True) - 1) + remoteness(shape)[tips]) / 2
+    factors = np.sqrt(weights / weights.sum(axis=1, keepdims=True)) / np.maximum(usual, 1e-9)
+    relative = shape.distances[tips] * factors.astype(np.float32)[:, :, None]
+    axes = rotations.swapaxes(1, 2).reshape(-1, 3)
+    turned = [product(axes, each.T).reshape(len(tips), 3, -1) for each in _directions(shape)]
+    balls = np.tile(BALL_WEIGHT * shape.memoized(ball_areas, BALL_RADIUS), (len(tips), 1, 1))
+    return np.hstack([relative, *turned, balls], dtype=np.float32)
 
 
 def _directions(shape: Descriptors) -> tuple[Floats, Floats]:
