@@ -23,6 +23,7 @@ from ..shape.descriptors import Descriptors
 from ..shape.extremities import Extremities, find_extremities
 from ..shape.limbs import ball_areas
 from .guess import Guess
+from .laterality import lateralities
 from .tip_pairs import TipPairs, between_tips
 
 ROTATIONS, PROMISING_ROTATIONS = 1000, 400  # Any rotation is within about 20 degrees of one.
@@ -55,8 +56,10 @@ def limb_guesses(pair: ShapePair) -> list[Guess]:
     suggested = zip(*(_pair_tips(*each) for each in layouts), strict=True)
     pairs = _most_agreeing(TipPairs._make(map(np.concatenate, suggested)))
 
+    sides = lateralities(pair)
+
     def screened(rows: Sequence[int]) -> list[tuple[float, Pairing]]:
-        pairings = between_tips(*shapes, pairs.take(np.array(rows)))
+        pairings = between_tips(*shapes, sides, pairs.take(np.array(rows)))
         return [(_roughness(*shapes, each), each) for each in pairings]
 
     scored = in_batches(screened, range(len(pairs.weights)))

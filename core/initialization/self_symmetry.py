@@ -5,6 +5,8 @@ A hand has none. Its best map onto its mirror image exchanges palm and back, and
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,30 +23,39 @@ from .upsampling import Upsampler
 
 OTHER_TIP = 0.2  # Two fingertips are farther apart along the surface.
 EXCHANGED_SHARE = 0.45  # Of the tips. Two fingers that have changed places are no symmetry.
+# Of a side swap's `difference`, which is about 0.05 for a body, and 0.15 for a hand.
+LIKE_SIDES, UNLIKE_SIDES = 0.085, 0.13
 
 
-def side_difference(shape: PreparedShape, enough: float = 0) -> float:
-    """The mean change of the wave kernel signature under its best side swap; infinite if none.
+class SideSwap(NamedTuple):
+    pairing: Pairing  # Of a shape's coarse patches with their twins on the other side.
+    difference: float  # The mean change of the wave kernel signature; infinite without a swap.
 
-    That is about 0.05 for a body, and 0.15 for a hand. The search ends once it is below `enough`.
-    """
+
+def side_swap(shape: PreparedShape) -> SideSwap:
+    """The first that shows like sides, or else the best."""
+    return shape.memoized(_side_swap)
+
+
+def _side_swap(shape: PreparedShape) -> SideSwap:
     faceless = replace(shape, head=None)  # Finding the face again would take ten times as long.
     pair, patches = ShapePair(shape, faceless).in_mirror(), shape.descriptors.coarse
     signatures = np.sqrt(wave_kernel_signatures(shape.spectrum, patches.centers))
     upsampler, own = Upsampler(pair), np.arange(len(patches))
 
-    def side_swaps(pairings: Iterable[Pairing]) -> Iterator[Pairing]:
-        return (each for each in pairings if exchanges_tips(*pair.descriptors, own, each.to_source))
-
-    def change(swap: Pairing) -> float:
-        return float(np.mean(patches.areas @ np.abs(signatures - signatures[swap.to_source])))
+    def swaps(pairings: Iterable[Pairing]) -> Iterator[SideSwap]:
+        for each in pairings:
+            if exchanges_tips(*pair.descriptors, own, each.to_source):
+                changes = patches.areas @ np.abs(signatures - signatures[each.to_source])
+                yield SideSwap(each, float(changes.mean()))
 
     guesses = []
-    for guess in side_swaps(map(upsampler.pairing, functional_maps(pair))):
-        if (found := change(guess)) < enough:
-            return found
-        guesses.append(guess)
-    return min(map(change, side_swaps(upsampler.refined(guesses, SILENT))), default=np.inf)
+    for guess in swaps(map(upsampler.pairing, functional_maps(pair))):
+        if guess.difference < LIKE_SIDES:
+            return guess
+        guesses.append(guess.pairing)
+    refined = swaps(upsampler.refined(guesses, SILENT))
+    return min(refined, key=attrgetter("difference"), default=SideSwap(Pairing(own, own), np.inf))
 
 
 def exchanges_tips(source: Descriptors, target: Descriptors, one: Ints, other: Ints) -> bool:

@@ -14,6 +14,7 @@ from ..shape.limbs import ball_areas, remoteness
 # What counts beside the distances to the tips, which cannot tell front from back.
 NORMAL_WEIGHT, POSITION_WEIGHT = 0.12, 0.12
 BALL_RADIUS, BALL_WEIGHT = 0.2, 0.25
+LATERALITY_WEIGHT = 0.5
 
 
 class TipPairs(NamedTuple):
@@ -29,17 +30,23 @@ class TipPairs(NamedTuple):
         return TipPairs._make(each[rows] for each in self)
 
 
-def between_tips(source: Descriptors, target: Descriptors, pairs: TipPairs) -> Iterator[Pairing]:
+def between_tips(
+    source: Descriptors, target: Descriptors, lateralities: tuple[Floats, Floats], pairs: TipPairs
+) -> Iterator[Pairing]:
     """Patches pair up by their relative distances to the tips."""
     unturned = np.broadcast_to(np.eye(3), pairs.rotations.shape)
-    on_target = _coordinates(target, pairs.target_tips, pairs.weights, pairs.rotations)
-    on_source = _coordinates(source, pairs.source_tips, pairs.weights, unturned)
+    on_source = _coordinates(source, lateralities[0], pairs.source_tips, pairs.weights, unturned)
+    on_target = _coordinates(
+        target, lateralities[1], pairs.target_tips, pairs.weights, pairs.rotations
+    )
     for rows, columns in zip(on_target, on_source, strict=True):
         yield Pairing.cheapest(squared_distances(rows.T, columns.T))
 
 
-def _coordinates(shape: Descriptors, tips: Ints, weights: Floats, rotations: Floats) -> Floats:
-    """(p, k + 7, m) for each coarse patch."""
+def _coordinates(
+    shape: Descriptors, laterality: Floats, tips: Ints, weights: Floats, rotations: Floats
+) -> Floats:
+    """(p, k + 8, m) for each coarse patch."""
     is_paired = weights > 0
     to_others = dot(shape.distances[tips[:, :, None], tips[:, None]], is_paired[:, None] * 1.0)
     usual = (to_others / (is_paired.sum(axis=1, keepdims=True) - 1) + remoteness(shape)[tips]) / 2
@@ -47,8 +54,8 @@ def _coordinates(shape: Descriptors, tips: Ints, weights: Floats, rotations: Flo
     relative = shape.distances[tips] * factors.astype(np.float32)[:, :, None]
     axes = rotations.swapaxes(1, 2).reshape(-1, 3)
     turned = [product(axes, each.T).reshape(len(tips), 3, -1) for each in _directions(shape)]
-    balls = np.tile(BALL_WEIGHT * shape.memoized(ball_areas, BALL_RADIUS), (len(tips), 1, 1))
-    return np.hstack([relative, *turned, balls], dtype=np.float32)
+    own = [BALL_WEIGHT * shape.memoized(ball_areas, BALL_RADIUS), LATERALITY_WEIGHT * laterality]
+    return np.hstack([relative, *turned, np.tile(own, (len(tips), 1, 1))], dtype=np.float32)
 
 
 def _directions(shape: Descriptors) -> tuple[Floats, Floats]:

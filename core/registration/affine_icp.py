@@ -18,13 +18,12 @@ from ..arrays import Floats, Ints, length, normalized
 from ..geometry.rotations import nearest_rotations, transformed
 from ..linear.dense import squared_distances
 from ..parallel import in_batches
-from ..shape.descriptors import Descriptors
 from ..small_matrices import inv
 from .affine_fields import Fields, field_scores
 from .arap_icp import SOLVES_PER_PAIRING, ArapICP, sliding_goals
 from .fit import Fit
 from .pairing import Pairing
-from .pins import Pins
+from .shape_pair import ShapePair
 
 # A first look, which tells the hopeless starts, and the rest.
 FIRST_STIFFNESS, LATER_STIFFNESS = (1e-2, 3e-3), (3e-3, 3e-3, 1e-3, 1e-3, 1e-3)
@@ -32,7 +31,7 @@ UNTWISTING_BLUR = (8, 4, 2)
 BLUR = 2  # Rings of patches that share a stretch.
 GRIP = 0.1  # The share by which a goal pulls along the surface.
 # What counts beside position when patches look for partners, as lengths.
-NORMAL_WEIGHT, CURVATURE_WEIGHT = 0.06, 0.02
+NORMAL_WEIGHT, CURVATURE_WEIGHT, LATERALITY_WEIGHT = 0.06, 0.02, 0.25
 STEERING_WEIGHT = 0.005  # Of `Pins.steering`.
 UNEVEN_SHARE = 0.9  # How much of a stretch that differs by direction is kept.
 FLATNESS = 0.1  # Surroundings flatter than this say nothing of a stretch along their normal.
@@ -48,14 +47,18 @@ class Morph(NamedTuple):
 class AffineICP:
     """It fits both shapes as one graph, each half of which has its goals on the other."""
 
-    def __init__(self, source: Descriptors, target: Descriptors, pins: Pins) -> None:
+    def __init__(self, pair: ShapePair, lateralities: tuple[Floats, Floats]) -> None:
+        (source, target), pins = pair.descriptors, pair.pins
         self._source, self._target, self._split = source, target, len(target.coarse)
         self._patches = both = target.coarse.followed_by(source.coarse)
         self._icp = ArapICP(both, both, pins.both_ways(len(target.fine)))
         self._deformer = self._icp.deformer
         self._rest_sites = np.hstack([both.points, NORMAL_WEIGHT * both.normals])
-        self._prior = squared_distances(target.coarse_curvature, source.coarse_curvature)
-        self._prior *= CURVATURE_WEIGHT**2
+        own, other = (
+            np.column_stack([CURVATURE_WEIGHT * shape.coarse_curvature, LATERALITY_WEIGHT * each])
+            for shape, each in zip(pair.descriptors, lateralities, strict=True)
+        )
+        self._prior = squared_distances(other, own)
         if (steering := pins.steering(source, target)) is not None:
             self._prior += STEERING_WEIGHT * steering
         self._spreads = {blur: self._spread(blur) for blur in {*UNTWISTING_BLUR, BLUR}}

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from ...initialization.from_limbs import limb_guesses
-from ...initialization.self_symmetry import exchanges_tips, side_difference
+from ...initialization.self_symmetry import LIKE_SIDES, UNLIKE_SIDES, exchanges_tips, side_swap
 from ...initialization.sources import guess_pairings
 from ...progress import Progress
 from ...registration.shape_pair import ShapePair
@@ -15,15 +15,15 @@ from .isometric import spectral_starts
 from .non_isometric import CONTENDERS, CONTENTION, DISTINCT_BEYOND, morphed
 
 # A body with two like sides never needs a mirror, yet fits better in one if its poses are mirrored.
-# Between these values of `side_difference`, the penalty for that fades out.
-LIKE_SIDES, UNLIKE_SIDES, SYMMETRY_PENALTY = 0.085, 0.13, 4.5
+# The penalty for that fades out from `LIKE_SIDES` to `UNLIKE_SIDES`.
+SYMMETRY_PENALTY = 4.5
 
 
 def mirrored(pair: ShapePair, known: Ranking, progress: Progress) -> list[Hypothesis]:
     shapes = pair.source, pair.target
-    if any(shape.memoized(side_difference, LIKE_SIDES) < LIKE_SIDES for shape in shapes):
+    if any(side_swap(shape).difference < LIKE_SIDES for shape in shapes):
         return []
-    least = min(shape.memoized(side_difference, LIKE_SIDES) for shape in shapes)
+    least = min(side_swap(shape).difference for shape in shapes)
     penalty = SYMMETRY_PENALTY * max(UNLIKE_SIDES - least, 0) / (UNLIKE_SIDES - LIKE_SIDES)
     seen = pair.in_mirror()
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from ...initialization.laterality import lateralities
 from ...initialization.sources import FURTHER_SOURCES, Source, guess_pairings
 from ...parallel import both
 from ...progress import Progress
@@ -47,7 +48,7 @@ def affinely_from(
 
 
 def morphed(pair: ShapePair, starts: list[Pairing], progress: Progress) -> list[Hypothesis]:
-    icp = AffineICP(*pair.descriptors, pair.pins)
+    icp = AffineICP(pair, lateralities(pair))
 
     def proposed(morph: Morph, penalty: float) -> Hypothesis:
         return Hypothesis(
@@ -80,5 +81,5 @@ def _morphed_without_lumps(
         for each in morphed(lean, starts, progress.between(0.1, 1))
     ]
     found = by_score(found, DISTINCT_BEYOND)[:CONTENDERS]
-    morphs = AffineICP(*pair.descriptors, pair.pins).begin([each.pairing for each in found])
+    morphs = AffineICP(pair, lateralities(pair)).begin([each.pairing for each in found])
     return [replace(each, fit=morph.fit) for each, morph in zip(found, morphs, strict=True)]
