@@ -13,6 +13,7 @@ from ..registration.final_fit import refine
 from ..registration.shape_pair import ShapePair
 from ..scans.close_up import close_up
 from ..scans.one_way_fit import OneWayFit
+from ..scans.scan_search import polished
 from ..search.hypothesis import Hypothesis
 from .closest_points import as_placed, place_as_worn, place_by_projection
 from .coverage import within_borders
@@ -59,6 +60,7 @@ def _one_way(
     candidate: OneWayFit, verdict: Verdict, face_marks: Ints, progress: Progress
 ) -> Outcome:
     progress("Fitting the surfaces")
+    candidate = polished(candidate)
     outcome = place_one_way(candidate, verdict, face_marks)
     progress("Placing the vertices", 0.3)
     is_head = any(region.name == FACE for region in outcome.regions)

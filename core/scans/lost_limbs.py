@@ -1,4 +1,4 @@
-"""Finding the limbs that a one-way fit has left in the air.
+"""Finding the limbs that a one-way fit has left in the air, or rolled.
 
 An arm that is fused to the hip looks like nothing on the model, and is connected to the wrong
 place. But what shows of it is still a tube of the right girth, which starts at the shoulder.
@@ -25,6 +25,8 @@ from .posing import CARRYING_STIFFNESS, hold, pinned_goals
 
 ROUNDS = 2  # A limb that has been found makes way for the next.
 LOST_BELOW = 0.6  # The share of a limb on which the scan lies well.
+# Of a limb's area, that the scan has; and of that, what lies well.
+SHOWN_ABOVE, LOOSE_BELOW = 0.25, 0.85
 TRUNK_CLAIM = 0.5  # A trunk can pass for an arm that is half sunk in it.
 FEWEST_NODES = 3
 # The share of a tube that must show. In a scan of nearly full size, a limb has to be somewhere.
@@ -45,6 +47,25 @@ def with_limbs_found(icp: OneWayICP, registration: Registration) -> Registration
             break
         registration = found
     return registration
+
+
+def with_limbs_rolled(icp: OneWayICP, registration: Registration) -> Registration:
+    """Each limb that the scan has, but lies on loosely, at its best roll."""
+    areas, scale = icp.pair.model.descriptors.coarse.areas, registration.scale
+    at_all, well = (
+        icp.landed(registration.partners, scale, weights)
+        for weights in (1.0, registration.errors.explained)
+    )
+    shown = [limb for limb in icp.pair.limbs if _share(at_all, areas, limb) > SHOWN_ABOVE]
+    if not (loose := [limb for limb in shown if _share(well, at_all, limb) < LOOSE_BELOW]):
+        return registration
+    # The rolls are judged against a fit that has had the same steps.
+    unrolled = icp.start(_paired(icp, registration.fit, scale), scale, SETTLING)
+    return _untwisted(icp, unrolled, loose, unrolled)
+
+
+def _share(part: Floats, whole: Floats, limb: Limb) -> float:
+    return float(part[limb.patches].sum() / whole[limb.patches].sum())
 
 
 def _untwisted(

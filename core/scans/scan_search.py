@@ -8,11 +8,12 @@ import numpy as np
 from ..parallel import in_parallel
 from ..progress import Progress
 from ..registration.deformation_graph import Schedule
+from ..registration.final_fit import LONG_STEP
 from ..registration.regularizer import SUPPLE
 from .anchors import Anchors
 from .consensus import find_anchors
 from .descriptor_matches import match_descriptors
-from .lost_limbs import with_limbs_found
+from .lost_limbs import with_limbs_found, with_limbs_rolled
 from .one_way_fit import APART, OneWayFit
 from .one_way_icp import OneWayICP
 from .posing import pose_model
@@ -72,3 +73,11 @@ def final_fit(candidate: OneWayFit) -> OneWayFit:
     for schedule in FINAL:
         registration = icp.resume(registration, schedule)
     return replace(candidate, registration=registration)
+
+
+def polished(candidate: OneWayFit) -> OneWayFit:
+    """For the chosen one alone. Once the trunk fits closely, a stray limb stands out."""
+    icp = candidate.icp
+    registration = with_limbs_rolled(icp, with_limbs_found(icp, candidate.registration))
+    last = replace(FINAL[-1], step_factor=LONG_STEP)
+    return replace(candidate, registration=icp.resume(registration, last))
