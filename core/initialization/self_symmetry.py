@@ -14,6 +14,7 @@ from ..arrays import Ints
 from ..progress import SILENT
 from ..registration.pairing import Pairing
 from ..registration.shape_pair import ShapePair
+from ..registration.tears import tearing
 from ..shape.descriptors import Descriptors
 from ..shape.extremities import find_extremities
 from ..shape.preparation import PreparedShape
@@ -25,11 +26,14 @@ OTHER_TIP = 0.2  # Two fingertips are farther apart along the surface.
 EXCHANGED_SHARE = 0.45  # Of the tips. Two fingers that have changed places are no symmetry.
 # Of a side swap's `difference`, which is about 0.05 for a body, and 0.15 for a hand.
 LIKE_SIDES, UNLIKE_SIDES = 0.085, 0.13
+# A swap that parts neighbors by less than this factor has no seam. A hand's seldom does so well,
+# so its difference counts less: it is rather a body with one leg the stouter.
+SEAMLESS = 1.45
 
 
 class SideSwap(NamedTuple):
     pairing: Pairing  # Of a shape's coarse patches with their twins on the other side.
-    difference: float  # The mean change of the wave kernel signature; infinite without a swap.
+    difference: float  # Mostly the mean change of the wave kernel signature. Infinite if no swap.
 
 
 def side_swap(shape: PreparedShape) -> SideSwap:
@@ -43,11 +47,14 @@ def _side_swap(shape: PreparedShape) -> SideSwap:
     signatures = np.sqrt(wave_kernel_signatures(shape.spectrum, patches.centers))
     upsampler, own = Upsampler(pair), np.arange(len(patches))
 
+    least_tearing = tearing(Pairing(own, own), *pair.descriptors)
+
     def swaps(pairings: Iterable[Pairing]) -> Iterator[SideSwap]:
         for each in pairings:
             if exchanges_tips(*pair.descriptors, own, each.to_source):
-                changes = patches.areas @ np.abs(signatures - signatures[each.to_source])
-                yield SideSwap(each, float(changes.mean()))
+                change = np.mean(patches.areas @ np.abs(signatures - signatures[each.to_source]))
+                roughness = np.exp(tearing(each, *pair.descriptors) - least_tearing)
+                yield SideSwap(each, float(change * min(roughness / SEAMLESS, 1) ** 3))
 
     guesses = []
     for guess in swaps(map(upsampler.pairing, functional_maps(pair))):

@@ -8,7 +8,7 @@ from ..registration.shape_pair import ShapePair
 from ..search.confidence import TRUSTED, confidence
 from ..search.hypothesis import Hypothesis
 from ..search.loop import completed, search
-from ..search.ranking import Ranking
+from ..search.ranking import SMALL_SCALE, Ranking
 from . import overlap
 from .stray_landmarks import with_landmarks_checked
 from .verdict import Verdict, judge
@@ -49,7 +49,7 @@ def choose_map(pair: ShapePair, rank: int, progress: Progress) -> MapChoice:
         return MapChoice(placement, 0, 2)
     ranking = search(pair, progress)
     offered: list[AsWorn | InPlace | Hypothesis] = list(ranking)
-    if placement and (is_sure or _allows_placement(ranking)):
+    if placement and (is_sure or _allows(ranking, placement)):
         others = [each for each in ranking if each.one_way or not overlap.stays_in_place(each)]
         offered = [placement, *others]
     rank %= len(offered)
@@ -89,12 +89,14 @@ def _placement(pair: ShapePair) -> tuple[AsWorn | InPlace | None, bool]:
     return InPlace(gaps[1]) if is_near else None, is_on
 
 
-def _allows_placement(ranking: Ranking) -> bool:
-    """Whether the search trusts nothing, or only a part that lies where it stands."""
-    best = ranking[0]
-    return confidence(best, ranking) < TRUSTED or bool(
-        best.one_way and overlap.stays_in_place(best)
-    )
+def _allows(ranking: Ranking, placement: AsWorn | InPlace) -> bool:
+    """Whether the search trusts nothing, or only a part that lies where it stands.
+
+    A tie between two ways to map a whole body is no reason to take it for a hat.
+    """
+    best, is_guess = ranking[0], isinstance(placement, AsWorn) and placement.is_guessed
+    rivals = [] if is_guess and best.scale > SMALL_SCALE else ranking
+    return confidence(best, rivals) < TRUSTED or bool(best.one_way and overlap.stays_in_place(best))
 
 
 def _judged(

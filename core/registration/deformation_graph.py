@@ -107,7 +107,7 @@ class GraphICP:
         """A Gauss-Newton step. The `jacobians` reach all the target's working vertices."""
         nodes, size = self._target.coarse, 6 if fit.growth is None else 8
         kinds = zip(gaps, _weighed(details, stage.detail_weight), strict=True)
-        residuals = Residuals(*map(np.concatenate, kinds))
+        residuals = Residuals._make(map(np.concatenate, kinds))
         equations = _summed(residuals, jacobians.take(residuals.vertices), nodes)
         equations[:, range(size), range(size)] += self._masses[:, None] * DAMPING[:size]
         if pins:

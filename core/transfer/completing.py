@@ -66,5 +66,5 @@ def completed(
     for _ in range(ROUNDS):
         moved = continued(points, transformed(edges, (turns[tails] + turns[heads]) / 2))
         products = edges[:, :, None] * (differences @ moved)[:, None, :]
-        turns[free] = rotations(abs(gather) @ products.reshape(-1, 9))
+        turns[free] = rotations((abs(gather) @ products.reshape(-1, 9)).reshape(-1, 3, 3))
     return moved, abs(scale) * turns

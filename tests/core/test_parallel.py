@@ -5,7 +5,7 @@ import threading
 import numpy as np
 import pytest
 from lbo_match import match, parallel
-from lbo_match.parallel import in_parallel, without_threads
+from lbo_match.parallel import in_batches, in_parallel, without_threads
 from lbo_match.result import match_to_arrays
 from sample_shapes import posed_mesh, rest_mesh
 
@@ -28,6 +28,17 @@ def test_results_keep_their_order(three_cores):
 
     assert np.ravel(in_parallel([row(first) for first in range(0, 20, 4)])).tolist() == [*range(20)]
     assert in_parallel([]) == []
+
+
+@pytest.mark.parametrize("cores", [1, 3])
+def test_batches_are_the_same_on_any_number_of_cores(cores, monkeypatch):
+    def with_first(batch):
+        return [(batch[0], each) for each in batch]
+
+    monkeypatch.setattr(parallel, "core_count", lambda: cores)
+    assert in_batches(with_first, range(5)) == [(0, 0), (0, 1), (0, 2), (3, 3), (3, 4)]
+    assert in_batches(with_first, [7]) == [(7, 7)]
+    assert in_batches(with_first, []) == []
 
 
 def test_the_first_step_s_error_wins_even_if_it_comes_last(three_cores):

@@ -14,7 +14,7 @@ from lbo_match.geometry.triangles import interpolate, unique_edges, without_unus
 from lbo_match.judging.worn import Worn, how_worn
 from lbo_match.transfer.polygons import from_triangles
 from lbo_match.transfer.refitting import refit, wear
-from sample_shapes import grid_faces, joined, moved, says, sphere
+from sample_shapes import cylinder, grid_faces, joined, moved, says, sphere
 
 from benchmarks.garment_cases import GARMENTS, skirt, thickened, vertex_normals
 from benchmarks.meshes import subdivide
@@ -230,3 +230,14 @@ def test_a_head_holds_only_the_head_of_a_body_and_gives_it_keys_at_full_strength
     assert grip[whole.vertices[:, 2] < 1.5].max() == 0
     assert grip[whole.vertices[:, 2] > 1.62].min() == 1
     assert np.allclose(carrier.offsets(np.tile([0, 0, 0.01], (len(used), 1))), [0, 0, 0.01])
+
+
+def test_a_small_body_that_touches_is_no_prop_though_its_map_is_a_tie():
+    small = moved(cylinder(24), 0.5)
+    beside = moved(
+        small, shift=(cylinder(32).vertices[:, 0].max() - small.vertices[:, 0].min(), 0, 0)
+    )
+    assert how_worn(prepare(cylinder(32)), prepare(beside)) == Worn.PERHAPS
+    found = match(cylinder(32), beside)
+    assert found.method == "auto"
+    assert found.confidence < 0.5

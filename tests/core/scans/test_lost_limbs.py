@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from lbo_match import Mesh, prepare
+from lbo_match.arrays import dot
 from lbo_match.demo.biped_skeleton import PREFIX, SKELETON
 from lbo_match.demo.skeleton import skinned
 from lbo_match.geometry.rotations import transformed
@@ -10,10 +11,14 @@ from lbo_match.registration.arap import Deformer
 from lbo_match.registration.arap_icp import closest_pairing
 from lbo_match.registration.deformation_graph import Schedule
 from lbo_match.registration.fit import Fit
+from lbo_match.registration.limb_roll import rolled
+from lbo_match.registration.pairing import Pairing
 from lbo_match.registration.shape_pair import ShapePair
 from lbo_match.scans.lost_limbs import with_limbs_found
+from lbo_match.scans.one_way_fit import OneWayFit
 from lbo_match.scans.one_way_icp import SAMPLES, OneWayICP
 from lbo_match.scans.scan_pair import ScanPair
+from lbo_match.scans.scan_search import TRIAL, polished, refined
 from sample_characters import person, prepared_person
 from sample_shapes import part_of
 
@@ -47,3 +52,19 @@ def test_the_only_leg_of_a_scan_goes_to_the_leg_whose_root_it_has(name, side):
     found = person().rest[prepared_person().surface.input_vertex[partners]]
     on_leg = truth[:, 2] < 0.6
     assert np.mean(np.linalg.norm(found - truth, axis=1)[on_leg] < 0.1) > 0.9
+
+
+def test_a_head_that_lies_on_the_scan_back_to_front_is_rolled_back():
+    model = prepared_person()
+    shape, icp = model.descriptors, OneWayICP(ScanPair.of(ShapePair(model, model), True), 1)
+    own = np.arange(len(shape.coarse))
+    still = Fit(shape.coarse.points, np.tile(np.eye(3), (len(own), 1, 1)), Pairing(own, own))
+    head = max(icp.pair.limbs, key=lambda limb: shape.coarse.points[limb.patches, 2].max())
+    twisted = rolled(shape, shape, still, [head], np.pi)
+    found = refined(OneWayFit(icp, icp.start(twisted, 1, TRIAL), inlier_score=20))
+
+    def averted(fit):
+        return icp.shares @ (dot(icp.normals, shape.fine.normals[fit.registration.partners]) < 0)
+
+    assert averted(found) > 0.03
+    assert averted(polished(found)) < 0.005

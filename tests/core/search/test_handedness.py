@@ -89,9 +89,10 @@ def test_a_long_thumb_is_not_taken_for_a_forearm():
 
 def test_a_mirror_beats_a_plain_map_that_takes_the_thumb_for_the_little_finger():
     """That one keeps palm to palm, and so fits nearly as well."""
-    names = "puppets/38", "puppets/34"
+    names = "puppets/38", "puppets/24"
     best, *others = search(ShapePair(*(prepared(None, name) for name in names)), SILENT)
     plain = next(each for each in others if each.is_registered and not each.is_mirrored)
     assert best.is_mirrored
     assert best.separation(plain) > 0.15
     assert matched(None, names)["error"] < 3
+    assert matched(None, ("puppets/38", "puppets/34"))["error"] < 3
