@@ -92,17 +92,19 @@ def closest_pairing(
     return Pairing.cheapest(squared_distances(target_sites, source_sites) + extra)
 
 
-def first_look(icp: ArapICP, start: Pairing) -> Fit:
-    """The patches, laid out by a pairing that need be right only along the limbs."""
-    points = goals = icp.source.points[start.to_source]
+def first_looks(icp: ArapICP, starts: list[Pairing]) -> list[Fit]:
+    """The patches, laid out by each pairing, which need be right only along the limbs."""
+    points = goals = np.stack([icp.source.points[each.to_source] for each in starts], axis=2)
     for blur in UNTWISTING_BLUR:
         rotations = icp.deformer.rotations(points, blur=blur)
         points = icp.move(rotations, goals, COARSE_STIFFNESS[0])
-    return Fit(points, rotations, start)
+    return list(
+        map(Fit, np.moveaxis(points, 2, 0).copy(), np.moveaxis(rotations, 3, 0).copy(), starts)
+    )
 
 
 def coarse_fit(icp: ArapICP, source: Descriptors, target: Descriptors, look: Fit) -> Fit:
-    """Fit the coarse patches, from a `first_look`."""
+    """Fit the coarse patches, from one of the `first_looks`."""
     guide = source.functions[:, :GUIDE_FUNCTIONS] * (FUNCTION_WEIGHT / GUIDE_FUNCTIONS**0.5)
     source_sites = np.hstack(
         [source.coarse.points, COARSE_NORMAL_WEIGHT * source.coarse.normals, guide]

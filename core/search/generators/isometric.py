@@ -6,7 +6,7 @@ from ...arrays import dot, length
 from ...geometry.rotations import transformed
 from ...initialization.sources import FIRST_SOURCES, guess_pairings
 from ...progress import Progress
-from ...registration.arap_icp import ArapICP, coarse_fit, first_look
+from ...registration.arap_icp import ArapICP, coarse_fit, first_looks
 from ...registration.fit import Fit
 from ...registration.pairing import SAME_BELOW, Pairing
 from ...registration.shape_pair import ShapePair
@@ -43,7 +43,8 @@ def rigidly_from(pair: ShapePair, starts: list[Pairing], progress: Progress) -> 
             "isometric", pair.source, pair.target, fit, _coarse_score(icp, fit), prior
         )
 
-    found = [scored(first_look(icp, s), landmark_prior(pair, s, is_rigid=True)) for s in starts]
+    looks = first_looks(icp, starts)
+    found = [scored(each, landmark_prior(pair, each.pairing, is_rigid=True)) for each in looks]
     bar = min(map(screening_score, found)) + HOPELESS
     for index, look in enumerate(found):
         progress("Fitting candidates", 0.65 * index / len(starts))
