@@ -9,7 +9,7 @@ from bpy.types import Action, Object
 
 from ..rigging.action_curves import clips_in
 from ..scene.buffers import read_array
-from ..scene.clip_records import CLIP_VERSION, clip_record
+from ..scene.clip_records import CLIP_VERSION, ClipRecord, clip_record
 from ..scene.rig_records import rig_record
 
 _NUMBERED = re.compile(r"\.\d{3}$")
@@ -22,7 +22,7 @@ def clip_title(action: Action, owners: Iterable[str] = (), name: str = "") -> st
     One that we made keeps its title until it is renamed. It had the `name`, if that is given.
     """
     name, record = _NUMBERED.sub("", name or action.name), clip_record(action)
-    if record and name.endswith(record.title):
+    if record and _is_named_by_us(name, record):
         return record.title
     parts = [part for part in name.split("|") if not _NO_TITLE.fullmatch(part)]
     title = parts[-1] if parts else name
@@ -41,7 +41,7 @@ def owner_names(rig: Object) -> list[str]:
 def record_clip(action: Action, title: str, origin: str = "", file: str = "") -> None:
     record = action.lbo_match_clip
     record.version, record.title, record.origin, record.file = CLIP_VERSION, title, origin, file
-    record.fingerprint = _fingerprint(action)
+    record.name, record.fingerprint = _NUMBERED.sub("", action.name), _fingerprint(action)
 
 
 def untouched_copies(actions: Iterable[Action]) -> dict[tuple[str, str], Action]:
@@ -50,9 +50,14 @@ def untouched_copies(actions: Iterable[Action]) -> dict[tuple[str, str], Action]
         (record.origin, record.file): action
         for action in actions
         if (record := clip_record(action)) and record.version == CLIP_VERSION
-        if _NUMBERED.sub("", action.name).endswith(record.title) and not action.asset_data
+        if _is_named_by_us(_NUMBERED.sub("", action.name), record) and not action.asset_data
         if record.fingerprint == _fingerprint(action)
     }
+
+
+def _is_named_by_us(name: str, record: ClipRecord) -> bool:
+    """Blender cuts a long name short, and so may have cut the title off its end."""
+    return name.endswith(record.title) or name == record.name
 
 
 def _fingerprint(action: Action) -> str:

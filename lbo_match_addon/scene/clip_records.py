@@ -15,7 +15,10 @@ DOUBTS = {
 
 
 class ClipRecord(PropertyGroup):
-    """On an action that we made. `origin` names the one that it copies, in the `file` if any."""
+    """On an action that we made. `origin` names the one that it copies, in the `file` if any.
+
+    Its own `name` is the one that the action got, or empty.
+    """
 
     proof = "version"
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from bl_ext.user_default.lbo_match.core.demo.biped_skeleton import PREFIX, bone_index
 from bl_ext.user_default.lbo_match.lbo_match_addon.actions.retarget_clips import retarget
+from bl_ext.user_default.lbo_match.lbo_match_addon.animation.clip_titles import clip_title
 from bl_ext.user_default.lbo_match.lbo_match_addon.rigging.action_curves import clip_of
 from mathutils import Matrix
 
@@ -226,3 +227,14 @@ def test_the_active_one_of_two_selected_is_the_source():
     scenes.select(rig.children[0], source)
     bpy.ops.lbo_match.retarget()
     assert rig.animation_data.action.name == "Hero Walk"
+
+
+def test_a_clip_whose_name_is_cut_short_keeps_its_title_and_gives_way_to_its_next_copy():
+    source, (rig, _) = add_person("Source", walks=True), add_stranger()
+    walk = source.animation_data.action
+    walk.name = "Ein sehr langer Spaziergang über die Brücke " * 8
+    for _ in range(2):
+        bpy.ops.lbo_match.retarget(source="Source Body", target="Hero Body")
+    (copy,) = [each for each in bpy.data.actions if each.name.startswith("Hero ")]
+    assert not copy.name.endswith(walk.name)
+    assert clip_title(copy, [rig.name]) == walk.name

@@ -1,6 +1,7 @@
 """What a batch run's files hold, for inputs that have been worked on."""
 
 import json
+from functools import partial
 
 import bpy
 import numpy as np
@@ -64,6 +65,11 @@ def test_landmarks_stay_in_the_result_and_errors_count_as_the_file_does(tmp_path
     assert [kept.source_vertex, kept.target_vertex] == pair
 
 
+def run_is_skipped(target, capsys):
+    assert main(["source.off", target, "--out", "out", "--skip-existing"]) == 0
+    return "already done" in capsys.readouterr().out
+
+
 def test_a_changed_gltf_image_is_not_skipped(tmp_path, capsys):
     add_target("Scan")
     scene = tmp_path / "scan.gltf"
@@ -72,10 +78,7 @@ def test_a_changed_gltf_image_is_not_skipped(tmp_path, capsys):
     content = json.loads(scene.read_text()) | {"images": [{"uri": "my%20skin.png"}]}
     scene.write_text(json.dumps(content))
 
-    def is_skipped():
-        assert main(["source.off", "scan.gltf", "--out", "out", "--skip-existing"]) == 0
-        return "already done" in capsys.readouterr().out
-
+    is_skipped = partial(run_is_skipped, "scan.gltf", capsys)
     assert [is_skipped(), is_skipped()] == [False, True]
     with (tmp_path / "my skin.png").open("ab") as file:
         file.write(b"\n")
@@ -104,10 +107,7 @@ def test_a_changed_material_or_texture_is_not_skipped(tmp_path, capsys, changed)
     (tmp_path / "scan.mtl").write_text("newmtl skin\nmap_Kd -s 1 1 1 my skin.png\n")
     bpy.data.images.new("Skin", 2, 2).save(filepath=str(tmp_path / "my skin.png"))
 
-    def is_skipped():
-        assert main(["source.off", "mesh.obj", "--out", "out", "--skip-existing"]) == 0
-        return "already done" in capsys.readouterr().out
-
+    is_skipped = partial(run_is_skipped, "mesh.obj", capsys)
     assert [is_skipped(), is_skipped()] == [False, True]
     with (tmp_path / changed).open("ab") as file:
         file.write(b"\n")
