@@ -51,9 +51,9 @@ def _is_a_scan(ranking: Ranking) -> bool:
 
 def _is_undamaged(ranking: Ranking) -> bool:
     """Rivals aside: a one-way fit would end a tie only by being fitted more closely."""
-    best, features = ranking[0], ranking[0].features
+    features = ranking[0].features
     is_even = features["worst_normal_error"] - features["normal_error"] < log(LIMB_AMISS)
-    return (is_even or not best.is_torn) and confidence(best, []) > SURE
+    return is_even and confidence(ranking[0], []) > SURE
 
 
 # The cheap and likely ones first.
