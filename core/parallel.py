@@ -16,7 +16,7 @@ Other = TypeVar("Other")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 MOST_THREADS = 4  # More would only wait for the lock.
-BATCHES = 2
+BATCHES = 2  # Few, so that each has large arrays, and lets the other thread run.
 
 _is_allowed = ContextVar("threads are allowed", default=True)
 _lock, _turn = Lock(), Lock()

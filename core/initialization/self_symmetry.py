@@ -27,7 +27,7 @@ EXCHANGED_SHARE = 0.45  # Of the tips. Two fingers that have changed places are 
 # Of a side swap's `difference`, which is about 0.05 for a body, and 0.15 for a hand.
 LIKE_SIDES, UNLIKE_SIDES = 0.085, 0.13
 # A swap that parts neighbors by less than this factor has no seam. A hand's seldom does so well,
-# so its difference counts less: it is rather a body with one leg the stouter.
+# so its difference counts less: it is rather a body whose sides differ a little.
 SEAMLESS = 1.45
 
 

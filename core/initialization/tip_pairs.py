@@ -53,7 +53,8 @@ def _coordinates(
     factors = np.sqrt(weights / weights.sum(axis=1, keepdims=True)) / np.maximum(usual, 1e-9)
     relative = shape.distances[tips] * factors.astype(np.float32)[:, :, None]
     axes = rotations.swapaxes(1, 2).reshape(-1, 3)
-    turned = [product(axes, each.T).reshape(len(tips), 3, -1) for each in _directions(shape)]
+    directions = shape.memoized(_directions)
+    turned = [product(axes, each.T).reshape(len(tips), 3, -1) for each in directions]
     own = [BALL_WEIGHT * shape.memoized(ball_areas, BALL_RADIUS), LATERALITY_WEIGHT * laterality]
     return np.hstack([relative, *turned, np.tile(own, (len(tips), 1, 1))], dtype=np.float32)
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, length, normalized
+from ..arrays import Floats, length, normalized
 from ..geometry.rotations import nearest_rotations, transformed
 from ..linear.dense import squared_distances
 from ..parallel import in_batches
@@ -70,7 +70,7 @@ class AffineICP:
         return in_batches(self._finished, morphs)
 
     def _begun(self, starts: Sequence[Pairing]) -> list[Morph]:
-        goals, normals = self._goals(self._partners(starts))
+        goals, normals = self._goals(starts)
         points, facings = goals, {0: self._deformer.normal_covariances(normals)}
         for done, blur in pairwise([0, *UNTWISTING_BLUR[::-1]]):
             facings[blur] = self._patches.blurred(facings[done], blur - done)
@@ -87,7 +87,7 @@ class AffineICP:
         self, points: Floats, pairings: list[Pairing], stiffnesses: Sequence[float]
     ) -> list[Morph]:
         for stiffness in stiffnesses:
-            goals, normals = self._goals(self._partners(pairings))
+            goals, normals = self._goals(pairings)
             facing = self._patches.blurred(self._deformer.normal_covariances(normals), BLUR)
             for _ in range(SOLVES_PER_PAIRING):
                 sliding = sliding_goals(points, goals, normals, GRIP)
@@ -101,13 +101,10 @@ class AffineICP:
             for index, pairing in enumerate(pairings)
         ]
 
-    def _partners(self, pairings: Sequence[Pairing]) -> Ints:
-        """(m, k) in the one graph."""
+    def _goals(self, pairings: Sequence[Pairing]) -> tuple[Floats, Floats]:
+        """(m, 3, k) as `ArapICP.goals`, for all the pairings in one sparse product."""
         columns = [np.append(self._split + each.to_source, each.to_target) for each in pairings]
-        return np.column_stack(columns)
-
-    def _goals(self, partners: Ints) -> tuple[Floats, Floats]:
-        """(m, 3, k) as `ArapICP.goals`."""
+        partners = np.column_stack(columns)
         patches, (count, width) = self._patches, partners.shape
         table = np.column_stack([patches.points, patches.normals, np.ones(count, np.float32)])
         slots = (width * partners + np.arange(width)).ravel()

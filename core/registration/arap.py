@@ -63,7 +63,7 @@ class Deformer:
         self._masses, self._solvers = masses, {}
 
     def rotations(self, points: Floats, normals: Floats | None = None, blur: int = 0) -> Floats:
-        """(m, 3, 3) how each patch has turned to reach `points`, and `normals` if given.
+        """(m, 3, 3, ...) how each patch has turned to reach `points`, and `normals` if given.
 
         Each step of `blur` takes in another ring of neighbors, which resists twisting.
         """

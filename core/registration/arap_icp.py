@@ -98,9 +98,10 @@ def first_looks(icp: ArapICP, starts: list[Pairing]) -> list[Fit]:
     for blur in UNTWISTING_BLUR:
         rotations = icp.deformer.rotations(points, blur=blur)
         points = icp.move(rotations, goals, COARSE_STIFFNESS[0])
-    return list(
-        map(Fit, np.moveaxis(points, 2, 0).copy(), np.moveaxis(rotations, 3, 0).copy(), starts)
-    )
+    return [
+        Fit(points[..., index].copy(), rotations[..., index].copy(), start)
+        for index, start in enumerate(starts)
+    ]
 
 
 def coarse_fit(icp: ArapICP, source: Descriptors, target: Descriptors, look: Fit) -> Fit:

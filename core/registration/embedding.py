@@ -79,7 +79,7 @@ def _embedded_vertices(shape: Descriptors) -> tuple[Arms, sparse.csr_array]:
 def _transforming(vectors: Floats, chosen: Ints, count: int) -> sparse.csr_array:
     """Sparse (n, 3 count) that multiplies n vectors by their `chosen` one of stacked matrices.
 
-    That is five times as quick as gathering the matrices.
+    That is quicker than gathering a matrix for each vector.
     """
     columns = (3 * chosen[:, None] + np.arange(3)).ravel()
     starts = np.arange(0, len(columns) + 1, 3)

@@ -52,16 +52,19 @@ def with_limbs_found(icp: OneWayICP, registration: Registration) -> Registration
 def with_limbs_rolled(icp: OneWayICP, registration: Registration) -> Registration:
     """Each limb that the scan has, but lies on loosely, at its best roll."""
     areas, scale = icp.pair.model.descriptors.coarse.areas, registration.scale
-    at_all, well = (
-        icp.landed(registration.partners, scale, weights)
-        for weights in (1.0, registration.errors.explained)
-    )
+    well, at_all = _landed(icp, registration)
     shown = [limb for limb in icp.pair.limbs if _share(at_all, areas, limb) > SHOWN_ABOVE]
     if not (loose := [limb for limb in shown if _share(well, at_all, limb) < LOOSE_BELOW]):
         return registration
     # The rolls are judged against a fit that has had the same steps.
     unrolled = icp.start(_paired(icp, registration.fit, scale), scale, SETTLING)
     return _untwisted(icp, unrolled, loose, unrolled)
+
+
+def _landed(icp: OneWayICP, registration: Registration) -> tuple[Floats, Floats]:
+    """(m,) the area of the scan that lies well on each node, and all that lies on it."""
+    landed = partial(icp.landed, registration.partners, registration.scale)
+    return landed(registration.errors.explained), landed()
 
 
 def _share(part: Floats, whole: Floats, limb: Limb) -> float:
@@ -128,10 +131,7 @@ def _with_limbs_threaded(icp: OneWayICP, registration: Registration) -> tuple[Fi
 def _claims(icp: OneWayICP, registration: Registration) -> tuple[Floats, Floats]:
     """From 0 to 1: how firmly each node lies, and how far each sample is taken by the fit."""
     nodes, explained = icp.pair.model.descriptors.coarse, registration.errors.explained
-    well, at_all = (
-        nodes.blurred(icp.landed(registration.partners, registration.scale, weights), 1)
-        for weights in (explained, 1.0)
-    )
+    well, at_all = (nodes.blurred(each, 1) for each in _landed(icp, registration))
     firmness = well / (at_all + 1e-12)
     # A sample is taken if it lies fairly well itself, on nodes that do not bulge to reach it.
     under = firmness[nodes.of_vertex[registration.partners]]

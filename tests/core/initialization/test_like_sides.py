@@ -26,5 +26,5 @@ def test_many_legs_or_unlike_sides_give_neither_shape_a_midline(name):
 
 
 @pytest.mark.parametrize("name", ["bears/2", "bears/8", "bears/14"])
-def test_a_body_with_one_leg_the_stouter_still_has_like_sides(name):
+def test_a_lopsided_body_whose_swap_has_no_seam_still_has_like_sides(name):
     assert side_swap(prepared(None, name)).difference < LIKE_SIDES
